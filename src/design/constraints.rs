@@ -1,0 +1,159 @@
+//! Clocks, port delays and exceptions, resolved to the design's objects.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::cell::Cell;
+use super::{NetId, PinId, PortId, Terminal};
+use crate::index::index_type;
+use crate::time::{Pair, Time};
+
+index_type!(ClockId);
+
+#[derive(Debug, Default)]
+pub struct Constraints {
+    pub mode: Mode,
+    pub clocks: Vec<Clock>,
+    /// Pairs of clocks, in both orders, between which nothing is timed.
+    pub unrelated: FxHashSet<(ClockId, ClockId)>,
+    /// Setup uncertainty from a launching to a capturing edge. It replaces the clock's own.
+    pub uncertainty: FxHashMap<(ClockEdge, ClockEdge), Time>,
+    pub input_delays: FxHashMap<PortId, Vec<PortDelay>>,
+    pub output_delays: FxHashMap<PortId, Vec<PortDelay>>,
+    /// Loads in fF, by early or late and then by edge: a port's pin, and a port's wire.
+    pub pin_loads: FxHashMap<PortId, Pair<Pair<f64>>>,
+    pub wire_loads: FxHashMap<PortId, Pair<Pair<f64>>>,
+    /// A net's wire load. It replaces that of the net's ports.
+    pub net_loads: FxHashMap<NetId, Pair<Pair<f64>>>,
+    /// By early or late, then by edge.
+    pub drivers: FxHashMap<PortId, Pair<Pair<Option<Driver>>>>,
+    pub exceptions: Vec<Exception>,
+    pub cases: FxHashMap<Terminal, bool>,
+    pub disabled: FxHashSet<Terminal>,
+    pub disabled_arcs: FxHashSet<(PinId, PinId)>,
+    /// By early or late.
+    pub derate: Pair<Derate>,
+    /// The setup margin of inferred clock-gating checks.
+    pub gating_setup: Time,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Mode {
+    /// No constraints: everything launches at 0, and there is no slack.
+    #[default]
+    Free,
+    /// `--period`: one ideal clock reaches every register.
+    Period,
+    Sdc,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Clock {
+    pub name: String,
+    pub period: Time,
+    /// The time of each edge.
+    pub waveform: Pair<Time>,
+    /// Empty for a virtual clock.
+    pub sources: Vec<Terminal>,
+    pub generated: Option<Generated>,
+    pub propagated: bool,
+    /// The next three are by early or late, then by edge.
+    pub source_latency: Pair<Pair<Option<Time>>>,
+    pub network_latency: Pair<Pair<Time>>,
+    pub slew: Pair<Pair<Time>>,
+    pub uncertainty: Time,
+}
+
+/// How a generated clock follows its master.
+#[derive(Clone, Debug)]
+pub struct Generated {
+    pub source: Terminal,
+    pub master: Option<ClockId>,
+    pub rule: Derivation,
+    pub invert: bool,
+    /// The command's file and line, for messages.
+    pub place: String,
+}
+
+#[derive(Clone, Debug)]
+pub enum Derivation {
+    Divide(u32),
+    /// The factor, and the duty cycle in per cent.
+    Multiply(u32, Option<f64>),
+    /// Three of the master's edges, counted from 1, each with a shift.
+    Edges([(u32, Time); 3]),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ClockEdge {
+    pub clock: ClockId,
+    pub edge: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct PortDelay {
+    pub clock: Option<ClockEdge>,
+    /// By the data's edge. [`Time::NEVER`] where none is set.
+    pub delay: Pair<Time>,
+    pub source_latency_included: bool,
+    pub network_latency_included: bool,
+}
+
+/// What drives an input port.
+#[derive(Clone, Debug)]
+pub enum Driver {
+    Slew(Time),
+    Cell { cell: std::sync::Arc<Cell>, from: Option<usize>, to: usize, input_slew: Pair<Time> },
+}
+
+/// Factors on delays. The pairs are by whether the path is a clock's.
+#[derive(Clone, Copy, Debug)]
+pub struct Derate {
+    pub cell: Pair<f64>,
+    pub wire: Pair<f64>,
+    pub check: f64,
+}
+
+impl Default for Derate {
+    fn default() -> Self {
+        Self { cell: Pair::both(1.0), wire: Pair::both(1.0), check: 1.0 }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Exception {
+    pub effect: Effect,
+    pub from: Option<Points>,
+    pub through: Vec<Points>,
+    pub to: Option<Points>,
+    /// The data edges at the endpoint that it applies to.
+    pub end_edges: Pair<bool>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Effect {
+    False,
+    MaxDelay {
+        delay: Time,
+        ignore_latency: bool,
+    },
+    /// Cycles of the launching clock, or else of the capturing one.
+    Multicycle {
+        cycles: i32,
+        of_launch: bool,
+    },
+}
+
+/// One `-from`, `-through` or `-to` list. Each part is sorted.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Points {
+    pub terminals: Vec<Terminal>,
+    pub nets: Vec<NetId>,
+    pub clocks: Vec<ClockId>,
+    pub edges: Pair<bool>,
+}
+
+impl Constraints {
+    pub fn edge_time(&self, edge: ClockEdge) -> Time {
+        self.clocks[edge.clock].waveform[edge.edge]
+    }
+}

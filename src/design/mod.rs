@@ -1,0 +1,238 @@
+//! The linked, flattened netlist, and what constrains it.
+
+pub mod annotation;
+pub mod cell;
+pub mod constraints;
+pub mod logic;
+pub mod lookup;
+
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::index::{ids, index_type, push};
+use crate::time::{Pair, Time};
+use cell::{Cell, CellPin, Direction};
+
+index_type!(CellId);
+index_type!(InstanceId);
+index_type!(NetId);
+index_type!(
+    /// A pin of an instance.
+    PinId
+);
+index_type!(
+    /// One bit of a top-level port.
+    PortId
+);
+index_type!(
+    /// An instance of a module in the hierarchy that was flattened.
+    ScopeId
+);
+
+/// Stands for a hierarchy divider in a path, where `/` may also be a letter of a name.
+pub const DIVIDER: char = '\u{1}';
+
+/// A path as reports print it.
+pub fn display_path(path: &str) -> String {
+    path.replace(DIVIDER, "/")
+}
+
+#[derive(Debug)]
+pub struct Design {
+    pub name: String,
+    /// The netlist's file, for messages.
+    pub file: String,
+    pub cells: Vec<Arc<Cell>>,
+    pub instances: Vec<Instance>,
+    pub pins: Vec<Pin>,
+    pub ports: Vec<Port>,
+    pub nets: Vec<Net>,
+    /// Every name of every net.
+    pub net_names: Vec<(Name, NetId)>,
+    /// The path of each scope, with a closing [`DIVIDER`]. The top's is empty.
+    pub scopes: Vec<String>,
+    /// Timing that the netlist brings along, as a facts file does.
+    pub own: Option<OwnTiming>,
+}
+
+/// The name of an instance, net or port.
+#[derive(Clone, Debug)]
+pub struct Name {
+    pub scope: ScopeId,
+    pub base: Arc<str>,
+    /// Set for a bit of a bus, and not for a scalar that is merely called `a[3]`.
+    pub bit: Option<i64>,
+}
+
+impl Name {
+    pub const TOP: ScopeId = ScopeId(0);
+
+    pub fn scalar(base: &str) -> Name {
+        Name { scope: Name::TOP, base: base.into(), bit: None }
+    }
+}
+
+#[derive(Debug)]
+pub struct Instance {
+    pub name: Name,
+    pub cell: CellId,
+    first_pin: PinId,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Pin {
+    pub instance: InstanceId,
+    /// An unconnected pin has a net of its own.
+    pub net: NetId,
+}
+
+#[derive(Debug)]
+pub struct Port {
+    pub name: Name,
+    pub direction: Direction,
+    pub net: NetId,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Net {
+    /// The preferred entry of [`Design::net_names`].
+    pub name: Option<u32>,
+    pub tied: Option<bool>,
+}
+
+/// A place where a path can start, pass or end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Terminal {
+    Port(PortId),
+    Pin(PinId),
+}
+
+#[derive(Debug, Default)]
+pub struct OwnTiming {
+    /// The delay of each instance, by its output's edge.
+    pub delays: Vec<Pair<Time>>,
+    /// Inputs that hold one value for all time.
+    pub steady: FxHashSet<PortId>,
+    /// Outputs of which only one final value is timed.
+    pub only_edge: FxHashMap<PortId, bool>,
+}
+
+impl Design {
+    pub fn new(name: &str, file: &str) -> Design {
+        Design {
+            name: name.to_owned(),
+            file: file.to_owned(),
+            cells: Vec::new(),
+            instances: Vec::new(),
+            pins: Vec::new(),
+            ports: Vec::new(),
+            nets: Vec::new(),
+            net_names: Vec::new(),
+            scopes: vec![String::new()],
+            own: None,
+        }
+    }
+
+    pub fn add_net(&mut self) -> NetId {
+        push(&mut self.nets, Net::default())
+    }
+
+    /// Gives a net one more name. The first is the one that reports use.
+    pub fn name_net(&mut self, net: NetId, name: Name) {
+        self.nets[net].name.get_or_insert(self.net_names.len() as u32);
+        self.net_names.push((name, net));
+    }
+
+    /// Adds an instance, with one net for each pin of its cell.
+    pub fn add_instance(&mut self, name: Name, cell: CellId, nets: &[NetId]) -> InstanceId {
+        let first_pin = self.pins.len().into();
+        let instance = push(&mut self.instances, Instance { name, cell, first_pin });
+        self.pins.extend(nets.iter().map(|&net| Pin { instance, net }));
+        instance
+    }
+
+    pub fn cell(&self, instance: InstanceId) -> &Cell {
+        &self.cells[self.instances[instance].cell]
+    }
+
+    /// The instance's pin at `index` among its cell's pins.
+    pub fn pin(&self, instance: InstanceId, index: usize) -> PinId {
+        PinId(self.instances[instance].first_pin.0 + index as u32)
+    }
+
+    pub fn pins_of(&self, instance: InstanceId) -> impl Iterator<Item = PinId> + Clone + '_ {
+        (0..self.cell(instance).pins.len()).map(move |index| self.pin(instance, index))
+    }
+
+    /// The pin's position among its cell's pins.
+    pub fn pin_index(&self, pin: PinId) -> usize {
+        (pin.0 - self.instances[self.pins[pin].instance].first_pin.0) as usize
+    }
+
+    pub fn cell_pin(&self, pin: PinId) -> &CellPin {
+        &self.cell(self.pins[pin].instance).pins[self.pin_index(pin)]
+    }
+
+    pub fn net(&self, terminal: Terminal) -> NetId {
+        match terminal {
+            Terminal::Port(port) => self.ports[port].net,
+            Terminal::Pin(pin) => self.pins[pin].net,
+        }
+    }
+
+    pub fn terminals(&self) -> impl Iterator<Item = Terminal> + Clone + use<> {
+        ids(self.ports.len()).map(Terminal::Port).chain(ids(self.pins.len()).map(Terminal::Pin))
+    }
+
+    /// Whether the terminal drives its net.
+    pub fn drives(&self, terminal: Terminal) -> bool {
+        match terminal {
+            Terminal::Port(port) => self.ports[port].direction.is_input(),
+            Terminal::Pin(pin) => self.cell_pin(pin).direction.is_output(),
+        }
+    }
+
+    /// Whether the terminal reads its net.
+    pub fn reads(&self, terminal: Terminal) -> bool {
+        match terminal {
+            Terminal::Port(port) => self.ports[port].direction.is_output(),
+            Terminal::Pin(pin) => self.cell_pin(pin).direction.is_input(),
+        }
+    }
+
+    /// The full name, with [`DIVIDER`] between the levels.
+    pub fn path(&self, name: &Name) -> String {
+        let (scope, base) = (&self.scopes[name.scope], &name.base);
+        match name.bit {
+            Some(bit) => format!("{scope}{base}[{bit}]"),
+            None => format!("{scope}{base}"),
+        }
+    }
+
+    pub fn terminal_path(&self, terminal: Terminal) -> String {
+        match terminal {
+            Terminal::Port(port) => self.path(&self.ports[port].name),
+            Terminal::Pin(pin) => {
+                let instance = self.path(&self.instances[self.pins[pin].instance].name);
+                format!("{instance}{DIVIDER}{}", self.cell_pin(pin).name)
+            }
+        }
+    }
+
+    pub fn terminal_name(&self, terminal: Terminal) -> String {
+        display_path(&self.terminal_path(terminal))
+    }
+
+    pub fn instance_name(&self, instance: InstanceId) -> String {
+        display_path(&self.path(&self.instances[instance].name))
+    }
+
+    pub fn name_of(&self, net: NetId) -> Option<&Name> {
+        self.nets[net].name.map(|index| &self.net_names[index as usize].0)
+    }
+
+    pub fn net_name(&self, net: NetId) -> String {
+        self.name_of(net).map_or_else(|| format!("$net{}", net.0), |name| display_path(&self.path(name)))
+    }
+}
