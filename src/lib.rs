@@ -4,8 +4,10 @@
 
 mod design;
 mod error;
+mod formats;
 mod index;
 mod limits;
+mod system;
 mod time;
 
 pub use error::Error;

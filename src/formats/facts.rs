@@ -1,0 +1,314 @@
+//! Circuits as ASP facts. `encodings/circuit.lp` defines the predicates.
+//!
+//! The file is never given to clingo, so it cannot run anything.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::signals::Signals;
+use super::source::Source;
+use crate::design::logic::Kind;
+use crate::design::{Design, NetId, OwnTiming};
+use crate::error::{Error, Result, excerpt};
+use crate::index::ids;
+use crate::limits;
+use crate::time::{BOTH, Pair, Time};
+
+/// The newest `truedelay_facts(N)` that this release reads, and the one that it writes.
+pub const VERSION: u32 = 1;
+
+/// What the facts say about one signal.
+#[derive(Default)]
+struct Facts {
+    line: usize,
+    kind: Option<Kind>,
+    inputs: Vec<NetId>,
+    repeated_input: bool,
+    read: bool,
+    delay: Option<Time>,
+    edge_delay: Pair<Option<Time>>,
+    output: Pair<bool>,
+}
+
+struct Reader<'a> {
+    source: &'a Source,
+    signals: Signals<'a>,
+    facts: FxHashMap<NetId, Facts>,
+    wires: FxHashSet<(NetId, NetId)>,
+    own: OwnTiming,
+    /// Whether the file has a version, and so declares all its outputs, even if there are none.
+    versioned: bool,
+}
+
+pub fn read(source: &Source) -> Result<Design> {
+    let (facts, wires, own) = Default::default();
+    let mut reader = Reader { source, signals: Signals::new(source), facts, wires, own, versioned: false };
+    let mut scanner = Scanner { source, rest: &source.text, line: 1 };
+    while let Some((line, name, arguments)) = scanner.fact()? {
+        reader.fact(line, name, &arguments)?;
+    }
+    reader.finish()
+}
+
+impl Reader<'_> {
+    fn about(&mut self, name: &str, line: usize) -> (NetId, &mut Facts) {
+        let net = self.signals.net(name, line);
+        (net, self.facts.entry(net).or_insert_with(|| Facts { line, ..Facts::default() }))
+    }
+
+    fn fact(&mut self, line: usize, name: &str, arguments: &[String]) -> Result<()> {
+        let source = self.source;
+        let fail = |message: String| Error::at_line(&source.name, line, message);
+        let kind = |word: &str| {
+            let known = Kind::ALL.into_iter().find(|kind| kind.name() == word);
+            known.ok_or_else(|| {
+                fail(format!(
+                    "{} is not a gate; use and, nand, or, nor, xor, xnor, inv or buff",
+                    excerpt(word)
+                ))
+            })
+        };
+        let delay = |word: &str| {
+            let time = word.parse::<i32>().ok().and_then(|units| Time::from_units(units.into()));
+            time.ok_or_else(|| {
+                let (word, most) = (excerpt(word), limits::DELAY);
+                fail(format!("{word} is not a delay; give a whole number up to {most}, so that clingo's 32-bit sums hold it"))
+            })
+        };
+        let value = |word: &str| match word {
+            "0" | "1" => Ok(word == "1"),
+            _ => Err(fail(format!("{} is not a logic value; give 0 or 1", excerpt(word)))),
+        };
+        let differs = |what: &str| {
+            fail(format!("signal {} has two different {what}; keep one", excerpt(&arguments[0])))
+        };
+        match (name, arguments) {
+            ("gate_in", [output, word, input]) => {
+                let (input, facts) = self.about(input, line);
+                facts.read = true;
+                let net = self.about(output, line).0;
+                let new = self.wires.insert((net, input));
+                let facts = self.about(output, line).1;
+                set(&mut facts.kind, kind(word)?).ok_or_else(|| differs("types"))?;
+                facts.inputs.extend(new.then_some(input));
+                facts.repeated_input |= !new;
+            }
+            ("gate_delay", [output, word, time]) => {
+                let facts = self.about(output, line).1;
+                set(&mut facts.kind, kind(word)?).ok_or_else(|| differs("types"))?;
+                set(&mut facts.delay, delay(time)?).ok_or_else(|| differs("delays"))?;
+            }
+            ("edge_delay", [output, edge, time]) => {
+                let slot = &mut self.about(output, line).1.edge_delay[value(edge)?];
+                set(slot, delay(time)?).ok_or_else(|| differs("delays"))?;
+            }
+            ("input" | "steady", [signal]) => {
+                let net = self.about(signal, line).0;
+                let port = self.signals.input(net, line)?;
+                self.own.steady.extend((name == "steady").then_some(port));
+            }
+            ("output", [signal]) => self.about(signal, line).1.output = Pair::both(true),
+            ("output", [signal, edge]) => self.about(signal, line).1.output[value(edge)?] = true,
+            ("truedelay_facts", [version]) if *version == VERSION.to_string() => self.versioned = true,
+            ("truedelay_facts", [version]) => {
+                return Err(fail(format!("facts of version {} need a newer truedelay", excerpt(version))));
+            }
+            _ => {
+                let found = excerpt(&format!("{name}/{}", arguments.len()));
+                return Err(fail(format!(
+                    "{found} is not a circuit fact; use gate_in/3, gate_delay/3, edge_delay/3, input/1, steady/1, output/1 or output/2"
+                )));
+            }
+        }
+        Ok(())
+    }
+
+    fn finish(mut self) -> Result<Design> {
+        if self.facts.is_empty() && !self.versioned {
+            return Err(Error::in_file(
+                &self.source.name,
+                "there are no facts; write gate_in(Out, Type, In) for each gate input",
+            ));
+        }
+        let declared = self.versioned || self.facts.values().any(|facts| facts.output != Pair::both(false));
+        let timed = self.facts.values().any(|facts| facts.delay.is_some());
+        for net in ids::<NetId>(self.facts.len()) {
+            let facts = &self.facts[&net];
+            if let Some(kind) = facts.kind {
+                let mut inputs = facts.inputs.clone();
+                // Facts are a set, so xor(a, a) shows one input.
+                if kind.is_parity() && inputs.len() == 1 {
+                    inputs.push(inputs[0]);
+                } else if kind.is_parity() && facts.repeated_input {
+                    let message = "is an xor with a repeated input, which facts cannot count; pass the repeat through a buff";
+                    return Err(self.signals.error(facts.line, net, message));
+                }
+                self.signals.gate(Some(kind), &inputs, net, facts.line)?;
+                match facts.delay {
+                    Some(delay) => self.own.delays.push(facts.edge_delay.map(|edge| edge.unwrap_or(delay))),
+                    None if timed || facts.edge_delay != Pair::both(None) => {
+                        return Err(self.signals.error(
+                            facts.line,
+                            net,
+                            "has no gate_delay; add it, or check that the file is whole",
+                        ));
+                    }
+                    None => self.own.delays.push(Pair::both(Time::UNIT)),
+                }
+            } else if facts.edge_delay != Pair::both(None) {
+                return Err(self.signals.error(
+                    facts.line,
+                    net,
+                    "has a delay but is not a gate; add its gate_in facts",
+                ));
+            }
+            let edges = if declared { facts.output } else { Pair::both(!facts.read) };
+            if let Some(edge) = BOTH.into_iter().find(|&edge| edges[edge]) {
+                let port = self.signals.output(net);
+                self.own.only_edge.extend((!edges[!edge]).then_some((port, edge)));
+            }
+        }
+        for (net, line) in self.signals.undriven() {
+            self.signals.input(net, line)?;
+        }
+        Ok(Design { own: Some(self.own), ..self.signals.design })
+    }
+}
+
+/// Fills `slot`, or gives `None` if it holds another value.
+fn set<T: PartialEq + Copy>(slot: &mut Option<T>, value: T) -> Option<()> {
+    (*slot.get_or_insert(value) == value).then_some(())
+}
+
+/// Splits the text into facts, and spells each ground term in one way.
+struct Scanner<'a> {
+    source: &'a Source,
+    rest: &'a str,
+    line: usize,
+}
+
+impl<'a> Scanner<'a> {
+    fn fail(&self, message: impl std::fmt::Display) -> Error {
+        Error::at_line(&self.source.name, self.line, message)
+    }
+
+    fn unexpected(&self) -> Error {
+        let found = match self.rest.lines().next() {
+            Some(text) => excerpt(text),
+            None => return self.fail("the file ends inside a fact; check that it is whole"),
+        };
+        self.fail(format_args!(
+            "cannot read {found}: a facts file holds ground facts only; remove rules, variables, arithmetic and directives such as #script and #include"
+        ))
+    }
+
+    fn take(&mut self, length: usize) -> &'a str {
+        let (taken, rest) = self.rest.split_at(length);
+        self.line += taken.bytes().filter(|&byte| byte == b'\n').count();
+        self.rest = rest;
+        taken
+    }
+
+    fn skip(&mut self) -> Result<()> {
+        loop {
+            self.take(self.rest.len() - self.rest.trim_start().len());
+            if let Some(comment) = self.rest.strip_prefix("%*") {
+                let end =
+                    comment.find("*%").ok_or_else(|| self.fail("a comment is not closed; end it with *%"))?;
+                self.take(end + 4);
+            } else if self.rest.starts_with('%') {
+                self.take(self.rest.find('\n').unwrap_or(self.rest.len()));
+            } else {
+                return Ok(());
+            }
+        }
+    }
+
+    fn accept(&mut self, mark: char) -> Result<bool> {
+        self.skip()?;
+        let found = self.rest.starts_with(mark);
+        self.take(usize::from(found));
+        Ok(found)
+    }
+
+    fn word(&self) -> &'a str {
+        let is_letter = |c: char| c.is_ascii_alphanumeric() || c == '_' || c == '\'';
+        &self.rest[..self.rest.find(|c| !is_letter(c)).unwrap_or(self.rest.len())]
+    }
+
+    fn identifier(&mut self) -> Result<&'a str> {
+        let word = self.word();
+        match word.trim_start_matches('_').starts_with(|c: char| c.is_ascii_lowercase()) {
+            true => Ok(self.take(word.len())),
+            false => Err(self.unexpected()),
+        }
+    }
+
+    fn fact(&mut self) -> Result<Option<(usize, &'a str, Vec<String>)>> {
+        self.skip()?;
+        if self.rest.is_empty() {
+            return Ok(None);
+        }
+        let (line, name) = (self.line, self.identifier()?);
+        let arguments = if self.accept('(')? { self.arguments(0)?.0 } else { Vec::new() };
+        if self.accept('.')? { Ok(Some((line, name, arguments))) } else { Err(self.unexpected()) }
+    }
+
+    /// The terms up to the closing bracket, and whether a comma follows the last.
+    fn arguments(&mut self, depth: usize) -> Result<(Vec<String>, bool)> {
+        if depth > limits::NESTING {
+            return Err(self.fail(format_args!(
+                "a term nests past the limit of {}; use a flatter name",
+                limits::NESTING
+            )));
+        }
+        let (mut terms, mut comma) = (Vec::new(), false);
+        while !self.accept(')')? {
+            if !terms.is_empty() && !comma {
+                return Err(self.unexpected());
+            }
+            terms.push(self.term(depth)?);
+            comma = self.accept(',')?;
+        }
+        Ok((terms, comma))
+    }
+
+    fn term(&mut self, depth: usize) -> Result<String> {
+        if self.accept('(')? {
+            let (mut terms, comma) = self.arguments(depth + 1)?;
+            return Ok(match terms.len() {
+                1 if comma => format!("({},)", terms[0]),
+                1 => terms.remove(0),
+                _ => format!("({})", terms.join(",")),
+            });
+        }
+        if self.rest.starts_with('"') {
+            let mut escaped = false;
+            let closes = |c: char| {
+                let closes = c == '\n' || (c == '"' && !escaped);
+                escaped = c == '\\' && !escaped;
+                closes
+            };
+            let end = self.rest[1..].find(closes).filter(|&end| self.rest[1 + end..].starts_with('"'));
+            let end =
+                end.ok_or_else(|| self.fail("a string is not closed; end it with \" on the same line"))?;
+            return Ok(self.take(end + 2).to_owned());
+        }
+        if let Some(bound) = ["#inf", "#sup"].into_iter().find(|bound| self.rest.starts_with(bound)) {
+            return Ok(self.take(bound.len()).to_owned());
+        }
+        let sign = if self.accept('-')? { "-" } else { "" };
+        self.skip()?;
+        let word = self.word();
+        if !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_digit()) {
+            let digits = self.take(word.len()).trim_start_matches('0');
+            return Ok(if digits.is_empty() { "0".to_owned() } else { format!("{sign}{digits}") });
+        }
+        let name = self.identifier()?;
+        let terms = if self.accept('(')? { self.arguments(depth + 1)?.0 } else { Vec::new() };
+        Ok(if terms.is_empty() {
+            format!("{sign}{name}")
+        } else {
+            format!("{sign}{name}({})", terms.join(","))
+        })
+    }
+}

@@ -1,0 +1,12 @@
+//! One reader for each input format.
+
+pub mod bench;
+pub mod expression;
+pub mod facts;
+pub mod liberty;
+pub mod sdc;
+pub mod sdf;
+mod signals;
+pub mod source;
+pub mod verilog;
+pub mod yosys;

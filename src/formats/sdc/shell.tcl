@@ -1,0 +1,105 @@
+# Evaluates SDC in a safe interpreter, and passes each SDC command on to truedelay.
+#
+# A message is one line of words, each of them "x" and the hex of its UTF-8. This side sends
+# "call FILE LINE COMMAND ARGUMENT..." and is answered "ok VALUE" or "error MESSAGE". It ends with
+# "done", or with "failed FILE LINE MESSAGE".
+
+proc send {args} {
+    puts [lmap word $args {string cat x [binary encode hex [encoding convertto utf-8 $word]]}]
+    flush stdout
+}
+
+proc receive {} {
+    if {[gets stdin line] < 0} exit
+    lmap word $line {encoding convertfrom utf-8 [binary decode hex [string range $word 1 end]]}
+}
+
+proc call {args} {
+    send call $::file $::line {*}$args
+    lassign [receive] status value
+    return -code $status $value
+}
+
+proc refuse {what args} {
+    error "`$what` is not allowed in SDC, which may not run programs, use the network or write files; remove it"
+}
+
+# Only the subcommands that work on names, or that look without reading.
+proc file_names {subcommand args} {
+    set allowed {
+        dirname exists extension isdirectory isfile join nativename normalize pathtype readable
+        rootname separator split tail
+    }
+    if {$subcommand ni $allowed} {refuse "file $subcommand"}
+    file $subcommand {*}$args
+}
+
+# Runs a file one command at a time, so that the line of each is known.
+proc run_file {args} {
+    set path [lindex $args end]
+    if {[incr ::depth] > 64} {error "`source` nests past the limit of 64; check for a file that sources itself"}
+    set outer [list $::file $::line [sdc eval {info script}]]
+    try {
+        set text [call read_file $path]
+        set ::file $path
+        sdc eval [list info script $path]
+        set command ""
+        set number 0
+        foreach line [split $text \n] {
+            incr number
+            if {$command eq ""} {set start $number}
+            append command $line \n
+            # A command that goes on is cheap to tell, and `info complete` scans all of it.
+            if {[regexp {[^\\]\\$} $line] || ![info complete $command]} continue
+            set ::line $start
+            set ::failure {}
+            set code [sdc eval [list catch $command ::_message ::_options]]
+            if {$code == 1} {
+                set offset [expr {[sdc eval {dict get $::_options -errorline}] - 1}]
+                if {$::failure eq {}} {set ::failure [list $path [expr {$start + $offset}]]}
+                error [sdc eval {set ::_message}]
+            }
+            set command ""
+            if {$code == 2} break
+        }
+        if {[string trim $command] ne ""} {
+            set ::failure [list $path $start]
+            error "the command that starts here is not closed; check its braces, and that the file is whole"
+        }
+    } finally {
+        incr ::depth -1
+        lassign $outer ::file ::line script
+        sdc eval [list info script $script]
+    }
+}
+
+proc main {} {
+    fconfigure stdin -translation lf
+    fconfigure stdout -translation lf
+    lassign {{} 0 0 {}} ::file ::line ::depth ::failure
+    interp create -safe sdc
+    foreach command [receive] {interp alias sdc $command {} call $command}
+    foreach command {exec socket open cd load exit glob} {interp alias sdc $command {} refuse $command}
+    interp alias sdc file {} file_names
+    interp alias sdc pwd {} pwd
+    interp alias sdc source {} run_file
+    interp alias sdc read_sdc {} run_file
+    sdc eval [list array set ::env [array get ::env]]
+    sdc eval {
+        # An unquoted bus bit, as in a[3] or a[*], is a name and not a command.
+        proc unknown {args} {
+            if {[llength $args] == 1 && [regexp {^(\d+|\*)$} [lindex $args 0]]} {return "\[$args\]"}
+            error "`[lindex $args 0]` is not a supported command; remove it, or see the list in docs/constraints.md"
+        }
+    }
+    foreach path [receive] {
+        if {[catch {run_file $path} message]} {
+            if {$::failure eq {}} {set ::failure [list $path 0]}
+            send failed {*}$::failure $message
+            exit
+        }
+    }
+    send done
+    exit
+}
+

@@ -1,0 +1,250 @@
+//! The one place that turns a file into text: unzipping, decoding, line ends, and the format.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use flate2::read::MultiGzDecoder;
+use sha2::{Digest, Sha256};
+
+use crate::error::{Error, Result};
+use crate::limits;
+
+/// An input as UTF-8 text with `\n` line ends.
+#[derive(Debug)]
+pub struct Source {
+    /// The path as messages print it.
+    pub name: String,
+    pub text: String,
+}
+
+/// What a report records about an input.
+#[derive(Clone, Debug)]
+pub struct Fingerprint {
+    pub role: &'static str,
+    pub path: PathBuf,
+    /// Of the file as it is stored, so that `sha256sum` agrees.
+    pub sha256: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    Json,
+    Verilog,
+    Bench,
+    Facts,
+    Liberty,
+    Sdf,
+    Sdc,
+}
+
+const GZIP: [u8; 2] = [0x1f, 0x8b];
+
+impl Source {
+    /// Reads a file that must hold something. `role` says what it is for.
+    pub fn read(path: &Path, role: &'static str) -> Result<(Source, Fingerprint)> {
+        let (source, fingerprint) = Source::read_any(path, role)?;
+        if source.text.trim_start().is_empty() {
+            let message = format!("the {role} file is empty; check the step that writes it");
+            return Err(Error::in_file(&source.name, message));
+        }
+        Ok((source, fingerprint))
+    }
+
+    pub fn read_any(path: &Path, role: &'static str) -> Result<(Source, Fingerprint)> {
+        let name = path.display().to_string().replace('\n', "\\n");
+        let bytes = read_stored(path).map_err(|cause| {
+            let remedy = if cause.kind() == io::ErrorKind::InvalidData { "" } else { "; check the path" };
+            Error::in_file(&name, format_args!("cannot read the {role} file: {cause}{remedy}"))
+        })?;
+        let fingerprint = Fingerprint { role, path: path.to_owned(), sha256: sha256(&bytes) };
+        Ok((Source::from_bytes(name, bytes)?, fingerprint))
+    }
+
+    pub fn from_bytes(name: String, mut bytes: Vec<u8>) -> Result<Source> {
+        // A download can add a second layer.
+        for _ in 0..2 {
+            if bytes.starts_with(&GZIP) {
+                bytes = unzip(&bytes).map_err(|message| Error::in_file(&name, message))?;
+            }
+        }
+        let mut text = decode(bytes);
+        if memchr::memchr(b'\r', text.as_bytes()).is_some() {
+            text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
+        }
+        text.truncate(text.trim_end_matches(['\0', '\u{1a}']).len());
+        let marks = text.len() - text.trim_start_matches('\u{feff}').len();
+        text.drain(..marks);
+        let source = Source { name, text };
+        match memchr::memchr(0, source.text.as_bytes()) {
+            Some(offset) => Err(source.error_at(offset, BINARY)),
+            None => Ok(source),
+        }
+    }
+
+    pub fn line_at(&self, offset: usize) -> usize {
+        let before = &self.text.as_bytes()[..offset.min(self.text.len())];
+        1 + memchr::memchr_iter(b'\n', before).count()
+    }
+
+    pub fn error_at(&self, offset: usize, message: impl std::fmt::Display) -> Error {
+        Error::at_line(&self.name, self.line_at(offset), message)
+    }
+
+    /// The format that the first statement shows, if it shows one.
+    pub fn format(&self) -> Option<Format> {
+        let text = skip_comments(&self.text);
+        let is_letter = |c: char| c.is_ascii_alphanumeric() || c == '_';
+        let (word, rest) = text.split_at(text.find(|c| !is_letter(c)).unwrap_or(text.len()));
+        let call = rest.trim_start().starts_with('(');
+        let line = text.lines().next().unwrap_or_default();
+        let opens = |keyword: &str| {
+            let inner = text.strip_prefix('(').and_then(|rest| rest.trim_start().get(..keyword.len()));
+            inner.is_some_and(|word| word.eq_ignore_ascii_case(keyword))
+        };
+        Some(match word.to_ascii_lowercase().as_str() {
+            "" if text.starts_with('{') => Format::Json,
+            "" if opens("DELAYFILE") => Format::Sdf,
+            "" if text.starts_with('`') || opens("*") => Format::Verilog,
+            "module" => Format::Verilog,
+            "library" if call => Format::Liberty,
+            "gate_in" | "gate_delay" => Format::Facts,
+            "input" | "output" if call && line.contains(").") => Format::Facts,
+            "input" | "output" if call => Format::Bench,
+            "create_clock" | "current_design" | "set" | "set_units" => Format::Sdc,
+            _ => return None,
+        })
+    }
+
+    /// Refuses a file that is plainly of another format, as when two arguments are swapped.
+    pub fn expect(&self, wanted: Format) -> Result<()> {
+        match self.format() {
+            Some(found) if found != wanted => Err(self.misplaced(found, wanted.describe().0)),
+            _ => Ok(()),
+        }
+    }
+
+    pub fn misplaced(&self, found: Format, wanted: &str) -> Error {
+        let (what, place) = found.describe();
+        Error::in_file(&self.name, format_args!("this is {what}, not {wanted}; give it {place}"))
+    }
+}
+
+impl Format {
+    /// The format that a file's name suggests.
+    pub fn of_name(path: &Path) -> Option<Format> {
+        let name = path.file_name()?.to_string_lossy().to_ascii_lowercase();
+        Some(match name.trim_end_matches(".gz").rsplit_once('.')?.1 {
+            "json" => Format::Json,
+            "v" | "vg" | "gv" | "sv" => Format::Verilog,
+            "bench" => Format::Bench,
+            "lp" | "asp" => Format::Facts,
+            _ => return None,
+        })
+    }
+
+    fn describe(self) -> (&'static str, &'static str) {
+        match self {
+            Format::Json => ("a JSON file", "as the NETLIST argument"),
+            Format::Verilog => ("a Verilog file", "as the NETLIST argument"),
+            Format::Bench => ("a .bench netlist", "as the NETLIST argument"),
+            Format::Facts => ("a facts file", "as the NETLIST argument"),
+            Format::Liberty => ("a Liberty library", "with --liberty"),
+            Format::Sdf => ("an SDF file", "with --sdf"),
+            Format::Sdc => ("an SDC file", "with --sdc"),
+        }
+    }
+}
+
+pub fn sha256(bytes: &[u8]) -> String {
+    format!("{:x}", Sha256::digest(bytes))
+}
+
+const BINARY: &str = "this is binary data, not text; give a text file, plain or gzipped";
+
+fn too_large() -> String {
+    format!(
+        "it holds more than the limit of {} GiB; split it or leave out what is unused",
+        limits::FILE_BYTES >> 30
+    )
+}
+
+fn read_stored(path: &Path) -> io::Result<Vec<u8>> {
+    let invalid = |message: String| io::Error::new(io::ErrorKind::InvalidData, message);
+    let mut file = File::open(path)?;
+    let size = file.metadata()?.len();
+    if size > limits::FILE_BYTES {
+        return Err(invalid(too_large()));
+    }
+    let mut bytes = Vec::with_capacity(size as usize + 1);
+    // A device has no size, so look at its start before reading on.
+    file.by_ref().take(64).read_to_end(&mut bytes)?;
+    if bytes.starts_with(&[0; 8]) {
+        return Err(invalid(BINARY.to_owned()));
+    }
+    file.take(limits::FILE_BYTES).read_to_end(&mut bytes)?;
+    if bytes.len() as u64 > limits::FILE_BYTES { Err(invalid(too_large())) } else { Ok(bytes) }
+}
+
+/// Past a modest size the rest is counted before it is stored, so that a file over the limit is
+/// refused without the memory.
+fn unzip(zipped: &[u8]) -> Result<Vec<u8>, String> {
+    const MODEST: u64 = 128 << 20;
+    let damaged = |cause: io::Error| {
+        format!("the gzip data is damaged or cut short ({cause}); fetch or write it again")
+    };
+    let mut bytes = Vec::new();
+    let mut decoder = MultiGzDecoder::new(zipped);
+    decoder.by_ref().take(MODEST).read_to_end(&mut bytes).map_err(damaged)?;
+    let rest = io::copy(&mut decoder.take(limits::FILE_BYTES), &mut io::sink()).map_err(damaged)?;
+    if rest > 0 {
+        let size = MODEST + rest;
+        if size > limits::FILE_BYTES {
+            return Err(format!("unzipped, {}", too_large()));
+        }
+        bytes = Vec::with_capacity(size as usize);
+        MultiGzDecoder::new(zipped).read_to_end(&mut bytes).map_err(damaged)?;
+    }
+    Ok(bytes)
+}
+
+/// Every format starts with an ASCII character, so zero bytes show UTF-16 and UTF-32 even without
+/// a byte-order mark. Bytes that are not UTF-8 are taken as Latin-1.
+fn decode(bytes: Vec<u8>) -> String {
+    let utf32 = |unit: fn([u8; 4]) -> u32| {
+        let units = bytes.as_chunks().0.iter().map(|&chunk| char::from_u32(unit(chunk)));
+        units.map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
+    };
+    let utf16 = |unit: fn([u8; 2]) -> u16| {
+        let units = char::decode_utf16(bytes.as_chunks().0.iter().map(|&chunk| unit(chunk)));
+        units.map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
+    };
+    match bytes[..] {
+        [0xff, 0xfe, 0, 0, ..] | [1..=127, 0, 0, 0, ..] => utf32(u32::from_le_bytes),
+        [0, 0, 0xfe, 0xff, ..] | [0, 0, 0, 1..=127, ..] => utf32(u32::from_be_bytes),
+        [0xff, 0xfe, ..] | [1..=127, 0, ..] => utf16(u16::from_le_bytes),
+        [0xfe, 0xff, ..] | [0, 1..=127, ..] => utf16(u16::from_be_bytes),
+        _ => String::from_utf8(bytes).unwrap_or_else(|error| {
+            let mut text = String::with_capacity(error.as_bytes().len());
+            for chunk in error.as_bytes().utf8_chunks() {
+                text.push_str(chunk.valid());
+                text.extend(chunk.invalid().iter().map(|&byte| char::from(byte)));
+            }
+            text
+        }),
+    }
+}
+
+/// Skips the comments of every format.
+fn skip_comments(mut text: &str) -> &str {
+    let comments = [("/*", "*/"), ("%*", "*%"), ("//", "\n"), ("#", "\n"), ("%", "\n")];
+    loop {
+        text = text.trim_start();
+        let Some((rest, close)) =
+            comments.iter().find_map(|(open, close)| Some((text.strip_prefix(open)?, close)))
+        else {
+            return text;
+        };
+        text = rest.split_once(close).map_or("", |(_, after)| after);
+    }
+}

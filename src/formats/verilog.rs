@@ -1,0 +1,36 @@
+//! Structural Verilog, which Yosys converts to JSON.
+
+use std::process::{Command, Stdio};
+use std::{env, fs, io};
+
+use super::source::Source;
+use crate::error::{Error, Result};
+use crate::system;
+
+/// Yosys works on a copy with a fixed name, so nothing of the user's is in its script.
+const COPY: &str = "netlist.v";
+const JSON: &str = "netlist.json";
+
+pub fn to_json(source: &Source) -> Result<Source> {
+    let fail = |message: String| Error::in_file(&source.name, message);
+    let scratch =
+        |cause: io::Error| fail(format!("cannot use a temporary folder for Yosys: {cause}; set TMPDIR"));
+    let folder = tempfile::tempdir().map_err(scratch)?;
+    fs::write(folder.path().join(COPY), &source.text).map_err(scratch)?;
+    let program = env::var_os("TRUEDELAY_YOSYS").unwrap_or_else(|| "yosys".into());
+    let mut yosys = Command::new(&program);
+    yosys.args(["-q", "-p", &format!("read_verilog {COPY}; proc -noopt; write_json {JSON}")]);
+    let output = system::tied(&mut yosys, None).current_dir(&folder).stdin(Stdio::null()).output().map_err(|cause| {
+        fail(format!("Verilog is read through Yosys, and `{}` did not start: {cause}; install yosys, or give its JSON", program.display()))
+    })?;
+    if !output.status.success() {
+        let log = String::from_utf8_lossy(&output.stderr);
+        let cause = log
+            .lines()
+            .find(|line| line.contains("ERROR"))
+            .map_or_else(|| output.status.to_string(), |line| line.replace(COPY, &source.name));
+        return Err(fail(format!("Yosys could not read it: {cause}; give a structural netlist")));
+    }
+    let json = fs::read_to_string(folder.path().join(JSON)).map_err(scratch)?;
+    Ok(Source { name: source.name.clone(), text: json })
+}

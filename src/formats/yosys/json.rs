@@ -1,0 +1,179 @@
+//! The parts of Yosys's `write_json` that timing needs, read without a generic tree.
+
+use std::borrow::Cow;
+use std::fmt;
+use std::marker::PhantomData;
+
+use serde::Deserialize;
+use serde::de::{self, Deserializer, MapAccess, Visitor};
+
+use crate::design::cell::Direction;
+
+#[derive(Deserialize)]
+#[serde(expecting = "an object with `modules`")]
+pub struct Netlist<'a> {
+    #[serde(borrow)]
+    pub modules: Entries<'a, Module<'a>>,
+}
+
+#[derive(Deserialize)]
+#[serde(expecting = "a module")]
+pub struct Module<'a> {
+    #[serde(default)]
+    pub attributes: Attributes,
+    #[serde(borrow, default)]
+    pub ports: Entries<'a, Wire>,
+    #[serde(borrow, default)]
+    pub cells: Entries<'a, Instance<'a>>,
+    #[serde(borrow, default)]
+    pub netnames: Entries<'a, Wire>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct Attributes {
+    pub top: Flag,
+    pub blackbox: Flag,
+}
+
+/// A port or a named net. Its bits are listed least significant first.
+#[derive(Deserialize)]
+#[serde(expecting = "a port or net")]
+pub struct Wire {
+    #[serde(default, deserialize_with = "direction")]
+    pub direction: Option<Direction>,
+    pub bits: Vec<Bit>,
+    #[serde(default)]
+    offset: i32,
+    #[serde(default)]
+    upto: Flag,
+    #[serde(default)]
+    pub hide_name: Flag,
+}
+
+impl Wire {
+    /// The index that the source gives to a bit, unless the wire is a scalar.
+    pub fn index(&self, position: usize) -> Option<i64> {
+        let position = if self.upto.0 { self.bits.len() - 1 - position } else { position };
+        (self.bits.len() > 1 || self.offset != 0).then(|| i64::from(self.offset) + position as i64)
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(expecting = "a cell")]
+pub struct Instance<'a> {
+    #[serde(borrow, rename = "type")]
+    pub kind: Cow<'a, str>,
+    #[serde(borrow, default)]
+    pub parameters: Entries<'a, de::IgnoredAny>,
+    #[serde(borrow, default)]
+    pub connections: Entries<'a, Vec<Bit>>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Bit {
+    Net(u32),
+    Constant(bool),
+    /// `x` or `z`.
+    Unknown,
+}
+
+/// A number, or a string of binary digits.
+#[derive(Clone, Copy, Default)]
+pub struct Flag(pub bool);
+
+/// An object's members, in the file's order.
+pub struct Entries<'a, T>(pub Vec<(Cow<'a, str>, T)>);
+
+impl<T> Default for Entries<'_, T> {
+    fn default() -> Self {
+        Entries(Vec::new())
+    }
+}
+
+impl<'de: 'a, 'a, T: Deserialize<'de>> Deserialize<'de> for Entries<'a, T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        #[derive(Deserialize)]
+        struct Key<'a>(#[serde(borrow)] Cow<'a, str>);
+
+        struct Members<'a, T>(PhantomData<(&'a str, T)>);
+
+        impl<'de: 'a, 'a, T: Deserialize<'de>> Visitor<'de> for Members<'a, T> {
+            type Value = Entries<'a, T>;
+
+            fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+                f.write_str("an object")
+            }
+
+            fn visit_map<M: MapAccess<'de>>(self, mut map: M) -> Result<Self::Value, M::Error> {
+                let mut entries = Vec::new();
+                while let Some((Key(key), value)) = map.next_entry()? {
+                    entries.push((key, value));
+                }
+                entries.shrink_to_fit();
+                Ok(Entries(entries))
+            }
+        }
+
+        deserializer.deserialize_map(Members(PhantomData))
+    }
+}
+
+/// Reads a value that is written as a number or as a string.
+struct Scalar<T> {
+    expected: &'static str,
+    number: fn(u64) -> Option<T>,
+    text: fn(&str) -> Option<T>,
+}
+
+impl<T> Visitor<'_> for Scalar<T> {
+    type Value = T;
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(self.expected)
+    }
+
+    fn visit_u64<E: de::Error>(self, number: u64) -> Result<T, E> {
+        (self.number)(number).ok_or_else(|| E::invalid_value(de::Unexpected::Unsigned(number), &self))
+    }
+
+    fn visit_str<E: de::Error>(self, text: &str) -> Result<T, E> {
+        (self.text)(text).ok_or_else(|| E::invalid_value(de::Unexpected::Str(text), &self))
+    }
+}
+
+impl<'de> Deserialize<'de> for Bit {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_any(Scalar {
+            expected: "a net number, \"0\", \"1\", \"x\" or \"z\"",
+            number: |number| number.try_into().ok().map(Bit::Net),
+            text: |text| match text {
+                "0" | "1" => Some(Bit::Constant(text == "1")),
+                "x" | "z" => Some(Bit::Unknown),
+                _ => None,
+            },
+        })
+    }
+}
+
+impl<'de> Deserialize<'de> for Flag {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_any(Scalar {
+            expected: "a number or a string of binary digits",
+            number: |number| Some(Flag(number != 0)),
+            text: |text| Some(Flag(text.contains('1'))),
+        })
+    }
+}
+
+fn direction<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Direction>, D::Error> {
+    let text = |text: &str| match text {
+        "input" => Some(Direction::Input),
+        "output" => Some(Direction::Output),
+        "inout" => Some(Direction::Inout),
+        _ => None,
+    };
+    deserializer
+        .deserialize_any(Scalar { expected: "input, output or inout", number: |_| None, text })
+        .map(Some)
+}

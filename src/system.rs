@@ -1,0 +1,43 @@
+//! The calls to the operating system that the standard library lacks. All `unsafe` is here.
+
+#![allow(unsafe_code)]
+
+use std::os::unix::process::CommandExt;
+use std::process::Command;
+
+/// Makes a child die with this process, even if this one is killed, and caps its address space.
+pub fn tied(command: &mut Command, memory: Option<u64>) -> &mut Command {
+    let prepare = move || {
+        #[cfg(target_os = "linux")]
+        // SAFETY: the call takes no pointer.
+        unsafe {
+            libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL)
+        };
+        if let Some(bytes) = memory {
+            let limit = libc::rlimit { rlim_cur: bytes, rlim_max: bytes };
+            // SAFETY: `limit` outlives the call. It fails only if a lower cap already holds.
+            unsafe { libc::setrlimit(libc::RLIMIT_AS, &limit) };
+        }
+        Ok(())
+    };
+    // SAFETY: `prepare` neither allocates nor locks, so it may run between fork and exec.
+    unsafe { command.pre_exec(prepare) }
+}
+
+/// The most memory that this process has held, in bytes.
+pub fn peak_memory() -> u64 {
+    // SAFETY: all zeros is a valid `rusage`, and the pointer is to a live one.
+    let usage = unsafe {
+        let mut usage: libc::rusage = std::mem::zeroed();
+        libc::getrusage(libc::RUSAGE_SELF, &mut usage);
+        usage
+    };
+    usage.ru_maxrss as u64 * if cfg!(target_os = "macos") { 1 } else { 1024 }
+}
+
+/// Ends the process at once. A thread may still be grounding, which clingo cannot interrupt, and
+/// the C++ destructors of a normal exit would pull its tables from under it.
+pub fn exit(status: u8) -> ! {
+    // SAFETY: the call takes no pointer and does not return.
+    unsafe { libc::_exit(status.into()) }
+}
