@@ -9,5 +9,6 @@ mod index;
 mod limits;
 mod system;
 mod time;
+mod timing;
 
 pub use error::Error;

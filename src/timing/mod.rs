@@ -1,0 +1,135 @@
+//! Static timing analysis: delays, clocks, arrivals and setup checks, as OpenSTA computes them.
+
+pub mod arrivals;
+pub mod checks;
+mod clocks;
+mod constants;
+mod delays;
+pub mod endpoints;
+pub mod exceptions;
+pub mod graph;
+mod integer_delays;
+mod latches;
+mod sdf_match;
+pub mod starts;
+mod waveforms;
+
+pub use sdf_match::Coverage;
+
+use crate::design::annotation::Annotation;
+use crate::design::cell::Role;
+use crate::design::constraints::{ClockId, Constraints, Exception, Mode};
+use crate::design::{Design, Terminal};
+use crate::error::{Result, Warnings};
+use crate::index::ids;
+use crate::time::{BOTH, LATE, Pair, Time};
+use arrivals::Arrivals;
+use checks::Check;
+use clocks::ClockNetwork;
+use endpoints::{Endpoint, EndpointId};
+use exceptions::Tags;
+use graph::Graph;
+
+#[derive(Clone, Copy)]
+pub enum DelayModel<'a> {
+    Liberty(Option<&'a Annotation>),
+    Unit,
+    Fanout,
+    Own(&'a [Pair<Time>]),
+}
+
+pub enum Clocking {
+    Period(Time),
+    Given(Box<Constraints>),
+}
+
+/// A design with its delays and clocks worked out.
+pub struct Timer<'a> {
+    pub design: &'a Design,
+    pub constraints: Constraints,
+    pub graph: Graph,
+    /// Whether delays are whole units for each gate, and not times for each arc.
+    pub integer_delays: bool,
+    pub sdf_coverage: Option<Coverage>,
+    clocks: ClockNetwork,
+}
+
+/// The result of STA.
+pub struct Sta {
+    pub arrivals: Arrivals,
+    pub endpoints: Vec<Endpoint>,
+    pub checks: Vec<Check>,
+    pub unconstrained: Vec<EndpointId>,
+}
+
+impl<'a> Timer<'a> {
+    pub fn new(
+        design: &'a Design,
+        clocking: Clocking,
+        model: DelayModel,
+        warnings: &mut Warnings,
+    ) -> Result<Self> {
+        let (mut graph, mut constraints) = match clocking {
+            Clocking::Given(constraints) => (Graph::build(design, &constraints, warnings)?, *constraints),
+            Clocking::Period(period) => {
+                let graph = Graph::build(design, &Constraints::default(), warnings)?;
+                let constraints = waveforms::of_period(design, &graph, period);
+                (graph, constraints)
+            }
+        };
+        // Delays depend on which clocks are ideal, and latencies on delays, so trace twice.
+        let all: Vec<ClockId> = ids(constraints.clocks.len()).collect();
+        let reach = ClockNetwork::trace(design, &constraints, &graph, &all, &mut Warnings::muted());
+        let order = waveforms::resolve_generated(design, &reach, &mut constraints)?;
+        let mut sdf_coverage = None;
+        match model {
+            DelayModel::Liberty(annotation) => {
+                delays::from_liberty(design, &constraints, &reach, annotation, &mut graph)?;
+                sdf_coverage =
+                    annotation.map(|annotation| sdf_match::coverage(design, &graph, annotation, warnings));
+            }
+            DelayModel::Unit => integer_delays::unit(&mut graph),
+            DelayModel::Fanout => integer_delays::fanout(design, &mut graph),
+            DelayModel::Own(delays) => integer_delays::own(design, delays, &mut graph),
+        }
+        let clocks = ClockNetwork::trace(design, &constraints, &graph, &order, warnings);
+        let integer_delays = !matches!(model, DelayModel::Liberty(_));
+        let timer = Timer { design, constraints, graph, integer_delays, sdf_coverage, clocks };
+        timer.report_assumed_clocks(warnings);
+        Ok(timer)
+    }
+
+    /// Runs STA under the constraints' exceptions and `more`.
+    pub fn analyse(&self, more: &[Exception]) -> Result<Sta> {
+        let (mut starts, endpoints) = (self.starts(), self.endpoints());
+        for round in 0.. {
+            let mut arrivals =
+                self.arrivals(starts, Tags::new([&self.constraints.exceptions, more].concat()))?;
+            let (checks, unconstrained) = self.checks(&endpoints, &mut arrivals);
+            if !self.pass_latches(&endpoints, &checks, &mut arrivals.starts, round) {
+                return Ok(Sta { arrivals, endpoints, checks, unconstrained });
+            }
+            starts = arrivals.starts;
+        }
+        unreachable!("latches settle after a bounded number of rounds")
+    }
+
+    fn report_assumed_clocks(&self, warnings: &mut Warnings) {
+        let wired = self
+            .clocks
+            .assumed
+            .iter()
+            .filter(|&&pin| !self.graph.drivers.get(self.design.pins[pin].net).is_empty());
+        let names: Vec<String> = wired.map(|&pin| self.design.terminal_name(Terminal::Pin(pin))).collect();
+        warnings.list("--period is taken to clock these pins directly, although no port reaches them through buffers alone", &names);
+        let launches = |edge| {
+            self.graph
+                .arcs
+                .iter()
+                .any(|arc| arc.role == Role::Launch && !arc.delay[LATE][edge].max().is_never())
+        };
+        if self.constraints.mode == Mode::Free && BOTH.into_iter().all(launches) {
+            warnings.add("registers or latches use both clock edges, but with no constraints all launch at 0; give --period or --sdc to time half cycles");
+        }
+    }
+}
