@@ -7,6 +7,7 @@ mod error;
 mod formats;
 mod index;
 mod limits;
+mod primitives;
 mod system;
 mod time;
 mod timing;
