@@ -1,0 +1,63 @@
+//! A design's primitives as a facts file, with the netlist's names.
+
+use rustc_hash::FxHashSet;
+
+use crate::design::NetId;
+use crate::design::constraints::Mode;
+use crate::error::{Error, Result};
+use crate::index::ids;
+use crate::load::Loaded;
+use crate::primitives::facts::{self, Grid};
+use crate::primitives::scenario::Scenario;
+use crate::primitives::trust::Launch;
+use crate::report::VERSION;
+use crate::time::Time;
+use crate::timing::Timer;
+
+pub fn facts(loaded: &Loaded, timer: &Timer, resolution: Option<Time>) -> Result<String> {
+    let (design, sta) = (timer.design, timer.analyse(&[])?);
+    let mut groups = Launch::groups(timer, &sta);
+    if groups.len() > 1 || sta.checks.iter().any(|check| !check.maskable) {
+        return Err(Error::in_file(
+            &design.file,
+            "facts hold one clock edge and no multicycle path, but these constraints have more; convert it without them",
+        ));
+    }
+    let (launch, checks) =
+        groups.pop().unwrap_or((Launch { edges: Vec::new(), excepted: Vec::new() }, Vec::new()));
+    let Scenario { circuit, signals, .. } = Scenario::build(timer, &sta, &launch, &checks);
+    let whole_units = timer.integer_delays && circuit.step().0 % Time::UNIT.0 == 0;
+    let grid = Grid::choose(&circuit, resolution.or(whole_units.then_some(Time::UNIT)));
+    if !grid.fits(&circuit) {
+        return Err(Error::new(Grid::OVERFLOW));
+    }
+    // A net keeps its name, as a string; a gate inside a cell has a number.
+    let (mut names, mut taken) = (vec![None; circuit.gates.len()], FxHashSet::default());
+    for (net, signal) in ids::<NetId>(signals.len()).zip(&signals) {
+        let name = design
+            .net_name(net)
+            .replace('\\', "\\\\")
+            .replace('"', "\\\"")
+            .replace('\n', "\\n")
+            .replace(char::is_control, " ");
+        if let Some(signal) = signal.filter(|_| taken.insert(name.clone())) {
+            names[signal] = Some(format!("\"{name}\""));
+        }
+    }
+    let unit = if timer.integer_delays { "units" } else { "ps" };
+    let rounding = if grid.exact { "" } else { ", and delays are rounded up to it" };
+    let meaning = match timer.constraints.mode {
+        Mode::Free if grid.base == Time::ZERO => String::new(),
+        Mode::Free => format!("% An answer delay(T) is a delay of T steps minus {} {unit}.\n", -grid.base),
+        _ => format!("% An answer delay(T) is a slack of {} {unit} minus T steps.\n", -grid.base),
+    };
+    let title = format!("{} with {} delays", design.name.escape_debug(), loaded.delay_source());
+    let header = format!(
+        "% {title}, written by truedelay {VERSION}.\n% One step of time is {} {unit}{rounding}.\n{meaning}",
+        grid.step
+    );
+    Ok(header
+        + &facts::write(&circuit, grid, false, |signal| {
+            names[signal].clone().unwrap_or_else(|| signal.0.to_string())
+        }))
+}

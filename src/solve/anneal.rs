@@ -1,0 +1,159 @@
+//! Raises the floating lower bound by simulation: annealing in 64 chains, or trying every vector.
+
+use fastrand::Rng;
+
+use super::board::{Board, Statistics};
+use super::network::Network;
+use super::search::{Scale, knob};
+use super::simulate::{LANES, Simulator};
+use crate::error::{Error, Result};
+use crate::primitives::{Vector, Witness};
+use crate::time::Time;
+
+/// The outputs that are simulated, from the top by their caps.
+const MOST_OUTPUTS: usize = 256;
+/// The simulator steps that trying every vector may take: some tenths of a second.
+const ENUMERATION_BUDGET: usize = 200_000_000;
+/// How often the worse chains restart from the better ones, in sweeps.
+const GENERATION: usize = 64;
+
+pub struct Annealer {
+    simulator: Simulator,
+    /// Whether every output that could still matter is simulated.
+    complete: bool,
+    /// Bit `lane` of each word is that chain's value of one source.
+    bits: Vec<u64>,
+    scores: [i32; LANES],
+    /// The loss that each chain accepts on average.
+    heat: [f32; LANES],
+    rng: Rng,
+    sweeps: usize,
+}
+
+impl Annealer {
+    /// `None` if the search is over.
+    pub fn new(board: &Board, network: &Network, scale: Scale, seed: u64) -> Option<Annealer> {
+        let (circuit, (beaten, _)) = (&board.problem.circuit, board.open()?);
+        let mut chosen: Vec<usize> =
+            (0..circuit.outputs.len()).filter(|&at| circuit.outputs[at].cap > beaten).collect();
+        chosen.sort_by_key(|&at| -circuit.outputs[at].cap);
+        let complete = chosen.len() <= MOST_OUTPUTS;
+        chosen.truncate(MOST_OUTPUTS);
+        let simulator = Simulator::new(circuit, network, &chosen, scale.step, scale.depth);
+        let mut rng = Rng::with_seed(seed);
+        let bits = simulator.sources.iter().map(|_| rng.u64(..)).collect();
+        let range = scale.depth.0 as f32 / (simulator.lateness(1) - simulator.lateness(0)).0 as f32;
+        let heat = std::array::from_fn(|lane| {
+            range * knob("HEAT", 0.002) as f32 * (knob("SPREAD", 8.0) as f32).powf(lane as f32 / LANES as f32)
+        });
+        Some(Annealer { simulator, complete, bits, scores: [i32::MIN; LANES], heat, rng, sweeps: 0 })
+    }
+
+    /// The simulator steps that trying every vector takes, if it is feasible and proves a bound.
+    pub fn enumeration_cost(&self) -> Option<usize> {
+        let runs = 1usize.checked_shl(self.bits.len().saturating_sub(6) as u32)?;
+        runs.checked_mul(self.simulator.size())
+            .filter(|&cost| cost <= ENUMERATION_BUDGET && self.complete && self.simulator.exact)
+    }
+
+    /// Tries every vector.
+    pub fn enumerate(&mut self, board: &Board) -> Result<()> {
+        let (Some((beaten, _)), mut best) = (board.open(), i32::MIN) else { return Ok(()) };
+        let runs = 1u64 << self.bits.len().saturating_sub(6);
+        for run in 0..runs {
+            for (source, bits) in self.bits.iter_mut().enumerate() {
+                *bits = if source < 6 {
+                    u64::MAX / ((1 << (1 << source)) + 1)
+                } else {
+                    0u64.wrapping_sub(run >> (source - 6) & 1)
+                };
+            }
+            self.scores = self.simulator.run(&self.bits).0;
+            if self.scores[self.leader()] > best {
+                best = self.scores[self.leader()];
+                self.offer(board)?;
+            }
+        }
+        board.count(Statistics { vectors: runs * LANES as u64, ..Statistics::default() });
+        board.prove(self.simulator.lateness(best).max(beaten))
+    }
+
+    /// Restarts a quarter of the chains from a vector.
+    pub fn seed(&mut self, vector: &Vector) {
+        let lanes = 0x1111_1111_1111_1111u64 << self.rng.u32(..4);
+        for (bits, &(position, _)) in self.bits.iter_mut().zip(&self.simulator.sources) {
+            *bits = if vector[position] { *bits | lanes } else { *bits & !lanes };
+        }
+        self.scores = self.simulator.run(&self.bits).0;
+    }
+
+    /// Anneals for about `work` simulator steps.
+    pub fn run(&mut self, board: &Board, work: usize) -> Result<()> {
+        let (sweeps, mut trial) = (work / (self.simulator.size() + 2000) + 1, self.bits.clone());
+        let Some((mut beaten, _)) = board.open() else { return Ok(()) };
+        board.count(Statistics { vectors: (sweeps * LANES) as u64, ..Statistics::default() });
+        for _ in 0..sweeps {
+            trial.copy_from_slice(&self.bits);
+            for lane in 0..LANES {
+                for _ in 0..=self.rng.u8(..).trailing_ones() {
+                    trial[self.rng.usize(..self.bits.len())] ^= 1 << lane;
+                }
+            }
+            let (scores, mut taken) = (self.simulator.run(&trial).0, 0u64);
+            for lane in 0..LANES {
+                if scores[lane] as f32 >= self.scores[lane] as f32 + self.heat[lane] * self.rng.f32().ln() {
+                    self.scores[lane] = scores[lane];
+                    taken |= 1 << lane;
+                }
+            }
+            self.bits.iter_mut().zip(&trial).for_each(|(bits, trial)| *bits ^= (*bits ^ trial) & taken);
+            self.sweeps += 1;
+            let improved = self.simulator.lateness(self.scores[self.leader()]) > beaten;
+            if improved {
+                self.offer(board)?;
+            }
+            if improved || self.sweeps.is_multiple_of(GENERATION) {
+                let Some(bounds) = board.open() else { break };
+                beaten = bounds.0;
+            }
+            if self.sweeps.is_multiple_of(GENERATION) {
+                self.exchange();
+            }
+        }
+        Ok(())
+    }
+
+    /// Parallel tempering: better vectors sink to the colder chains.
+    fn exchange(&mut self) {
+        for cold in (0..LANES - 1).rev() {
+            let gain = (self.scores[cold + 1] as f32 - self.scores[cold] as f32)
+                * (1.0 / self.heat[cold] - 1.0 / self.heat[cold + 1]);
+            if gain >= self.rng.f32().ln() {
+                self.scores.swap(cold, cold + 1);
+                self.bits
+                    .iter_mut()
+                    .for_each(|bits| *bits ^= ((*bits >> cold ^ *bits >> (cold + 1)) & 1) * (3 << cold));
+            }
+        }
+    }
+
+    fn leader(&self) -> usize {
+        (0..LANES).max_by_key(|&lane| self.scores[lane]).unwrap_or_default()
+    }
+
+    fn offer(&self, board: &Board) -> Result<()> {
+        let (lane, mut witness): (usize, Witness) = (self.leader(), board.best().0);
+        self.bits
+            .iter()
+            .zip(&self.simulator.sources)
+            .for_each(|(bits, &(position, _))| witness.second[position] = bits >> lane & 1 == 1);
+        let (claimed, reached): (Time, Time) =
+            (self.simulator.lateness(self.scores[lane]), board.offer(&witness)?);
+        match self.simulator.exact && reached < claimed {
+            true => {
+                Err(Error::internal(format_args!("a simulated delay of {claimed} evaluates to {reached}")))
+            }
+            false => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,238 @@
+//! The only code that touches clingo.
+
+use std::ops::Not;
+use std::time::Duration;
+
+use clingo::{
+    Atom, ClingoError, Control, Model, Part, ShowType, Signature, SolveMode, SolveResult, SolverLiteral,
+    Symbol,
+};
+
+use super::Stop;
+use crate::error::{Error, Result};
+
+/// How often a running search looks at its [`Stop`].
+const POLL: Duration = Duration::from_millis(10);
+
+impl From<ClingoError> for Error {
+    fn from(cause: ClingoError) -> Error {
+        Error::internal(format_args!("clingo failed: {cause:?}"))
+    }
+}
+
+pub enum Answer<T> {
+    Found(T),
+    /// With the positions of the assumptions that are to blame.
+    Impossible(Vec<usize>),
+    /// Stopped, or out of conflicts.
+    Unknown,
+}
+
+/// A logic program, solved many times as it grows.
+pub struct Program {
+    /// Away while a search runs.
+    control: Option<Control>,
+    parts: usize,
+    pub conflicts: u64,
+}
+
+/// The shown atoms of an answer set, each a name and one number.
+pub type Shown = Vec<(&'static str, i32)>;
+
+impl Program {
+    pub fn new(options: &[&str]) -> Result<Program> {
+        let options = ["--warn=none"].iter().chain(options).map(|&option| option.to_owned()).collect();
+        Ok(Program { control: Some(clingo::control(options)?), parts: 0, conflicts: 0 })
+    }
+
+    fn control(&mut self) -> Result<&mut Control> {
+        self.control.as_mut().ok_or_else(|| Error::internal("the solver is used after it failed"))
+    }
+
+    /// Adds rules and grounds them. This cannot be stopped.
+    pub fn ground(&mut self, text: &str) -> Result<()> {
+        self.parts += 1;
+        let name = format!("part{}", self.parts);
+        let control = self.control()?;
+        control.add(&name, &[], text)?;
+        Ok(control.ground(&[Part::new(&name, Vec::new())?])?)
+    }
+
+    /// Grounds the rules under `#program name(k)`.
+    pub fn ground_part(&mut self, name: &str, k: i32) -> Result<()> {
+        Ok(self.control()?.ground(&[Part::new(name, vec![Symbol::create_number(k)])?])?)
+    }
+
+    /// Calls `better` with each improving answer. Says whether the last was proved the best, or
+    /// that there is none.
+    pub fn optimise(&mut self, stop: &Stop, mut better: impl FnMut(Shown) -> Result<()>) -> Result<bool> {
+        let shown = |symbol: Symbol| {
+            Ok((symbol.name()?, symbol.arguments()?.first().map_or(Ok(0), |number| number.number())?))
+        };
+        let outcome = self.search(&[], None, stop, |model| {
+            better(model.symbols(ShowType::SHOWN)?.into_iter().map(shown).collect::<Result<_>>()?)?;
+            Ok(None::<()>)
+        })?;
+        Ok(matches!(outcome, Answer::Impossible(_)))
+    }
+
+    /// The atoms `name(N)`, in the order of `N`.
+    pub fn numbered(&mut self, name: &str) -> Result<Vec<Assumption>> {
+        let atoms = self.control()?.symbolic_atoms()?.iter_with_signature(Signature::new(name, 1, true)?)?;
+        let mut atoms = atoms
+            .map(|atom| Ok((atom.symbol()?.arguments()?[0].number()?, atom.literal()?)))
+            .collect::<Result<Vec<_>>>()?;
+        atoms.sort_unstable_by_key(|&(number, _)| number);
+        Ok(atoms.into_iter().map(|(_, literal)| Assumption(literal)).collect())
+    }
+
+    pub fn holds(
+        &mut self,
+        assumptions: &[Assumption],
+        conflicts: u64,
+        stop: &Stop,
+    ) -> Result<Answer<Vec<bool>>> {
+        let literals: Vec<_> = assumptions.iter().map(|assumption| assumption.0).collect();
+        self.search(&literals, Some(conflicts), stop, |_| Ok(Some(Vec::new())))
+    }
+
+    /// Runs until `take` returns a value. `Impossible` means that there is no further answer.
+    fn search<T>(
+        &mut self,
+        assumptions: &[SolverLiteral],
+        conflicts: Option<u64>,
+        stop: &Stop,
+        mut take: impl FnMut(&Model) -> Result<Option<T>>,
+    ) -> Result<Answer<T>> {
+        let configuration = self.control()?.configuration_mut()?;
+        let key = configuration.map_at(configuration.root()?, "solve.solve_limit")?;
+        configuration.value_set(
+            key,
+            &conflicts.map_or("umax".to_owned(), |limit| limit.min(u32::MAX.into()).to_string()),
+        )?;
+        let control = self.control.take().expect("it was there a moment ago");
+        let mut handle = control.solve(SolveMode::ASYNC | SolveMode::YIELD, assumptions)?;
+        let answer = loop {
+            if !handle.wait(POLL) {
+                if stop.is_set() {
+                    break Answer::Unknown;
+                }
+            } else if let Some(model) = handle.model()? {
+                match take(model)? {
+                    Some(value) => break Answer::Found(value),
+                    None => handle.resume()?,
+                }
+            } else if handle.get()?.contains(SolveResult::EXHAUSTED) {
+                let core = if assumptions.is_empty() { Vec::new() } else { handle.core()? };
+                let blamed = |at: &usize| {
+                    core.iter().any(|literal| literal.get_integer() == assumptions[*at].get_integer())
+                };
+                break Answer::Impossible((0..assumptions.len()).filter(blamed).collect());
+            } else {
+                break Answer::Unknown;
+            }
+        };
+        handle.cancel()?;
+        let statistics = self.control.insert(handle.close()?).statistics()?;
+        let key = ["solving", "solvers", "conflicts"]
+            .iter()
+            .try_fold(statistics.root()?, |key, name| statistics.map_at(key, name))?;
+        self.conflicts += statistics.value_get(key)? as u64;
+        Ok(answer)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Assumption(SolverLiteral);
+
+/// An atom of [`Clauses`], or its negation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Literal(i32);
+
+impl Literal {
+    /// The literal that says that this one has `value`.
+    pub fn being(self, value: bool) -> Literal {
+        if value { self } else { !self }
+    }
+}
+
+impl Not for Literal {
+    type Output = Literal;
+    fn not(self) -> Literal {
+        Literal(-self.0)
+    }
+}
+
+/// A ground program of choice rules and constraints, fed through clingo's backend.
+pub struct Clauses {
+    pub program: Program,
+    /// The atoms that clingo has, and the number that were handed out.
+    atoms: Vec<Atom>,
+    count: i32,
+    /// The clauses that clingo does not have yet, each closed by a 0.
+    waiting: Vec<Literal>,
+}
+
+impl Clauses {
+    pub fn new(options: &[&str]) -> Result<Clauses> {
+        let mut program = Program::new(&[&["--eq=0", "--supp-models"], options].concat())?;
+        program.control()?.set_enable_cleanup(false);
+        program.control()?.set_enable_enumeration_assumption(false)?;
+        Ok(Clauses { program, atoms: Vec::new(), count: 0, waiting: Vec::new() })
+    }
+
+    pub fn atom(&mut self) -> Literal {
+        self.count += 1;
+        Literal(self.count)
+    }
+
+    pub fn atoms(&self) -> usize {
+        self.count as usize
+    }
+
+    /// Requires that one of the literals holds.
+    pub fn add(&mut self, clause: impl IntoIterator<Item = Literal>) {
+        self.waiting.extend(clause);
+        self.waiting.push(Literal(0));
+    }
+
+    /// Looks for an answer in which all of `assumed` hold, and gives the truth of each of `wanted`.
+    pub fn solve(
+        &mut self,
+        assumed: &[Literal],
+        wanted: &[Literal],
+        conflicts: u64,
+        stop: &Stop,
+    ) -> Result<Answer<Vec<bool>>> {
+        let (atoms, known) = (&mut self.atoms, self.count as usize);
+        let mut backend = self.program.control()?.backend()?;
+        for _ in atoms.len()..known {
+            let atom = backend.add_atom(None)?;
+            backend.rule(true, &[atom], &[])?;
+            atoms.push(atom);
+        }
+        let native = |literal: Literal| {
+            let atom = SolverLiteral::from(atoms[literal.0.unsigned_abs() as usize - 1]);
+            if literal.0 > 0 { atom } else { atom.negate() }
+        };
+        let mut body = Vec::new();
+        for literal in self.waiting.drain(..) {
+            if literal == Literal(0) {
+                backend.rule(false, &[], &body)?;
+                body.clear();
+            } else {
+                body.push(native(!literal));
+            }
+        }
+        drop(backend);
+        let read = |model: &Model| {
+            Ok(Some(wanted.iter().map(|&literal| model.is_true(native(literal))).collect::<Result<_, _>>()?))
+        };
+        self.program.search(
+            &assumed.iter().map(|&literal| native(literal)).collect::<Vec<_>>(),
+            Some(conflicts),
+            stop,
+            read,
+        )
+    }
+}

@@ -1,0 +1,100 @@
+//! Runs one of the `.lp` encodings as it stands: clingo grounds it and maximises the delay.
+
+use super::board::{Board, Statistics};
+use super::clingo::Program;
+use super::first_vector;
+use crate::Encoding;
+use crate::error::{Error, Result};
+use crate::primitives::facts::{self, Grid};
+use crate::primitives::{Circuit, Model, Signal, Witness, evaluate};
+use crate::time::Time;
+
+/// Whether clingo grounds the circuit exactly, and in a few milliseconds.
+pub fn is_small(circuit: &Circuit) -> bool {
+    const MOST_THRESHOLDS: i64 = 1500;
+    circuit.gates.len() as i64 <= MOST_THRESHOLDS && {
+        let grid = Grid::choose(circuit, None);
+        grid.exact && circuit.gates.len() as i64 * circuit.depth().steps_up(grid.step) <= MOST_THRESHOLDS
+    }
+}
+
+/// An encoding with its include resolved, and a circuit's facts, whose signals are numbers.
+pub fn program_text(encoding: Encoding, circuit: &Circuit, grid: Grid) -> String {
+    let rules = match encoding {
+        Encoding::Basic => include_str!("../../encodings/basic.lp"),
+        Encoding::Advanced => include_str!("../../encodings/advanced.lp"),
+        Encoding::Windowed => include_str!("../../encodings/windowed.lp"),
+    };
+    rules.replace("#include \"circuit.lp\".", include_str!("../../encodings/circuit.lp"))
+        + &facts::write(circuit, grid, true, |signal| signal.0.to_string())
+}
+
+/// The vectors of an answer set, and the delay that it claims.
+pub fn read_answer(circuit: &Circuit, shown: &[(&str, i32)]) -> (Witness, i64) {
+    let zeros = vec![false; circuit.sources];
+    let (mut witness, mut delay) = (Witness { first: zeros.clone(), second: zeros }, 0);
+    for &(name, number) in shown {
+        match name {
+            "delay" => delay = number.into(),
+            _ => {
+                let vector = if name == "first" { &mut witness.first } else { &mut witness.second };
+                circuit.gates[Signal(number as u32)]
+                    .op
+                    .position()
+                    .into_iter()
+                    .for_each(|at| vector[at] = true);
+            }
+        }
+    }
+    (witness, delay)
+}
+
+pub fn search(board: &Board, encoding: Encoding, resolution: Option<Time>, threads: usize) -> Result<()> {
+    let (circuit, model) = (&board.problem.circuit, board.problem.model);
+    let grid = Grid::choose(circuit, resolution.filter(|_| model == Model::Transition));
+    if !grid.fits(circuit) {
+        return Err(Error::new(Grid::OVERFLOW));
+    }
+    if encoding == Encoding::Windowed && model == Model::Transition {
+        first_vector::improve(board, &board.best().0, 0)?;
+    }
+    // The published encodings take the whole range at once; the window widens from the top.
+    let mut width = (encoding == Encoding::Windowed).then_some(0);
+    while let Some((beaten, upper)) = board.open() {
+        let lowest = beaten
+            .finite()
+            .map_or(-circuit.depth().steps_up(grid.step) - 1, |beaten| grid.number(beaten + Time::TICK));
+        let least = width.map(|width| lowest.max(grid.number(upper) - width));
+        let mut options = vec!["--models=0".to_owned()];
+        options.extend(least.map(|least| format!("--const=least={least}")));
+        options.extend((model == Model::Floating).then(|| "--const=model=floating".to_owned()));
+        options
+            .extend((threads > 1 && least.is_none()).then(|| format!("--parallel-mode={}", threads.min(64))));
+        let mut program = Program::new(&options.iter().map(String::as_str).collect::<Vec<_>>())?;
+        program.ground(&program_text(encoding, circuit, grid))?;
+        let mut best = None;
+        let complete = program.optimise(&board.stop, |shown| {
+            let (witness, delay) = read_answer(circuit, &shown);
+            let (claimed, reached) =
+                (*best.insert(grid.lateness(delay)), evaluate::lateness(circuit, model, &witness));
+            if reached > claimed || (grid.exact && reached != claimed) {
+                return Err(Error::internal(format_args!(
+                    "clingo's answer of {claimed} evaluates to {reached}"
+                )));
+            }
+            board.offer(&witness).map(drop)
+        })?;
+        board.count(Statistics { queries: 1, conflicts: program.conflicts, ..Statistics::default() });
+        let unreached = least
+            .filter(|&least| least > lowest || !beaten.is_never())
+            .map_or(Time::NEVER, |least| grid.lateness(least - 1));
+        if complete {
+            board.prove(best.unwrap_or(unreached))?;
+        }
+        if !complete || best.is_some() || least.is_none_or(|least| least == lowest) {
+            break;
+        }
+        width = width.map(|width| 2 * width + 1);
+    }
+    Ok(())
+}

@@ -1,0 +1,324 @@
+//! A circuit as the solver sees it: two rails for each node, one for each value.
+//!
+//! A rail's time is the minimum, over its cubes whose literals hold, of the maximum of those
+//! literals' times plus delays. That one rule covers controlled and uncontrolled gates, and whole
+//! cells once their buffers and inner gates are folded in.
+
+use std::ops::Range;
+
+use crate::design::logic::Kind;
+use crate::index::{Lists, ids, index_type};
+use crate::primitives::{Circuit, Op, Signal};
+use crate::time::{BOTH, Pair, Time};
+
+index_type!(Node);
+index_type!(
+    /// A node and a value of it.
+    Rail
+);
+
+impl Node {
+    pub fn rail(self, value: bool) -> Rail {
+        Rail(self.0 * 2 + u32::from(value))
+    }
+}
+
+impl Rail {
+    pub fn node(self) -> Node {
+        Node(self.0 / 2)
+    }
+
+    pub fn value(self) -> bool {
+        self.0 % 2 == 1
+    }
+
+    fn other(self) -> Rail {
+        Rail(self.0 ^ 1)
+    }
+}
+
+/// A rail, delayed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Term {
+    pub rail: Rail,
+    pub delay: Time,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Side {
+    /// Settling times, with cells folded into single nodes.
+    Floating,
+    /// The two sides of the transition model, with a node for each gate. The early side's times
+    /// are negated, which makes its rule the same as the late side's.
+    Late,
+    Early,
+}
+
+#[derive(Clone, Copy)]
+pub enum Role {
+    Source {
+        position: u32,
+        steady: bool,
+    },
+    /// A gate with its delay on this side, which the transition model may find quiet.
+    Gate(Pair<Time>),
+    /// A partial sum of a wide xor.
+    Inner,
+}
+
+#[derive(Default)]
+pub struct Network {
+    pub roles: Vec<Role>,
+    /// Each rail's terms, and its cubes as positions among them.
+    terms: Lists<Term>,
+    cubes: Lists<u32>,
+    cube_ranges: Vec<Range<u32>>,
+    /// Bounds on each rail's time, whenever it has one.
+    pub latest: Vec<Time>,
+    pub earliest: Vec<Time>,
+    /// The term for each of the circuit's outputs, with its offset.
+    pub outputs: Vec<Term>,
+}
+
+/// The most cubes that folding a cell's inner gates may give a rail.
+const MOST_CUBES: usize = 48;
+
+struct Builder<'a> {
+    circuit: &'a Circuit,
+    side: Side,
+    network: Network,
+    /// What each signal is for each of its values. `None` for a gate that waits to be folded.
+    aliases: Vec<Option<Pair<Term>>>,
+}
+
+impl Network {
+    pub fn of(circuit: &Circuit, side: Side) -> Network {
+        let mut readers = vec![0u32; circuit.gates.len()];
+        for signal in circuit.signals() {
+            // Only an and or an or takes in another gate, so any other reader counts as two.
+            let weight = if controlling(circuit, signal).is_some() { 1 } else { 2 };
+            circuit.inputs(signal).iter().for_each(|&input| readers[input] += weight);
+        }
+        circuit.outputs.iter().for_each(|output| readers[output.signal] += 2);
+        let mut builder = Builder {
+            circuit,
+            side,
+            network: Network::default(),
+            aliases: Vec::with_capacity(readers.len()),
+        };
+        for signal in circuit.signals() {
+            let inner = side == Side::Floating
+                && readers[signal] == 1
+                && circuit.gates[signal].delay == Pair::default()
+                && controlling(circuit, signal).is_some();
+            let flat = || circuit.inputs(signal).iter().all(|&input| builder.aliases[input].is_some());
+            let alias = if inner && flat() { None } else { Some(builder.signal(signal)) };
+            builder.aliases.push(alias);
+        }
+        let outputs = circuit
+            .outputs
+            .iter()
+            .map(|output| delayed(builder.alias(output.signal)[output.value], output.offset))
+            .collect();
+        Network { outputs, ..builder.network }
+    }
+
+    pub fn nodes(&self) -> impl DoubleEndedIterator<Item = Node> + use<> {
+        ids(self.roles.len())
+    }
+
+    pub fn terms(&self, rail: Rail) -> &[Term] {
+        self.terms.get(rail)
+    }
+
+    pub fn cubes(
+        &self,
+        rail: Rail,
+    ) -> impl ExactSizeIterator<Item = impl ExactSizeIterator<Item = Term> + Clone> + Clone {
+        let terms = self.terms(rail);
+        self.cube_ranges[rail]
+            .clone()
+            .map(move |cube| self.cubes.get(cube as usize).iter().map(move |&at| terms[at as usize]))
+    }
+
+    /// The nodes that reach any of `ends`, in order.
+    pub fn cone(&self, ends: impl Iterator<Item = Node>) -> Vec<Node> {
+        let mut reaches = vec![false; self.roles.len()];
+        ends.for_each(|end| reaches[end] = true);
+        for node in self.nodes().rev() {
+            if reaches[node] {
+                self.inputs(node).for_each(|input| reaches[input] = true);
+            }
+        }
+        self.nodes().filter(|&node| reaches[node]).collect()
+    }
+
+    /// The nodes that a node reads, with repeats.
+    pub fn inputs(&self, node: Node) -> impl Iterator<Item = Node> {
+        BOTH.into_iter().flat_map(move |value| self.terms(node.rail(value))).map(|term| term.rail.node())
+    }
+}
+
+fn controlling(circuit: &Circuit, signal: Signal) -> Option<(bool, Kind)> {
+    if let Op::Gate(kind) = circuit.gates[signal].op { Some((kind.controlling()?, kind)) } else { None }
+}
+
+fn delayed(term: Term, delay: Time) -> Term {
+    Term { delay: term.delay + delay, ..term }
+}
+
+fn contradicts(cube: &[Term]) -> bool {
+    cube.len() <= 64 && cube.iter().any(|a| cube.iter().any(|b| a.rail == b.rail.other()))
+}
+
+impl Builder<'_> {
+    /// Gives a waiting gate a node of its own, if it has none.
+    fn alias(&mut self, signal: Signal) -> Pair<Term> {
+        let alias = self.aliases[signal].unwrap_or_else(|| self.signal(signal));
+        *self.aliases[signal].insert(alias)
+    }
+
+    fn signal(&mut self, signal: Signal) -> Pair<Term> {
+        let (gate, inputs) = (self.circuit.gates[signal], self.circuit.inputs(signal));
+        let delay =
+            if self.side == Side::Early { Pair::from_fn(|value| -gate.delay[!value]) } else { gate.delay };
+        let kind = match gate.op {
+            Op::Input(position) => {
+                return self.node(Role::Source { position, steady: false }, Pair::default());
+            }
+            Op::Steady(position) => {
+                return self.node(Role::Source { position, steady: true }, Pair::default());
+            }
+            Op::Gate(kind) => kind,
+        };
+        let cubes = match kind.controlling() {
+            Some(control) => self.folded(inputs, control).unwrap_or_else(|| self.plain(inputs, control)),
+            None => self.parity(inputs),
+        };
+        let cubes = Pair::from_fn(|value| {
+            cubes[value ^ kind.inverts()]
+                .iter()
+                .map(|cube| cube.iter().map(|&term| delayed(term, delay[value])).collect::<Vec<_>>())
+                .collect::<Vec<_>>()
+        });
+        if self.side == Side::Floating && inputs.len() == 1 && kind.controlling().is_none() {
+            return cubes.map(|cubes| cubes[0][0]);
+        }
+        self.node(Role::Gate(delay), cubes)
+    }
+
+    /// The cubes of an and or an or, by its value before any inversion.
+    fn plain(&mut self, inputs: &[Signal], control: bool) -> Pair<Vec<Vec<Term>>> {
+        let inputs: Vec<Pair<Term>> = inputs.iter().map(|&input| self.alias(input)).collect();
+        let mut cubes = Pair::<Vec<_>>::default();
+        cubes[control] = inputs.iter().map(|input| vec![input[control]]).collect();
+        cubes[!control] = vec![inputs.iter().map(|input| input[!control]).collect()];
+        cubes
+    }
+
+    /// The same with the waiting gates taken in. Each is then one cube for the controlling value,
+    /// and the other value's cubes are the minimal ways to deny them all.
+    fn folded(&mut self, inputs: &[Signal], control: bool) -> Option<Pair<Vec<Vec<Term>>>> {
+        if inputs.len() > MOST_CUBES || inputs.iter().all(|&input| self.aliases[input].is_some()) {
+            return None;
+        }
+        // Each literal is a term, and the term that denies it.
+        let (mut literals, mut products): (Vec<[Term; 2]>, Vec<u64>) = Default::default();
+        for &input in inputs {
+            let inner = controlling(self.circuit, input)
+                .filter(|&(inner, kind)| self.aliases[input].is_none() && inner ^ kind.inverts() != control);
+            let (signals, level) = inner.map_or((std::slice::from_ref(&input), control), |(inner, _)| {
+                (self.circuit.inputs(input), !inner)
+            });
+            let mut product = 0;
+            for &signal in signals {
+                let alias = self.alias(signal);
+                let literal = [alias[level], alias[!level]];
+                let at = literals.iter().position(|&known| known == literal).unwrap_or(literals.len());
+                literals.extend((at == literals.len()).then_some(literal));
+                product |= 1u64.checked_shl(at as u32)?;
+            }
+            products.push(product);
+        }
+        let members = |set: u64| (0..literals.len()).filter(move |at| set >> at & 1 == 1);
+        let terms = |set: u64, denied: bool| {
+            members(set).map(|at| literals[at][usize::from(denied)]).collect::<Vec<_>>()
+        };
+        // Short products first, which keeps the partial results small.
+        products.sort_by_key(|product| product.count_ones());
+        let mut denials = vec![0u64];
+        for &product in &products {
+            let grown = denials.iter().flat_map(|&set| {
+                members(product).map(move |at| if set & product != 0 { set } else { set | 1 << at })
+            });
+            let mut grown: Vec<u64> = grown.filter(|&set| !contradicts(&terms(set, true))).collect();
+            grown.sort_unstable();
+            grown.dedup();
+            denials = grown
+                .iter()
+                .copied()
+                .filter(|&set| !grown.iter().any(|&other| other != set && other & set == other))
+                .collect();
+            if denials.len() > MOST_CUBES {
+                return None;
+            }
+        }
+        let mut cubes = Pair::<Vec<_>>::default();
+        cubes[control] = products.iter().map(|&set| terms(set, false)).collect();
+        cubes[!control] = denials.iter().map(|&set| terms(set, true)).collect();
+        Some(cubes)
+    }
+
+    /// The cubes of a buffer or an xor. A wide xor becomes a chain.
+    fn parity(&mut self, inputs: &[Signal]) -> Pair<Vec<Vec<Term>>> {
+        let mut cubes = self.alias(inputs[0]).map(|term| vec![vec![term]]);
+        for &input in &inputs[1..] {
+            let sum = if cubes[false].len() == 1 {
+                cubes.map(|cubes| cubes[0][0])
+            } else {
+                self.node(Role::Inner, cubes)
+            };
+            let next = self.alias(input);
+            cubes = Pair::from_fn(|value| BOTH.map(|left| vec![sum[left], next[left ^ value]]).to_vec());
+        }
+        cubes
+    }
+
+    fn node(&mut self, role: Role, cubes: Pair<Vec<Vec<Term>>>) -> Pair<Term> {
+        let network = &mut self.network;
+        let node: Node = crate::index::push(&mut network.roles, role);
+        for mut cubes in cubes.0 {
+            cubes.retain(|cube| !contradicts(cube));
+            let mut terms: Vec<Term> = cubes.concat();
+            terms.sort_unstable_by_key(|term| (term.rail, term.delay));
+            terms.dedup();
+            let first = network.cubes.keys() as u32;
+            for cube in &cubes {
+                network.cubes.push(cube.iter().map(|term| {
+                    terms.partition_point(|other| (other.rail, other.delay) < (term.rail, term.delay)) as u32
+                }));
+            }
+            let soonest = |term: &Term| network.earliest[term.rail] + term.delay;
+            let (earliest, latest) = match role {
+                Role::Source { steady: true, .. } if self.side == Side::Floating => {
+                    (Some(Time::NEVER), Some(Time::NEVER))
+                }
+                Role::Source { steady, .. } => (Some(Time::ZERO), (!steady).then_some(Time::ZERO)),
+                _ => (
+                    // In the transition model the other inputs may be quiet.
+                    if self.side == Side::Floating {
+                        cubes.iter().filter_map(|cube| cube.iter().map(soonest).max()).min()
+                    } else {
+                        terms.iter().map(soonest).min()
+                    },
+                    terms.iter().map(|term| network.latest[term.rail] + term.delay).max(),
+                ),
+            };
+            network.earliest.push(earliest.unwrap_or(Time::NEVER));
+            network.latest.push(latest.unwrap_or(Time::NEVER));
+            network.cube_ranges.push(first..network.cubes.keys() as u32);
+            network.terms.push(terms);
+        }
+        Pair::from_fn(|value| Term { rail: node.rail(value), delay: Time::ZERO })
+    }
+}
