@@ -97,7 +97,8 @@ adds(K, G, D) :- shift(K, G, V, D), not shift(K, G, 1 - V, D), value(K, G, V).
 
 % A gate that returns to V is quiet if its window is empty before its delay or after it: if the two
 % sides' times at its inputs add up to at most M.
-swallows(G, V, M) :- shift(1, G, V, E), shift(2, G, V, L), M = #max { 0; -E - L }.
+swallows(G, V, 0) :- shift(1, G, V, E), shift(2, G, V, L), E + L >= 0.
+swallows(G, V, -E - L) :- shift(1, G, V, E), shift(2, G, V, L), E + L < 0.
 
 % ---- STA, done while grounding
 

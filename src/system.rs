@@ -26,6 +26,13 @@ pub fn tied(command: &mut Command, memory: Option<u64>) -> &mut Command {
 
 /// The most memory that this process has held, in bytes.
 pub fn peak_memory() -> u64 {
+    // Linux's `getrusage` would count the memory of the process that started this one.
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let kibibytes =
+        status.split_once("VmHWM:").and_then(|(_, rest)| rest.split_whitespace().next()?.parse::<u64>().ok());
+    if let Some(kibibytes) = kibibytes {
+        return kibibytes << 10;
+    }
     // SAFETY: all zeros is a valid `rusage`, and the pointer is to a live one.
     let usage = unsafe {
         let mut usage: libc::rusage = std::mem::zeroed();

@@ -34,8 +34,15 @@ struct Known {
     /// By model: the bounds, and the witness that reaches the lower one.
     bounds: [Bounds; 2],
     witness: [Option<u32>; 2],
-    /// Its group and its position there, unless it keeps its STA figure.
-    place: Option<(u32, u32)>,
+    /// `None` if it keeps its STA figure.
+    place: Option<Place>,
+}
+
+/// A check's group, and its position among that group's outputs.
+#[derive(Clone, Copy)]
+struct Place {
+    group: u32,
+    position: u32,
 }
 
 pub struct Ledger<'a> {
@@ -72,7 +79,7 @@ impl<'a> Ledger<'a> {
         for (number, group) in (0..).zip(&groups) {
             (0..)
                 .zip(&group.checks)
-                .for_each(|(position, &check)| known[check].place = Some((number, position)));
+                .for_each(|(position, &check)| known[check].place = Some(Place { group: number, position }));
         }
         Ledger {
             timer,
@@ -111,17 +118,18 @@ impl<'a> Ledger<'a> {
     }
 
     pub fn group_of(&self, check: CheckId) -> Option<&Group> {
-        self.known[check].place.map(|(group, _)| &self.groups[group as usize])
+        self.known[check].place.map(|place| &self.groups[place.group as usize])
     }
 
     pub fn shown(&self, model: Model, check: CheckId) -> Option<Shown<'_>> {
         let Known { witness, place, .. } = self.known[check];
         let (scenario, witness) =
             (self.group_of(check)?.scenario.get()?, &self.witnesses[witness[model as usize]? as usize]);
-        Some(Shown { scenario, output: scenario.circuit.outputs[place?.1 as usize], witness })
+        Some(Shown { scenario, output: scenario.circuit.outputs[place?.position as usize], witness })
     }
 
-    /// Closes in on the worst lateness of `goal`, one group at a time from the most critical.
+    /// Closes in on the worst lateness of `goal`, from its most critical checks down. What those
+    /// reach spares the rest a proof below it.
     pub fn tighten(
         &mut self,
         model: Model,
@@ -130,7 +138,6 @@ impl<'a> Ledger<'a> {
         deadline: Option<Instant>,
         progress: &mut Progress,
     ) -> Result<Option<Halt>> {
-        let mut halt = None;
         // The published encodings get no help from what the floating search has found.
         let unaided = model == Model::Transition && settings.encoding != Encoding::Windowed;
         let upper = |this: &Self, check: CheckId| {
@@ -140,55 +147,64 @@ impl<'a> Ledger<'a> {
                 this.known[check].bounds[model as usize].upper
             }
         };
-        let mut parts: Vec<Vec<CheckId>> = vec![Vec::new(); self.groups.len()];
-        goal.iter().for_each(|&check| {
-            self.known[check].place.into_iter().for_each(|(group, _)| parts[group as usize].push(check))
-        });
-        let mut parts: Vec<(usize, Vec<CheckId>)> =
-            parts.into_iter().enumerate().filter(|(_, part)| !part.is_empty()).collect();
-        parts.sort_by_cached_key(|(_, part)| Reverse(part.iter().map(|&check| upper(self, check)).max()));
-        for (number, (index, mut part)) in parts.into_iter().enumerate() {
-            let floor = if unaided && number == 0 { Time::NEVER } else { self.bounds(model, goal).lower };
-            part.retain(|&check| upper(self, check) > floor + settings.gap);
-            if part.is_empty() {
-                continue;
-            }
-            let group = &self.groups[index];
+        let mut open: Vec<(CheckId, Place)> =
+            goal.iter().filter_map(|&check| Some((check, self.known[check].place?))).collect();
+        open.sort_by_key(|&(check, _)| Reverse(upper(self, check)));
+        let mut floor = if unaided { Time::NEVER } else { self.bounds(model, goal).lower };
+        loop {
+            open.retain(|&(check, _)| upper(self, check) > floor + settings.gap);
+            let Some(&(_, Place { group: index, .. })) = open.first() else { return Ok(None) };
+            let group = &self.groups[index as usize];
             let circuit = &group
                 .scenario
                 .get_or_init(|| Scenario::build(self.timer, self.sta, &group.launch, &group.checks))
                 .circuit;
-            let output = |&check: &CheckId| {
-                self.known[check].place.map(|(_, position)| Output {
-                    cap: upper(self, check),
-                    ..circuit.outputs[position as usize]
-                })
-            };
+            let output = |place: Place| circuit.outputs[place.position as usize];
+            let near = circuit.neighbourhood(
+                open.iter().filter(|(_, place)| place.group == index).map(|&(_, place)| output(place).signal),
+            );
+            let batch: Vec<_> = open
+                .extract_if(.., |&mut (_, place)| place.group == index && near[output(place).signal])
+                .collect();
+            let (checks, outputs): (Vec<_>, _) = batch
+                .into_iter()
+                .map(|(check, place)| (check, Output { cap: upper(self, check), ..output(place) }))
+                .unzip();
             let hint = self
-                .critical(Model::Floating, &part)
+                .critical(Model::Floating, &checks)
                 .and_then(|check| self.shown(Model::Floating, check))
                 .filter(|_| !unaided);
             let problem = Problem {
-                circuit: circuit.cone(part.iter().filter_map(output).collect()),
+                circuit: circuit.cone(outputs),
                 model,
                 floor,
                 hint: hint.map(|shown| shown.witness.clone()),
             };
-            log::info!("{}: {} checks, {} primitives", model.name(), part.len(), problem.circuit.gates.len());
+            log::info!(
+                "{}: {} checks, {} primitives",
+                model.name(),
+                checks.len(),
+                problem.circuit.gates.len()
+            );
+            let rest = open.first().map_or(Time::NEVER, |&(check, _)| upper(self, check));
             let outcome = solve::solve(problem, settings, deadline, |lower, upper| {
-                progress.show(model, Bounds { lower, upper })
+                progress.show(model, Bounds { lower, upper: upper.max(rest) })
             })?;
             self.statistics += outcome.statistics;
-            halt = outcome.halt.or(halt);
-            for &check in &part {
+            for &check in &checks {
                 // The floating bound holds for the transition model too.
                 self.known[check].bounds[model as usize..]
                     .iter_mut()
                     .for_each(|bounds| bounds.upper = bounds.upper.min(outcome.upper));
             }
-            self.record(index, outcome.witness)?;
+            if outcome.reached > floor {
+                self.record(index as usize, outcome.witness)?;
+                floor = self.bounds(model, goal).lower;
+            }
+            if outcome.halt.is_some() {
+                return Ok(outcome.halt);
+            }
         }
-        Ok(halt)
     }
 
     /// Raises the lower bound of every check of a group that the vectors reach.

@@ -223,21 +223,37 @@ impl<'a> Prover<'a> {
         (net, level)
     }
 
-    /// What a passage needs, such as `sel=1`.
+    /// What a passage needs, such as `sel=1`: of its side inputs if it always needs something of
+    /// them, or else each way that it has.
     pub fn condition(&self, passage: &Passage) -> String {
         let (design, arc) = (self.timer.design, passage.arcs[0]);
-        let (mut needs, input) = (self.needs(arc, passage), self.timer.graph.arcs[arc].from);
-        if needs.is_empty() {
-            needs.extend(passage.input_edge.map(|edge| (design.pins[input].net, edge)));
+        let values = |values: &[(NetId, bool)]| {
+            values
+                .iter()
+                .map(|&(net, level)| format!("{}={}", design.net_name(net), u8::from(level)))
+                .collect::<Vec<_>>()
+                .join(", ")
+        };
+        let (needs, input) = (self.needs(arc, passage), self.timer.graph.arcs[arc].from);
+        if !needs.is_empty() {
+            return values(&needs);
         }
-        let values: Vec<String> = needs
-            .iter()
-            .map(|&(net, level)| format!("{}={}", design.net_name(net), u8::from(level)))
-            .collect();
-        if values.is_empty() {
-            format!("a way through {}", design.cell_pin(input).name)
-        } else {
-            values.join(", ")
+        let mut ways = Vec::new();
+        for edge in BOTH.into_iter().filter(|&edge| passage.input_edge != Some(!edge)) {
+            for (_, sides) in self.entries(arc, &Passage { input_edge: Some(edge), ..passage.clone() }) {
+                ways.push(values(
+                    &[(input, edge)]
+                        .iter()
+                        .chain(&sides)
+                        .map(|&(pin, level)| (design.pins[pin].net, level))
+                        .collect::<Vec<_>>(),
+                ));
+            }
+        }
+        match ways.len() {
+            1 => ways.remove(0),
+            2..=3 => format!("({})", ways.join(" or ")),
+            _ => format!("pin {} to decide", design.cell_pin(input).name),
         }
     }
 

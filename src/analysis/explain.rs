@@ -15,6 +15,9 @@ use crate::timing::checks::CheckId;
 use crate::timing::graph::ArcId;
 use crate::timing::{Sta, Timer};
 
+/// The stages of the longest path that a reason is sought for.
+const LONGEST_EXPLAINED: usize = 10_000;
+
 /// The reason, and a note for each arc of the path at which a side input blocks it.
 pub fn explain(
     timer: &Timer,
@@ -26,7 +29,9 @@ pub fn explain(
     stop: &Stop,
 ) -> Result<(Reason, FxHashMap<ArcId, String>)> {
     let trace = Trace::of_sta(timer, sta, &sta.checks[check]);
-    let Some(group) = ledger.group_of(check).filter(|_| !stop.is_set()) else {
+    let Some(group) =
+        ledger.group_of(check).filter(|_| !stop.is_set() && trace.stages.len() <= LONGEST_EXPLAINED)
+    else {
         return Ok((Reason::NotSought, FxHashMap::default()));
     };
     let trusts =

@@ -110,7 +110,10 @@ impl Reader<'_> {
             ("output", [signal, edge]) => self.about(signal, line).1.output[value(edge)?] = true,
             ("truedelay_facts", [version]) if *version == VERSION.to_string() => self.versioned = true,
             ("truedelay_facts", [version]) => {
-                return Err(fail(format!("facts of version {} need a newer truedelay", excerpt(version))));
+                return Err(fail(format!(
+                    "these facts are of version {}; install a newer truedelay",
+                    excerpt(version)
+                )));
             }
             _ => {
                 let found = excerpt(&format!("{name}/{}", arguments.len()));

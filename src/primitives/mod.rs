@@ -6,6 +6,8 @@ mod mapping;
 #[cfg(test)]
 pub mod random;
 pub mod scenario;
+#[cfg(test)]
+mod tests;
 pub mod trust;
 
 use crate::design::logic::Kind;
@@ -108,6 +110,29 @@ impl Circuit {
             }
         }
         reaches
+    }
+
+    /// The signals that share logic with the first of `ends`, or with as many of the first as it
+    /// takes to make a problem of some size. Unrelated logic only slows a solver down.
+    pub fn neighbourhood(&self, ends: impl Iterator<Item = Signal>) -> Vec<bool> {
+        const WORTHWHILE: usize = 10_000;
+        let (mut near, mut size) = (vec![false; self.gates.len()], 0);
+        for end in ends {
+            let mut waiting = vec![end];
+            while let Some(signal) = waiting.pop() {
+                if !std::mem::replace(&mut near[signal], true) {
+                    waiting.extend(self.inputs(signal));
+                    size += 1;
+                }
+            }
+            if size >= WORTHWHILE {
+                break;
+            }
+        }
+        for signal in self.signals() {
+            near[signal] = near[signal] || self.inputs(signal).iter().any(|&input| near[input]);
+        }
+        near
     }
 
     /// The part that drives `outputs`. It takes the same vectors as the whole.

@@ -260,11 +260,17 @@ pub struct Credits {
     pub withheld: Vec<String>,
 }
 
+pub enum CreditForm {
+    MaxDelay(Time),
+    OutputDelay(Time),
+}
+
 pub struct Credit {
+    /// The launching clock of a maximum delay, or the capturing clock of an output delay.
     pub clock: SdcName,
     pub edge: bool,
     pub endpoint: SdcName,
-    pub delay: Time,
+    pub form: CreditForm,
     /// The lateness without the credit, and with it.
     pub sta: Time,
     pub proved: Time,

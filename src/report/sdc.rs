@@ -2,7 +2,7 @@
 
 use super::table::printable;
 use super::text::wrapped;
-use super::{Credits, FalsePaths, Remainder, Report, SdcName};
+use super::{CreditForm, Credits, FalsePaths, Remainder, Report, SdcName};
 use crate::error::some_of;
 use crate::time::Time;
 
@@ -99,19 +99,29 @@ pub fn signoff(report: &Report, credits: &Credits) -> String {
         "These credits hold ONLY for this netlist, these delays and these constraints, whose SHA-256 hashes follow. Read this file after your own SDC, for the final timing report. Never give it to place and route.",
     );
     for credit in &credits.given {
-        let delay = credit.delay.units() / report.library_unit.unwrap_or(1.0);
-        let (from, clock, endpoint) = (
-            option(Some(credit.edge), "from"),
-            query(std::slice::from_ref(&credit.clock)),
-            query(std::slice::from_ref(&credit.endpoint)),
-        );
+        let in_unit = |time: Time| format!("{:.6}", time.units() / report.library_unit.unwrap_or(1.0));
+        let (clock, endpoint) =
+            (query(std::slice::from_ref(&credit.clock)), query(std::slice::from_ref(&credit.endpoint)));
         text += "\n";
         text += &comment([format!(
             "STA {}, proved {}",
             figure(report, credit.sta),
             figure(report, credit.proved)
         )]);
-        text += &format!("set_max_delay {delay:.6} {from} {clock} -to {endpoint}\n");
+        text += &match credit.form {
+            CreditForm::MaxDelay(delay) => format!(
+                "set_max_delay {} {} {clock} -to {endpoint}\n",
+                in_unit(delay),
+                option(Some(credit.edge), "from")
+            ),
+            CreditForm::OutputDelay(delay) => {
+                format!(
+                    "set_output_delay -max {} -clock {clock}{} {endpoint}\n",
+                    in_unit(delay),
+                    if credit.edge { "" } else { " -clock_fall" }
+                )
+            }
+        };
     }
     let withheld = (!credits.withheld.is_empty()).then(|| {
         format!("No credit is written for latches, clock gates, endpoints under other exceptions, or names that SDC cannot match safely: {}.", some_of(&credits.withheld, 20))

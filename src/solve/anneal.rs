@@ -2,20 +2,24 @@
 
 use fastrand::Rng;
 
-use super::board::{Board, Statistics};
+use super::board::Board;
 use super::network::Network;
-use super::search::{Scale, knob};
+use super::search::Scale;
 use super::simulate::{LANES, Simulator};
 use crate::error::{Error, Result};
-use crate::primitives::{Vector, Witness};
-use crate::time::Time;
+use crate::primitives::Vector;
 
 /// The outputs that are simulated, from the top by their caps.
 const MOST_OUTPUTS: usize = 256;
 /// The simulator steps that trying every vector may take: some tenths of a second.
-const ENUMERATION_BUDGET: usize = 200_000_000;
-/// How often the worse chains restart from the better ones, in sweeps.
+const ENUMERATION_BUDGET: u64 = 200_000_000;
+/// How often neighbouring chains may swap their vectors, in sweeps.
 const GENERATION: usize = 64;
+/// The sweeps without a gain after which all chains start afresh.
+const STUCK: usize = 5000;
+/// The loss that the coldest and the hottest chain accept, as parts of the longest path.
+const COLDEST: f32 = 0.001;
+const HOTTEST: f32 = 0.016;
 
 pub struct Annealer {
     simulator: Simulator,
@@ -28,6 +32,8 @@ pub struct Annealer {
     heat: [f32; LANES],
     rng: Rng,
     sweeps: usize,
+    /// The best score since the chains last started, and the sweep that found it.
+    record: (i32, usize),
 }
 
 impl Annealer {
@@ -44,15 +50,24 @@ impl Annealer {
         let bits = simulator.sources.iter().map(|_| rng.u64(..)).collect();
         let range = scale.depth.0 as f32 / (simulator.lateness(1) - simulator.lateness(0)).0 as f32;
         let heat = std::array::from_fn(|lane| {
-            range * knob("HEAT", 0.002) as f32 * (knob("SPREAD", 8.0) as f32).powf(lane as f32 / LANES as f32)
+            range * COLDEST * (HOTTEST / COLDEST).powf(lane as f32 / LANES as f32)
         });
-        Some(Annealer { simulator, complete, bits, scores: [i32::MIN; LANES], heat, rng, sweeps: 0 })
+        Some(Annealer {
+            simulator,
+            complete,
+            bits,
+            scores: [i32::MIN; LANES],
+            heat,
+            rng,
+            sweeps: 0,
+            record: (i32::MIN, 0),
+        })
     }
 
     /// The simulator steps that trying every vector takes, if it is feasible and proves a bound.
-    pub fn enumeration_cost(&self) -> Option<usize> {
-        let runs = 1usize.checked_shl(self.bits.len().saturating_sub(6) as u32)?;
-        runs.checked_mul(self.simulator.size())
+    pub fn enumeration_cost(&self) -> Option<u64> {
+        let runs = 1u64.checked_shl(self.bits.len().saturating_sub(6) as u32)?;
+        runs.checked_mul(self.simulator.size() as u64)
             .filter(|&cost| cost <= ENUMERATION_BUDGET && self.complete && self.simulator.exact)
     }
 
@@ -74,7 +89,6 @@ impl Annealer {
                 self.offer(board)?;
             }
         }
-        board.count(Statistics { vectors: runs * LANES as u64, ..Statistics::default() });
         board.prove(self.simulator.lateness(best).max(beaten))
     }
 
@@ -88,17 +102,12 @@ impl Annealer {
     }
 
     /// Anneals for about `work` simulator steps.
-    pub fn run(&mut self, board: &Board, work: usize) -> Result<()> {
-        let (sweeps, mut trial) = (work / (self.simulator.size() + 2000) + 1, self.bits.clone());
+    pub fn run(&mut self, board: &Board, work: u64) -> Result<()> {
+        let (sweeps, mut trial) = (work as usize / (self.simulator.size() + 2000) + 1, self.bits.clone());
         let Some((mut beaten, _)) = board.open() else { return Ok(()) };
-        board.count(Statistics { vectors: (sweeps * LANES) as u64, ..Statistics::default() });
         for _ in 0..sweeps {
             trial.copy_from_slice(&self.bits);
-            for lane in 0..LANES {
-                for _ in 0..=self.rng.u8(..).trailing_ones() {
-                    trial[self.rng.usize(..self.bits.len())] ^= 1 << lane;
-                }
-            }
+            (0..LANES).for_each(|lane| self.mutate(&mut trial, 1 << lane));
             let (scores, mut taken) = (self.simulator.run(&trial).0, 0u64);
             for lane in 0..LANES {
                 if scores[lane] as f32 >= self.scores[lane] as f32 + self.heat[lane] * self.rng.f32().ln() {
@@ -119,8 +128,44 @@ impl Annealer {
             if self.sweeps.is_multiple_of(GENERATION) {
                 self.exchange();
             }
+            // Chains that have long found nothing better are stuck, so start them afresh.
+            if self.scores[self.leader()] > self.record.0 {
+                self.record = (self.scores[self.leader()], self.sweeps);
+            } else if self.sweeps - self.record.1 > STUCK {
+                (self.scores, self.record) = ([i32::MIN; LANES], (i32::MIN, self.sweeps));
+                self.bits.fill(0);
+            }
         }
         Ok(())
+    }
+
+    /// Flips a few sources, or sets a run of neighbours, or draws a new vector of long runs. Sources
+    /// are in the order of their buses, and runs of equal bits are what send a carry far.
+    fn mutate(&mut self, bits: &mut [u64], lane: u64) {
+        let (rng, count) = (&mut self.rng, bits.len());
+        let mut fill = |rng: &mut Rng, from: usize, value: bool| {
+            let longest = 2 << rng.u32(..6);
+            let to = count.min(from + 1 + rng.usize(..longest));
+            bits[from..to]
+                .iter_mut()
+                .for_each(|bits| *bits = if value { *bits | lane } else { *bits & !lane });
+            to
+        };
+        match rng.u8(..16) {
+            0 if count <= 1024 => {
+                let (mut from, mut value) = (0, rng.bool());
+                while from < count {
+                    (from, value) = (fill(rng, from, value), !value);
+                }
+            }
+            0..4 => {
+                for _ in 0..=rng.u8(..).trailing_ones() {
+                    let (from, value) = (rng.usize(..count), rng.bool());
+                    fill(rng, from, value);
+                }
+            }
+            _ => (0..=rng.u8(..).trailing_ones()).for_each(|_| bits[rng.usize(..count)] ^= lane),
+        }
     }
 
     /// Parallel tempering: better vectors sink to the colder chains.
@@ -142,13 +187,12 @@ impl Annealer {
     }
 
     fn offer(&self, board: &Board) -> Result<()> {
-        let (lane, mut witness): (usize, Witness) = (self.leader(), board.best().0);
+        let (lane, mut witness) = (self.leader(), board.best().0);
         self.bits
             .iter()
             .zip(&self.simulator.sources)
             .for_each(|(bits, &(position, _))| witness.second[position] = bits >> lane & 1 == 1);
-        let (claimed, reached): (Time, Time) =
-            (self.simulator.lateness(self.scores[lane]), board.offer(&witness)?);
+        let (claimed, reached) = (self.simulator.lateness(self.scores[lane]), board.offer(&witness)?);
         match self.simulator.exact && reached < claimed {
             true => {
                 Err(Error::internal(format_args!("a simulated delay of {claimed} evaluates to {reached}")))

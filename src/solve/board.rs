@@ -26,7 +26,6 @@ pub struct Statistics {
     pub conflicts: u64,
     /// Answers that evaluation refuted, and that led to finer thresholds.
     pub refinements: u64,
-    pub vectors: u64,
 }
 
 impl std::ops::AddAssign for Statistics {
@@ -34,7 +33,6 @@ impl std::ops::AddAssign for Statistics {
         self.queries += other.queries;
         self.conflicts += other.conflicts;
         self.refinements += other.refinements;
-        self.vectors += other.vectors;
     }
 }
 

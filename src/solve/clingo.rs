@@ -42,7 +42,10 @@ pub type Shown = Vec<(&'static str, i32)>;
 impl Program {
     pub fn new(options: &[&str]) -> Result<Program> {
         let options = ["--warn=none"].iter().chain(options).map(|&option| option.to_owned()).collect();
-        Ok(Program { control: Some(clingo::control(options)?), parts: 0, conflicts: 0 })
+        let mut control = clingo::control(options)?;
+        // Clean-up would drop the atoms that are found false, which callers still refer to.
+        control.set_enable_cleanup(false);
+        Ok(Program { control: Some(control), parts: 0, conflicts: 0 })
     }
 
     fn control(&mut self) -> Result<&mut Control> {
@@ -175,8 +178,7 @@ pub struct Clauses {
 
 impl Clauses {
     pub fn new(options: &[&str]) -> Result<Clauses> {
-        let mut program = Program::new(&[&["--eq=0", "--supp-models"], options].concat())?;
-        program.control()?.set_enable_cleanup(false);
+        let mut program = Program::new(&[&["--eq=0", "--supp-models", "--sat-prepro=no"], options].concat())?;
         program.control()?.set_enable_enumeration_assumption(false)?;
         Ok(Clauses { program, atoms: Vec::new(), count: 0, waiting: Vec::new() })
     }

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::board::{Board, Statistics};
+use super::board::Board;
 use crate::error::Result;
 use crate::primitives::evaluate::{self, Wave};
 use crate::primitives::{Model, Witness};
@@ -10,7 +10,7 @@ use crate::time::Time;
 
 /// Gate evaluations that one call may spend, and the most vectors that it tries.
 const BUDGET: usize = 20_000_000;
-const MOST_TRIES: usize = 2000;
+const MOST_TRIES: usize = 128;
 
 /// Tries the complement, then random vectors, then climbs from the best.
 pub fn improve(board: &Board, start: &Witness, seed: u64) -> Result<()> {
@@ -51,6 +51,5 @@ pub fn improve(board: &Board, start: &Witness, seed: u64) -> Result<()> {
         }
         tries += 1;
     }
-    board.count(Statistics { vectors: tries as u64, ..Statistics::default() });
     board.offer(&best).map(drop)
 }

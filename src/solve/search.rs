@@ -16,9 +16,22 @@ use crate::error::Result;
 use crate::primitives::{Model, Witness};
 use crate::time::Time;
 
-pub fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(format!("K_{name}")).map_or(default, |v| v.parse().unwrap())
-}
+/// clasp's configurations for the prover and then for each helper, which so differ.
+const CONFIGURATIONS: [&str; 4] = ["crafty", "trendy", "tweety", "jumpy"];
+/// The conflicts for one goal. One that would close the gap gets [`CLOSING_FACTOR`] times as many.
+const CONFLICTS: u64 = 20_000;
+const CLOSING_FACTOR: u64 = 10;
+/// What a call of the solver costs beyond its conflicts, in conflicts.
+const CALL_COST: u64 = 50;
+/// The rungs across a window at first, and the spurious answers after which they are doubled.
+/// Refinement puts rungs just where they are needed, so a coarse start is the fastest.
+const FIRST_RUNGS: i64 = 4;
+const SPURIOUS_PER_DOUBLING: u64 = 50;
+/// The simulator steps for each conflict: on a thread that also proves, and on a helper.
+const STEPS_PER_CONFLICT: u64 = 5_000;
+const HELPER_STEPS_PER_CONFLICT: u64 = 100_000;
+/// The simulator steps spent around each answer.
+const POLISH_STEPS: u64 = 500_000;
 
 /// The times of a problem.
 #[derive(Clone, Copy)]
@@ -52,182 +65,164 @@ pub fn search(board: &Board, threads: usize) -> Result<()> {
         .min()
         .unwrap_or_default();
     let scale = Scale { step: circuit.step(), depth, least, top: circuit.cap() };
+    let mut prover = Prover::new(board, &networks, scale, 0)?;
+    // Most designs are settled before a helper would have caught up.
+    while prover.conflicts() < CONFLICTS / 20 && prover.descend()? {}
+    let helpers = if board.problem.model == Model::Floating && board.open().is_some() {
+        threads.min(CONFIGURATIONS.len()) - 1
+    } else {
+        0
+    };
     thread::scope(|scope| {
-        let mut prover = Prover::new(board, &networks, scale, 0)?;
-        // Most designs are settled by the first query, before a helper would have started.
-        prover.descend(true)?;
-        let helpers =
-            if board.problem.model == Model::Floating && board.open().is_some() { threads - 1 } else { 0 };
-        for number in 1..=helpers.min(3) {
+        for number in 1..=helpers {
             let networks = &networks;
             scope.spawn(move || {
                 if let Err(error) =
-                    Prover::new(board, networks, scale, number as u64).and_then(|mut helper| helper.hunt())
+                    Prover::new(board, networks, scale, number).and_then(|mut helper| helper.hunt())
                 {
                     board.finish(Err(error));
                 }
             });
         }
-        prover.shares_annealing = helpers > 0;
-        let result = prover.descend(false);
-        board.finish(result);
-        Ok(())
-    })
+        let mut prove = || loop {
+            let before = prover.conflicts();
+            if !prover.descend()? {
+                return Ok(());
+            } else if helpers == 0 {
+                prover.anneal((prover.conflicts() - before) * STEPS_PER_CONFLICT)?;
+            }
+        };
+        // The helpers run until the board is told that the search is over.
+        board.finish(prove());
+    });
+    Ok(())
 }
 
 struct Prover<'a> {
     board: &'a Board,
     networks: &'a [Arc<Network>],
     scale: Scale,
+    number: usize,
     window: Window<'a>,
     annealer: Option<Annealer>,
-    seed: u64,
-    shares_annealing: bool,
     /// How far below the upper bound the next goal is.
     stride: Time,
-    /// The rungs that a ladder has across the window.
-    fineness: i64,
     spurious: u64,
     /// The simulator steps that the work so far is worth.
-    effort: usize,
-}
-
-enum Attempt {
-    Proved,
-    Reached,
-    Undecided,
+    effort: u64,
 }
 
 impl<'a> Prover<'a> {
-    fn new(board: &'a Board, networks: &'a [Arc<Network>], scale: Scale, seed: u64) -> Result<Self> {
-        let options = std::env::var(if seed == 0 { "K_OPT" } else { "K_OPT2" }).unwrap_or_default();
-        let window = Window::new(&board.problem, networks, &options.split_whitespace().collect::<Vec<_>>())?;
+    fn new(board: &'a Board, networks: &'a [Arc<Network>], scale: Scale, number: usize) -> Result<Self> {
+        let window =
+            Window::new(&board.problem, networks, &[&format!("--configuration={}", CONFIGURATIONS[number])])?;
         Ok(Prover {
             board,
             networks,
             scale,
+            number,
             window,
             annealer: None,
-            seed,
-            shares_annealing: false,
             stride: Time::ZERO,
-            fineness: knob("FINE", 32.0) as i64,
             spurious: 0,
             effort: 0,
         })
     }
 
-    /// The first multiple of the step above `time`.
-    fn above(&self, time: Time) -> Time {
-        let step = self.scale.step;
-        time.finite().map_or(self.scale.least, |time| Time((time.steps_down(step) + 1) * step.0))
+    fn conflicts(&self) -> u64 {
+        self.window.clauses.program.conflicts
     }
 
-    /// Lowers the upper bound in growing strides, until the lower bound is in reach.
-    fn descend(&mut self, once: bool) -> Result<()> {
-        while let Some((beaten, upper)) = self.board.open() {
-            let goal =
-                self.above(beaten.max(upper - self.stride - Time::TICK)).max(self.scale.least).min(upper);
-            let budget = (knob("BUDGET", 10000.0) as u64).max(self.window.clauses.program.conflicts / 2);
-            let before = self.window.clauses.program.conflicts;
-            let attempt = self.attempt(goal, budget)?;
-            let spent = self.window.clauses.program.conflicts - before;
-            self.stride = match attempt {
-                Attempt::Undecided => Time((upper - goal).0 / 2),
-                _ if spent > budget / 2 => self.stride,
-                _ => Time(self.stride.0 * 2).max(Time(self.scale.depth.0 / 256)).max(self.scale.step),
-            };
-            if once {
-                break;
-            }
-            self.anneal(
-                if self.shares_annealing { 0 } else { spent as usize * knob("SIM", 10000.0) as usize }
-                    + 1_000_000,
-            )?;
-        }
-        Ok(())
+    /// The first multiple of the step above `time`.
+    fn above(&self, time: Time) -> Time {
+        let Scale { step, least, .. } = self.scale;
+        time.finite().map_or(least, |time| Time((time.steps_down(step) + 1) * step.0)).max(least)
+    }
+
+    /// Tries to lower the upper bound by one stride. Strides grow while proofs are cheap. Says
+    /// whether there was anything left to do.
+    fn descend(&mut self) -> Result<bool> {
+        let Some((beaten, upper)) = self.board.open() else { return Ok(false) };
+        let (goal, before) =
+            (self.above(beaten.max(upper - self.stride - Time::TICK)).min(upper), self.conflicts());
+        let budget =
+            (CONFLICTS * if goal == self.above(beaten) { CLOSING_FACTOR } else { 1 }).max(before / 2);
+        self.stride = match self.attempt(goal, budget)? {
+            false => Time((upper - goal).0 / 2),
+            true if self.conflicts() - before > budget / 2 => self.stride,
+            true => Time(self.stride.0 * 2)
+                .max(Time(self.scale.depth.0 / 256))
+                .max(self.scale.step)
+                .min(self.scale.top - self.scale.least),
+        };
+        Ok(true)
     }
 
     /// Raises the lower bound: by annealing, and by asking for anything better.
     fn hunt(&mut self) -> Result<()> {
-        let mut budget = 1000;
-        while self.board.open().is_some() {
-            self.anneal(budget as usize * knob("SIM2", 50000.0) as usize)?;
-            if let Some((beaten, _)) = self.board.open().filter(|_| knob("HUNT", 1.0) > 0.0) {
-                self.attempt(self.above(beaten), budget)?;
-            }
+        let mut budget = CONFLICTS / 20;
+        loop {
+            self.anneal(budget * HELPER_STEPS_PER_CONFLICT)?;
+            let Some((beaten, _)) = self.board.open() else { return Ok(()) };
+            self.attempt(self.above(beaten), budget)?;
             budget += budget / 2;
         }
-        Ok(())
     }
 
-    fn anneal(&mut self, work: usize) -> Result<()> {
+    /// Tries every vector once that costs little more than what is already spent.
+    fn anneal(&mut self, steps: u64) -> Result<()> {
         if self.board.problem.model == Model::Floating && self.annealer.is_none() {
-            self.annealer = Annealer::new(self.board, &self.networks[0], self.scale, self.seed);
+            self.annealer = Annealer::new(self.board, &self.networks[0], self.scale, self.number as u64);
         }
         let Some(annealer) = &mut self.annealer else { return Ok(()) };
-        self.effort += work;
+        self.effort += steps;
         match annealer.enumeration_cost() {
             Some(cost) if cost <= 4 * self.effort => annealer.enumerate(self.board),
-            _ => annealer.run(self.board, work),
+            _ => annealer.run(self.board, steps),
         }
     }
 
-    /// Asks about one goal, and refines the ladders until the answer is real or the budget is spent.
-    fn attempt(&mut self, goal: Time, budget: u64) -> Result<Attempt> {
+    /// Asks about one goal, and refines the ladders while the answers are spurious. Says whether
+    /// the goal was proved or reached within the budget.
+    fn attempt(&mut self, goal: Time, budget: u64) -> Result<bool> {
         let (board, mut spent) = (self.board, 0);
-        let started = std::time::Instant::now();
-        let spurious = self.spurious;
-        let attempt = loop {
-            let radius = Time((self.scale.top - goal).0 / self.fineness);
-            self.window.open(goal, radius);
-            let before = self.window.clauses.program.conflicts;
+        let settled = loop {
+            let rungs = FIRST_RUNGS << (self.spurious / SPURIOUS_PER_DOUBLING).min(32);
+            self.window.open(goal, Time((self.scale.top - goal).0 / rungs));
+            let before = self.conflicts();
             let answer = self.window.ask(goal, &board.best().0, budget - spent, &board.stop)?;
-            let conflicts = self.window.clauses.program.conflicts - before;
-            board.count(Statistics { queries: 1, conflicts, ..Statistics::default() });
-            spent += conflicts + knob("CALL", 50.0) as u64;
-            let witness = match answer {
-                Answer::Found(witness) => witness,
-                Answer::Unknown => break Attempt::Undecided,
-                Answer::Impossible(_) => {
-                    board.prove(if goal <= self.scale.least {
-                        Time::NEVER
-                    } else {
-                        goal - self.scale.step
-                    })?;
-                    break Attempt::Proved;
-                }
-            };
-            let reached = board.offer(&witness)?;
-            self.polish(&witness)?;
-            if reached < goal {
-                board.count(Statistics { refinements: 1, ..Statistics::default() });
-                self.window.refute(goal, &witness);
-                self.spurious += 1;
-                if self.spurious.is_multiple_of(knob("HALVE", 20.0) as u64) {
-                    self.fineness = (self.fineness * 2).min(1 << 30);
+            let conflicts = self.conflicts() - before;
+            board.count(Statistics { queries: 1, conflicts, refinements: 0 });
+            spent += conflicts + CALL_COST;
+            match answer {
+                Answer::Unknown => break false,
+                Answer::Impossible(_) => board.prove(if goal <= self.scale.least {
+                    Time::NEVER
+                } else {
+                    goal - self.scale.step
+                })?,
+                Answer::Found(witness) => {
+                    if board.offer(&witness)? < goal {
+                        board.count(Statistics { refinements: 1, ..Statistics::default() });
+                        self.window.refute(goal, &witness);
+                        self.spurious += 1;
+                    }
+                    self.polish(&witness)?;
                 }
             }
             if board.open().is_none_or(|(beaten, upper)| beaten >= goal || upper < goal) {
-                break Attempt::Reached;
+                break true;
             } else if spent >= budget {
-                break Attempt::Undecided;
+                break false;
             }
         };
+        let (outcome, atoms) = (if settled { "settled" } else { "open" }, self.window.clauses.atoms());
         log::debug!(
-            "solver {}: {goal} {} in {:.3} s, {spent} conflicts, {} refinements, {} atoms; best {}",
-            self.seed,
-            ["is impossible", "is settled", "is open"][match attempt {
-                Attempt::Proved => 0,
-                Attempt::Reached => 1,
-                Attempt::Undecided => 2,
-            }],
-            started.elapsed().as_secs_f64(),
-            self.spurious - spurious,
-            self.window.clauses.atoms(),
+            "solver {}: {goal} is {outcome} after {spent} conflicts on {atoms} atoms; the best witness reaches {}",
+            self.number,
             board.best().1
         );
-        Ok(attempt)
+        Ok(settled)
     }
 
     /// Searches around an answer, real or not.
@@ -237,6 +232,6 @@ impl<'a> Prover<'a> {
         }
         self.anneal(0)?;
         self.annealer.iter_mut().for_each(|annealer| annealer.seed(&witness.second));
-        self.anneal(knob("POLISH", 500000.0) as usize)
+        self.anneal(POLISH_STEPS)
     }
 }

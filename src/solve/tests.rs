@@ -1,1 +1,227 @@
+//! Every way of solving against exhaustive enumeration, on seeded random circuits.
 
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use super::clingo::Program;
+use super::network::{Network, Side};
+use super::sensitize::{Logic, Sensitizer};
+use super::simulate::Simulator;
+use super::window::Window;
+use super::*;
+use crate::primitives::facts::Grid;
+use crate::primitives::random::{self, Delays};
+use crate::primitives::{Op, Vector, evaluate};
+
+const MODELS: [Model; 2] = [Model::Floating, Model::Transition];
+
+fn problem(circuit: &Circuit, model: Model) -> Problem {
+    Problem { circuit: circuit.clone(), model, floor: Time::NEVER, hint: None }
+}
+
+fn bounds(
+    circuit: &Circuit,
+    model: Model,
+    encoding: Encoding,
+    grounder: Grounder,
+    resolution: Option<Time>,
+) -> (Time, Time) {
+    let settings = Settings {
+        encoding,
+        grounder,
+        resolution,
+        gap: Time::ZERO,
+        threads: 1,
+        memory: u64::MAX,
+        interrupt: Arc::default(),
+    };
+    let outcome = solve(problem(circuit, model), &settings, None, |_, _| ()).unwrap();
+    (outcome.reached, outcome.upper)
+}
+
+/// Some circuits of any kind, and as many in which STA, floating and transition all differ.
+fn samples(delays: Delays, each: usize) -> Vec<(u64, Circuit)> {
+    let circuits =
+        (0..).map(|seed| (seed, random::circuit(seed, delays, 3 + seed as usize % 2, 8 + seed as usize % 6)));
+    let all_differ = |(_, circuit): &(u64, Circuit)| {
+        let [floating, transition] = MODELS.map(|model| random::exhaustive(circuit, model));
+        !transition.is_never() && transition < floating && floating < circuit.cap()
+    };
+    let samples: Vec<_> =
+        circuits.clone().take(each).chain(circuits.take(20_000).filter(all_differ).take(each)).collect();
+    assert_eq!(samples.len(), 2 * each);
+    samples
+}
+
+#[test]
+fn all_three_encodings_equal_enumeration() {
+    for delays in [Delays::Plain, Delays::RiseFall] {
+        for (seed, mut circuit) in samples(delays, 20) {
+            // A cap that no vector reaches, so that each answer needs the encoding's own proof.
+            circuit.outputs.iter_mut().for_each(|output| output.cap = output.cap + Time::UNIT);
+            let [floating, transition] = MODELS.map(|model| random::exhaustive(&circuit, model));
+            for encoding in [Encoding::Basic, Encoding::Advanced, Encoding::Windowed] {
+                assert_eq!(
+                    bounds(&circuit, Model::Transition, encoding, Grounder::Clingo, None),
+                    (transition, transition),
+                    "{encoding:?}, seed {seed}"
+                );
+            }
+            assert_eq!(
+                bounds(&circuit, Model::Floating, Encoding::Windowed, Grounder::Clingo, None),
+                (floating, floating),
+                "seed {seed}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_backend_search_equals_enumeration() {
+    for delays in [Delays::Plain, Delays::RiseFall, Delays::Fine] {
+        for (seed, circuit) in samples(delays, 100) {
+            for model in MODELS {
+                let delay = random::exhaustive(&circuit, model);
+                assert_eq!(
+                    bounds(&circuit, model, Encoding::Windowed, Grounder::Backend, None),
+                    (delay, delay),
+                    "{model:?}, seed {seed}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn a_coarse_grid_still_bounds_the_delay() {
+    let mut loose = 0;
+    for (seed, circuit) in samples(Delays::Fine, 15) {
+        let delay = random::exhaustive(&circuit, Model::Transition);
+        for encoding in [Encoding::Basic, Encoding::Advanced, Encoding::Windowed] {
+            let (lower, upper) =
+                bounds(&circuit, Model::Transition, encoding, Grounder::Clingo, Some(Time(900)));
+            assert!(lower <= delay && delay <= upper, "{encoding:?}, seed {seed}");
+            loose += usize::from(lower < upper);
+        }
+    }
+    assert!(loose > 0);
+}
+
+/// What tells two answers apart: both vectors, less what the model or a steady input ignores.
+fn key(circuit: &Circuit, model: Model, witness: &Witness) -> (Vector, Vector) {
+    let moving =
+        circuit.gates.iter().filter(|gate| model == Model::Transition && matches!(gate.op, Op::Input(_)));
+    let used = circuit.gates.iter().filter_map(|gate| gate.op.position());
+    (
+        moving.filter_map(|gate| gate.op.position()).map(|at| witness.first[at]).collect(),
+        used.map(|at| witness.second[at]).collect(),
+    )
+}
+
+/// The answers of the backend's program for `goal`, from ladders of a given radius. A spurious
+/// answer must not come back once it is refuted.
+fn backend_answers(circuit: &Circuit, model: Model, goal: Time, radius: Time) -> BTreeSet<(Vector, Vector)> {
+    let sides: &[Side] =
+        if model == Model::Floating { &[Side::Floating] } else { &[Side::Late, Side::Early] };
+    let (problem, networks) = (
+        problem(circuit, model),
+        sides.iter().map(|&side| Arc::new(Network::of(circuit, side))).collect::<Vec<_>>(),
+    );
+    let mut window = Window::new(&problem, &networks, &[]).unwrap();
+    window.open(goal, radius);
+    let mut answers = BTreeSet::new();
+    for witness in random::witnesses(circuit, model) {
+        if window.admits(goal, &witness) && evaluate::lateness(circuit, model, &witness) < goal {
+            assert!(
+                model == Model::Transition || radius > Time::ZERO,
+                "exact floating ladders need no refinement"
+            );
+            window.refute(goal, &witness);
+        }
+        answers.extend(window.admits(goal, &witness).then(|| key(circuit, model, &witness)));
+    }
+    answers
+}
+
+#[test]
+fn the_backend_has_the_answer_sets_of_windowed_lp() {
+    let mut compared = 0;
+    for (seed, circuit) in
+        [Delays::Plain, Delays::RiseFall].into_iter().flat_map(|delays| samples(delays, 10))
+    {
+        let circuit = circuit.cone(circuit.outputs.clone());
+        for (model, below) in MODELS.into_iter().flat_map(|model| [0, 2, 5, 9].map(|below| (model, below))) {
+            let (grid, goal) = (Grid::choose(&circuit, None), circuit.cap() - Time(below * Time::UNIT.0));
+            let (least, name) =
+                (format!("--const=least={}", grid.number(goal)), format!("--const=model={}", model.name()));
+            let mut program = Program::new(&["--models=0", "--opt-mode=ignore", &least, &name]).unwrap();
+            program.ground(&grounded::program_text(Encoding::Windowed, &circuit, grid)).unwrap();
+            let mut expected = BTreeSet::new();
+            let collect = |shown: Vec<_>| {
+                Ok(_ = expected.insert(key(&circuit, model, &grounded::read_answer(&circuit, &shown).0)))
+            };
+            assert!(program.optimise(&Stop::default(), collect).unwrap());
+            for radius in [Time::ZERO, Time(3 * Time::UNIT.0)] {
+                assert_eq!(
+                    backend_answers(&circuit, model, goal, radius),
+                    expected,
+                    "{model:?}, seed {seed}, goal {goal}"
+                );
+            }
+            compared += expected.len();
+        }
+    }
+    assert!(compared > 1000);
+}
+
+#[test]
+fn the_simulator_equals_the_evaluator() {
+    for seed in 0..300 {
+        let circuit = random::circuit(seed, Delays::Fine, 6, 25);
+        let (network, outputs) =
+            (Network::of(&circuit, Side::Floating), (0..circuit.outputs.len()).collect::<Vec<_>>());
+        let mut simulator = Simulator::new(&circuit, &network, &outputs, circuit.step(), circuit.depth());
+        let column =
+            |&(position, _): &(usize, i32)| (0..64).map(|lane: u64| (lane >> position & 1) << lane).sum();
+        let scores = simulator.run(&simulator.sources.iter().map(column).collect::<Vec<u64>>());
+        for (lane, witness) in random::witnesses(&circuit, Model::Floating).enumerate() {
+            assert_eq!(
+                simulator.lateness(scores.0[lane]),
+                evaluate::lateness(&circuit, Model::Floating, &witness),
+                "seed {seed}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_backend_has_the_answers_of_sensitize_lp() {
+    let mut impossible = 0;
+    for seed in 0..40 {
+        let (mut rng, mut logic) = (fastrand::Rng::with_seed(seed), Logic::default());
+        for signal in 3..9 {
+            let (a, b, value) =
+                ((rng.usize(..signal), rng.bool()), (rng.usize(..signal), rng.bool()), rng.bool());
+            logic.cube(signal, value, [a, b].into_iter());
+            [a, b]
+                .into_iter()
+                .for_each(|(input, level)| _ = logic.cube(signal, !value, [(input, !level)].into_iter()));
+        }
+        let points: Vec<Vec<usize>> =
+            (0..6).map(|_| (0..rng.usize(..3)).map(|_| rng.usize(..18)).collect()).collect();
+        let [mut grounded, mut backend] = [Grounder::Clingo, Grounder::Backend]
+            .map(|grounder| Sensitizer::new(&logic, grounder, Stop::default()).unwrap());
+        for batch in points.chunks(3) {
+            let first = grounded.add(batch).unwrap();
+            assert_eq!(first, backend.add(batch).unwrap());
+            grounded.passable(&[first]).unwrap();
+        }
+        for chosen in (0..6).flat_map(|a| (0..a).map(move |b| [a, b])) {
+            let [a, b] = [&mut grounded, &mut backend]
+                .map(|engine| matches!(engine.passable(&chosen).unwrap(), Answer::Impossible(_)));
+            assert_eq!(a, b, "seed {seed}");
+            impossible += usize::from(a);
+        }
+    }
+    assert!((100..550).contains(&impossible), "{impossible} of 600");
+}

@@ -284,3 +284,36 @@ impl<'a> Window<'a> {
         splits.into_iter().for_each(|course| self.split(course.rail, course.time));
     }
 }
+
+#[cfg(test)]
+impl Window<'_> {
+    /// Whether the program, as it stands, lets these vectors reach `goal`.
+    pub fn admits(&mut self, goal: Time, witness: &Witness) -> bool {
+        let query = self.clauses.atom();
+        let outputs: Vec<_> = self
+            .targets(goal)
+            .into_iter()
+            .filter_map(|(rail, time)| self.sides[LATE].floor(rail, time))
+            .collect();
+        self.clauses.add(outputs.into_iter().chain([!query]));
+        let is_steady = |position| {
+            self.problem
+                .circuit
+                .gates
+                .iter()
+                .any(|gate| gate.op == crate::primitives::Op::Steady(position as u32))
+        };
+        let value = |side: usize, position: usize| {
+            if side == LATE || is_steady(position) {
+                witness.second[position]
+            } else {
+                witness.first[position]
+            }
+        };
+        let fixed = self.sides.iter().enumerate().flat_map(|(side, ladder)| {
+            ladder.sources.iter().map(move |&(position, atom)| atom.being(value(side, position)))
+        });
+        let assumed: Vec<Literal> = fixed.chain([query]).collect();
+        matches!(self.clauses.solve(&assumed, &[], u64::MAX, &Stop::default()).unwrap(), Answer::Found(_))
+    }
+}
