@@ -176,9 +176,21 @@ impl Checker<'_> {
             if ignore_latency {
                 (required.latency, required.credit) = (tag.latency, Time::ZERO);
             }
+            // At an output, OpenSTA 2.0 leaves out the clock and later versions count it. The
+            // earlier of the two is safe in both.
+            if capture.kind == CheckKind::Output && !ignore_latency && required.latency > required.uncertainty
+            {
+                (required.latency, required.uncertainty) = (Time::ZERO, Time::ZERO);
+            }
             return Some((required, capture.edge.clock, within_cycle(delay)));
         }
-        let (launch, closing) = (tag.clock?, capture.edge.clock?);
+        let closing = capture.edge.clock?;
+        let Some(launch) = tag.clock else {
+            // An unclocked path to an output starts at 0 and has a cycle, as in OpenSTA 2.0.
+            let relation = constraints.clocks[closing.clock].period + constraints.edge_time(closing);
+            return (capture.kind == CheckKind::Output)
+                .then(|| (at(capture.edge, relation, margin), Some(closing), false));
+        };
         let mut relation = *self
             .relations
             .entry((launch, closing))

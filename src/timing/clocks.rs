@@ -131,8 +131,11 @@ impl ClockNetwork {
     /// The most common-path pessimism that a launch by this arrival can be credited with.
     pub fn most_credit(&self, constraints: &Constraints, id: ArrivalId) -> Time {
         let arrival = &self.arrivals[id];
-        let propagated = constraints.clocks[arrival.source.clock].propagated;
-        if propagated { (arrival.time[LATE] - arrival.time[EARLY]).max(Time::ZERO) } else { Time::ZERO }
+        let time = match constraints.clocks[arrival.source.clock].propagated {
+            true => arrival.time,
+            false => Pair::from_fn(|late| self.source_latency(arrival.source, late)),
+        };
+        (time[LATE] - time[EARLY]).max(Time::ZERO)
     }
 
     /// The part of a clock path that launch and capture share cannot be both late and early.
@@ -141,8 +144,10 @@ impl ClockNetwork {
             std::iter::successors(Some(id), move |&id| self.arrivals[id].before[late])
         };
         let most = self.most_credit(constraints, launch).min(self.most_credit(constraints, capture));
-        if most == Time::ZERO {
-            return most;
+        let [a, b] = [launch, capture].map(|id| self.arrivals[id].source.clock);
+        if most == Time::ZERO || !constraints.clocks[a].propagated || !constraints.clocks[b].propagated {
+            // All of an ideal clock's source latency is shared.
+            return if a == b { most } else { Time::ZERO };
         }
         let same = |a: &Arrival, b: &Arrival| a.node == b.node && a.source.clock == b.source.clock;
         let shared = path(launch, LATE).find_map(|a| {

@@ -32,7 +32,11 @@ impl Timer<'_> {
         }
         let mut moved = false;
         for start in starts {
-            let (StartKind::Register { .. }, Some(opening)) = (start.kind, start.clock) else { continue };
+            let (StartKind::Register { arc: launch, clock_edge, .. }, Some(opening)) =
+                (start.kind, start.clock)
+            else {
+                continue;
+            };
             for (_, arc) in self.graph.arcs_into(start.net, Role::Transparent) {
                 let delays = self.graph.data_delays(&self.constraints, arc);
                 for check in at_latch
@@ -52,6 +56,8 @@ impl Timer<'_> {
                                 self.constraints.clocks[opening.clock].period
                             };
                             (start.time[edge], moved) = (leaves + rest, true);
+                            // The path no longer starts at the latch's clock, so it shares none.
+                            start.kind = StartKind::Register { arc: launch, clock_edge, arrival: None };
                         }
                     }
                 }
