@@ -97,6 +97,7 @@ pub fn write(report: &Report) -> String {
         "version": VERSION,
         "cells": report.cells,
         "delays": report.delay_source,
+        "library_time_unit_ps": report.library_unit.and_then(Time::from_units).map(time),
         "inputs": inputs.collect::<Vec<_>>(),
         "solver": {
             "encoding": report.encoding.to_possible_value().map(|value| value.get_name().to_owned()),
