@@ -1,0 +1,22 @@
+//! The binary, run as users run it, beside the real tools. One module for each feature.
+//!
+//! Tests marked `ignore` read the public corpus; `make test` runs them when `TRUEDELAY_CORPUS` is set.
+
+mod analyze;
+mod corpus;
+mod evidence;
+mod facts;
+mod flows;
+mod liberty;
+mod limits;
+mod masking;
+mod names;
+mod netlists;
+mod opensta;
+mod outputs;
+mod refusals;
+mod saved_forms;
+mod sdc;
+mod sdc_output;
+mod sdf;
+mod support;

@@ -1,0 +1,249 @@
+//! When in doubt, mask nothing. Delays are 1 for each gate.
+
+use std::collections::BTreeMap;
+use std::fmt::Write;
+
+use fastrand::Rng;
+
+use crate::support::*;
+
+/// `long` needs `sel` to be 1 at one gate and 0 at the next: 6 gates by STA, and 2 if `sel` is
+/// trusted. `source` drives `sel`.
+fn slacks(source: &str, sdc: &str, options: &str) -> [f64; 2] {
+    let verilog = format!(
+        r"(* blackbox *) module box(output o); endmodule
+        module top(input clk, other, d, s, e, output y, side);
+          wire long, a, b, c, f, g, h, sel, early;
+          \$_DFF_P_ start (.C(clk), .D(d), .Q(long));
+          \$_BUF_ b0 (.A(long), .Y(a)); \$_BUF_ b1 (.A(a), .Y(b)); \$_BUF_ b2 (.A(b), .Y(c)); \$_BUF_ b3 (.A(c), .Y(f));
+          \$_AND_ first (.A(f), .B(sel), .Y(g));
+          \$_ANDNOT_ second (.A(g), .B(sel), .Y(h));
+          \$_DFF_P_ finish (.C(clk), .D(h), .Q(y));
+          \$_DFF_P_ aside (.C(clk), .D(sel), .Q(side));
+          {source}
+        endmodule"
+    );
+    let folder = Folder::new();
+    folder.netlist("top", &verilog).write("top.sdc", format!("create_clock -name clk -period 10 clk\n{sdc}"));
+    let result = folder.json(&format!("top.json --sdc top.sdc --endpoints 9 {options}"));
+    ["/sta", "/floating/lower"].map(|figure| endpoint_slacks(&result, figure)["finish/D"])
+}
+
+const OWN: &str = r"\$_DFF_P_ select (.C(clk), .D(s), .Q(sel));";
+const OTHER: &str = r"\$_DFF_P_ select (.C(other), .D(s), .Q(sel));";
+const MASKED: [f64; 2] = [4.0, 8.0];
+const UNMASKED: [f64; 2] = [4.0, 4.0];
+
+#[test]
+fn a_register_of_the_same_clock_masks() {
+    assert_eq!(slacks(OWN, "", ""), MASKED);
+}
+
+#[test]
+fn an_input_on_the_clock_s_virtual_twin_masks() {
+    assert_eq!(
+        slacks("assign sel = s;", "create_clock -name io -period 10; set_input_delay 0 -clock io s", ""),
+        MASKED
+    );
+}
+
+#[test]
+fn another_clock_masks_nothing() {
+    let same = "create_clock -name other -period 10 other";
+    for sdc in [
+        same,
+        "create_clock -name other -period 20 other",
+        &format!("{same}; set_clock_groups -asynchronous -group clk -group other"),
+    ] {
+        assert_eq!(slacks(OTHER, sdc, ""), UNMASKED, "{sdc}");
+    }
+}
+
+#[test]
+fn the_other_edge_masks_nothing() {
+    assert_eq!(
+        slacks(
+            r"\$_DFF_N_ select (.C(clk), .D(s), .Q(sel));",
+            "create_clock -name clk -period 10 -waveform {0 1} clk",
+            ""
+        ),
+        UNMASKED
+    );
+}
+
+#[test]
+fn an_unclocked_register_or_input_masks_nothing() {
+    assert_eq!([slacks(OTHER, "", ""), slacks("assign sel = s;", "", "")], [UNMASKED; 2]);
+}
+
+#[test]
+fn a_register_with_two_clocks_masks_nothing() {
+    let source =
+        r"\$_MUX_ pick (.A(clk), .B(other), .S(e), .Y(early)); \$_DFF_P_ select (.C(early), .D(s), .Q(sel));";
+    assert_eq!(slacks(source, "create_clock -name other -period 10 other", ""), UNMASKED);
+}
+
+#[test]
+fn the_start_of_a_false_path_masks_nothing() {
+    for points in [
+        "-from select",
+        "-from select -to finish",
+        "-from select -to aside",
+        "-through select/Q",
+        "-through [get_cells select]",
+        "-through first/B",
+    ] {
+        assert_eq!(slacks(OWN, &format!("set_false_path {points}"), ""), UNMASKED, "{points}");
+    }
+    let by_clock =
+        "create_clock -name io -period 10; set_input_delay 0 -clock io s; set_false_path -from io -to clk";
+    assert_eq!(slacks("assign sel = s;", by_clock, ""), UNMASKED);
+}
+
+#[test]
+fn the_start_of_a_multicycle_path_masks_nothing() {
+    assert_eq!(slacks(OWN, "set_multicycle_path 2 -from select", ""), UNMASKED);
+}
+
+#[test]
+fn nothing_masks_a_path_that_outlasts_its_cycle() {
+    assert_eq!(slacks(OWN, "set_multicycle_path 2 -to finish", ""), [14.0, 14.0]);
+    assert_eq!(slacks(OWN, "set_max_delay 15 -to finish", ""), [9.0, 9.0]);
+    assert_eq!(slacks(OWN, "set_max_delay 9 -to finish", ""), [3.0, 7.0]);
+}
+
+#[test]
+fn logic_behind_an_untrusted_signal_masks_nothing() {
+    assert_eq!(
+        slacks(r"\$_XOR_ mix (.A(s), .B(e), .Y(sel));", "set_input_delay 0 -clock clk s", ""),
+        UNMASKED
+    );
+}
+
+#[test]
+fn a_latch_a_black_box_a_bus_or_an_unknown_bit_masks_nothing() {
+    let inputs = "set_input_delay 0 -clock clk {s e}";
+    assert_eq!(slacks(r"\$_DLATCH_P_ select (.E(clk), .D(s), .Q(sel));", inputs, ""), UNMASKED);
+    assert_eq!(slacks("box unknown (.o(sel));", "", "--black-box box"), UNMASKED);
+    assert_eq!(slacks(r"\$_TBUF_ driver (.A(s), .E(e), .Y(sel));", inputs, ""), UNMASKED);
+    assert_eq!([slacks("assign sel = 1'bx;", "", ""), slacks("", "", "")], [UNMASKED; 2]);
+}
+
+#[test]
+fn a_disabled_arc_masks_nothing() {
+    assert_eq!(slacks(OWN, "set_disable_timing -from B -to Y first", ""), UNMASKED);
+}
+
+/// A gate's type and its two inputs, which are earlier signals.
+type Gate = (&'static str, [usize; 2]);
+const STARTS: usize = 5;
+
+/// The latest timed change of each signal, in three-valued logic: `None` is a value that may
+/// change at any time, and so never controls.
+fn settle(
+    gates: &[Gate],
+    starts: impl Iterator<Item = (Option<bool>, Option<i32>)>,
+    cut: Option<usize>,
+) -> Vec<Option<i32>> {
+    let mut signals: Vec<(Option<bool>, Option<i32>)> = starts.collect();
+    for &(kind, inputs) in gates {
+        let [a, b] = inputs.map(|input| signals[input]);
+        let (control, inverts) = ((kind != "XOR").then_some(kind.ends_with("OR")), kind.starts_with('N'));
+        let (value, time) = match [a, b]
+            .into_iter()
+            .filter(|input| control.is_some() && input.0 == control)
+            .map(|input| input.1)
+            .min()
+        {
+            Some(time) => (control, time),
+            None => (a.0.zip(b.0).map(|(a, b)| if control.is_some() { a } else { a ^ b }), a.1.max(b.1)),
+        };
+        signals.push(if cut == Some(signals.len()) {
+            (None, None)
+        } else {
+            (value.map(|value| value ^ inverts), time.map(|time| time + 1))
+        });
+    }
+    signals.into_iter().map(|(_, time)| time).collect()
+}
+
+#[test]
+fn random_designs_lie_between_sta_and_exhaustive_evaluation() {
+    let (folder, mut improved, mut equal) = (Folder::new(), 0, 0);
+    for seed in 0..120 {
+        let mut rng = Rng::with_seed(seed);
+        let pick = |rng: &mut Rng, known: usize| {
+            if rng.bool() { rng.usize(..STARTS) } else { known - 1 - rng.usize(..3) }
+        };
+        let gates: Vec<Gate> = (STARTS..STARTS + 14)
+            .map(|known| {
+                (
+                    ["AND", "OR", "NAND", "NOR", "XOR"][rng.usize(..5)],
+                    [known - 1 - rng.usize(..2), pick(&mut rng, known)],
+                )
+            })
+            .collect();
+        let clocks: Vec<usize> = (0..STARTS + 2).map(|_| usize::from(rng.u8(..6) == 0)).collect();
+        let mut sometimes = |range: std::ops::Range<usize>| (rng.u8(..4) == 0).then(|| rng.usize(range));
+        let (false_start, slow_start, cut, unrelated) =
+            (sometimes(0..2), sometimes(2..4), sometimes(STARTS..STARTS + 8), sometimes(0..1).is_some());
+
+        let mut verilog = "module top(input c0, c1, d, output [1:0] q);\n".to_owned();
+        (0..STARTS)
+            .for_each(|n| _ = writeln!(verilog, r"\$_DFF_P_ r{n} (.C(c{}), .D(d), .Q(n{n}));", clocks[n]));
+        (STARTS..).zip(&gates).for_each(|(n, (kind, [a, b]))| {
+            _ = writeln!(verilog, r"\$_{kind}_ g{n} (.A(n{a}), .B(n{b}), .Y(n{n}));")
+        });
+        let ends = [STARTS + 12, STARTS + 13];
+        (0..2).for_each(|n| {
+            _ = writeln!(
+                verilog,
+                r"\$_DFF_P_ e{n} (.C(c{}), .D(n{}), .Q(q[{n}]));",
+                clocks[STARTS + n],
+                ends[n]
+            )
+        });
+        let mut sdc = "create_clock -period 20 c0\ncreate_clock -period 30 c1\n".to_owned();
+        false_start.iter().for_each(|n| _ = writeln!(sdc, "set_false_path -from r{n}"));
+        slow_start.iter().for_each(|n| _ = writeln!(sdc, "set_multicycle_path 2 -from r{n}"));
+        cut.iter().for_each(|n| _ = writeln!(sdc, "set_false_path -through g{n}/Y"));
+        sdc += if unrelated { "set_clock_groups -asynchronous -group c0 -group c1" } else { "" };
+        let result = folder
+            .netlist("top", &(verilog + "endmodule"))
+            .write("top.sdc", sdc)
+            .json("top.json --sdc top.sdc --endpoints 2");
+
+        let mut allowed: BTreeMap<String, f64> = BTreeMap::new();
+        for (end, launch, slow) in (0..2)
+            .flat_map(|end| (0..2).flat_map(move |launch| [false, true].map(|slow| (end, launch, slow))))
+        {
+            let (capture, timed) = (clocks[STARTS + end], |n: usize| {
+                clocks[n] == launch && false_start != Some(n) && (slow_start == Some(n)) == slow
+            });
+            let period = [20, 30][capture];
+            let window = (if launch == capture { period } else { 10 }) + if slow { period } else { 0 };
+            let start = |vector: u32, n: usize| {
+                ((timed(n) && !slow).then_some(vector >> n & 1 == 1), timed(n).then_some(0))
+            };
+            let latest = (0..1 << STARTS)
+                .filter_map(|vector| settle(&gates, (0..STARTS).map(|n| start(vector, n)), cut)[ends[end]])
+                .max();
+            if let Some(latest) = latest.filter(|_| launch == capture || !unrelated) {
+                let slack = allowed.entry(format!("e{end}/D")).or_insert(f64::MAX);
+                *slack = slack.min(f64::from(window - latest));
+            }
+        }
+        let (sta, proved) = (endpoint_slacks(&result, "/sta"), endpoint_slacks(&result, "/floating/lower"));
+        for (name, allowed) in allowed {
+            assert!(
+                sta[&name] <= proved[&name] && proved[&name] <= allowed,
+                "seed {seed}, {name}: {} <= {} <= {allowed}",
+                sta[&name],
+                proved[&name]
+            );
+            improved += usize::from(sta[&name] < proved[&name]);
+            equal += usize::from(proved[&name] == allowed);
+        }
+    }
+    assert!(improved > 30 && equal > 120, "{improved} better than STA, {equal} exact");
+}
