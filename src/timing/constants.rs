@@ -125,6 +125,15 @@ impl View {
         let fixed =
             |pin: usize| constants.binary_search_by_key(&pin, |&(pin, _)| pin).ok().map(|at| constants[at].1);
         let mut groups = live_groups(cell, fixed);
+        // A latch whose enable is constant is a wire if it is open, and nothing if it is closed.
+        for group in groups.iter_mut().filter(|group| group.role == Role::Transparent) {
+            let mut enables = cell.arcs.iter().filter(|arc| arc.role == Role::Launch && arc.to == group.to);
+            match enables.find_map(|arc| Some(arc.edges[fixed(arc.from)?] != Pair::both(false))) {
+                Some(true) => group.role = Role::Through,
+                Some(false) => group.members.clear(),
+                None => {}
+            }
+        }
         let mut outputs = Vec::new();
         for (index, pin) in cell.pins.iter().enumerate() {
             let Drive::Logic(function) = &pin.drive else {

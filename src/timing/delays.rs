@@ -74,6 +74,11 @@ pub fn from_liberty(
         let filled = |delays: Pair<Pair<Time>>| {
             delays.map(|edges| edges.map(|delay| delay.finite().unwrap_or(Time::ZERO)))
         };
+        // OpenSTA counts a driving cell's delay in the wires from its port, and writes them so.
+        let mut annotated = vec![true; design.nets.len()];
+        let loads = design.terminals().filter(|&terminal| design.reads(terminal));
+        loads.for_each(|load| annotated[design.net(load)] &= annotation.wires.contains_key(&load));
+        graph.port_drive.retain(|&port, _| !annotated[design.net(port)]);
         graph.wires = annotation.wires.iter().map(|(&load, &delays)| (load, filled(delays))).collect();
     }
     Ok(())

@@ -6,7 +6,7 @@ use super::Timer;
 use super::clocks::ArrivalId;
 use super::graph::Arc;
 use crate::design::cell::Role;
-use crate::design::constraints::{ClockEdge, Mode, PortDelay};
+use crate::design::constraints::{ClockEdge, PortDelay};
 use crate::design::{PinId, PortId, Terminal};
 use crate::index::{ids, index_type, push};
 use crate::time::{BOTH, EARLY, LATE, Pair, Time};
@@ -66,14 +66,24 @@ impl Timer<'_> {
         for id in ids::<PortId>(design.ports.len()).filter(|&id| design.ports[id].direction.is_output()) {
             add(Terminal::Port(id), self.output_captures(id));
         }
+        // A gate on a clock that clocks nothing is only logic, and is timed as such.
+        let clock_pins = self
+            .graph
+            .arcs
+            .iter()
+            .filter(|arc| arc.role == Role::Launch || arc.role.is_check())
+            .map(|arc| Terminal::Pin(arc.from));
+        let sources = self.constraints.clocks.iter().flat_map(|clock| &clock.sources).copied();
+        let is_used =
+            self.graph.reaching(design, clock_pins.chain(sources).map(|terminal| design.net(terminal)));
         for arc in &self.graph.arcs {
             match arc.role {
                 Role::Setup | Role::Recovery => add(Terminal::Pin(arc.to), self.register_captures(arc)),
-                Role::Through => self
+                Role::Through if is_used[design.pins[arc.to].net] => self
                     .gated_pins(arc)
                     .into_iter()
                     .for_each(|(pin, captures)| add(Terminal::Pin(pin), captures)),
-                Role::Launch | Role::Transparent => {}
+                _ => {}
             }
         }
         endpoints
@@ -145,7 +155,7 @@ impl Timer<'_> {
     fn gated_pins(&self, arc: &Arc) -> Vec<(PinId, Vec<Capture>)> {
         let design = self.design;
         let is_clock = |pin: PinId| self.clocks.at(design, Terminal::Pin(pin)).next().is_some();
-        if self.constraints.mode == Mode::Free || !is_clock(arc.from) {
+        if !is_clock(arc.from) {
             return Vec::new();
         }
         let Some(cover) = self.graph.constants.cover(design, arc.to) else { return Vec::new() };

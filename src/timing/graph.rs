@@ -97,6 +97,19 @@ impl Graph {
         arcs.binary_search_by_key(&(to, from, Role::Through), key).ok().map(|at| arcs[at])
     }
 
+    /// Which nets reach any of `ends` through logic.
+    pub fn reaching(&self, design: &Design, ends: impl Iterator<Item = NetId>) -> Vec<bool> {
+        let mut reaches = vec![false; design.nets.len()];
+        ends.for_each(|net| reaches[net] = true);
+        for &net in self.order.iter().rev() {
+            if reaches[net] {
+                self.arcs_into(net, Role::Through)
+                    .for_each(|(_, arc)| reaches[design.pins[arc.from].net] = true);
+            }
+        }
+        reaches
+    }
+
     /// The derated wire delay to a load.
     pub fn wire(
         &self,
@@ -232,7 +245,7 @@ impl Graph {
         }
         warnings.list("undriven nets and x or z bits start no path and mask none", &undriven);
         warnings.list("nets with several drivers are timed from the latest and mask nothing", &contended);
-        warnings.list("outputs with no timing arc (black boxes) start no path and mask none", &boxed);
+        warnings.list("no path is timed into or out of black boxes, and their outputs mask none", &boxed);
     }
 
     /// A net's name, or else a pin that reads it.

@@ -154,7 +154,11 @@ fn the_routed_block_has_a_slack_for_each_clock() {
         .iter()
         .filter(|clock| !clock["slack"]["sta"].is_null())
         .collect();
-    assert_eq!(timed.iter().map(|clock| &clock["name"]).collect::<Vec<_>>(), ["wb_clk_i", "sck", "wbbd_sck"]);
+    assert_eq!(
+        timed.iter().map(|clock| &clock["name"]).collect::<Vec<_>>(),
+        ["wb_clk_i", "sck"],
+        "the other two capture nothing"
+    );
     assert!(
         timed
             .iter()

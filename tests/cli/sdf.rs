@@ -88,7 +88,12 @@ fn what_cannot_be_applied_is_refused() {
 fn opensta_s_own_sdf_gives_its_slack() {
     let folder = Folder::new();
     folder.write("osu018.lib", osu018()).synthesize("shared_datapath", "osu018.lib");
-    let loaded = "source shared_datapath.sdc; set_propagated_clock clk; set_load 0.1 [all_outputs]; set_input_transition 0.4 [all_inputs]";
+    folder.write(
+        "shared_datapath.sdc",
+        folder.read("shared_datapath.sdc")
+            + "set_driving_cell -lib_cell INVX1 [all_inputs]\nset_propagated_clock clk\n",
+    );
+    let loaded = "source shared_datapath.sdc; set_load 0.1 [all_outputs]";
     folder.opensta(
         &["osu018.lib"],
         "shared_datapath.gates.v",
