@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Circuit, Op, Signal};
+use super::{Circuit, Op, Output, Signal};
 use crate::design::logic::Kind;
 use crate::formats::facts::VERSION;
 use crate::time::{BOTH, Pair, Time};
@@ -95,7 +95,7 @@ pub fn write(circuit: &Circuit, grid: Grid, with_bounds: bool, name: impl Fn(Sig
         }
     }
     // Outputs of one signal share a line, or a buffer that adds their offsets, where they can.
-    let mut ends: Vec<(Signal, Pair<Option<(Time, Time)>>)> = Vec::new();
+    let mut ends: Vec<(Signal, Pair<Option<&Output>>)> = Vec::new();
     let mut last = FxHashMap::default();
     for output in &circuit.outputs {
         let at = last
@@ -106,18 +106,18 @@ pub fn write(circuit: &Circuit, grid: Grid, with_bounds: bool, name: impl Fn(Sig
         if at == ends.len() {
             ends.push((output.signal, Pair::default()));
         }
-        ends[at].1[output.value] = Some((output.offset - grid.base, output.cap));
+        ends[at].1[output.value] = Some(output);
         last.insert(output.signal, at);
     }
     for (number, &(signal, edges)) in ends.iter().enumerate() {
-        let offsets = edges.map(|edge| edge.map_or(Time::ZERO, |(offset, _)| offset));
+        let offsets = edges.map(|edge| edge.map_or(Time::ZERO, |output| output.offset - grid.base));
         let shared = with_bounds && last[&signal] != number;
         let end = if offsets == Pair::default() && !shared {
             name(signal)
         } else {
             writer.buffer(format!("check({number})"), name(signal), offsets)
         };
-        writer.output(&end, edges.map(|edge| edge.map(|(_, cap)| cap)));
+        writer.output(&end, edges.map(|edge| edge.map(|output| output.cap)));
     }
     writer.text
 }

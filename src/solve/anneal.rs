@@ -109,9 +109,9 @@ impl Annealer {
             trial.copy_from_slice(&self.bits);
             (0..LANES).for_each(|lane| self.mutate(&mut trial, 1 << lane));
             let (scores, mut taken) = (self.simulator.run(&trial).0, 0u64);
-            for lane in 0..LANES {
-                if scores[lane] as f32 >= self.scores[lane] as f32 + self.heat[lane] * self.rng.f32().ln() {
-                    self.scores[lane] = scores[lane];
+            for (lane, score) in scores.into_iter().enumerate() {
+                if score as f32 >= self.scores[lane] as f32 + self.heat[lane] * self.rng.f32().ln() {
+                    self.scores[lane] = score;
                     taken |= 1 << lane;
                 }
             }

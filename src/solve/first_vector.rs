@@ -4,8 +4,7 @@ use fastrand::Rng;
 
 use super::board::Board;
 use crate::error::Result;
-use crate::primitives::evaluate::{self, Wave};
-use crate::primitives::{Model, Witness};
+use crate::primitives::{Model, Signal, Witness, evaluate};
 use crate::time::Time;
 
 /// Gate evaluations that one call may spend, and the most vectors that it tries.
@@ -25,31 +24,39 @@ pub fn improve(board: &Board, start: &Witness, seed: u64) -> Result<()> {
         evaluate::deciding_input(&cone, &floating, gate)
     })
     .collect();
-    // The output is often quiet or early until the last gate is right, so count the way there.
-    let score = |waves: Vec<Wave>| {
-        (
-            evaluate::worst(&cone, &waves).0,
-            path.iter().filter(|&&gate| waves[gate].late == floating[gate].late).count(),
-        )
+    let inputs_of = |gate: Signal| -> Vec<usize> {
+        let reaching = cone.gates.iter().zip(cone.reaching([gate])).filter(|&(_, reaches)| reaches);
+        reaching.filter_map(|(gate, _)| gate.op.position()).collect()
     };
-    let inputs: Vec<usize> = cone.gates.iter().filter_map(|gate| gate.op.position()).collect();
-    let (mut rng, mut best, mut best_score, mut tries) =
-        (Rng::with_seed(seed), start.clone(), (Time::NEVER, 0), 0);
+    let inputs = inputs_of(path[0]);
+    // The climb goes by how far along the path the two models agree, and changes only inputs that
+    // reach the gate where they part.
+    let (mut climber, mut agreed, mut focus) = (start.clone(), 0, inputs.clone());
+    let (mut rng, mut best, mut reached) = (Rng::with_seed(seed), start.clone(), Time::NEVER);
     let most = (BUDGET / cone.gates.len()).clamp(16, MOST_TRIES).min(4 << inputs.len().min(16));
-    while tries < most && best_score.0 < possible && !board.stop.is_set() {
-        let mut trial = best.clone();
+    for tries in (0..most).take_while(|_| !board.stop.is_set()) {
+        let mut trial = climber.clone();
         match tries {
             0 => {}
             1 => trial.first = start.second.iter().map(|value| !value).collect(),
-            2..16 => inputs.iter().for_each(|&at| trial.first[at] = rng.bool()),
-            _ => (0..1 << rng.u32(..=inputs.len().ilog2().saturating_sub(1)))
-                .for_each(|_| trial.first[inputs[rng.usize(..inputs.len())]] ^= true),
+            2..8 => inputs.iter().for_each(|&at| trial.first[at] = rng.bool()),
+            _ => (0..1 << rng.u32(..=focus.len().ilog2()))
+                .for_each(|_| trial.first[focus[rng.usize(..focus.len())]] ^= true),
         }
-        let trial_score = score(evaluate::evaluate(&cone, Model::Transition, &trial));
-        if trial_score >= best_score {
-            (best, best_score) = (trial, trial_score);
+        let waves = evaluate::evaluate(&cone, Model::Transition, &trial);
+        let lateness = evaluate::worst(&cone, &waves).0;
+        if lateness > reached {
+            (best, reached) = (trial.clone(), lateness);
         }
-        tries += 1;
+        let along = path.iter().rev().take_while(|&&gate| waves[gate].late == floating[gate].late).count();
+        if reached == possible {
+            break;
+        } else if along > agreed {
+            (climber, agreed, focus) =
+                (trial, along, inputs_of(path[(path.len() - 1).saturating_sub(along)]));
+        } else if along == agreed {
+            climber = trial;
+        }
     }
     board.offer(&best).map(drop)
 }

@@ -30,8 +30,8 @@ const SPURIOUS_PER_DOUBLING: u64 = 50;
 /// The simulator steps for each conflict: on a thread that also proves, and on a helper.
 const STEPS_PER_CONFLICT: u64 = 5_000;
 const HELPER_STEPS_PER_CONFLICT: u64 = 100_000;
-/// The simulator steps spent around each answer.
-const POLISH_STEPS: u64 = 500_000;
+/// The simulator steps spent around an answer: as many as so far, within these bounds.
+const POLISH_STEPS: (u64, u64) = (100_000, 500_000);
 
 /// The times of a problem.
 #[derive(Clone, Copy)]
@@ -188,7 +188,7 @@ impl<'a> Prover<'a> {
         let (board, mut spent) = (self.board, 0);
         let settled = loop {
             let rungs = FIRST_RUNGS << (self.spurious / SPURIOUS_PER_DOUBLING).min(32);
-            self.window.open(goal, Time((self.scale.top - goal).0 / rungs));
+            self.window.open(goal, Time(self.window.width(goal).0 / rungs));
             let before = self.conflicts();
             let answer = self.window.ask(goal, &board.best().0, budget - spent, &board.stop)?;
             let conflicts = self.conflicts() - before;
@@ -232,6 +232,6 @@ impl<'a> Prover<'a> {
         }
         self.anneal(0)?;
         self.annealer.iter_mut().for_each(|annealer| annealer.seed(&witness.second));
-        self.anneal(POLISH_STEPS)
+        self.anneal(self.effort.clamp(POLISH_STEPS.0, POLISH_STEPS.1))
     }
 }

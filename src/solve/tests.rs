@@ -16,7 +16,13 @@ use crate::primitives::{Op, Vector, evaluate};
 const MODELS: [Model; 2] = [Model::Floating, Model::Transition];
 
 fn problem(circuit: &Circuit, model: Model) -> Problem {
-    Problem { circuit: circuit.clone(), model, floor: Time::NEVER, hint: None }
+    let zeros = vec![false; circuit.sources];
+    Problem {
+        circuit: circuit.clone(),
+        model,
+        floor: Time::NEVER,
+        hint: Some(Witness { first: zeros.clone(), second: zeros }),
+    }
 }
 
 fn bounds(

@@ -9,7 +9,7 @@ use super::ladder::{Ladder, Requests};
 use super::network::{Network, Node, Rail, Role};
 use super::{Problem, Stop};
 use crate::error::Result;
-use crate::primitives::{Vector, Witness};
+use crate::primitives::{Model, Vector, Witness};
 use crate::time::{BOTH, Time};
 
 /// Beyond this many atoms, rungs come only from refinement.
@@ -28,6 +28,9 @@ pub struct Window<'a> {
     moves: FxHashMap<Node, Literal>,
     /// The last query's outputs, and the atom that stands for it.
     query: Option<(Vec<Literal>, Literal)>,
+    /// The floating witness. Some first vector nearly always makes it as slow in the transition
+    /// model, and that is a far smaller search, so it stays the second vector while it gives answers.
+    pinned: Option<&'a Vector>,
 }
 
 /// What a node does on one side under one vector, before it is found quiet.
@@ -42,7 +45,10 @@ struct Course {
 impl<'a> Window<'a> {
     pub fn new(problem: &'a Problem, networks: &[Arc<Network>], options: &[&str]) -> Result<Self> {
         let sides = networks.iter().cloned().map(Ladder::new).collect();
+        let pinned =
+            problem.hint.as_ref().filter(|_| problem.model == Model::Transition).map(|hint| &hint.second);
         Ok(Window {
+            pinned,
             problem,
             clauses: Clauses::new(options)?,
             sides,
@@ -63,6 +69,12 @@ impl<'a> Window<'a> {
             .map(|(term, _)| (term.rail, goal - term.delay))
             .filter(|&(rail, time)| time <= network.latest[rail])
             .collect()
+    }
+
+    /// How far `goal` is below the longest path. The outputs' caps may be far lower than that.
+    pub fn width(&self, goal: Time) -> Time {
+        let latest = &self.sides[LATE].network.latest;
+        self.targets(goal).into_iter().map(|(rail, time)| latest[rail] - time).max().unwrap_or_default()
     }
 
     /// Grounds the window for `goal`, with rungs at most `radius` below their thresholds.
@@ -105,7 +117,14 @@ impl<'a> Window<'a> {
         };
         let wanted: Vec<Literal> =
             self.sides.iter().flat_map(|side| &side.sources).map(|&(_, atom)| atom).collect();
-        let answer = self.clauses.solve(&[query], &wanted, conflicts, stop)?;
+        let pinned = self.pinned.iter().flat_map(|vector| {
+            self.sides[LATE].sources.iter().map(|&(position, atom)| atom.being(vector[position]))
+        });
+        let mut answer =
+            self.clauses.solve(&pinned.chain([query]).collect::<Vec<_>>(), &wanted, conflicts, stop)?;
+        if !matches!(answer, Answer::Found(_)) && self.pinned.take().is_some() {
+            answer = self.clauses.solve(&[query], &wanted, conflicts, stop)?;
+        }
         Ok(match answer {
             Answer::Found(values) => {
                 self.query = Some((outputs, query));
