@@ -2,8 +2,8 @@
 
 use super::bounds::Shown;
 use super::paths::Trace;
-use crate::design::NetId;
 use crate::design::cell::Role;
+use crate::design::{NetId, Terminal};
 use crate::index::ids;
 use crate::primitives::{Model, Op, evaluate};
 use crate::report::{Assignment, Replay, Waveform};
@@ -57,8 +57,8 @@ pub fn waveforms(timer: &Timer, trace: &Trace, shown: &Shown) -> Vec<Waveform> {
     nets.into_iter().filter_map(waveform).collect()
 }
 
-/// `to_delay` turns a lateness into the report's delay.
-pub fn replay(timer: &Timer, shown: &Shown, endpoint: String, to_delay: Time) -> Replay {
+/// `delay` is the report's figure for this witness.
+pub fn replay(timer: &Timer, shown: &Shown, endpoint: Terminal, delay: Time) -> Replay {
     let whole = &shown.scenario.circuit;
     let mut names = vec![None; whole.gates.len()];
     for (net, signal) in ids::<NetId>(timer.design.nets.len()).zip(&shown.scenario.signals) {
@@ -71,7 +71,8 @@ pub fn replay(timer: &Timer, shown: &Shown, endpoint: String, to_delay: Time) ->
         circuit: whole.cone(vec![shown.output]),
         names,
         witness: shown.witness.clone(),
-        endpoint,
-        margin: shown.output.offset + to_delay,
+        endpoint: timer.design.terminal_name(endpoint),
+        settled: evaluate::evaluate(whole, Model::Transition, shown.witness)[shown.output.signal].late,
+        delay,
     }
 }

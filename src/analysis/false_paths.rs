@@ -3,12 +3,11 @@
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 
+use super::Request;
 use super::bounds::Ledger;
 use super::conflict::{Finding, Passage, Prover};
 use super::names::{sdc_clock, sdc_terminal};
 use super::paths::Trace;
-use crate::Grounder;
-use crate::design::cell::Role;
 use crate::design::constraints::{ClockEdge, Effect, Exception, Points};
 use crate::design::{NetId, Terminal};
 use crate::error::Result;
@@ -30,11 +29,11 @@ pub fn find(
     sta: &Sta,
     ledger: &Ledger,
     floor: Time,
-    most: usize,
-    grounder: Grounder,
+    request: &Request,
     stop: &Stop,
 ) -> Result<FalsePaths> {
     let (design, graph) = (timer.design, &timer.graph);
+    let (most, grounder) = (request.outputs.max_false_paths, request.settings.grounder);
     let mut provers: BTreeMap<&Launch, (Prover, Vec<bool>)> = BTreeMap::new();
     let (mut exceptions, mut found, mut again) = (Vec::new(), Vec::new(), None);
     loop {
@@ -109,23 +108,14 @@ pub fn find(
 /// The nets that lead to a check for which this launch's values do not all hold: a multicycle
 /// path, or one from a start that is excepted there. A `-through` point would cover those too.
 fn reaching_exceptions(timer: &Timer, sta: &Sta, ledger: &Ledger, launch: &Launch) -> Vec<bool> {
-    let (design, graph) = (timer.design, &timer.graph);
-    let mut reaches = vec![false; design.nets.len()];
-    for (id, check) in ids::<CheckId>(sta.checks.len()).zip(&sta.checks) {
-        if launch.edges.contains(&check.launch)
-            && ledger.group_of(id).is_none_or(|group| group.launch != *launch)
-        {
-            reaches[design.net(sta.endpoints[check.endpoint].terminal)] = true;
-        }
-    }
-    for &net in graph.order.iter().rev() {
-        if reaches[net] {
-            graph
-                .arcs_into(net, Role::Through)
-                .for_each(|(_, arc)| reaches[design.pins[arc.from].net] = true);
-        }
-    }
-    reaches
+    let checks = ids::<CheckId>(sta.checks.len())
+        .zip(&sta.checks)
+        .filter(|(_, check)| launch.edges.contains(&check.launch));
+    let others = checks.filter(|&(id, _)| ledger.group_of(id).is_none_or(|group| group.launch != *launch));
+    timer.graph.reaching(
+        timer.design,
+        others.map(|(_, check)| timer.design.net(sta.endpoints[check.endpoint].terminal)),
+    )
 }
 
 fn exception(timer: &Timer, sta: &Sta, launch: &Launch, conflict: &[Passage]) -> Exception {

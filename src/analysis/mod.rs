@@ -10,27 +10,26 @@ mod names;
 mod paths;
 mod progress;
 mod review;
+mod schedule;
 mod summary;
 
 use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashMap;
 
-use crate::Encoding;
 use crate::design::constraints::{ClockId, Mode};
 use crate::error::{Result, Warnings};
 use crate::index::ids;
 use crate::load::Loaded;
 use crate::options::Outputs;
 use crate::primitives::Model;
-use crate::report::{Figures, Report, Route};
-use crate::solve::{Halt, Settings, Stop};
+use crate::report::{EndpointSummary, Figures, Report, Route};
+use crate::solve::{Settings, Stop};
 use crate::time::Time;
 use crate::timing::checks::CheckId;
 use crate::timing::{Sta, Timer};
 use bounds::Ledger;
 use paths::Trace;
-use progress::Progress;
 
 /// The endpoints that the text report lists unless it is told otherwise.
 const LISTED_ENDPOINTS: usize = 10;
@@ -66,72 +65,50 @@ pub fn analyse(loaded: &Loaded, timer: &Timer, request: &Request, mut warnings: 
 
     let Analysis { ledger, all, by_clock, by_endpoint, .. } = &analysis;
     let (outputs, signoff, stop) = (request.outputs, request.signoff, analysis.stop());
-    let (lateness, (critical_clock, period, delay)) = (ledger.figures(all), analysis.delay());
-    let listed = outputs.endpoints.unwrap_or(LISTED_ENDPOINTS).min(by_endpoint.len());
-    let critical = ledger.critical(signoff, all).filter(|_| listed > 0);
-    let every = outputs.json.is_some() || outputs.html.is_some();
-    let endpoints = by_endpoint.iter().enumerate().map(|(rank, checks)| {
-        (rank < listed || critical.is_some_and(|check| checks.contains(&check)), checks)
-    });
-    let endpoints = endpoints
-        .filter(|&(listed, _)| listed || every)
-        .map(|(listed, checks)| (listed, summary::endpoint(timer, sta, ledger, checks)));
+    let (lateness, constrained) = (ledger.figures(all), timer.constraints.mode != Mode::Free);
+    let (critical_clock, period, delay) = analysis.delay();
     let shown =
         |model| ledger.critical(model, all).and_then(|check| Some((check, ledger.shown(model, check)?)));
-    let transition = shown(Model::Transition);
-    let end_name =
-        |check: CheckId| timer.design.terminal_name(sta.endpoints[sta.checks[check].endpoint].terminal);
+    let (mut witness, mut waveforms, mut replay) = (None, Vec::new(), None);
+    if let Some((check, shown)) = shown(Model::Transition) {
+        witness = Some(evidence::assignments(timer, sta, &shown));
+        waveforms = evidence::waveforms(timer, &analysis.trace(Model::Transition, check), &shown);
+        let endpoint = sta.endpoints[sta.checks[check].endpoint].terminal;
+        let delay = ledger.bounds(Model::Transition, &[check]).lower + period;
+        replay = outputs.testbench.is_some().then(|| evidence::replay(timer, &shown, endpoint, delay));
+    }
+    let route = analysis.route(&stop)?;
+    let (mut false_paths, mut credits) = (None, None);
+    if outputs.write_sdc.is_some() {
+        false_paths = Some(false_paths::find(timer, sta, ledger, lateness.floating.lower, request, &stop)?);
+    }
+    if outputs.write_signoff_sdc.is_some() {
+        credits =
+            Some(credits::credits(timer, sta, ledger, signoff, by_endpoint, lateness.of(signoff).upper));
+    }
     Ok(Report {
         design: timer.design.name.clone(),
         cells: timer.design.instances.len(),
         delay_source: loaded.delay_source(),
         library_unit: loaded.library_unit,
         inputs: loaded.fingerprints.clone(),
-        constrained: timer.constraints.mode != Mode::Free,
+        constrained,
         signoff,
         tolerance: request.tolerance,
         lateness,
         delay,
         critical_clock,
-        clocks: if timer.constraints.mode == Mode::Free {
-            Vec::new()
-        } else {
-            summary::clocks(timer, sta, ledger, signoff, by_clock)
-        },
-        endpoints: endpoints.collect(),
+        clocks: if constrained { summary::clocks(timer, sta, ledger, signoff, by_clock) } else { Vec::new() },
+        endpoints: analysis.endpoints(),
         endpoint_count: by_endpoint.len(),
         unconstrained,
-        route: analysis.route(&stop)?,
-        witness: transition.as_ref().map(|(_, shown)| evidence::assignments(timer, sta, shown)),
+        route,
+        witness,
         floating_witness: shown(Model::Floating).map(|(_, shown)| evidence::assignments(timer, sta, &shown)),
-        waveforms: transition
-            .as_ref()
-            .map(|(check, shown)| {
-                evidence::waveforms(timer, &analysis.trace(Model::Transition, *check), shown)
-            })
-            .unwrap_or_default(),
-        replay: transition
-            .filter(|_| outputs.testbench.is_some())
-            .map(|(check, shown)| evidence::replay(timer, &shown, end_name(check), period)),
-        false_paths: outputs
-            .write_sdc
-            .as_ref()
-            .map(|_| {
-                false_paths::find(
-                    timer,
-                    sta,
-                    ledger,
-                    lateness.floating.lower,
-                    outputs.max_false_paths,
-                    request.settings.grounder,
-                    &stop,
-                )
-            })
-            .transpose()?,
-        credits: outputs
-            .write_signoff_sdc
-            .as_ref()
-            .map(|_| credits::credits(timer, sta, ledger, signoff, by_endpoint, lateness.of(signoff).upper)),
+        waveforms,
+        replay,
+        false_paths,
+        credits,
         sdf_coverage: timer.sdf_coverage,
         assumptions: review::assumptions(timer, sta, signoff),
         warnings: warnings.0,
@@ -143,66 +120,19 @@ pub fn analyse(loaded: &Loaded, timer: &Timer, request: &Request, mut warnings: 
 }
 
 impl<'a> Analysis<'a> {
-    /// The time at which `share` of the limit is used up.
-    fn deadline(&self, share: f64) -> Option<Instant> {
-        self.request.limit.map(|limit| self.request.started + limit.mul_f64(share))
-    }
-
-    fn stop(&self) -> Stop {
-        let deadline =
-            if self.ledger.halt == Some(Halt::Memory) { Some(Instant::now()) } else { self.deadline(1.0) };
-        Stop::new(self.request.settings.interrupt.clone(), deadline)
-    }
-
-    /// Solves each clock in both models, and then the endpoints that were asked for. The floating
-    /// search leaves some time for the rest.
-    fn solve(&mut self) -> Result<()> {
-        let (request, settings) = (self.request, &self.request.settings);
-        let mut progress = Progress::new(request.started, self.timer.constraints.mode != Mode::Free);
-        let needs_more = request.signoff == Model::Transition
-            || settings.encoding != Encoding::Windowed
-            || request.outputs.write_sdc.is_some();
-        let clocks: Vec<&[CheckId]> = self.by_clock.iter().map(|(_, checks)| &checks[..]).collect();
-        let endpoints: Vec<&[CheckId]> = self
-            .by_endpoint
-            .iter()
-            .take(request.outputs.endpoints.unwrap_or(0))
-            .map(|checks| &checks[..])
-            .collect();
-        let windowed = Settings { encoding: Encoding::Windowed, ..settings.clone() };
-        let last = if request.outputs.write_sdc.is_some() { 0.85 } else { 0.98 };
-        let mut stages = vec![
-            (Model::Floating, &clocks, &windowed, if needs_more { 0.6 } else { 0.95 }),
-            (Model::Transition, &clocks, settings, last),
-            (Model::Floating, &endpoints, &windowed, last),
-        ];
-        stages.extend((request.signoff == Model::Transition).then_some((
-            Model::Transition,
-            &endpoints,
-            &windowed,
-            last,
-        )));
-        for (model, goals, settings, share) in stages {
-            let end = self.deadline(share);
-            let mut open = goals.clone();
-            // Each goal first gets an equal part of the time, and then what the others left.
-            for is_last in [false, true] {
-                let mut halted = Vec::new();
-                for (number, goal) in open.iter().enumerate() {
-                    let now = Instant::now();
-                    let deadline = end
-                        .map(|end| now + end.saturating_duration_since(now) / (open.len() - number) as u32);
-                    let halt = self.ledger.tighten(model, goal, settings, deadline, &mut progress)?;
-                    if halt == Some(Halt::Time) && !is_last && open.len() > 1 {
-                        halted.push(*goal);
-                    } else {
-                        self.ledger.halt = halt.or(self.ledger.halt);
-                    }
-                }
-                open = halted;
+    /// The worst endpoints and the critical one, which are listed, and the rest if an output has them.
+    fn endpoints(&self) -> Vec<(bool, EndpointSummary)> {
+        let outputs = self.request.outputs;
+        let count = outputs.endpoints.unwrap_or(LISTED_ENDPOINTS);
+        let critical = self.ledger.critical(self.request.signoff, &self.all).filter(|_| count > 0);
+        let mut endpoints = Vec::new();
+        for (rank, checks) in self.by_endpoint.iter().enumerate() {
+            let listed = rank < count || critical.is_some_and(|check| checks.contains(&check));
+            if listed || outputs.json.is_some() || outputs.html.is_some() {
+                endpoints.push((listed, summary::endpoint(self.timer, self.sta, &self.ledger, checks)));
             }
         }
-        Ok(())
+        endpoints
     }
 
     /// The critical clock, its period, and the three figures: that period minus the worst slack of

@@ -2,8 +2,9 @@
 
 pub mod html;
 pub mod json;
+mod layout;
 pub mod sdc;
-mod table;
+mod tables;
 pub mod testbench;
 pub mod text;
 pub mod vcd;
@@ -216,8 +217,9 @@ pub struct Replay {
     pub names: Vec<Option<String>>,
     pub witness: Witness,
     pub endpoint: String,
-    /// What the report's delay adds to the endpoint's last edge: setup, clock skew and so on.
-    pub margin: Time,
+    /// When the model has the endpoint settled, and that with its setup time, skew and so on.
+    pub settled: Time,
+    pub delay: Time,
 }
 
 /// A pattern, with its escapes, for one kind of query.

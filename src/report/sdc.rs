@@ -1,7 +1,6 @@
 //! The two SDC files: false paths that hold under all delays, and credits for this netlist only.
 
-use super::table::printable;
-use super::text::wrapped;
+use super::layout::{printable, wrapped};
 use super::{CreditForm, Credits, FalsePaths, Remainder, Report, SdcName};
 use crate::error::some_of;
 use crate::time::Time;
@@ -57,10 +56,10 @@ fn figure(report: &Report, lateness: Time) -> String {
 }
 
 pub fn false_paths(report: &Report, found: &FalsePaths) -> String {
-    let mut text = header(
-        report,
-        "These paths are false under all delays, so they stay false when cells are resized or buffered. Read this file after your own SDC, and write it again if the logic is restructured.",
-    );
+    let purpose = "These paths are false under all delays, so they stay false when cells are resized or buffered. Read this file after your own SDC, and write it again if the logic is restructured.";
+    let caution = " No SDC was given, so this holds only for one clock and no multicycle path.";
+    let has_sdc = report.inputs.iter().any(|input| input.role == "SDC");
+    let mut text = header(report, &[purpose, if has_sdc { "" } else { caution }].concat());
     for path in &found.paths {
         text += "\n";
         text += &comment(wrapped([format!("{}: {}", figure(report, path.lateness), path.conflict)], ""));

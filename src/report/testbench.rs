@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::table::printable;
+use super::layout::printable;
 use super::{Replay, Report};
 use crate::design::logic::Kind;
 use crate::primitives::{Op, Signal};
@@ -107,12 +107,10 @@ pub fn write(report: &Report) -> String {
         }
     }
     let end = replay.circuit.outputs[0].signal;
-    let (slots, lag, unit, margin) = (gates.levels[end] + 1, gates.lags[end], report.unit(), replay.margin);
-    let (settle, endpoint, claimed) = (
-        (replay.circuit.depth() + lag + Time::UNIT).0,
-        string(&replay.endpoint),
-        report.delay.transition.upper.max(Time::ZERO),
-    );
+    let (slots, lag, unit, margin) =
+        (gates.levels[end] + 1, gates.lags[end], report.unit(), replay.delay - replay.settled);
+    let (settle, endpoint, claimed) =
+        ((replay.circuit.depth() + lag + Time::UNIT).0, string(&replay.endpoint), replay.delay);
     let (end, gates, per_unit) = (end.0, gates.text, Time::UNIT.0);
     format!(
         "// {title}
@@ -139,7 +137,7 @@ module testbench;
       $display(\"%0s last switched at %0.3f {unit}\", {endpoint}, last);
       $display(\"with its margin, a delay of %0.3f {unit}\", last + ({margin:.3}));
     end else $display(\"%0s did not switch\", {endpoint});
-    $display(\"the transition delay is {claimed:.3} {unit}\");
+    $display(\"the witness's transition delay is {claimed:.3} {unit}\");
     $finish;
   end
 endmodule

@@ -1,11 +1,8 @@
 //! The text report.
 
 use super::Report;
-use super::table::printable;
+use super::layout::{printable, wrapped};
 use crate::error::some_of;
-
-/// The width that sentences are wrapped to.
-const WIDTH: usize = 100;
 
 pub fn write(report: &Report) -> String {
     let mut text = printable(&report.title()) + "\n";
@@ -45,20 +42,4 @@ pub fn write(report: &Report) -> String {
     section("Inputs (SHA-256)", report.input_lines());
     section("", vec![format!("Run time: {:.2} s", report.seconds)]);
     text
-}
-
-pub fn wrapped(paragraphs: impl IntoIterator<Item = String>, bullet: &str) -> Vec<String> {
-    let mut lines = Vec::new();
-    for paragraph in paragraphs {
-        let mut line = bullet.to_owned();
-        for word in paragraph.split(' ') {
-            if line.len() > bullet.len() && line.len() + word.len() > WIDTH {
-                lines.push(std::mem::replace(&mut line, " ".repeat(bullet.len())).trim_end().to_owned());
-            }
-            line += word;
-            line.push(' ');
-        }
-        lines.push(line.trim_end().to_owned());
-    }
-    lines
 }

@@ -5,7 +5,7 @@ use std::io;
 use vcd::{SimulationCommand, TimescaleUnit, Value, Writer};
 
 use super::Report;
-use super::table::printable;
+use super::layout::printable;
 use crate::error::{Error, Result};
 use crate::time::Time;
 

@@ -10,7 +10,7 @@ pub fn replay(folder: &Folder, arguments: &str) -> (Option<f64>, f64) {
     let transition = figures(&folder.json(&format!("{arguments} --testbench replay.v")))[2];
     let log = folder.shell("iverilog -Wall -o replay replay.v && vvp replay").ok();
     assert!(
-        log.stderr.is_empty() && log.stdout.contains(&format!("the transition delay is {transition:.3}")),
+        log.stderr.is_empty() && log.stdout.contains(&format!("transition delay is {transition:.3}")),
         "{}{}",
         log.stdout,
         log.stderr

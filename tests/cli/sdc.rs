@@ -185,3 +185,13 @@ fn each_clock_gets_a_safe_period_and_loose_endpoints_are_listed() {
     );
     assert_eq!(endpoint_slacks(&folder.json("top.json --period 10"), "/sta")["falling/D"], 4.0);
 }
+
+#[test]
+fn a_failing_half_cycle_path_is_given_no_frequency() {
+    let folder = Folder::new();
+    folder.netlist("top", "module top(input c, d, output y); DFF a (.CLK(c), .D(d), .Q(n)); DFFN b (.CLK(c), .D(n), .Q(y)); endmodule");
+    let has_frequency = |period: &str| {
+        folder.analyze(&format!("top.json --liberty cells.lib --period {period}")).ok().stdout.contains("MHz")
+    };
+    assert_eq!(["0.3", "1"].map(has_frequency), [false, true]);
+}

@@ -3,32 +3,14 @@
 use rustc_hash::FxHashMap;
 
 use super::group::{Group, words};
-use super::header::{Header, bus_types};
+use super::header::Header;
+use super::pins::{Declared, declare, expand, too_many};
 use crate::design::cell::{Cell, CellArc, CellPin, Direction, Drive, Role, When, following, from_edge};
 use crate::design::logic::{Function, Truth};
 use crate::error::{Result, excerpt};
 use crate::formats::expression::{Expression, Syntax};
 use crate::limits;
 use crate::time::{BOTH, EARLY, FALL, LATE, Pair, RISE};
-
-/// A pin and the groups that describe it, outermost first: its bus or bundle, then its own.
-struct Declared<'a> {
-    name: String,
-    /// The bus or bundle, and the pin's position in it.
-    member: Option<(Group<'a>, usize)>,
-    groups: Vec<Group<'a>>,
-}
-
-impl<'a> Declared<'a> {
-    /// The innermost group that has this attribute.
-    fn holder(&self, name: &str) -> Option<Group<'a>> {
-        self.groups.iter().rev().copied().find(|group| group.text(name).is_some())
-    }
-
-    fn text(&self, name: &str) -> Option<&'a str> {
-        self.holder(name)?.text(name)
-    }
-}
 
 struct Reader<'a> {
     header: &'a Header,
@@ -71,75 +53,6 @@ pub fn read(header: &Header, group: Group) -> Result<Cell> {
     }
     reader.complete()?;
     Ok(reader.cell)
-}
-
-fn too_many(group: Group) -> crate::Error {
-    group.error(format_args!(
-        "the cell is past the limit of {} pins or arcs; split the macro",
-        limits::CELL_PINS
-    ))
-}
-
-fn bits(group: Group, bus: &str, (from, to): (i64, i64)) -> Result<Vec<String>> {
-    if from.abs_diff(to) >= limits::CELL_PINS as u64 {
-        return Err(too_many(group));
-    }
-    let step = (to - from).signum();
-    Ok((0..=(to - from).abs()).map(|count| format!("{bus}[{}]", from + count * step)).collect())
-}
-
-/// The pins that a name such as `d[63:0]` stands for.
-fn expand(group: Group, name: &str) -> Result<Vec<String>> {
-    let range = || {
-        let (bus, range) = name.strip_suffix(']')?.split_once('[')?;
-        let (from, to) = range.split_once(':')?;
-        Some((bus, (from.parse().ok()?, to.parse().ok()?)))
-    };
-    range().map_or_else(|| Ok(vec![name.to_owned()]), |(bus, range)| bits(group, bus, range))
-}
-
-fn declare<'a>(header: &Header, cell: Group<'a>) -> Result<Vec<Declared<'a>>> {
-    let own_types = bus_types(cell)?;
-    let mut declared: Vec<Declared> = Vec::new();
-    let mut index: FxHashMap<String, usize> = FxHashMap::default();
-    let mut mentions = 0;
-    let mut add = |name: String, member: Option<(Group<'a>, usize)>, group: Group<'a>| {
-        mentions += 1;
-        let at = *index.entry(name.clone()).or_insert_with(|| {
-            declared.push(Declared { name, member, groups: Vec::new() });
-            declared.len() - 1
-        });
-        declared[at].groups.push(group);
-        if mentions > 4 * limits::CELL_PINS { Err(too_many(cell)) } else { Ok(()) }
-    };
-    for group in cell.children() {
-        let members = match group.kind {
-            "pin" => Vec::new(),
-            "bundle" => group.texts("members").flat_map(words).map(str::to_owned).collect(),
-            "bus" => {
-                let range = group
-                    .text("bus_type")
-                    .and_then(|name| own_types.get(name).or(header.bus_types.get(name)));
-                bits(
-                    group,
-                    group.name,
-                    *range.ok_or_else(|| {
-                        group.error("its bus_type is missing or has no `type` group; add it")
-                    })?,
-                )?
-            }
-            _ => continue,
-        };
-        for (position, name) in members.into_iter().enumerate() {
-            add(name, Some((group, position)), group)?;
-        }
-        for pin in std::iter::once(group).chain(group.children()).filter(|group| group.kind == "pin") {
-            for name in pin.names() {
-                expand(pin, name)?.into_iter().try_for_each(|name| add(name, None, pin))?;
-            }
-        }
-    }
-    Ok(declared)
 }
 
 impl Reader<'_> {
@@ -280,7 +193,9 @@ impl Reader<'_> {
             Some("negative_unate") => Some(Pair([true, false])),
             Some("non_unate") => Some(Pair::both(true)),
             Some(other) => {
-                return Err(timing.error(format_args!("{} is not a timing_sense; correct it", excerpt(other))));
+                return Err(
+                    timing.error(format_args!("{} is not a timing_sense; correct it", excerpt(other)))
+                );
             }
         };
         let when = match self.expression(timing, "when")? {

@@ -3,6 +3,7 @@
 mod cell;
 mod group;
 mod header;
+mod pins;
 mod tidy;
 
 use std::sync::{Arc, OnceLock};
@@ -82,7 +83,7 @@ impl Libraries {
         Ok(parsed.get().cloned())
     }
 
-    #[cfg(test)]
+    #[cfg_attr(not(test), allow(dead_code, reason = "the tests and the fuzzer walk whole libraries"))]
     pub fn names(&self) -> impl Iterator<Item = &str> {
         self.cells.keys().map(String::as_str)
     }

@@ -57,7 +57,8 @@ const NO_EFFECT: &[&str] = &[
     "set_min_pulse_width",
 ];
 
-struct Reader<'a> {
+/// Carries out SDC commands on a design.
+pub struct Reader<'a> {
     design: &'a Design,
     libraries: &'a Libraries,
     warnings: &'a mut Warnings,
@@ -101,8 +102,7 @@ pub fn read(
         });
         text.map_err(|error| error.to_string())
     })?;
-    reader.separate_groups();
-    Ok(reader.constraints)
+    Ok(reader.finish())
 }
 
 fn commands() -> impl Iterator<Item = &'static Command> {
@@ -121,7 +121,7 @@ fn done() -> Outcome {
 }
 
 impl<'a> Reader<'a> {
-    fn new(
+    pub fn new(
         design: &'a Design,
         libraries: &'a Libraries,
         units: Option<(f64, f64)>,
@@ -144,7 +144,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn run(&mut self, place: &str, name: &str, words: &[String]) -> Outcome {
+    pub fn run(&mut self, place: &str, name: &str, words: &[String]) -> Outcome {
         place.clone_into(&mut self.place);
         let Some((_, syntax, run)) =
             commands().find(|(names, ..)| names.split(' ').any(|known| known == name))
@@ -157,6 +157,11 @@ impl<'a> Reader<'a> {
         Arguments::parse(syntax, words)
             .and_then(|arguments| run(self, &arguments))
             .map_err(|cause| format!("{name}: {cause}"))
+    }
+
+    pub fn finish(mut self) -> Constraints {
+        self.separate_groups();
+        self.constraints
     }
 
     fn warn(&mut self, message: impl std::fmt::Display) {

@@ -4,7 +4,7 @@ mod charts;
 
 use std::fmt::Write;
 
-use super::table::{Table, printable};
+use super::layout::{Table, printable};
 use super::{Report, Verdict};
 
 fn escaped(text: &str) -> String {

@@ -1,4 +1,7 @@
-//! A table of text, which the text report, the SDC headers and the web page each draw.
+//! Lays text out: aligned tables and wrapped paragraphs.
+
+/// The width that sentences are wrapped to.
+const WIDTH: usize = 100;
 
 pub struct Table {
     /// Each column's heading, and whether it holds numbers.
@@ -41,7 +44,7 @@ impl Table {
         };
         let headings: Vec<String> = self.columns.iter().map(|(heading, _)| heading.clone()).collect();
         let rule =
-            "-".repeat(shown.iter().map(|(_, width)| width + 2).sum::<usize>().saturating_sub(2).min(100));
+            "-".repeat(shown.iter().map(|(_, width)| width + 2).sum::<usize>().saturating_sub(2).min(WIDTH));
         [line(&headings), rule].into_iter().chain(self.rows.iter().map(|row| line(row))).collect()
     }
 }
@@ -53,4 +56,20 @@ pub fn printable(text: &str) -> String {
         if c.is_control() { shown.extend(c.escape_default()) } else { shown.push(c) }
     }
     shown
+}
+
+pub fn wrapped(paragraphs: impl IntoIterator<Item = String>, bullet: &str) -> Vec<String> {
+    let mut lines = Vec::new();
+    for paragraph in paragraphs {
+        let mut line = bullet.to_owned();
+        for word in paragraph.split(' ') {
+            if line.len() > bullet.len() && line.len() + word.len() > WIDTH {
+                lines.push(std::mem::replace(&mut line, " ".repeat(bullet.len())).trim_end().to_owned());
+            }
+            line += word;
+            line.push(' ');
+        }
+        lines.push(line.trim_end().to_owned());
+    }
+    lines
 }
