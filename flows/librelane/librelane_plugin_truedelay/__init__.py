@@ -113,5 +113,7 @@ class Analyze(Step):
         files = state_in.get(DesignFormat.SDF)
         found = files.get(corner) if isinstance(files, dict) else None
         if not isinstance(found, Path):
-            raise StepError(f"There is no SDF for {corner}; put this step after OpenROAD.STAPostPNR.")
+            raise StepError(
+                f"There is no SDF for {corner}; put this step after OpenROAD.STAPostPNR."
+            )
         return found
