@@ -36,9 +36,9 @@ test:
 lint:
 	.ci/setup lint
 	cargo fmt --check
-	cargo fmt --check --manifest-path tests/fuzz/Cargo.toml
+	cargo fmt --check --manifest-path .ci/fuzz/Cargo.toml
 	DOCS_RS=1 CARGO_TARGET_DIR=target/lint cargo clippy --all-targets -- -D warnings
-	CARGO_TARGET_DIR=target/lint cargo clippy --manifest-path tests/fuzz/Cargo.toml --all-targets -- -D warnings
+	CARGO_TARGET_DIR=target/lint cargo clippy --manifest-path .ci/fuzz/Cargo.toml --all-targets -- -D warnings
 	shellcheck .ci/run .ci/setup tests/fuzz/run
 	$(VENV)/ruff check --no-cache --line-length 100 flows tests
 	$(VENV)/ruff format --no-cache --line-length 100 --check flows tests
