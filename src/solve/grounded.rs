@@ -60,6 +60,7 @@ pub fn search(board: &Board, encoding: Encoding, resolution: Option<Time>, threa
     }
     // The published encodings take the whole range at once; the window widens from the top.
     let mut width = (encoding == Encoding::Windowed).then_some(0);
+    let mut last = None;
     while let Some((beaten, upper)) = board.open() {
         let lowest = beaten
             .finite()
@@ -82,7 +83,7 @@ pub fn search(board: &Board, encoding: Encoding, resolution: Option<Time>, threa
                     "clingo's answer of {claimed} evaluates to {reached}"
                 )));
             }
-            board.offer(&witness).map(drop)
+            board.offer(last.insert(witness)).map(drop)
         })?;
         board.count(Statistics { queries: 1, conflicts: program.conflicts, ..Statistics::default() });
         let unreached = least
@@ -95,6 +96,10 @@ pub fn search(board: &Board, encoding: Encoding, resolution: Option<Time>, threa
             break;
         }
         width = width.map(|width| 2 * width + 1);
+    }
+    // On a coarse grid the best answer may be quiet at the real delays.
+    if model == Model::Transition && !grid.exact {
+        first_vector::improve(board, &last.unwrap_or_else(|| board.best().0), 0)?;
     }
     Ok(())
 }

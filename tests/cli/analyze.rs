@@ -122,7 +122,8 @@ fn the_published_encodings_bound_liberty_delays_on_a_grid() {
     let folder = Folder::new();
     let exact = figures(&folder.json("counter.json --liberty cells.lib"))[2];
     for options in ["--encoding advanced", "--encoding basic --resolution 50ps", "--grounder clingo"] {
-        let bounds = &folder.json(&format!("counter.json --liberty cells.lib {options}"))["transition"];
+        let bounds =
+            &folder.json(&format!("counter.json --liberty cells.lib --threads 1 {options}"))["transition"];
         assert!(
             number(&bounds["lower"]) <= exact
                 && exact <= number(&bounds["upper"])

@@ -92,8 +92,10 @@ fn the_advanced_encoding_runs_on_gcd() {
     let folder = Folder::new();
     let design =
         format!("top.v{}", options(&unpack(&folder, "designs/gcd_sky130hd.v.gz", "lib/sky130hd_tt.lib.gz")));
-    let (exact, result) =
-        (figures(&folder.json(&design))[2], folder.json(&format!("{design} --encoding advanced")));
+    let (exact, result) = (
+        figures(&folder.json(&design))[2],
+        folder.json(&format!("{design} --encoding advanced --threads 1")),
+    );
     assert!(
         result["solver"]["stopped_by"].is_null()
             && (0.9 * exact..=exact).contains(&number(&result["transition"]["lower"])),
