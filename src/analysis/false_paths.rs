@@ -122,12 +122,7 @@ fn exception(timer: &Timer, sta: &Sta, launch: &Launch, conflict: &[Passage]) ->
     let (design, graph) = (timer.design, &timer.graph);
     let points = |mut terminals: Vec<Terminal>, edge: Option<bool>| {
         terminals.sort_unstable();
-        Points {
-            terminals,
-            nets: Vec::new(),
-            clocks: Vec::new(),
-            edges: Pair::from_fn(|each| edge != Some(!each)),
-        }
+        Points { terminals, clocks: Vec::new(), edges: Pair::from_fn(|each| edge != Some(!each)) }
     };
     let mut through = Vec::new();
     for passage in conflict {

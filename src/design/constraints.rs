@@ -147,7 +147,6 @@ pub enum Effect {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Points {
     pub terminals: Vec<Terminal>,
-    pub nets: Vec<NetId>,
     pub clocks: Vec<ClockId>,
     pub edges: Pair<bool>,
 }

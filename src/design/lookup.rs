@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{DIVIDER, Design, InstanceId, NetId, PinId, PortId, display_path};
+use super::{DIVIDER, Design, InstanceId, Name, PinId, PortId, Terminal, display_path};
 use crate::index::ids;
 
 /// Objects of one kind, by path.
@@ -56,8 +56,36 @@ impl Design {
         )
     }
 
-    pub fn net_index(&self) -> Index<NetId> {
-        Index::new(self.net_names.iter().map(|(name, net)| (self.path(name), name.bit.is_some(), *net)))
+    /// Each name's position in [`Design::net_names`].
+    pub fn net_index(&self) -> Index<usize> {
+        Index::new(
+            self.net_names
+                .iter()
+                .enumerate()
+                .map(|(at, (name, _))| (self.path(name), name.bit.is_some(), at)),
+        )
+    }
+
+    /// The loads that one name of a net leads to. `terminals` are all those on the net. Flattening
+    /// joins the pieces in several modules, and a load counts only if every driver's way to it
+    /// runs through the named one.
+    pub fn loads_behind(&self, name: &Name, terminals: &[Terminal]) -> Vec<Terminal> {
+        let scope = |terminal: Terminal| match terminal {
+            Terminal::Port(_) => "",
+            Terminal::Pin(pin) => &self.scopes[self.instances[self.pins[pin].instance].name.scope],
+        };
+        // `None` outside the named module, and otherwise the part of it that a terminal is in.
+        let part = |terminal| {
+            scope(terminal).strip_prefix(&self.scopes[name.scope]).map(|rest| rest.split(DIVIDER).next())
+        };
+        let crosses = |driver, load| part(driver) != part(load) || part(load) == Some(Some(""));
+        let drivers: Vec<Terminal> =
+            terminals.iter().copied().filter(|&terminal| self.drives(terminal)).collect();
+        terminals
+            .iter()
+            .copied()
+            .filter(|&load| self.reads(load) && drivers.iter().all(|&driver| crosses(driver, load)))
+            .collect()
     }
 
     pub fn pin_named(&self, instance: InstanceId, name: &str) -> Option<PinId> {

@@ -149,10 +149,7 @@ impl<'a> Trusts<'a> {
     fn is_sure(&self, launch: &Launch, net: NetId) -> bool {
         let (design, graph, arrivals) = (self.timer.design, &self.timer.graph, &self.sta.arrivals);
         let &[driver] = graph.drivers.get(net) else { return false };
-        if arrivals.tags.is_doubtful(Point::Net(net))
-            || arrivals.tags.is_doubtful(Point::Terminal(driver))
-            || design.nets[net].tied.is_some()
-        {
+        if arrivals.tags.is_doubtful(Point::Terminal(driver)) || design.nets[net].tied.is_some() {
             return false;
         }
         if let Some(output) = self.logic_driver(net) {

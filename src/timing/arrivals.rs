@@ -102,10 +102,6 @@ impl Timer<'_> {
 
     fn events_on(&self, net: NetId, arrivals: &mut Arrivals, found: &mut Vec<Event>) {
         let Arrivals { starts, origins, starts_on, tags, events, on_net } = arrivals;
-        let leave = |tags: &mut Tags, tag: TagId, driver: Terminal, edge: bool| {
-            let tag = tags.pass(tag, Point::Terminal(driver), edge)?;
-            tags.pass(tag, Point::Net(net), edge)
-        };
         for &id in starts_on.get(net) {
             let start = &starts[id];
             let driver = if let StartKind::Register { arc, .. } = start.kind {
@@ -114,7 +110,7 @@ impl Timer<'_> {
                 start.terminal
             };
             for edge in BOTH {
-                let tag = origins[id][edge].and_then(|tag| leave(tags, tag, driver, edge));
+                let tag = origins[id][edge].and_then(|tag| tags.pass(tag, Point::Terminal(driver), edge));
                 found.extend(tag.map(|tag| Event {
                     tag,
                     edge,
@@ -141,7 +137,8 @@ impl Timer<'_> {
                 };
                 for edge in BOTH.into_iter().filter(|&edge| !delays[input.edge][edge].is_never()) {
                     let (time, before) = (input.time + delays[input.edge][edge], Some((id, EventId(index))));
-                    let tag = tag.and_then(|tag| leave(tags, tag, Terminal::Pin(arc.to), edge));
+                    let tag =
+                        tag.and_then(|tag| tags.pass(tag, Point::Terminal(Terminal::Pin(arc.to)), edge));
                     found.extend(tag.map(|tag| Event { tag, edge, time, start: input.start, before }));
                 }
             }

@@ -128,10 +128,12 @@ impl ClockNetwork {
         }
     }
 
-    /// The most common-path pessimism that a launch by this arrival can be credited with.
+    /// The most common-path pessimism that a launch by this arrival can be credited with. A
+    /// port's driving cell earns none for the registers on the port's own net, as in OpenSTA.
     pub fn most_credit(&self, constraints: &Constraints, id: ArrivalId) -> Time {
         let arrival = &self.arrivals[id];
-        let time = match constraints.clocks[arrival.source.clock].propagated {
+        let time = match constraints.clocks[arrival.source.clock].propagated && arrival.before[LATE].is_some()
+        {
             true => arrival.time,
             false => Pair::from_fn(|late| self.source_latency(arrival.source, late)),
         };
@@ -153,10 +155,8 @@ impl ClockNetwork {
         let shared = path(launch, LATE).find_map(|a| {
             Some([a, path(capture, EARLY).find(|&b| same(&self.arrivals[a], &self.arrivals[b]))?])
         });
-        let spread = |id: ArrivalId| self.arrivals[id].time[LATE] - self.arrivals[id].time[EARLY];
-        shared.map_or(Time::ZERO, |[a, b]| {
-            spread(a).min(spread(b)).clamp(Time::ZERO, self.most_credit(constraints, launch))
-        })
+        let spread = |id: ArrivalId| self.most_credit(constraints, id);
+        shared.map_or(Time::ZERO, |[a, b]| spread(a).min(spread(b)).min(spread(launch)))
     }
 }
 

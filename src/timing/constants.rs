@@ -164,7 +164,10 @@ impl View {
                 Reduced::Constant(_) => FxHashMap::default(),
             };
             for group in groups.iter_mut().filter(into) {
-                let possible = following(pins.get(&group.from).copied().unwrap_or_default());
+                let Some(possible) = pins.get(&group.from).copied().map(following) else {
+                    group.members.clear();
+                    continue;
+                };
                 for (arc, edges) in &mut group.members {
                     // As in OpenSTA, a stated sense stands unless constants narrow the function.
                     if !constants.is_empty() || cell.arcs[*arc].delay.0.iter().all(Option::is_none) {
@@ -175,7 +178,6 @@ impl View {
             }
             outputs.push(Some(reduced));
         }
-        groups.iter_mut().for_each(|group| group.members.retain(|(_, edges)| *edges != Pair::default()));
         groups.retain(|group| !group.members.is_empty());
         Ok(View { outputs, arcs: groups })
     }

@@ -153,7 +153,7 @@ impl Calculator<'_> {
         for &(member, edges) in &group.members {
             let tables = &cell.arcs[member];
             for &late in self.sides {
-                for (from, to) in EDGE_PAIRS.into_iter().filter(|&(from, to)| edges[from][to]) {
+                for (from, to) in EDGE_PAIRS.into_iter().filter(|&(from, to)| tables.edges[from][to]) {
                     // A check sees the early clock against the late data.
                     let (first, second) = match arc.role.is_check() {
                         true => (
@@ -163,6 +163,13 @@ impl Calculator<'_> {
                         ),
                         false => (input_slew[late][from], self.loads[output][late][to]),
                     };
+                    // As in OpenSTA, edges that constants rule out still count for the slew.
+                    if let Some(table) = &tables.slew[to] {
+                        worst(&mut slews[late][to], table.lookup(first, second), late);
+                    }
+                    if !edges[from][to] {
+                        continue;
+                    }
                     let annotated =
                         entries.and_then(|entries| sdf_match::delay(entries, cell, tables, late, from, to));
                     let delay = match (annotated, &tables.delay[to]) {
@@ -173,9 +180,6 @@ impl Calculator<'_> {
                         }
                     };
                     worst(&mut delays[late][from][to], delay, late);
-                    if let Some(table) = &tables.slew[to] {
-                        worst(&mut slews[late][to], table.lookup(first, second), late);
-                    }
                 }
             }
         }

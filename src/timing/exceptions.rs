@@ -5,8 +5,8 @@ use std::cmp::Reverse;
 
 use rustc_hash::FxHashMap;
 
+use crate::design::Terminal;
 use crate::design::constraints::{ClockEdge, ClockId, Effect, Exception, Points};
-use crate::design::{NetId, Terminal};
 use crate::index::{index_type, push};
 use crate::time::{Pair, Time};
 
@@ -15,7 +15,6 @@ index_type!(TagId);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Point {
     Terminal(Terminal),
-    Net(NetId),
     Clock(ClockId),
 }
 
@@ -44,9 +43,7 @@ pub struct Tags {
 
 fn points(list: &Points) -> impl Iterator<Item = Point> {
     let terminals = list.terminals.iter().copied().map(Point::Terminal);
-    terminals
-        .chain(list.nets.iter().copied().map(Point::Net))
-        .chain(list.clocks.iter().copied().map(Point::Clock))
+    terminals.chain(list.clocks.iter().copied().map(Point::Clock))
 }
 
 impl Tags {

@@ -92,6 +92,7 @@ fn the_start_of_a_false_path_masks_nothing() {
         "-through select/Q",
         "-through [get_cells select]",
         "-through first/B",
+        "-through [get_nets sel]",
     ] {
         assert_eq!(slacks(OWN, &format!("set_false_path {points}"), ""), UNMASKED, "{points}");
     }

@@ -122,7 +122,7 @@ fn queries_find_their_objects() {
         ("get_cells x?", ""),
         ("get_cells -hierarchical x?", "core/x0 core/x1"),
         ("get_pins core/g2/*", "core/g2/A core/g2/Y"),
-        ("get_nets core/sum", "s0"),
+        ("get_nets core/sum", "core/sum"),
         ("all_registers -level_sensitive", "low_latch"),
         ("all_registers -async_pins", "carry_reg/RN"),
         ("all_registers -level_sensitive -data_pins -output_pins", "low_latch/Q low_latch/D"),

@@ -7,6 +7,7 @@ use crate::design::Terminal;
 use crate::design::cell::{CellArc, Role};
 use crate::design::constraints::{Effect, Exception, Points};
 use crate::error::excerpt;
+use crate::index::Lists;
 use crate::time::{BOTH, Pair};
 
 macro_rules! path_syntax {
@@ -63,7 +64,7 @@ impl Reader<'_> {
             let edges = Pair([!option.starts_with("-rise"), !option.starts_with("-fall")]);
             let points = self.points(list, side, edges, effect)?;
             // Leaving out just the list would widen the exception to every path.
-            if points.terminals.is_empty() && points.nets.is_empty() && points.clocks.is_empty() {
+            if points.terminals.is_empty() && points.clocks.is_empty() {
                 self.warn(format_args!("{option} has no valid object, so the exception is left out"));
                 return done();
             }
@@ -109,7 +110,7 @@ impl Reader<'_> {
                 design.cell(design.pins[pin].instance).arcs.iter().any(fits)
             }
         };
-        let mut points = Points { terminals: Vec::new(), nets: Vec::new(), clocks: Vec::new(), edges };
+        let mut points = Points { terminals: Vec::new(), clocks: Vec::new(), edges };
         for object in self.objects(list, &classes)? {
             match object {
                 Object::Terminal(terminal) if fits(terminal) => points.terminals.push(terminal),
@@ -134,13 +135,23 @@ impl Reader<'_> {
                         ),
                     );
                 }
-                Object::Net(net) => points.nets.push(net),
+                Object::Net(at) => {
+                    let on_nets = || {
+                        Lists::group(
+                            design.nets.len(),
+                            design.terminals().map(|terminal| (design.net(terminal), terminal)),
+                        )
+                    };
+                    let (name, net) = &design.net_names[at];
+                    points
+                        .terminals
+                        .extend(design.loads_behind(name, self.on_nets.get_or_init(on_nets).get(*net)));
+                }
                 Object::Clock(clock) => points.clocks.push(clock),
                 Object::Design => {}
             }
         }
         points.terminals.sort_unstable();
-        points.nets.sort_unstable();
         points.clocks.sort_unstable();
         Ok(points)
     }

@@ -14,8 +14,9 @@ use super::liberty::Libraries;
 use super::source::{Fingerprint, Format, Source};
 use crate::design::constraints::{ClockId, Constraints, Mode};
 use crate::design::lookup::Index;
-use crate::design::{Design, InstanceId, NetId, PortId};
+use crate::design::{Design, InstanceId, PortId, Terminal};
 use crate::error::{Result, Warnings, excerpt};
+use crate::index::Lists;
 use crate::time::{self, Time};
 use arguments::{Arguments, Outcome, number};
 
@@ -72,7 +73,9 @@ pub struct Reader<'a> {
     clock_groups: Vec<Vec<Vec<ClockId>>>,
     ports: Index<PortId>,
     instances: OnceCell<Index<InstanceId>>,
-    nets: OnceCell<Index<NetId>>,
+    nets: OnceCell<Index<usize>>,
+    /// The terminals on each net.
+    on_nets: OnceCell<Lists<Terminal>>,
 }
 
 /// Reads `files` in order, and adds each file that is read, also by `source`, to `inputs`.
@@ -128,7 +131,7 @@ impl<'a> Reader<'a> {
         warnings: &'a mut Warnings,
     ) -> Self {
         let constraints = Constraints { mode: Mode::Sdc, ..Constraints::default() };
-        let (place, clock_groups, instances, nets) = Default::default();
+        let (place, clock_groups, instances, nets, on_nets) = Default::default();
         Reader {
             design,
             libraries,
@@ -141,6 +144,7 @@ impl<'a> Reader<'a> {
             ports: design.port_index(),
             instances,
             nets,
+            on_nets,
         }
     }
 

@@ -95,7 +95,7 @@ impl Reader<'_> {
                     constraints.wire_loads.entry(port).or_default()
                 }
                 Object::Terminal(Terminal::Port(port)) => constraints.pin_loads.entry(port).or_default(),
-                Object::Net(net) => constraints.net_loads.entry(net).or_default(),
+                Object::Net(at) => constraints.net_loads.entry(self.design.net_names[at].1).or_default(),
                 _ => continue,
             };
             arguments.assign(slots, load);

@@ -5,7 +5,7 @@ use super::{Command, Reader};
 use crate::design::cell::{Direction, Role};
 use crate::design::constraints::ClockId;
 use crate::design::lookup::Pattern;
-use crate::design::{InstanceId, NetId, PortId, Terminal};
+use crate::design::{InstanceId, PortId, Terminal, display_path};
 use crate::error::excerpt;
 use crate::index::ids;
 use crate::limits;
@@ -14,7 +14,8 @@ use crate::limits;
 pub enum Object {
     Terminal(Terminal),
     Instance(InstanceId),
-    Net(NetId),
+    /// A position in the design's net names.
+    Net(usize),
     Clock(ClockId),
     Design,
 }
@@ -44,7 +45,7 @@ impl Object {
             Object::Terminal(Terminal::Port(id)) => (Class::Port, id.0),
             Object::Terminal(Terminal::Pin(id)) => (Class::Pin, id.0),
             Object::Instance(id) => (Class::Instance, id.0),
-            Object::Net(id) => (Class::Net, id.0),
+            Object::Net(at) => (Class::Net, at as u32),
             Object::Clock(id) => (Class::Clock, id.0),
             Object::Design => (Class::Design, 0),
         }
@@ -90,7 +91,7 @@ impl Reader<'_> {
             design.ports.len(),
             design.pins.len(),
             design.instances.len(),
-            design.nets.len(),
+            design.net_names.len(),
             self.constraints.clocks.len(),
             1,
         ][class as usize]
@@ -263,7 +264,7 @@ impl Reader<'_> {
         let name = |object| match object {
             Object::Terminal(terminal) => self.design.terminal_name(terminal),
             Object::Instance(instance) => self.design.instance_name(instance),
-            Object::Net(net) => self.design.net_name(net),
+            Object::Net(at) => display_path(&self.design.path(&self.design.net_names[at].0)),
             Object::Clock(clock) => self.constraints.clocks[clock].name.clone(),
             Object::Design => self.design.name.clone(),
         };
@@ -276,7 +277,7 @@ fn object(class: Class, number: usize) -> Object {
         Class::Port => Object::Terminal(Terminal::Port(number.into())),
         Class::Pin => Object::Terminal(Terminal::Pin(number.into())),
         Class::Instance => Object::Instance(number.into()),
-        Class::Net => Object::Net(number.into()),
+        Class::Net => Object::Net(number),
         Class::Clock => Object::Clock(number.into()),
         Class::Design => Object::Design,
     }
