@@ -70,6 +70,8 @@ pub struct Generated {
     pub master: Option<ClockId>,
     pub rule: Derivation,
     pub invert: bool,
+    /// Whether the paths from the master pass no register.
+    pub combinational: bool,
     /// The command's file and line, for messages.
     pub place: String,
 }

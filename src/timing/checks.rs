@@ -91,7 +91,10 @@ impl Timer<'_> {
                     let unrelated = launch
                         .zip(capture.edge.clock)
                         .is_some_and(|(a, b)| self.constraints.unrelated.contains(&(a.clock, b.clock)));
-                    if unrelated || effect == Some(Effect::False) {
+                    // As in OpenSTA, a maximum delay to an output holds across clock groups.
+                    let is_limited =
+                        capture.kind == CheckKind::Output && matches!(effect, Some(Effect::MaxDelay { .. }));
+                    if (unrelated && !is_limited) || effect == Some(Effect::False) {
                         covered = true;
                         continue;
                     }

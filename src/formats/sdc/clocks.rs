@@ -91,8 +91,8 @@ impl Reader<'_> {
                 );
             }
         };
-        let generated =
-            Generated { source, master, rule, invert: arguments.has("-invert"), place: self.place.clone() };
+        let (invert, combinational) = (arguments.has("-invert"), arguments.has("-combinational"));
+        let generated = Generated { source, master, rule, invert, combinational, place: self.place.clone() };
         self.define(arguments, Clock { generated: Some(generated), ..Clock::default() })
     }
 

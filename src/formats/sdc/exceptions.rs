@@ -221,7 +221,8 @@ impl Reader<'_> {
                     derate.wire[clock] = factor;
                 }
             }
-            if check {
+            // A check belongs to its data path.
+            if check && paths[false] {
                 derate.check = factor;
             }
         }

@@ -1,5 +1,7 @@
 //! Traces each clock from its sources through buffers, inverters and gates.
 
+mod generated;
+
 use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -7,16 +9,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::graph::{Arc, Graph};
 use crate::design::annotation::widest;
 use crate::design::cell::Role;
-use crate::design::constraints::{ClockEdge, ClockId, Constraints, Derivation, Generated, Mode};
+use crate::design::constraints::{ClockEdge, ClockId, Constraints, Mode};
 use crate::design::{Design, NetId, PinId, Terminal};
 use crate::error::Warnings;
 use crate::index::{index_type, push};
 use crate::time::{BOTH, EARLY, LATE, Pair, Time};
 
 index_type!(ArrivalId);
-
-/// The registers that a generated clock may be behind, counted from its master.
-const MOST_DIVIDER_STAGES: usize = 16;
 
 /// A net, or a load on which a clock is defined and which so differs from the rest of its net.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -90,6 +89,18 @@ impl ClockNetwork {
         Some(Node::Load(terminal))
             .filter(|load| self.sources.contains(load))
             .unwrap_or(Node::Net(design.net(terminal)))
+    }
+
+    /// Adds an arrival to `reach`, or widens the one of its kind that is there.
+    fn merge(&mut self, reach: &mut Reach, arrival: Arrival) {
+        let (here, arrivals) = (reach.entry(arrival.node).or_default(), &mut self.arrivals);
+        match here
+            .iter()
+            .find(|&&id| (arrivals[id].source, arrivals[id].edge) == (arrival.source, arrival.edge))
+        {
+            Some(&id) => arrivals[id].widen(&arrival),
+            None => here.push(push(arrivals, arrival)),
+        }
     }
 
     pub fn at(
@@ -189,9 +200,15 @@ impl Tracer<'_> {
         self.network.insertion[id] = clock.source_latency.map(|edges| edges.map(Option::unwrap_or_default));
         let mut seeds = Vec::new();
         for &terminal in clock.sources.iter().filter(|&&source| !constraints.disabled.contains(&source)) {
+            // Behind an ideal master, a generated clock has only the latency that is set on it.
+            let paths = clock.generated.as_ref().and_then(|generated| {
+                let master = generated.master.filter(|&master| constraints.clocks[master].propagated)?;
+                Some(self.paths_from_master(generated, master, terminal))
+            });
             for edge in BOTH {
                 let drive = |late| self.graph.drive(constraints, terminal, late, edge, true);
-                let time = Pair::from_fn(|late| self.network.insertion[id][late][edge] + drive(late));
+                let time =
+                    Pair::from_fn(|late| clock.source_latency[late][edge].unwrap_or_default() + drive(late));
                 let mut root = Arrival {
                     source: ClockEdge { clock: id, edge },
                     edge,
@@ -199,21 +216,17 @@ impl Tracer<'_> {
                     time,
                     before: Pair::default(),
                 };
-                if let Some(generated @ Generated { master: Some(master), .. }) = &clock.generated
-                    && (clock.propagated || constraints.clocks[*master].propagated)
-                {
-                    match self.path_from_master(generated, *master, terminal, edge) {
-                        Some(path) => BOTH
-                            .into_iter()
-                            .filter(|&late| clock.source_latency[late][edge].is_none())
-                            .for_each(|late| {
-                                (root.time[late], root.before[late]) = (path.time[late], path.before[late]);
-                                self.network.insertion[id][late][edge] = path.time[late];
-                            }),
-                        None => warnings.add(format_args!(
+                for late in BOTH.into_iter().filter(|&late| clock.source_latency[late][edge].is_none()) {
+                    match paths.map(|paths| paths[edge]) {
+                        Some(Some(path)) => {
+                            (root.time[late], root.before[late]) = (path.time[late], path.before[late]);
+                            self.network.insertion[id][late][edge] = path.time[late];
+                        }
+                        Some(None) => warnings.add(format_args!(
                             "generated clock {} has no path from its master, so it has no source latency",
                             clock.name
                         )),
+                        None => {}
                     }
                 }
                 seeds.push(root);
@@ -227,7 +240,8 @@ impl Tracer<'_> {
     /// What an arc makes of the arrivals in `reach` at its first pin.
     fn across(&self, reach: &Reach, arc: &Arc) -> Vec<Arrival> {
         let (pin, mut found) = (Terminal::Pin(arc.from), Vec::new());
-        for &id in reach.get(&self.network.node(self.design, pin)).into_iter().flatten() {
+        let inputs = reach.get(&Node::Load(pin)).or(reach.get(&self.network.node(self.design, pin)));
+        for &id in inputs.into_iter().flatten() {
             let input = &self.network.arrivals[id];
             for edge in BOTH.into_iter().filter(|&edge| !arc.delay[LATE][input.edge][edge].is_never()) {
                 let delay = |late: bool| {
@@ -254,15 +268,7 @@ impl Tracer<'_> {
         let (mut reach, mut waiting, mut found) = (Reach::default(), BTreeSet::new(), seeds);
         loop {
             for arrival in found {
-                let here = reach.entry(arrival.node).or_default();
-                let arrivals = &mut self.network.arrivals;
-                match here
-                    .iter()
-                    .find(|&&id| (arrivals[id].source, arrivals[id].edge) == (arrival.source, arrival.edge))
-                {
-                    Some(&id) => arrivals[id].widen(&arrival),
-                    None => here.push(push(arrivals, arrival)),
-                }
+                self.network.merge(&mut reach, arrival);
                 let net = match arrival.node {
                     Node::Net(net) => net,
                     Node::Load(terminal) => design.net(terminal),
@@ -286,59 +292,6 @@ impl Tracer<'_> {
                 .flat_map(|(_, arc)| self.across(&reach, arc))
                 .collect();
         }
-    }
-
-    /// The master's arrival at a generated clock's pin, through logic and as few registers as do.
-    fn path_from_master(
-        &mut self,
-        generated: &Generated,
-        master: ClockId,
-        pin: Terminal,
-        edge: bool,
-    ) -> Option<Arrival> {
-        let (design, graph) = (self.design, self.graph);
-        let fits = |arrival: &Arrival| {
-            arrival.edge == edge
-                && match generated.rule {
-                    Derivation::Divide(1) => (arrival.source.edge != edge) == generated.invert,
-                    Derivation::Edges(edges) => arrival.source.edge == (edges[usize::from(!edge)].0 % 2 == 1),
-                    _ => true,
-                }
-        };
-        let of_master = |ids: &[ArrivalId]| {
-            ids.iter().copied().filter(|&id| self.network.arrivals[id].source.clock == master).collect()
-        };
-        let mut reach: Reach = self.network.reach.iter().map(|(&node, ids)| (node, of_master(ids))).collect();
-        for _ in 0..MOST_DIVIDER_STAGES {
-            let net = design.net(pin);
-            let candidates: Vec<Arrival> = if design.drives(pin) {
-                graph.into.get(net).iter().flat_map(|&id| self.across(&reach, &graph.arcs[id])).collect()
-            } else {
-                let wired = |&id: &ArrivalId| {
-                    let input = self.network.arrivals[id];
-                    let time = Pair::from_fn(|late| {
-                        input.time[late] + input.wire(self.constraints, graph, pin, late)
-                    });
-                    Arrival { time, before: Pair::both(Some(id)), ..input }
-                };
-                reach.get(&Node::Net(net)).into_iter().flatten().map(wired).collect()
-            };
-            let path = candidates.into_iter().filter(fits).reduce(|mut all, other| {
-                all.widen(&other);
-                all
-            });
-            if path.is_some() {
-                return path;
-            }
-            let launched = graph
-                .arcs
-                .iter()
-                .filter(|arc| arc.role == Role::Launch)
-                .flat_map(|arc| self.across(&reach, arc))
-                .collect();
-            reach = self.spread(launched);
-        }
-        None
     }
 
     /// Records the ideal slews, and under `--period` clocks the registers that nothing reached.
