@@ -71,6 +71,8 @@ pub enum Role {
     /// A check of the `to` pin against an edge of the `from` pin.
     Setup,
     Recovery,
+    /// Into an output that `set_disable_timing` names. It carries no path, but still sets the slew.
+    Disabled,
 }
 
 impl Role {

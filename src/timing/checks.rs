@@ -6,10 +6,12 @@ use super::Timer;
 use super::arrivals::{Arrivals, Event, EventId};
 use super::endpoints::{Capture, CaptureEdge, CheckKind, Endpoint, EndpointId};
 use super::exceptions::{Point, TagId};
+use super::latches::Passing;
 use super::waveforms;
+use crate::design::Terminal;
 use crate::design::constraints::{ClockEdge, Effect, Mode};
 use crate::index::{ids, index_type};
-use crate::time::{LATE, Time};
+use crate::time::{LATE, Pair, Time};
 
 index_type!(CheckId);
 
@@ -63,17 +65,20 @@ impl Check {
 struct Checker<'a> {
     timer: &'a Timer<'a>,
     relations: FxHashMap<(ClockEdge, ClockEdge), Time>,
+    passing: Passing,
 }
 
 impl Timer<'_> {
-    /// The checks, in the order of their endpoints, and the endpoints that nothing constrains.
+    /// The checks, in the order of their endpoints; the endpoints that nothing constrains; and the
+    /// data that passes latches.
     pub(super) fn checks(
         &self,
         endpoints: &[Endpoint],
         arrivals: &mut Arrivals,
-    ) -> (Vec<Check>, Vec<EndpointId>) {
+    ) -> (Vec<Check>, Vec<EndpointId>, Passing) {
         let (mut checks, mut unconstrained): (Vec<Check>, _) = (Vec::new(), Vec::new());
-        let mut checker = Checker { timer: self, relations: FxHashMap::default() };
+        let mut checker =
+            Checker { timer: self, relations: FxHashMap::default(), passing: Passing::default() };
         for (id, endpoint) in ids(endpoints.len()).zip(endpoints) {
             let events: Vec<(EventId, Event)> =
                 arrivals.on(self.design.net(endpoint.terminal)).map(|(id, event)| (id, *event)).collect();
@@ -94,18 +99,20 @@ impl Timer<'_> {
                     // As in OpenSTA, a maximum delay to an output holds across clock groups.
                     let is_limited =
                         capture.kind == CheckKind::Output && matches!(effect, Some(Effect::MaxDelay { .. }));
-                    if (unrelated && !is_limited) || effect == Some(Effect::False) {
+                    if effect == Some(Effect::False) {
                         covered = true;
                         continue;
                     }
                     let wire = self.graph.wire(&self.constraints, endpoint.terminal, LATE, event.edge, false);
                     let arrival = event.time + wire;
-                    let Some((required, clock, maskable)) =
-                        checker.required(arrivals, event, arrival, capture, effect)
+                    // Data from an unrelated clock has no check, but it still passes an open latch.
+                    let required =
+                        checker.required(arrivals, event, arrival, (endpoint.terminal, capture), effect);
+                    covered |= unrelated || required.is_some();
+                    let Some((required, clock, maskable)) = required.filter(|_| !unrelated || is_limited)
                     else {
                         continue;
                     };
-                    covered = true;
                     let origin = arrivals.tags.origin(event.tag);
                     let check = Check {
                         endpoint: id,
@@ -131,18 +138,19 @@ impl Timer<'_> {
             }
             unconstrained.extend((!covered).then_some(id));
         }
-        (checks, unconstrained)
+        (checks, unconstrained, checker.passing)
     }
 }
 
 impl Checker<'_> {
     /// The required time, the edge that it is measured from, and whether the check is maskable.
+    /// At a latch, it also records when the data passes.
     fn required(
         &mut self,
         arrivals: &Arrivals,
         event: &Event,
         arrival: Time,
-        capture: &Capture,
+        (end, capture): (Terminal, &Capture),
         effect: Option<Effect>,
     ) -> Option<(Required, Option<ClockEdge>, bool)> {
         let (timer, constraints) = (self.timer, &self.timer.constraints);
@@ -213,10 +221,12 @@ impl Checker<'_> {
             .0
             .rem_euclid(constraints.clocks[closing.clock].period.0);
         let open = at(opening, relation - Time(width), Time::ZERO);
-        Some((
-            Required { borrowed: arrival.max(open.time()).min(last.time()) - open.time(), ..open },
-            Some(opens),
-            maskable,
-        ))
+        // OpenSTA closes it by the opening edge's uncertainty. The check takes the larger of the two.
+        let closes = Required { uncertainty: open.uncertainty, ..last }.time();
+        let passes = arrival.min(closes) - open.relation;
+        let known = &mut self.passing.entry((end, opens)).or_insert(Pair::both(Time::NEVER))[event.edge];
+        *known = passes.max(*known);
+        let borrowed = arrival.max(open.time()).min(closes.min(last.time())) - open.time();
+        Some((Required { borrowed, ..open }, Some(opens), maskable))
     }
 }

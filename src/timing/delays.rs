@@ -145,7 +145,7 @@ impl Calculator<'_> {
         let (design, arc, group) = (self.design, &graph.arcs[id], graph.group(self.design, id));
         let cell = design.cell(design.pins[arc.from].instance);
         let (input, output) = (design.pins[arc.from].net, design.pins[arc.to].net);
-        let clocked = arc.role == Role::Launch || arc.role.is_check();
+        let clocked = group.role == Role::Launch || arc.role.is_check();
         let ideal = clocked.then(|| self.clocks.ideal_slew(self.constraints, arc.from)).flatten();
         let input_slew = ideal.map_or(self.slews[input], |slew| slew.map(|edges| edges.map(Time::units)));
         let entries = self.annotation.and_then(|annotation| annotation.arcs.get(&(arc.from, arc.to)));
@@ -167,7 +167,7 @@ impl Calculator<'_> {
                     if let Some(table) = &tables.slew[to] {
                         worst(&mut slews[late][to], table.lookup(first, second), late);
                     }
-                    if !edges[from][to] {
+                    if !edges[from][to] || arc.role == Role::Disabled {
                         continue;
                     }
                     let annotated =

@@ -55,14 +55,17 @@ impl Graph {
             {
                 let (from, to) = (design.pin(instance, *from), design.pin(instance, *to));
                 let disabled = |pin| constraints.disabled.contains(&Terminal::Pin(pin));
-                if disabled(from) || disabled(to) || constraints.disabled_arcs.contains(&(from, to)) {
-                    continue;
-                }
+                let role = match disabled(to) {
+                    _ if disabled(from) || constraints.disabled_arcs.contains(&(from, to)) => continue,
+                    true if role.is_check() => continue,
+                    true => Role::Disabled,
+                    false => *role,
+                };
                 let joined = |a, b| {
                     if members.iter().any(|(_, edges)| edges[a][b]) { Time::ZERO } else { Time::NEVER }
                 };
                 let delay = Pair::both(Pair::from_fn(|a| Pair::from_fn(|b| joined(a, b))));
-                arcs.push(Arc { from, to, role: *role, group, delay });
+                arcs.push(Arc { from, to, role, group, delay });
             }
         }
         let net = |pin: PinId| design.pins[pin].net;

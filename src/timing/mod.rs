@@ -105,8 +105,8 @@ impl<'a> Timer<'a> {
         for round in 0.. {
             let mut arrivals =
                 self.arrivals(starts, Tags::new([&self.constraints.exceptions, more].concat()))?;
-            let (checks, unconstrained) = self.checks(&endpoints, &mut arrivals);
-            if !self.pass_latches(&endpoints, &checks, &mut arrivals.starts, round) {
+            let (checks, unconstrained, passing) = self.checks(&endpoints, &mut arrivals);
+            if !self.pass_latches(&passing, &mut arrivals.starts, round) {
                 return Ok(Sta { arrivals, endpoints, checks, unconstrained });
             }
             starts = arrivals.starts;

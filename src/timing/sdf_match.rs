@@ -2,7 +2,7 @@
 
 use super::graph::{ArcId, Graph};
 use crate::design::annotation::{Annotation, Entry};
-use crate::design::cell::{Cell, CellArc, When};
+use crate::design::cell::{Cell, CellArc, Role, When};
 use crate::design::{Design, Terminal};
 use crate::error::Warnings;
 use crate::index::ids;
@@ -49,8 +49,9 @@ pub fn coverage(
     annotation: &Annotation,
     warnings: &mut Warnings,
 ) -> Coverage {
-    let mut missing = Vec::new();
-    for id in ids::<ArcId>(graph.arcs.len()) {
+    let timed = ids::<ArcId>(graph.arcs.len()).filter(|&id| graph.arcs[id].role != Role::Disabled);
+    let (arcs, mut missing) = (timed.clone().count(), Vec::new());
+    for id in timed {
         let arc = &graph.arcs[id];
         let cell = design.cell(design.pins[arc.from].instance);
         let entries = annotation.arcs.get(&(arc.from, arc.to)).map_or(&[][..], Vec::as_slice);
@@ -74,9 +75,5 @@ pub fn coverage(
         ),
         &missing,
     );
-    Coverage {
-        annotated_arcs: graph.arcs.len() - missing.len(),
-        arcs: graph.arcs.len(),
-        wires: annotation.wires.len(),
-    }
+    Coverage { annotated_arcs: arcs - missing.len(), arcs, wires: annotation.wires.len() }
 }
