@@ -164,6 +164,21 @@ impl Function {
         }
     }
 
+    /// The binate pins that constants have left unate in `cover`, where another pin could hide
+    /// them: the select of a mux with one data input tied.
+    pub fn hidden_selects(&self, cover: &Cover) -> Vec<usize> {
+        let (Function::Table(table), [_, _, ..]) = (self, &cover.pins[..]) else { return Vec::new() };
+        let is_binate = |pin: &usize| {
+            table
+                .pins
+                .iter()
+                .position(|other| other == pin)
+                .is_some_and(|at| table.follows(at) == Pair::both(true))
+        };
+        let unate = cover.pins.iter().filter(|(_, follows)| *follows != Pair::both(true));
+        unate.map(|&(pin, _)| pin).filter(is_binate).collect()
+    }
+
     pub fn pins(&self) -> &[usize] {
         match self {
             Function::Table(table) => &table.pins,

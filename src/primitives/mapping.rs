@@ -120,5 +120,6 @@ fn single_primitive(cover: &Cover) -> Option<Kind> {
         };
         cube.iter().all(|&(_, other)| other == level).then_some(kind)
     };
-    cover.parity.or_else(|| of_value(true)).or_else(|| of_value(false))
+    let is_unate = cover.pins.iter().all(|(_, follows)| *follows != Pair::both(true));
+    cover.parity.or_else(|| of_value(true).or_else(|| of_value(false)).filter(|_| is_unate))
 }

@@ -150,7 +150,7 @@ impl View {
                 group.outside_function = true;
                 awaited.push(group.from);
             }
-            let reduced = function.reduce(fixed, &awaited).ok_or_else(|| {
+            let too_large = || {
                 let message = format!(
                     "the function of {}/{} is past the limit of {} product terms; map to simpler cells",
                     cell.name,
@@ -158,7 +158,8 @@ impl View {
                     limits::CELL_TERMS
                 );
                 Error::in_file(&cell.source, message)
-            })?;
+            };
+            let mut reduced = function.reduce(fixed, &awaited).ok_or_else(too_large)?;
             let pins: FxHashMap<usize, Pair<bool>> = match &reduced {
                 Reduced::Cover(cover) => cover.pins.iter().copied().collect(),
                 Reduced::Constant(_) => FxHashMap::default(),
@@ -175,6 +176,11 @@ impl View {
                             Pair::from_fn(|from| Pair::from_fn(|to| edges[from][to] && possible[from][to]));
                     }
                 }
+            }
+            // A mux may still glitch on its select when its free data input agrees with a tied one.
+            if let (Reduced::Cover(cover), [_, ..]) = (&reduced, constants) {
+                awaited.extend(function.hidden_selects(cover));
+                reduced = function.reduce(fixed, &awaited).ok_or_else(too_large)?;
             }
             outputs.push(Some(reduced));
         }

@@ -7,6 +7,7 @@ use super::clocks::ArrivalId;
 use super::graph::Arc;
 use crate::design::cell::Role;
 use crate::design::constraints::{ClockEdge, PortDelay};
+use crate::design::logic::Literal;
 use crate::design::{PinId, PortId, Terminal};
 use crate::index::{ids, index_type, push};
 use crate::time::{BOTH, EARLY, LATE, Pair, Time};
@@ -160,10 +161,11 @@ impl Timer<'_> {
         }
         let Some(cover) = self.graph.constants.cover(design, arc.to) else { return Vec::new() };
         let clock = design.pin_index(arc.from);
-        let holding = cover.cubes.0.iter().flatten().find_map(|cube| {
-            if let &[(pin, value)] = &cube[..] { (pin == clock).then_some(value) } else { None }
-        });
-        let Some(holding) = holding else { return Vec::new() };
+        let holds = |&level: &bool| {
+            let needs_other = |cube: &Vec<Literal>| cube.contains(&(clock, !level));
+            cover.cubes.0.iter().any(|cubes| !cubes.is_empty() && cubes.iter().all(needs_other))
+        };
+        let Some(holding) = BOTH.into_iter().find(holds) else { return Vec::new() };
         let margin = Pair::both(self.constraints.gating_setup);
         let captures = || {
             self.edges_at(arc.from, !holding)

@@ -131,6 +131,25 @@ fn a_latch_a_black_box_a_bus_or_an_unknown_bit_masks_nothing() {
 }
 
 #[test]
+fn a_tied_data_input_does_not_let_the_other_hide_a_select() {
+    // The select is 3 gates late, and matters to `y` only while `a` is 1, as the tied input is.
+    let delays = |cell: &str| {
+        let verilog = format!(
+            r"module top(input a, s, output y);
+              wire p, q, late, m;
+              \$_BUF_ b0 (.A(s), .Y(p)); \$_BUF_ b1 (.A(p), .Y(q)); \$_BUF_ b2 (.A(q), .Y(late));
+              {cell}
+              \$_AND_ last (.A(m), .B(a), .Y(y));
+            endmodule"
+        );
+        let [sta, floating, _] = figures(&Folder::new().netlist("top", &verilog).json("top.json"));
+        [sta, floating]
+    };
+    assert_eq!(delays(r"\$_MUX_ pick (.A(a), .B(1'b1), .S(late), .Y(m));"), [5.0, 5.0]);
+    assert_eq!(delays(r"\$_OR_ pick (.A(a), .B(late), .Y(m));"), [5.0, 2.0]);
+}
+
+#[test]
 fn a_disabled_arc_masks_nothing() {
     assert_eq!(slacks(OWN, "set_disable_timing -from B -to Y first", ""), UNMASKED);
 }

@@ -95,8 +95,11 @@ fn bad_structure() {
 fn a_disabled_arc_breaks_a_loop() {
     let folder = Folder::new();
     folder.write("loop.bench", "INPUT(a)\nOUTPUT(y)\ny = NAND(a, n)\nn = NOT(y)\n");
-    folder.write("top.sdc", "create_clock -name c -period 5; set_input_delay 0 -clock c a; set_output_delay 0 -clock c y; set_disable_timing n");
-    assert_eq!(folder.json("loop.bench --sdc top.sdc")["slack"]["floating"]["lower"], 4);
+    let ports = "create_clock -name c -period 5; set_input_delay 0 -clock c a; set_output_delay 0 -clock c y";
+    for point in ["n", "n/A1", "n/Y"] {
+        folder.write("top.sdc", format!("{ports}; set_disable_timing {point}"));
+        assert_eq!(folder.json("loop.bench --sdc top.sdc")["slack"]["floating"]["lower"], 4, "{point}");
+    }
 }
 
 #[test]
