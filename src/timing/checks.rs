@@ -187,11 +187,9 @@ impl Checker<'_> {
             if ignore_latency {
                 (required.latency, required.credit) = (tag.latency, Time::ZERO);
             }
-            // At an output, OpenSTA 2.0 leaves out the clock and later versions count it. The
-            // earlier of the two is safe in both.
-            if capture.kind == CheckKind::Output && !ignore_latency && required.latency > required.uncertainty
-            {
-                (required.latency, required.uncertainty) = (Time::ZERO, Time::ZERO);
+            // At an output OpenSTA leaves out the clock's latency, and 2.0 also its uncertainty.
+            if capture.kind == CheckKind::Output && !ignore_latency {
+                required.latency = required.latency.min(Time::ZERO);
             }
             return Some((required, capture.edge.clock, within_cycle(delay)));
         }
