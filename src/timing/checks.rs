@@ -96,9 +96,6 @@ impl Timer<'_> {
                     let unrelated = launch
                         .zip(capture.edge.clock)
                         .is_some_and(|(a, b)| self.constraints.unrelated.contains(&(a.clock, b.clock)));
-                    // As in OpenSTA, a maximum delay to an output holds across clock groups.
-                    let is_limited =
-                        capture.kind == CheckKind::Output && matches!(effect, Some(Effect::MaxDelay { .. }));
                     if effect == Some(Effect::False) {
                         covered = true;
                         continue;
@@ -109,6 +106,9 @@ impl Timer<'_> {
                     let required =
                         checker.required(arrivals, event, arrival, (endpoint.terminal, capture), effect);
                     covered |= unrelated || required.is_some();
+                    // As in OpenSTA, a maximum delay to an output holds across clock groups.
+                    let is_limited =
+                        capture.kind == CheckKind::Output && matches!(effect, Some(Effect::MaxDelay { .. }));
                     let Some((required, clock, maskable)) = required.filter(|_| !unrelated || is_limited)
                     else {
                         continue;
