@@ -113,6 +113,11 @@ impl Truth {
         }
         moves
     }
+
+    /// [`Truth::follows`] for a cell pin, if the table has it.
+    pub fn sense(&self, pin: usize) -> Option<Pair<bool>> {
+        Some(self.follows(self.pins.iter().position(|&other| other == pin)?))
+    }
 }
 
 fn bit(row: usize, position: usize) -> bool {
@@ -168,13 +173,7 @@ impl Function {
     /// them: the select of a mux with one data input tied.
     pub fn hidden_selects(&self, cover: &Cover) -> Vec<usize> {
         let (Function::Table(table), [_, _, ..]) = (self, &cover.pins[..]) else { return Vec::new() };
-        let is_binate = |pin: &usize| {
-            table
-                .pins
-                .iter()
-                .position(|other| other == pin)
-                .is_some_and(|at| table.follows(at) == Pair::both(true))
-        };
+        let is_binate = |&pin: &usize| table.sense(pin) == Some(Pair::both(true));
         let unate = cover.pins.iter().filter(|(_, follows)| *follows != Pair::both(true));
         unate.map(|&(pin, _)| pin).filter(is_binate).collect()
     }

@@ -178,8 +178,11 @@ impl View {
                 }
             }
             // A mux may still glitch on its select when its free data input agrees with a tied one.
-            if let (Reduced::Cover(cover), [_, ..]) = (&reduced, constants) {
-                awaited.extend(function.hidden_selects(cover));
+            if let (Reduced::Cover(cover), [_, ..]) = (&reduced, constants)
+                && let selects = function.hidden_selects(cover)
+                && !selects.is_empty()
+            {
+                awaited.extend(selects);
                 reduced = function.reduce(fixed, &awaited).ok_or_else(too_large)?;
             }
             outputs.push(Some(reduced));

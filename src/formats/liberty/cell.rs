@@ -159,8 +159,7 @@ impl Reader<'_> {
 
     /// The sense that the function shows, for an arc that states none.
     fn inferred_sense(&self, from: usize, to: usize) -> Pair<bool> {
-        let follows = |table: &Truth| Some(table.follows(table.pins.iter().position(|&pin| pin == from)?));
-        self.table_of(to).and_then(follows).unwrap_or(Pair::both(true))
+        self.table_of(to).and_then(|table| table.sense(from)).unwrap_or(Pair::both(true))
     }
 
     fn timing(&mut self, to: usize, timing: Group) -> Result<()> {

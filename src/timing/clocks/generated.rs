@@ -7,7 +7,7 @@ use crate::design::cell::Role;
 use crate::design::constraints::{ClockId, Derivation, Generated};
 use crate::design::{NetId, Terminal};
 use crate::time::Pair;
-use crate::timing::graph::Arc;
+use crate::timing::graph::{Arc, Graph};
 
 impl Tracer<'_> {
     /// By the edge at `pin`, the earliest and latest of those paths. As in OpenSTA, they pass other
@@ -41,14 +41,10 @@ impl Tracer<'_> {
     /// What becomes of `seeds` at `end`.
     fn follow(&mut self, seeds: Vec<Arrival>, end: Terminal, combinational: bool) -> Vec<Arrival> {
         let (design, graph) = (self.design, self.graph);
-        let passes = |arc: &Arc| match arc.role {
-            Role::Launch | Role::Transparent => !combinational,
-            role => role == Role::Through,
-        };
         let mut reach = Reach::default();
         seeds.into_iter().for_each(|seed| self.network.merge(&mut reach, seed));
-        for net in self.fan_in(design.net(end), &reach, passes) {
-            let arcs = graph.into.get(net).iter().map(|&id| &graph.arcs[id]).filter(|arc| passes(arc));
+        for net in self.fan_in(design.net(end), &reach, combinational) {
+            let arcs = ways_into(graph, net, combinational);
             let found: Vec<Arrival> = arcs.flat_map(|arc| self.across(&reach, arc)).collect();
             found.into_iter().for_each(|arrival| self.network.merge(&mut reach, arrival));
         }
@@ -73,7 +69,7 @@ impl Tracer<'_> {
 
     /// The nets that lead to `end`, each after its inputs unless they form a loop. It stops short
     /// of the nets in `reach`, and of those that `create_clock` names.
-    fn fan_in(&self, end: NetId, reach: &Reach, passes: impl Fn(&Arc) -> bool) -> Vec<NetId> {
+    fn fan_in(&self, end: NetId, reach: &Reach, combinational: bool) -> Vec<NetId> {
         let (design, graph) = (self.design, self.graph);
         let plain = self.constraints.clocks.iter().filter(|clock| clock.generated.is_none());
         let roots = plain.flat_map(|clock| &clock.sources).map(|&root| own_node(design, root));
@@ -83,11 +79,19 @@ impl Tracer<'_> {
             if is_ready {
                 order.push(net);
             } else if seen.insert(Node::Net(net)) {
-                let arcs = graph.into.get(net).iter().map(|&id| &graph.arcs[id]).filter(|arc| passes(arc));
+                let arcs = ways_into(graph, net, combinational);
                 waiting.push((net, true));
                 waiting.extend(arcs.map(|arc| (design.pins[arc.from].net, false)));
             }
         }
         order
     }
+}
+
+/// The arcs into `net` that a path from the master may take.
+fn ways_into(graph: &Graph, net: NetId, combinational: bool) -> impl Iterator<Item = &Arc> {
+    graph.into.get(net).iter().map(|&id| &graph.arcs[id]).filter(move |arc| match arc.role {
+        Role::Launch | Role::Transparent => !combinational,
+        role => role == Role::Through,
+    })
 }
