@@ -44,8 +44,9 @@ fn compare_constraint_sets(library: &str, adapt: fn(&str) -> String) {
                 || (endpoint == "after_latch/D" && !set.contains("set_propagated_clock"))
         };
         let differences = disagreements(&result, &expected, 1000.0).into_iter();
-        let unlisted = differences.filter(|(endpoint, ours, theirs)| {
-            !(is_listed(endpoint) && ours.is_some_and(|ours| theirs.is_none_or(|theirs| ours < theirs)))
+        let unlisted = differences.filter(|(endpoint, ours, theirs)| match theirs {
+            None => !set.contains(&format!("# extra: {endpoint}")),
+            Some(_) => !(is_listed(endpoint) && ours.is_some() && ours < theirs),
         });
         failures.extend(unlisted.map(|row| format!("{name}: {row:.1?}")));
     }
