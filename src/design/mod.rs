@@ -38,6 +38,12 @@ pub fn display_path(path: &str) -> String {
     path.replace(DIVIDER, "/")
 }
 
+/// The bus and bit in a printed name. Synthesis often leaves a bus as scalars called `a[3]`.
+pub fn bus_bit(name: &str) -> Option<(&str, i64)> {
+    let (bus, bit) = name.strip_suffix(']')?.rsplit_once('[')?;
+    Some((bus, bit.parse::<i32>().ok()?.into()))
+}
+
 #[derive(Debug)]
 pub struct Design {
     pub name: String,

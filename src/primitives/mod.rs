@@ -10,6 +10,8 @@ pub mod scenario;
 mod tests;
 pub mod trust;
 
+use std::sync::Arc;
+
 use crate::design::logic::Kind;
 use crate::index::{Lists, ids, index_type, push};
 use crate::time::{Pair, Time};
@@ -66,6 +68,9 @@ pub struct Circuit {
     inputs: Lists<Signal>,
     /// The length of a [`Vector`].
     pub sources: usize,
+    /// The positions in a [`Vector`] that may form numbers, each from its lowest bit. They only guide
+    /// the search for a witness.
+    pub buses: Arc<[Vec<usize>]>,
     pub outputs: Vec<Output>,
 }
 
@@ -138,7 +143,7 @@ impl Circuit {
     /// The part that drives `outputs`. It takes the same vectors as the whole.
     pub fn cone(&self, mut outputs: Vec<Output>) -> Circuit {
         let kept = self.reaching(outputs.iter().map(|output| output.signal));
-        let mut cone = Circuit { sources: self.sources, ..Circuit::default() };
+        let mut cone = Circuit { sources: self.sources, buses: self.buses.clone(), ..Circuit::default() };
         let mut renamed = vec![Signal(0); self.gates.len()];
         for signal in self.signals().filter(|&signal| kept[signal]) {
             renamed[signal] =
@@ -151,6 +156,14 @@ impl Circuit {
     /// The largest of the outputs' caps.
     pub fn cap(&self) -> Time {
         self.outputs.iter().map(|output| output.cap).max().unwrap_or(Time::NEVER)
+    }
+
+    /// The outputs whose caps are above `time`, from the highest down.
+    pub fn outputs_above(&self, time: Time) -> Vec<usize> {
+        let mut above: Vec<usize> =
+            (0..self.outputs.len()).filter(|&at| self.outputs[at].cap > time).collect();
+        above.sort_by_key(|&at| -self.outputs[at].cap);
+        above
     }
 
     /// The longest path, whatever its edges.

@@ -1,12 +1,14 @@
 //! The circuit of primitives for one group of checks.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::FxHashMap;
 
 use super::trust::{Launch, Trust, Trusts};
 use super::{Circuit, Op, Output, Signal};
 use crate::design::cell::{Drive, Role};
 use crate::design::logic::Kind;
-use crate::design::{InstanceId, NetId, PinId, Terminal};
+use crate::design::{Design, InstanceId, NetId, PinId, Terminal, bus_bit};
 use crate::time::{BOTH, Pair, Time};
 use crate::timing::checks::CheckId;
 use crate::timing::graph::EdgeDelays;
@@ -68,7 +70,21 @@ impl Scenario {
             Output { signal, value: check.edge, offset, cap: check.lateness() }
         };
         scenario.circuit.outputs = checks.iter().map(output).collect();
+        scenario.circuit.buses = scenario.buses(design).into();
         scenario
+    }
+
+    /// The sources that are named as the bits of a bus.
+    fn buses(&self, design: &Design) -> Vec<Vec<usize>> {
+        let mut buses: BTreeMap<String, BTreeMap<i64, usize>> = BTreeMap::new();
+        for stimulus in &self.stimuli {
+            if let Some((bus, bit)) = bus_bit(&design.net_name(stimulus.net))
+                && let Some(position) = self.circuit.gates[stimulus.source].op.position()
+            {
+                buses.entry(bus.to_owned()).or_default().insert(bit, position);
+            }
+        }
+        buses.into_values().map(|bits| bits.into_values().collect()).collect()
     }
 }
 

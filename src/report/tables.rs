@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::layout::Table;
 use super::{Assignment, Bounds, ClockPoint, Path, Report};
+use crate::design::bus_bit;
 use crate::primitives::Model;
 use crate::time::Time;
 use crate::timing::endpoints::CheckKind;
@@ -206,12 +207,7 @@ fn witness_table(witness: &[Assignment], with_first: bool) -> Table {
     const WIDEST_ROW: usize = 64;
     let mut buses: BTreeMap<(&str, bool), Vec<(i64, &Assignment)>> = BTreeMap::new();
     for each in witness {
-        // By the printed name, since synthesis often leaves a bus as scalars called `a[3]`.
-        let bus = each
-            .name
-            .strip_suffix(']')
-            .and_then(|name| name.rsplit_once('['))
-            .and_then(|(name, bit)| Some((name, bit.parse::<i32>().ok()?.into())));
+        let bus = bus_bit(&each.name);
         let (name, bit) = bus.unwrap_or((&each.name, 0));
         buses.entry((name, bus.is_some())).or_default().push((bit, each));
     }

@@ -6,7 +6,7 @@ use super::board::Board;
 use super::network::Network;
 use super::search::Scale;
 use super::simulate::{LANES, Simulator};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::primitives::Vector;
 
 /// The outputs that are simulated, from the top by their caps.
@@ -40,9 +40,7 @@ impl Annealer {
     /// `None` if the search is over.
     pub fn new(board: &Board, network: &Network, scale: Scale, seed: u64) -> Option<Annealer> {
         let (circuit, (beaten, _)) = (&board.problem.circuit, board.open()?);
-        let mut chosen: Vec<usize> =
-            (0..circuit.outputs.len()).filter(|&at| circuit.outputs[at].cap > beaten).collect();
-        chosen.sort_by_key(|&at| -circuit.outputs[at].cap);
+        let mut chosen = circuit.outputs_above(beaten);
         let complete = chosen.len() <= MOST_OUTPUTS;
         chosen.truncate(MOST_OUTPUTS);
         let simulator = Simulator::new(circuit, network, &chosen, scale.step, scale.depth);
@@ -84,9 +82,9 @@ impl Annealer {
                 };
             }
             self.scores = self.simulator.run(&self.bits).0;
-            if self.scores[self.leader()] > best {
-                best = self.scores[self.leader()];
-                self.offer(board)?;
+            if self.best_score() > best {
+                best = self.best_score();
+                self.simulator.offer_best(board, &self.bits, &self.scores)?;
             }
         }
         board.prove(self.simulator.lateness(best).max(beaten))
@@ -117,9 +115,9 @@ impl Annealer {
             }
             self.bits.iter_mut().zip(&trial).for_each(|(bits, trial)| *bits ^= (*bits ^ trial) & taken);
             self.sweeps += 1;
-            let improved = self.simulator.lateness(self.scores[self.leader()]) > beaten;
+            let improved = self.simulator.lateness(self.best_score()) > beaten;
             if improved {
-                self.offer(board)?;
+                self.simulator.offer_best(board, &self.bits, &self.scores)?;
             }
             if improved || self.sweeps.is_multiple_of(GENERATION) {
                 let Some(bounds) = board.open() else { break };
@@ -129,8 +127,8 @@ impl Annealer {
                 self.exchange();
             }
             // Chains that have long found nothing better are stuck, so start them afresh.
-            if self.scores[self.leader()] > self.record.0 {
-                self.record = (self.scores[self.leader()], self.sweeps);
+            if self.best_score() > self.record.0 {
+                self.record = (self.best_score(), self.sweeps);
             } else if self.sweeps - self.record.1 > STUCK {
                 (self.scores, self.record) = ([i32::MIN; LANES], (i32::MIN, self.sweeps));
                 self.bits.fill(0);
@@ -182,22 +180,7 @@ impl Annealer {
         }
     }
 
-    fn leader(&self) -> usize {
-        (0..LANES).max_by_key(|&lane| self.scores[lane]).unwrap_or_default()
-    }
-
-    fn offer(&self, board: &Board) -> Result<()> {
-        let (lane, mut witness) = (self.leader(), board.best().0);
-        self.bits
-            .iter()
-            .zip(&self.simulator.sources)
-            .for_each(|(bits, &(position, _))| witness.second[position] = bits >> lane & 1 == 1);
-        let (claimed, reached) = (self.simulator.lateness(self.scores[lane]), board.offer(&witness)?);
-        match self.simulator.exact && reached < claimed {
-            true => {
-                Err(Error::internal(format_args!("a simulated delay of {claimed} evaluates to {reached}")))
-            }
-            false => Ok(()),
-        }
+    fn best_score(&self) -> i32 {
+        self.scores.into_iter().max().unwrap_or(i32::MIN)
     }
 }

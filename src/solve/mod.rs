@@ -5,11 +5,13 @@
 
 mod anneal;
 mod board;
+mod border;
 mod clingo;
 mod first_vector;
 mod grounded;
 mod ladder;
 mod network;
+mod screen;
 mod search;
 pub mod sensitize;
 mod simulate;

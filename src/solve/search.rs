@@ -8,12 +8,13 @@ use std::thread;
 
 use super::anneal::Annealer;
 use super::board::{Board, Statistics};
+use super::border::Walker;
 use super::clingo::Answer;
 use super::first_vector;
 use super::network::{Network, Side};
 use super::window::Window;
 use crate::error::Result;
-use crate::primitives::{Model, Witness};
+use crate::primitives::{Circuit, Model, Witness};
 use crate::time::Time;
 
 /// clasp's configurations for the prover and then for each helper, which so differ.
@@ -44,6 +45,14 @@ pub struct Scale {
     top: Time,
 }
 
+impl Scale {
+    pub fn of(circuit: &Circuit) -> Scale {
+        let depth = circuit.depth();
+        let least = circuit.outputs.iter().map(|output| (output.offset - depth).min(output.cap)).min();
+        Scale { step: circuit.step(), depth, least: least.unwrap_or_default(), top: circuit.cap() }
+    }
+}
+
 pub fn search(board: &Board, threads: usize) -> Result<()> {
     let circuit = &board.problem.circuit;
     let sides: &[Side] = match board.problem.model {
@@ -57,14 +66,7 @@ pub fn search(board: &Board, threads: usize) -> Result<()> {
         return Ok(());
     }
     let networks: Vec<_> = sides.iter().map(|&side| Arc::new(Network::of(circuit, side))).collect();
-    let depth = circuit.depth();
-    let least = circuit
-        .outputs
-        .iter()
-        .map(|output| (output.offset - depth).min(output.cap))
-        .min()
-        .unwrap_or_default();
-    let scale = Scale { step: circuit.step(), depth, least, top: circuit.cap() };
+    let scale = Scale::of(circuit);
     let mut prover = Prover::new(board, &networks, scale, 0)?;
     // Most designs are settled before a helper would have caught up.
     while prover.conflicts() < CONFLICTS / 20 && prover.descend()? {}
@@ -89,7 +91,7 @@ pub fn search(board: &Board, threads: usize) -> Result<()> {
             if !prover.descend()? {
                 return Ok(());
             } else if helpers == 0 {
-                prover.anneal((prover.conflicts() - before) * STEPS_PER_CONFLICT)?;
+                prover.simulate((prover.conflicts() - before) * STEPS_PER_CONFLICT)?;
             }
         };
         // The helpers run until the board is told that the search is over.
@@ -105,6 +107,7 @@ struct Prover<'a> {
     number: usize,
     window: Window<'a>,
     annealer: Option<Annealer>,
+    walker: Walker,
     /// How far below the upper bound the next goal is.
     stride: Time,
     spurious: u64,
@@ -123,6 +126,7 @@ impl<'a> Prover<'a> {
             number,
             window,
             annealer: None,
+            walker: Walker::new(number as u64),
             stride: Time::ZERO,
             spurious: 0,
             effort: 0,
@@ -158,14 +162,23 @@ impl<'a> Prover<'a> {
         Ok(true)
     }
 
-    /// Raises the lower bound: by annealing, and by asking for anything better.
+    /// Raises the lower bound: by simulation, and by asking for anything better.
     fn hunt(&mut self) -> Result<()> {
         let mut budget = CONFLICTS / 20;
         loop {
-            self.anneal(budget * HELPER_STEPS_PER_CONFLICT)?;
+            self.simulate(budget * HELPER_STEPS_PER_CONFLICT)?;
             let Some((beaten, _)) = self.board.open() else { return Ok(()) };
             self.attempt(self.above(beaten), budget)?;
             budget += budget / 2;
+        }
+    }
+
+    /// Spends `steps` on each way of finding a slow vector without the solver.
+    fn simulate(&mut self, steps: u64) -> Result<()> {
+        self.anneal(steps)?;
+        match self.board.problem.model {
+            Model::Floating => self.walker.run(self.board, &self.networks[0], self.scale, steps),
+            Model::Transition => Ok(()),
         }
     }
 

@@ -2,7 +2,9 @@
 
 use multiversion::multiversion;
 
+use super::board::Board;
 use super::network::{Network, Node, Rail, Role};
+use crate::error::{Error, Result};
 use crate::primitives::Circuit;
 use crate::time::{BOTH, Time};
 
@@ -115,6 +117,21 @@ impl Simulator {
     /// The score of each vector. Bit `lane` of `bits[source]` is that source's value there.
     pub fn run(&mut self, bits: &[u64]) -> Lanes {
         run(&self.sources, bits, &self.steps, &self.outputs, &mut self.slots)
+    }
+
+    /// Offers the vector with the best score to the board, whose evaluator must agree with it.
+    pub fn offer_best(&self, board: &Board, bits: &[u64], scores: &[i32; LANES]) -> Result<()> {
+        let (lane, mut witness) = ((0..LANES).max_by_key(|&lane| scores[lane]).unwrap_or(0), board.best().0);
+        for (bits, &(position, _)) in bits.iter().zip(&self.sources) {
+            witness.second[position] = bits >> lane & 1 == 1;
+        }
+        let (claimed, reached) = (self.lateness(scores[lane]), board.offer(&witness)?);
+        if self.exact && reached < claimed {
+            return Err(Error::internal(format_args!(
+                "a simulated delay of {claimed} evaluates to {reached}"
+            )));
+        }
+        Ok(())
     }
 }
 

@@ -3,15 +3,20 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use super::border::Walker;
 use super::clingo::Program;
 use super::network::{Network, Side};
+use super::screen::Screen;
+use super::search::Scale;
 use super::sensitize::{Logic, Sensitizer};
 use super::simulate::Simulator;
 use super::window::Window;
 use super::*;
+use crate::design::logic::Kind;
 use crate::primitives::facts::Grid;
 use crate::primitives::random::{self, Delays};
-use crate::primitives::{Op, Vector, evaluate};
+use crate::primitives::{Op, Output, Signal, Vector, evaluate};
+use crate::time::Pair;
 
 const MODELS: [Model; 2] = [Model::Floating, Model::Transition];
 
@@ -25,6 +30,18 @@ fn problem(circuit: &Circuit, model: Model) -> Problem {
     }
 }
 
+fn one_thread() -> Settings {
+    Settings {
+        encoding: Encoding::Windowed,
+        grounder: Grounder::Backend,
+        resolution: None,
+        gap: Time::ZERO,
+        threads: 1,
+        memory: u64::MAX,
+        interrupt: Arc::default(),
+    }
+}
+
 fn bounds(
     circuit: &Circuit,
     model: Model,
@@ -32,15 +49,7 @@ fn bounds(
     grounder: Grounder,
     resolution: Option<Time>,
 ) -> (Time, Time) {
-    let settings = Settings {
-        encoding,
-        grounder,
-        resolution,
-        gap: Time::ZERO,
-        threads: 1,
-        memory: u64::MAX,
-        interrupt: Arc::default(),
-    };
+    let settings = Settings { encoding, grounder, resolution, ..one_thread() };
     let outcome = solve(problem(circuit, model), &settings, None, |_, _| ()).unwrap();
     (outcome.reached, outcome.upper)
 }
@@ -198,6 +207,81 @@ fn the_simulator_equals_the_evaluator() {
             );
         }
     }
+}
+
+#[test]
+fn the_screen_passes_every_late_vector_and_few_others() {
+    let (mut late, mut timely, mut passed_timely) = (0, 0, 0);
+    for (seed, below) in (0..300).flat_map(|seed| [1, 2000, 5000].map(|below| (seed, Time(below)))) {
+        let circuit = random::circuit(seed, Delays::Fine, 6, 25);
+        let (network, at) = (Network::of(&circuit, Side::Floating), seed as usize % circuit.outputs.len());
+        let (alone, beaten) = (circuit.cone(vec![circuit.outputs[at]]), circuit.outputs[at].cap - below);
+        let mut screen = Screen::new(&network, network.outputs[at], beaten);
+        for (source, position) in screen.positions.clone().into_iter().enumerate() {
+            screen.sources()[source].0[0] = (0..64).map(|lane: u64| (lane >> position & 1) << lane).sum();
+        }
+        let (holds, suspects) = screen.run();
+        for (lane, witness) in random::witnesses(&circuit, Model::Floating).enumerate() {
+            let [holds, passed] = [holds, suspects].map(|bits| bits.0[0] >> lane & 1 == 1);
+            let lateness = evaluate::lateness(&alone, Model::Floating, &witness);
+            assert!(holds || lateness.is_never(), "seed {seed}");
+            assert!(passed || lateness <= beaten, "seed {seed}");
+            late += usize::from(lateness > beaten);
+            timely += usize::from(holds && lateness <= beaten);
+            passed_timely += usize::from(passed && lateness <= beaten);
+        }
+    }
+    assert!(
+        late > 1000 && passed_timely < timely / 10,
+        "{late} late; {passed_timely} of {timely} others pass"
+    );
+}
+
+/// A Wallace tree, and then a ripple carry. The output is the product's top bit.
+fn multiplier(width: usize) -> Circuit {
+    let mut circuit = Circuit::default();
+    let [a, b] = [(); 2].map(|()| (0..width).map(|_| circuit.source(Op::Input)).collect::<Vec<_>>());
+    circuit.buses = [(0..width).collect(), (width..2 * width).collect()].into();
+    let mut gate = |kind, inputs: &[Signal]| circuit.gate(kind, inputs, Pair::both(Time::UNIT));
+    let mut columns = vec![Vec::new(); 2 * width];
+    for (i, j) in (0..width).flat_map(|i| (0..width).map(move |j| (i, j))) {
+        columns[i + j].push(gate(Kind::And, &[a[i], b[j]]));
+    }
+    let mut add = |bits: &[Signal]| {
+        let &[a, b, ..] = bits else { return (bits[0], None) };
+        let (half, carry) = (gate(Kind::Xor, &[a, b]), gate(Kind::And, &[a, b]));
+        let Some(&third) = bits.get(2) else { return (half, Some(carry)) };
+        let passed = gate(Kind::And, &[half, third]);
+        (gate(Kind::Xor, &[half, third]), Some(gate(Kind::Or, &[carry, passed])))
+    };
+    while columns.iter().any(|column| column.len() > 2) {
+        let mut carries = Vec::new();
+        for column in &mut columns {
+            let (sums, next): (Vec<_>, Vec<_>) = column.chunks(3).map(&mut add).unzip();
+            *column = [sums, std::mem::replace(&mut carries, next.into_iter().flatten().collect())].concat();
+        }
+    }
+    let (signal, _) = columns.iter().fold((a[0], None), |(_, carry), column| {
+        add(&column.iter().copied().chain(carry).collect::<Vec<_>>())
+    });
+    let cap = random::sta(&circuit)[signal][true];
+    circuit.outputs.push(Output { signal, value: true, offset: Time::ZERO, cap });
+    circuit
+}
+
+#[test]
+fn a_walk_finds_a_product_just_above_a_power_of_two() {
+    const WIDTH: usize = 24;
+    let walk = |board: &board::Board| {
+        let circuit = &board.problem.circuit;
+        Walker::new(0).run(board, &Network::of(circuit, Side::Floating), Scale::of(circuit), 50_000_000)
+    };
+    let problem = problem(&multiplier(WIDTH), Model::Floating);
+    let vector = board::supervise(problem, &one_thread(), None, |_, _| (), walk).unwrap().witness.second;
+    let number = |bits: &[bool]| bits.iter().rev().fold(0, |number, &bit| 2 * number + u64::from(bit));
+    let product: u64 = vector.chunks(WIDTH).map(number).product();
+    // Bisection alone leaves a remainder of about 24 bits.
+    assert!(product.abs_diff(1 << (2 * WIDTH - 1)) < 1 << 8, "{product:#x}");
 }
 
 #[test]
