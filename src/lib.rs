@@ -12,32 +12,22 @@
 //! truedelay::exit(status);
 //! ```
 //!
-//! Data flows one way: `formats` → `design` → `timing` → `primitives` → `solve` → `analysis` →
-//! `report`.
+//! Data flows one way, and no stage imports a later one: `base` → `tools` → `design` → `formats` →
+//! `timing` → `primitives` → `solve` → `analysis` → `report` → `cli`.
 
 #![deny(unsafe_code)]
 
 mod analysis;
-mod commands;
-mod convert;
+mod base;
+mod cli;
 mod design;
-mod error;
 mod formats;
-mod index;
-mod limits;
-mod load;
-mod options;
-mod output;
 mod primitives;
 mod report;
 mod solve;
-mod system;
-mod time;
 mod timing;
+mod tools;
 
-pub use commands::run;
-pub use error::Error;
-pub use options::Cli;
-pub use system::exit;
-
-use options::{Encoding, Grounder};
+pub use base::error::Error;
+pub use base::system::exit;
+pub use cli::{Cli, run};

@@ -1,115 +1,113 @@
-//! Bounds on every check in both models, tightened one goal at a time.
+//! What is known of every check in both models: a proved bound, and the best witness.
 
-use std::cell::OnceCell;
 use std::cmp::Reverse;
-use std::time::Instant;
+use std::sync::OnceLock;
 
-use super::progress::Progress;
-use crate::Encoding;
-use crate::error::{Error, Result};
+use super::result::{Bounds, Figures};
+use crate::base::error::{Error, Result};
+use crate::base::index::{ids, index_type, push};
+use crate::base::stop::Halt;
+use crate::base::time::Time;
 use crate::primitives::scenario::Scenario;
 use crate::primitives::trust::Launch;
-use crate::primitives::{Model, Output, Witness, evaluate};
-use crate::report::{Bounds, Figures};
-use crate::solve::{self, Halt, Problem, Settings, Statistics};
-use crate::time::Time;
+use crate::primitives::{ByModel, Model, Output, Witness, evaluate};
+use crate::solve::Statistics;
 use crate::timing::checks::{Check, CheckId};
 use crate::timing::{Sta, Timer};
 
+index_type!(GroupId);
+index_type!(WitnessId);
+
+/// The checks that trust the same signals, and so share one circuit.
 pub struct Group {
     pub launch: Launch,
     checks: Vec<CheckId>,
-    scenario: OnceCell<Scenario>,
+    scenario: OnceLock<Scenario>,
 }
 
 impl Group {
-    pub fn is_for(&self, shown: &Shown) -> bool {
-        self.scenario.get().is_some_and(|scenario| std::ptr::eq(scenario, shown.scenario))
+    /// Whether the witness is for this group's circuit.
+    pub fn is_for(&self, witnessed: &Witnessed) -> bool {
+        self.scenario.get().is_some_and(|scenario| std::ptr::eq(scenario, witnessed.scenario))
     }
 }
 
 /// What is known of one check.
 #[derive(Clone, Copy)]
 struct Known {
-    /// By model: the bounds, and the witness that reaches the lower one.
-    bounds: [Bounds; 2],
-    witness: [Option<u32>; 2],
+    bounds: ByModel<Bounds>,
+    /// The witness that reaches the lower bound.
+    witness: ByModel<Option<WitnessId>>,
     /// `None` if it keeps its STA figure.
     place: Option<Place>,
 }
 
 /// A check's group, and its position among that group's outputs.
 #[derive(Clone, Copy)]
-struct Place {
-    group: u32,
-    position: u32,
+pub struct Place {
+    pub group: GroupId,
+    pub position: usize,
 }
 
-pub struct Ledger<'a> {
+/// The bounds on the lateness of every check.
+pub struct CheckBounds<'a> {
     timer: &'a Timer<'a>,
-    sta: &'a Sta,
+    pub sta: &'a Sta,
     pub groups: Vec<Group>,
     known: Vec<Known>,
     witnesses: Vec<Witness>,
     pub statistics: Statistics,
+    /// The limit that left some bounds apart.
     pub halt: Option<Halt>,
 }
 
-/// The vectors behind a lower bound.
-pub struct Shown<'a> {
+/// An output, with the vectors that reach its lower bound.
+pub struct Witnessed<'a> {
     pub scenario: &'a Scenario,
     pub output: Output,
     pub witness: &'a Witness,
 }
 
-impl<'a> Ledger<'a> {
+impl<'a> CheckBounds<'a> {
+    /// Starts from STA's figures as the upper bounds.
     pub fn new(timer: &'a Timer, sta: &'a Sta) -> Self {
         let unsolved = |check: &Check| {
-            let bounds = Bounds {
-                lower: if check.maskable { Time::NEVER } else { check.lateness() },
-                upper: check.lateness(),
-            };
-            Known { bounds: [bounds; 2], witness: [None; 2], place: None }
+            let lower = if check.maskable { Time::NEVER } else { check.lateness() };
+            let bounds = Bounds { lower, upper: check.lateness() };
+            Known { bounds: ByModel::both(bounds), witness: ByModel::both(None), place: None }
         };
         let mut known: Vec<Known> = sta.checks.iter().map(unsolved).collect();
         let groups: Vec<Group> = Launch::groups(timer, sta)
             .into_iter()
-            .map(|(launch, checks)| Group { launch, checks, scenario: OnceCell::new() })
+            .map(|(launch, checks)| Group { launch, checks, scenario: OnceLock::new() })
             .collect();
-        for (number, group) in (0..).zip(&groups) {
-            (0..)
-                .zip(&group.checks)
-                .for_each(|(position, &check)| known[check].place = Some(Place { group: number, position }));
+        for group in ids::<GroupId>(groups.len()) {
+            for (position, &check) in groups[group].checks.iter().enumerate() {
+                known[check].place = Some(Place { group, position });
+            }
         }
-        Ledger {
-            timer,
-            sta,
-            groups,
-            known,
-            witnesses: Vec::new(),
-            statistics: Statistics::default(),
-            halt: None,
-        }
+        let statistics = Statistics::default();
+        CheckBounds { timer, sta, groups, known, witnesses: Vec::new(), statistics, halt: None }
     }
 
-    pub fn bounds(&self, model: Model, checks: &[CheckId]) -> Bounds {
-        let all = checks.iter().map(|&check| self.known[check].bounds[model as usize]);
-        all.fold(Bounds::NEVER, |a, b| Bounds { lower: a.lower.max(b.lower), upper: a.upper.max(b.upper) })
+    /// The bounds on the worst lateness of some checks.
+    pub fn of(&self, model: Model, checks: &[CheckId]) -> Bounds {
+        checks.iter().map(|&check| self.known[check].bounds[model]).fold(Bounds::NEVER, Bounds::max)
     }
 
-    /// The worst lateness of some checks.
+    /// The worst lateness of some checks, by STA and in both models.
     pub fn figures(&self, checks: &[CheckId]) -> Figures {
         let sta = checks.iter().map(|&check| self.sta.checks[check].lateness()).max().unwrap_or(Time::NEVER);
         Figures {
             sta,
-            floating: self.bounds(Model::Floating, checks),
-            transition: self.bounds(Model::Transition, checks),
+            floating: self.of(Model::Floating, checks),
+            transition: self.of(Model::Transition, checks),
         }
     }
 
     /// The first of the checks with the highest lower bound.
     pub fn critical(&self, model: Model, checks: &[CheckId]) -> Option<CheckId> {
-        let lower = |check: &CheckId| self.known[*check].bounds[model as usize].lower;
+        let lower = |check: &CheckId| self.known[*check].bounds[model].lower;
         checks
             .iter()
             .copied()
@@ -117,118 +115,59 @@ impl<'a> Ledger<'a> {
             .min_by_key(|check| Reverse(lower(check)))
     }
 
+    /// Where a check is solved. `None` if it keeps its STA figure.
+    pub fn place(&self, check: CheckId) -> Option<Place> {
+        self.known[check].place
+    }
+
     pub fn group_of(&self, check: CheckId) -> Option<&Group> {
-        self.known[check].place.map(|place| &self.groups[place.group as usize])
+        self.place(check).map(|place| &self.groups[place.group])
     }
 
-    pub fn shown(&self, model: Model, check: CheckId) -> Option<Shown<'_>> {
-        let Known { witness, place, .. } = self.known[check];
-        let (scenario, witness) =
-            (self.group_of(check)?.scenario.get()?, &self.witnesses[witness[model as usize]? as usize]);
-        Some(Shown { scenario, output: scenario.circuit.outputs[place?.position as usize], witness })
+    /// A group's circuit, which is built when it is first needed.
+    pub fn scenario(&self, group: GroupId) -> &Scenario {
+        let group = &self.groups[group];
+        group.scenario.get_or_init(|| Scenario::build(self.timer, self.sta, &group.launch, &group.checks))
     }
 
-    /// Closes in on the worst lateness of `goal`, from its most critical checks down. What those
-    /// reach spares the rest a proof below it.
-    pub fn tighten(
-        &mut self,
-        model: Model,
-        goal: &[CheckId],
-        settings: &Settings,
-        deadline: Option<Instant>,
-        progress: &mut Progress,
-    ) -> Result<Option<Halt>> {
-        // The published encodings get no help from what the floating search has found.
-        let unaided = model == Model::Transition && settings.encoding != Encoding::Windowed;
-        let upper = |this: &Self, check: CheckId| {
-            if unaided {
-                this.sta.checks[check].lateness()
-            } else {
-                this.known[check].bounds[model as usize].upper
-            }
-        };
-        let mut open: Vec<(CheckId, Place)> =
-            goal.iter().filter_map(|&check| Some((check, self.known[check].place?))).collect();
-        open.sort_by_key(|&(check, _)| Reverse(upper(self, check)));
-        let mut floor = if unaided { Time::NEVER } else { self.bounds(model, goal).lower };
-        loop {
-            open.retain(|&(check, _)| upper(self, check) > floor + settings.gap);
-            let Some(&(_, Place { group: index, .. })) = open.first() else { return Ok(None) };
-            let group = &self.groups[index as usize];
-            let circuit = &group
-                .scenario
-                .get_or_init(|| Scenario::build(self.timer, self.sta, &group.launch, &group.checks))
-                .circuit;
-            let output = |place: Place| circuit.outputs[place.position as usize];
-            let near = circuit.neighbourhood(
-                open.iter().filter(|(_, place)| place.group == index).map(|&(_, place)| output(place).signal),
-            );
-            let batch: Vec<_> = open
-                .extract_if(.., |&mut (_, place)| place.group == index && near[output(place).signal])
-                .collect();
-            let (checks, outputs): (Vec<_>, _) = batch
-                .into_iter()
-                .map(|(check, place)| (check, Output { cap: upper(self, check), ..output(place) }))
-                .unzip();
-            let hint = self
-                .critical(Model::Floating, &checks)
-                .and_then(|check| self.shown(Model::Floating, check))
-                .filter(|_| !unaided);
-            let problem = Problem {
-                circuit: circuit.cone(outputs),
-                model,
-                floor,
-                hint: hint.map(|shown| shown.witness.clone()),
-            };
-            log::info!(
-                "{}: {} checks, {} primitives",
-                model.name(),
-                checks.len(),
-                problem.circuit.gates.len()
-            );
-            let rest = open.first().map_or(Time::NEVER, |&(check, _)| upper(self, check));
-            let outcome = solve::solve(problem, settings, deadline, |lower, upper| {
-                progress.show(model, Bounds { lower, upper: upper.max(rest) })
-            })?;
-            self.statistics += outcome.statistics;
-            for &check in &checks {
-                // The floating bound holds for the transition model too.
-                self.known[check].bounds[model as usize..]
-                    .iter_mut()
-                    .for_each(|bounds| bounds.upper = bounds.upper.min(outcome.upper));
-            }
-            if outcome.reached > floor {
-                self.record(index as usize, outcome.witness)?;
-                floor = self.bounds(model, goal).lower;
-            }
-            if outcome.halt.is_some() {
-                return Ok(outcome.halt);
-            }
+    /// The vectors behind a check's lower bound.
+    pub fn witnessed(&self, model: Model, check: CheckId) -> Option<Witnessed<'_>> {
+        let witness = &self.witnesses[self.known[check].witness[model]?];
+        let place = self.place(check)?;
+        let scenario = self.scenario(place.group);
+        Some(Witnessed { scenario, output: scenario.circuit.outputs[place.position], witness })
+    }
+
+    /// Lowers the upper bounds of some checks. A floating bound holds for the transition model too.
+    pub fn record_proof(&mut self, model: Model, checks: &[CheckId], upper: Time) {
+        for &check in checks {
+            let bounds = &mut self.known[check].bounds;
+            bounds[model].upper = bounds[model].upper.min(upper);
+            bounds.transition.upper = bounds.transition.upper.min(upper);
         }
     }
 
     /// Raises the lower bound of every check of a group that the vectors reach.
-    fn record(&mut self, group: usize, witness: Witness) -> Result<()> {
+    pub fn record_witness(&mut self, group: GroupId, witness: Witness) -> Result<()> {
+        let id: WitnessId = push(&mut self.witnesses, witness);
         let group = &self.groups[group];
         let Some(Scenario { circuit, .. }) = group.scenario.get() else { return Ok(()) };
         for model in [Model::Floating, Model::Transition] {
-            let waves = evaluate::evaluate(circuit, model, &witness);
+            let waves = evaluate::evaluate(circuit, model, &self.witnesses[id]);
             for (output, &check) in circuit.outputs.iter().zip(&group.checks) {
                 let reached = output.lateness(waves[output.signal].second, waves[output.signal].late);
                 let known = &mut self.known[check];
-                let bounds = &mut known.bounds[model as usize];
-                if reached > bounds.upper {
+                let Bounds { lower, upper } = known.bounds[model];
+                if reached > upper {
                     return Err(Error::internal(format_args!(
-                        "a witness reaches {reached}, past the proved bound of {}",
-                        bounds.upper
+                        "a witness reaches {reached}, past the proved bound of {upper}"
                     )));
-                } else if reached > bounds.lower {
-                    (bounds.lower, known.witness[model as usize]) =
-                        (reached, Some(self.witnesses.len() as u32));
+                } else if reached > lower {
+                    known.bounds[model].lower = reached;
+                    known.witness[model] = Some(id);
                 }
             }
         }
-        self.witnesses.push(witness);
         Ok(())
     }
 }

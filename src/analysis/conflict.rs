@@ -3,14 +3,15 @@
 use rustc_hash::FxHashMap;
 
 use super::paths::Trace;
-use crate::Grounder;
+use crate::base::error::Result;
+use crate::base::stop::Stop;
+use crate::base::time::BOTH;
 use crate::design::cell::Role;
 use crate::design::{NetId, PinId};
-use crate::error::Result;
 use crate::primitives::trust::{Trust, Trusts};
+use crate::solve::Answer;
+use crate::solve::Grounder;
 use crate::solve::sensitize::{Logic, Sensitizer};
-use crate::solve::{Answer, Stop};
-use crate::time::BOTH;
 use crate::timing::Timer;
 use crate::timing::graph::ArcId;
 

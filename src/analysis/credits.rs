@@ -1,69 +1,66 @@
 //! The constraints that give each endpoint its proved slack in an STA tool.
 
-use super::bounds::Ledger;
+use super::Solved;
 use super::names::{sdc_clock, sdc_terminal};
+use super::result::{Credit, CreditForm, Credits};
+use crate::base::time::{FALL, RISE, Time};
 use crate::design::Terminal;
 use crate::design::constraints::ClockEdge;
-use crate::primitives::Model;
-use crate::report::{Credit, CreditForm, Credits};
-use crate::time::{FALL, RISE, Time};
-use crate::timing::checks::{Check, CheckId};
+use crate::timing::Timer;
+use crate::timing::checks::Check;
 use crate::timing::endpoints::CheckKind;
-use crate::timing::{Sta, Timer};
 
 /// Kept back from each credit, so that another tool's rounding cannot make the slack better.
 const GUARD: Time = Time(500);
 
-/// `worst` is the design's proved lateness.
-pub fn credits(
-    timer: &Timer,
-    sta: &Sta,
-    ledger: &Ledger,
-    model: Model,
-    by_endpoint: &[Vec<CheckId>],
-    worst: Time,
-) -> Credits {
-    let mut credits = Credits::default();
-    for ids in by_endpoint {
-        let terminal = sta.endpoints[sta.checks[ids[0]].endpoint].terminal;
-        // Versions of OpenSTA differ on whether a maximum delay to an output counts the clock's
-        // latency and uncertainty. Where that matters, a shorter output delay gives the credit.
-        let differs = |check: &Check| {
-            check.required.kind == CheckKind::Output
-                && (check.required.latency, check.required.uncertainty) != Default::default()
-        };
-        let by_output_delay = ids.iter().any(|&id| differs(&sta.checks[id]));
-        let mut ids = ids.clone();
-        ids.sort_by_key(|&id| sta.checks[id].launch);
-        for ids in ids.chunk_by(|&a, &b| by_output_delay || sta.checks[a].launch == sta.checks[b].launch) {
-            let (checks, figures): (Vec<&Check>, _) =
-                (ids.iter().map(|&id| &sta.checks[id]).collect(), ledger.figures(ids));
-            // An endpoint that can never switch needs only to be no worse than the rest.
-            let proved = figures.of(model).upper.finite().unwrap_or(worst);
-            if proved.is_never() || proved + GUARD >= figures.sta {
-                continue;
-            }
-            let form = match by_output_delay {
-                true => output_delay(timer, terminal, figures.sta - proved - GUARD),
-                false => max_delay(&checks, proved + GUARD),
+impl Solved<'_> {
+    pub(super) fn credits(&self) -> Credits {
+        let Solved { timer, sta, .. } = *self;
+        let model = self.request.signoff;
+        let worst = self.bounds.of(model, &self.goals.all).upper;
+        let mut credits = Credits::default();
+        for ids in &self.goals.by_endpoint {
+            let terminal = sta.endpoints[sta.checks[ids[0]].endpoint].terminal;
+            // Versions of OpenSTA differ on whether a maximum delay to an output counts the clock's
+            // latency and uncertainty. Where that matters, a shorter output delay gives the credit.
+            let differs = |check: &Check| {
+                check.required.kind == CheckKind::Output
+                    && (check.required.latency, check.required.uncertainty) != Default::default()
             };
-            let credit = form.and_then(|(ClockEdge { clock, edge }, form)| {
-                Some(Credit {
-                    clock: sdc_clock(&timer.constraints, clock)?,
-                    edge,
-                    endpoint: sdc_terminal(timer.design, terminal)?,
-                    form,
-                    sta: figures.sta,
-                    proved,
-                })
-            });
-            match credit {
-                Some(credit) => credits.given.push(credit),
-                None => credits.withheld.push(timer.design.terminal_name(terminal)),
+            let by_output_delay = ids.iter().any(|&id| differs(&sta.checks[id]));
+            let mut ids = ids.clone();
+            ids.sort_by_key(|&id| sta.checks[id].launch);
+            for ids in ids.chunk_by(|&a, &b| by_output_delay || sta.checks[a].launch == sta.checks[b].launch)
+            {
+                let checks: Vec<&Check> = ids.iter().map(|&id| &sta.checks[id]).collect();
+                let figures = self.bounds.figures(ids);
+                // An endpoint that can never switch needs only to be no worse than the rest.
+                let proved = figures.of(model).upper.finite().unwrap_or(worst);
+                if proved.is_never() || proved + GUARD >= figures.sta {
+                    continue;
+                }
+                let form = match by_output_delay {
+                    true => output_delay(timer, terminal, figures.sta - proved - GUARD),
+                    false => max_delay(&checks, proved + GUARD),
+                };
+                let credit = form.and_then(|(ClockEdge { clock, edge }, form)| {
+                    Some(Credit {
+                        clock: sdc_clock(&timer.constraints, clock)?,
+                        edge,
+                        endpoint: sdc_terminal(timer.design, terminal)?,
+                        form,
+                        sta: figures.sta,
+                        proved,
+                    })
+                });
+                match credit {
+                    Some(credit) => credits.given.push(credit),
+                    None => credits.withheld.push(timer.design.terminal_name(terminal)),
+                }
             }
         }
+        credits
     }
-    credits
 }
 
 /// The maximum delay that leaves the checks of one launching edge at `lateness`.

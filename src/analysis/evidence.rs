@@ -1,22 +1,46 @@
 //! The witness as the reports show it: named vectors, waveforms, and the logic that replays it.
 
-use super::bounds::Shown;
+use super::Solved;
+use super::bounds::Witnessed;
 use super::paths::Trace;
+use super::result::{Assignment, Evidence, Replay, Waveform};
+use crate::base::index::ids;
+use crate::base::time::Time;
 use crate::design::cell::Role;
 use crate::design::{NetId, Terminal};
-use crate::index::ids;
 use crate::primitives::{Model, Op, evaluate};
-use crate::report::{Assignment, Replay, Waveform};
-use crate::time::Time;
 use crate::timing::starts::StartKind;
 use crate::timing::{Sta, Timer};
 
+impl Solved<'_> {
+    /// `period` turns a lateness into the delay that the report gives.
+    pub(super) fn evidence(&self, period: Time) -> Evidence {
+        let critical = |model| {
+            let check = self.bounds.critical(model, &self.goals.all)?;
+            Some((check, self.bounds.witnessed(model, check)?))
+        };
+        let floating_witness =
+            critical(Model::Floating).map(|(_, witnessed)| assignments(self.timer, self.sta, &witnessed));
+        let Some((check, witnessed)) = critical(Model::Transition) else {
+            return Evidence { floating_witness, ..Evidence::default() };
+        };
+        let endpoint = self.sta.endpoints[self.sta.checks[check].endpoint].terminal;
+        let delay = self.bounds.of(Model::Transition, &[check]).lower + period;
+        Evidence {
+            witness: Some(assignments(self.timer, self.sta, &witnessed)),
+            floating_witness,
+            waveforms: waveforms(self.timer, &self.trace(Model::Transition, check), &witnessed),
+            replay: self.request.wanted.replay.then(|| replay(self.timer, &witnessed, endpoint, delay)),
+        }
+    }
+}
+
 /// A value for every input and register output. One that the circuit does not read is 0.
-pub fn assignments(timer: &Timer, sta: &Sta, shown: &Shown) -> Vec<Assignment> {
-    let (design, circuit) = (timer.design, &shown.scenario.circuit);
-    let reaches = circuit.reaching([shown.output.signal]);
+fn assignments(timer: &Timer, sta: &Sta, witnessed: &Witnessed) -> Vec<Assignment> {
+    let (design, circuit) = (timer.design, &witnessed.scenario.circuit);
+    let reaches = circuit.reaching([witnessed.output.signal]);
     let mut set = vec![None; design.nets.len()];
-    shown.scenario.stimuli.iter().for_each(|stimulus| set[stimulus.net] = Some(stimulus));
+    witnessed.scenario.stimuli.iter().for_each(|stimulus| set[stimulus.net] = Some(stimulus));
     let mut listed = vec![false; design.nets.len()];
     let starts =
         sta.arrivals.starts.iter().filter(|start| {
@@ -32,8 +56,8 @@ pub fn assignments(timer: &Timer, sta: &Sta, shown: &Shown) -> Vec<Assignment> {
             set[net].is_some_and(|stimulus| matches!(circuit.gates[stimulus.source].op, Op::Steady(_)));
         Assignment {
             name: design.net_name(net),
-            first: value(if is_steady { &shown.witness.second } else { &shown.witness.first }),
-            second: value(&shown.witness.second),
+            first: value(if is_steady { &witnessed.witness.second } else { &witnessed.witness.first }),
+            second: value(&witnessed.witness.second),
             matters: set[net].is_some_and(|stimulus| reaches[stimulus.source]),
         }
     };
@@ -41,9 +65,9 @@ pub fn assignments(timer: &Timer, sta: &Sta, shown: &Shown) -> Vec<Assignment> {
 }
 
 /// The nets of a path under the two vectors, each after the side inputs of the cell that drives it.
-pub fn waveforms(timer: &Timer, trace: &Trace, shown: &Shown) -> Vec<Waveform> {
+fn waveforms(timer: &Timer, trace: &Trace, witnessed: &Witnessed) -> Vec<Waveform> {
     let (design, waves) =
-        (timer.design, evaluate::evaluate(&shown.scenario.circuit, Model::Transition, shown.witness));
+        (timer.design, evaluate::evaluate(&witnessed.scenario.circuit, Model::Transition, witnessed.witness));
     let (mut listed, mut nets) = (vec![false; design.nets.len()], Vec::new());
     trace.stages.iter().for_each(|stage| listed[stage.net] = true);
     for stage in &trace.stages {
@@ -52,27 +76,28 @@ pub fn waveforms(timer: &Timer, trace: &Trace, shown: &Shown) -> Vec<Waveform> {
         nets.push((stage.net, true));
     }
     let waveform = |(net, on_path): (NetId, bool)| {
-        Some(Waveform { name: design.net_name(net), on_path, wave: waves[shown.scenario.signals[net]?] })
+        Some(Waveform { name: design.net_name(net), on_path, wave: waves[witnessed.scenario.signals[net]?] })
     };
     nets.into_iter().filter_map(waveform).collect()
 }
 
 /// `delay` is the report's figure for this witness.
-pub fn replay(timer: &Timer, shown: &Shown, endpoint: Terminal, delay: Time) -> Replay {
-    let whole = &shown.scenario.circuit;
+fn replay(timer: &Timer, witnessed: &Witnessed, endpoint: Terminal, delay: Time) -> Replay {
+    let whole = &witnessed.scenario.circuit;
     let mut names = vec![None; whole.gates.len()];
-    for (net, signal) in ids::<NetId>(timer.design.nets.len()).zip(&shown.scenario.signals) {
+    for (net, signal) in ids::<NetId>(timer.design.nets.len()).zip(&witnessed.scenario.signals) {
         signal.iter().for_each(|&signal| names[signal] = Some(net));
     }
-    shown.scenario.stimuli.iter().for_each(|stimulus| names[stimulus.source] = Some(stimulus.net));
-    let kept = names.into_iter().zip(whole.reaching([shown.output.signal])).filter(|&(_, kept)| kept);
+    witnessed.scenario.stimuli.iter().for_each(|stimulus| names[stimulus.source] = Some(stimulus.net));
+    let kept = names.into_iter().zip(whole.reaching([witnessed.output.signal])).filter(|&(_, kept)| kept);
     let names = kept.map(|(net, _)| net.map(|net| timer.design.net_name(net))).collect();
     Replay {
-        circuit: whole.cone(vec![shown.output]),
+        circuit: whole.cone(vec![witnessed.output]),
         names,
-        witness: shown.witness.clone(),
+        witness: witnessed.witness.clone(),
         endpoint: timer.design.terminal_name(endpoint),
-        settled: evaluate::evaluate(whole, Model::Transition, shown.witness)[shown.output.signal].late,
+        settled: evaluate::evaluate(whole, Model::Transition, witnessed.witness)[witnessed.output.signal]
+            .late,
         delay,
     }
 }

@@ -1,8 +1,8 @@
 //! Names as an SDC query needs them. `None` for a name that no query can match on its own.
 
+use super::result::SdcName;
 use crate::design::constraints::{ClockId, Constraints, Mode};
 use crate::design::{DIVIDER, Design, Name, Terminal};
-use crate::report::SdcName;
 
 fn escaped(text: &str) -> String {
     let mut escaped = String::new();

@@ -2,15 +2,15 @@
 
 use rustc_hash::FxHashMap;
 
-use super::bounds::Shown;
+use super::bounds::Witnessed;
+use super::result::{ClockPoint, Path, Row};
+use crate::base::index::ids;
+use crate::base::time::Time;
 use crate::design::cell::Role;
 use crate::design::constraints::{ClockEdge, Effect};
 use crate::design::{NetId, Terminal};
-use crate::index::ids;
 use crate::primitives::evaluate::{self, Wave};
 use crate::primitives::{Model, Signal};
-use crate::report::{ClockPoint, Path, Row};
-use crate::time::Time;
 use crate::timing::arrivals::Event;
 use crate::timing::checks::Check;
 use crate::timing::graph::ArcId;
@@ -59,18 +59,18 @@ impl<'a> Trace<'a> {
         timer: &Timer,
         sta: &'a Sta,
         check: &'a Check,
-        shown: &Shown,
+        witnessed: &Witnessed,
         model: Model,
     ) -> Option<Trace<'a>> {
-        let (design, graph, circuit) = (timer.design, &timer.graph, &shown.scenario.circuit);
-        let waves: Vec<Wave> = evaluate::evaluate(circuit, model, shown.witness);
-        if waves[shown.output.signal].late + shown.output.offset > shown.output.cap {
+        let (design, graph, circuit) = (timer.design, &timer.graph, &witnessed.scenario.circuit);
+        let waves: Vec<Wave> = evaluate::evaluate(circuit, model, witnessed.witness);
+        if waves[witnessed.output.signal].late + witnessed.output.offset > witnessed.output.cap {
             return None;
         }
-        let signals = ids(design.nets.len()).zip(&shown.scenario.signals);
+        let signals = ids(design.nets.len()).zip(&witnessed.scenario.signals);
         let net_of: FxHashMap<Signal, NetId> =
             signals.filter_map(|(net, signal)| Some(((*signal)?, net))).collect();
-        let back = std::iter::successors(Some(shown.output.signal), |&gate| {
+        let back = std::iter::successors(Some(witnessed.output.signal), |&gate| {
             evaluate::deciding_input(circuit, &waves, gate)
         });
         let stage = |signal: Signal| {

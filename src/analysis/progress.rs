@@ -3,8 +3,8 @@
 use std::io::{self, IsTerminal, Write};
 use std::time::{Duration, Instant};
 
+use super::result::Bounds;
 use crate::primitives::Model;
-use crate::report::Bounds;
 
 pub struct Progress {
     enabled: bool,

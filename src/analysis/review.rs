@@ -1,8 +1,8 @@
 //! What a reader must know to trust the result: doubts about the constraints, and assumptions.
 
+use crate::base::error::Warnings;
 use crate::design::cell::Role;
 use crate::design::constraints::{Effect, Mode};
-use crate::error::Warnings;
 use crate::primitives::Model;
 use crate::timing::arrivals::Event;
 use crate::timing::endpoints::EndpointId;

@@ -2,75 +2,92 @@
 
 use std::time::Instant;
 
-use super::Analysis;
+use super::bounds::CheckBounds;
+use super::goals::Goals;
 use super::progress::Progress;
-use crate::Encoding;
+use super::request::Request;
+use super::tighten::Tightening;
+use crate::base::error::Result;
+use crate::base::stop::Halt;
 use crate::design::constraints::Mode;
-use crate::error::Result;
 use crate::primitives::Model;
-use crate::solve::{Halt, Settings, Stop};
+use crate::solve::{Encoding, Settings};
 use crate::timing::checks::CheckId;
+use crate::timing::{Sta, Timer};
 
-impl Analysis<'_> {
-    /// The time at which `share` of the limit is used up.
-    fn deadline(&self, share: f64) -> Option<Instant> {
-        self.request.limit.map(|limit| self.request.started + limit.mul_f64(share))
+/// Some goals in one model, and when their time is up.
+struct Stage<'a> {
+    model: Model,
+    goals: Vec<&'a [CheckId]>,
+    settings: Settings,
+    end: Option<Instant>,
+}
+
+/// Solves each clock in both models, and then the endpoints that were asked for.
+pub fn solve<'a>(
+    timer: &'a Timer,
+    sta: &'a Sta,
+    goals: &Goals,
+    request: &Request,
+) -> Result<CheckBounds<'a>> {
+    let mut bounds = CheckBounds::new(timer, sta);
+    let mut progress = Progress::new(request.started, timer.constraints.mode != Mode::Free);
+    for stage in stages(goals, request) {
+        // Each goal first gets an equal part of the time, and then what the others left.
+        let halted = stage.round(&stage.goals, stage.goals.len() > 1, &mut bounds, &mut progress)?;
+        stage.round(&halted, false, &mut bounds, &mut progress)?;
     }
+    Ok(bounds)
+}
 
-    pub(super) fn stop(&self) -> Stop {
-        let deadline =
-            if self.ledger.halt == Some(Halt::Memory) { Some(Instant::now()) } else { self.deadline(1.0) };
-        Stop::new(self.request.settings.interrupt.clone(), deadline)
+/// The floating search leaves some time for the rest.
+fn stages<'a>(goals: &'a Goals, request: &Request) -> Vec<Stage<'a>> {
+    let clocks: Vec<&[CheckId]> = goals.by_clock.iter().map(|group| &group.checks[..]).collect();
+    let solved = request.wanted.solved_endpoints.unwrap_or(0);
+    let endpoints: Vec<&[CheckId]> = goals.by_endpoint.iter().take(solved).map(Vec::as_slice).collect();
+    let stage = |model, goals: &[&'a [CheckId]], encoding, share| Stage {
+        model,
+        goals: goals.to_vec(),
+        settings: Settings { encoding, ..request.settings.clone() },
+        end: request.deadline(share),
+    };
+    let encoding = request.settings.encoding;
+    let signs_off_transition = request.signoff == Model::Transition;
+    let seeks_false_paths = request.wanted.false_paths.is_some();
+    let needs_more = signs_off_transition || encoding != Encoding::Windowed || seeks_false_paths;
+    let last = if seeks_false_paths { 0.85 } else { 0.98 };
+    let mut stages = vec![
+        stage(Model::Floating, &clocks, Encoding::Windowed, if needs_more { 0.6 } else { 0.95 }),
+        stage(Model::Transition, &clocks, encoding, last),
+        stage(Model::Floating, &endpoints, Encoding::Windowed, last),
+    ];
+    if signs_off_transition {
+        stages.push(stage(Model::Transition, &endpoints, Encoding::Windowed, last));
     }
+    stages
+}
 
-    /// Solves each clock in both models, and then the endpoints that were asked for. The floating
-    /// search leaves some time for the rest.
-    pub(super) fn solve(&mut self) -> Result<()> {
-        let (request, settings) = (self.request, &self.request.settings);
-        let mut progress = Progress::new(request.started, self.timer.constraints.mode != Mode::Free);
-        let needs_more = request.signoff == Model::Transition
-            || settings.encoding != Encoding::Windowed
-            || request.outputs.write_sdc.is_some();
-        let clocks: Vec<&[CheckId]> = self.by_clock.iter().map(|(_, checks)| &checks[..]).collect();
-        let endpoints: Vec<&[CheckId]> = self
-            .by_endpoint
-            .iter()
-            .take(request.outputs.endpoints.unwrap_or(0))
-            .map(|checks| &checks[..])
-            .collect();
-        let windowed = Settings { encoding: Encoding::Windowed, ..settings.clone() };
-        let last = if request.outputs.write_sdc.is_some() { 0.85 } else { 0.98 };
-        let mut stages = vec![
-            (Model::Floating, &clocks, &windowed, if needs_more { 0.6 } else { 0.95 }),
-            (Model::Transition, &clocks, settings, last),
-            (Model::Floating, &endpoints, &windowed, last),
-        ];
-        stages.extend((request.signoff == Model::Transition).then_some((
-            Model::Transition,
-            &endpoints,
-            &windowed,
-            last,
-        )));
-        for (model, goals, settings, share) in stages {
-            let end = self.deadline(share);
-            let mut open = goals.clone();
-            // Each goal first gets an equal part of the time, and then what the others left.
-            for is_last in [false, true] {
-                let mut halted = Vec::new();
-                for (number, goal) in open.iter().enumerate() {
-                    let now = Instant::now();
-                    let deadline = end
-                        .map(|end| now + end.saturating_duration_since(now) / (open.len() - number) as u32);
-                    let halt = self.ledger.tighten(model, goal, settings, deadline, &mut progress)?;
-                    if halt == Some(Halt::Time) && !is_last && open.len() > 1 {
-                        halted.push(*goal);
-                    } else {
-                        self.ledger.halt = halt.or(self.ledger.halt);
-                    }
-                }
-                open = halted;
+impl<'a> Stage<'a> {
+    /// Gives each goal an equal part of the time that is left. If there is to be another round, it
+    /// returns the goals whose time ran out.
+    fn round(
+        &self,
+        goals: &[&'a [CheckId]],
+        is_repeated: bool,
+        bounds: &mut CheckBounds,
+        progress: &mut Progress,
+    ) -> Result<Vec<&'a [CheckId]>> {
+        let mut halted = Vec::new();
+        for (done, &goal) in goals.iter().enumerate() {
+            let now = Instant::now();
+            let left = (goals.len() - done) as u32;
+            let deadline = self.end.map(|end| now + end.saturating_duration_since(now) / left);
+            let settings = &self.settings;
+            match (Tightening { bounds, model: self.model, settings, deadline, progress }).run(goal)? {
+                Some(Halt::Time) if is_repeated => halted.push(goal),
+                halt => bounds.halt = halt.or(bounds.halt),
             }
         }
-        Ok(())
+        Ok(halted)
     }
 }

@@ -1,84 +1,78 @@
-//! Gathers the checks' bounds by clock and by endpoint.
+//! Gathers the checks' bounds for the design, for each clock and for each endpoint.
 
-use std::cmp::Reverse;
-use std::collections::BTreeMap;
-
-use super::bounds::Ledger;
-use crate::design::constraints::{ClockId, Effect};
-use crate::index::ids;
-use crate::primitives::Model;
-use crate::report::{ClockSummary, EndpointSummary};
-use crate::time::Time;
+use super::Solved;
+use super::goals::PathGroup;
+use super::result::{EndpointSummary, Figures};
+use crate::base::time::Time;
 use crate::timing::checks::CheckId;
-use crate::timing::{Sta, Timer};
 
-/// The checks of each key, from the worst by STA.
-fn grouped<K: Ord>(sta: &Sta, key: impl Fn(CheckId) -> K) -> Vec<(K, Vec<CheckId>)> {
-    let mut groups: BTreeMap<K, Vec<CheckId>> = BTreeMap::new();
-    ids(sta.checks.len()).for_each(|id| groups.entry(key(id)).or_default().push(id));
-    let mut groups: Vec<_> = groups.into_iter().collect();
-    groups
-        .sort_by_cached_key(|(_, checks)| Reverse(checks.iter().map(|&id| sta.checks[id].lateness()).max()));
-    groups
+/// The endpoints that the text report lists unless it is told otherwise.
+const LISTED_ENDPOINTS: usize = 10;
+
+/// The design's delay, and the clock that it is measured against.
+pub struct Headline {
+    pub clock: Option<String>,
+    pub period: Time,
+    pub delay: Figures,
 }
 
-/// By the clock that captures them, as OpenSTA groups paths.
-pub fn by_clock(sta: &Sta) -> Vec<(Option<ClockId>, Vec<CheckId>)> {
-    grouped(sta, |id| sta.checks[id].capture.map(|edge| edge.clock))
-}
-
-pub fn by_endpoint(sta: &Sta) -> Vec<Vec<CheckId>> {
-    grouped(sta, |id| sta.checks[id].endpoint).into_iter().map(|(_, checks)| checks).collect()
-}
-
-/// Every clock in the order of its creation, then the paths that no clock captures.
-pub fn clocks(
-    timer: &Timer,
-    sta: &Sta,
-    ledger: &Ledger,
-    model: Model,
-    goals: &[(Option<ClockId>, Vec<CheckId>)],
-) -> Vec<ClockSummary> {
-    let clocks = &timer.constraints.clocks;
-    let unclocked = goals.iter().any(|(clock, _)| clock.is_none()).then_some(None);
-    let summary = |id: Option<ClockId>| {
-        let checks = goals.iter().find(|(clock, _)| *clock == id).map_or(&[][..], |(_, checks)| checks);
-        let period = id.map(|id| clocks[id].period);
-        let shortest = |lateness: &dyn Fn(CheckId) -> Time| {
-            checks.iter().filter_map(|&id| shortest_period(sta, id, period?, lateness(id).finite()?)).max()
+impl Solved<'_> {
+    /// The critical clock's period minus the worst slack of the clocks that have that period. A
+    /// virtual clock and its real one so count together.
+    pub(super) fn headline(&self) -> Headline {
+        let clocks = &self.timer.constraints.clocks;
+        let groups = &self.goals.by_clock;
+        let signoff = self.request.signoff;
+        let Some(critical) =
+            groups.iter().rev().max_by_key(|group| self.bounds.of(signoff, &group.checks).upper)
+        else {
+            return Headline { clock: None, period: Time::ZERO, delay: self.bounds.figures(&[]) };
         };
-        ClockSummary {
-            name: id.map_or("(no clock)".to_owned(), |id| clocks[id].name.clone()),
+        let period = |group: &PathGroup| group.clock.map_or(Time::ZERO, |id| clocks[id].period);
+        let alike = groups.iter().filter(|group| period(group) == period(critical));
+        let checks: Vec<CheckId> = alike.flat_map(|group| &group.checks).copied().collect();
+        // With no clock to capture it, a maximum delay stands in for the period.
+        let limit = self
+            .bounds
+            .critical(signoff, &checks)
+            .filter(|_| critical.clock.is_none())
+            .map(|check| self.sta.checks[check].required.relation);
+        let period = limit.unwrap_or(period(critical));
+        Headline {
+            clock: critical.clock.map(|id| clocks[id].name.clone()),
             period,
-            lateness: ledger.figures(checks),
-            sta_period: shortest(&|id| sta.checks[id].lateness()),
-            true_period: shortest(&|id| ledger.bounds(model, &[id]).upper),
+            delay: self.bounds.figures(&checks).plus(period),
         }
-    };
-    ids(clocks.len()).map(Some).chain(unclocked).map(summary).collect()
-}
+    }
 
-/// The period at which a check has no slack left, if all clocks scale together. A half-cycle path
-/// gains only half of a longer period, and a maximum delay nothing.
-fn shortest_period(sta: &Sta, id: CheckId, period: Time, lateness: Time) -> Option<Time> {
-    let check = &sta.checks[id];
-    let relation = check.required.relation;
-    let cycles = if relation > Time::ZERO { relation.0 as f64 / period.0 as f64 } else { 1.0 };
-    let scales = !matches!(check.effect, Some(Effect::MaxDelay { .. }));
-    scales.then(|| (period + Time((lateness.0 as f64 / cycles).ceil() as i64)).max(Time::ZERO))
-}
+    /// The worst endpoints and the critical one, which are listed, and the rest if an output has them.
+    pub(super) fn endpoints(&self) -> Vec<EndpointSummary> {
+        let wanted = self.request.wanted;
+        let count = wanted.solved_endpoints.unwrap_or(LISTED_ENDPOINTS);
+        let critical = self.bounds.critical(self.request.signoff, &self.goals.all).filter(|_| count > 0);
+        let mut endpoints = Vec::new();
+        for (rank, checks) in self.goals.by_endpoint.iter().enumerate() {
+            let listed = rank < count || critical.is_some_and(|check| checks.contains(&check));
+            if listed || wanted.every_endpoint {
+                endpoints.push(self.endpoint(checks, listed));
+            }
+        }
+        endpoints
+    }
 
-pub fn endpoint(timer: &Timer, sta: &Sta, ledger: &Ledger, checks: &[CheckId]) -> EndpointSummary {
-    let worst = checks
-        .iter()
-        .rev()
-        .map(|&id| &sta.checks[id])
-        .max_by_key(|check| check.lateness())
-        .expect("an endpoint is listed for its checks");
-    EndpointSummary {
-        name: timer.design.terminal_name(sta.endpoints[worst.endpoint].terminal),
-        kind: worst.required.kind,
-        clock: worst.capture.map(|edge| timer.constraints.clocks[edge.clock].name.clone()),
-        lateness: ledger.figures(checks),
+    fn endpoint(&self, checks: &[CheckId], listed: bool) -> EndpointSummary {
+        let worst = checks
+            .iter()
+            .rev()
+            .map(|&id| &self.sta.checks[id])
+            .max_by_key(|check| check.lateness())
+            .expect("an endpoint is listed for its checks");
+        EndpointSummary {
+            name: self.timer.design.terminal_name(self.sta.endpoints[worst.endpoint].terminal),
+            kind: worst.required.kind,
+            clock: worst.capture.map(|edge| self.timer.constraints.clocks[edge.clock].name.clone()),
+            lateness: self.bounds.figures(checks),
+            listed,
+        }
     }
 }

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::PinId;
 use super::Terminal;
 use super::cell::{Role, When};
-use crate::time::{Pair, Time};
+use crate::base::time::{Pair, Time};
 
 /// By early or late, then by edge. [`Time::NEVER`] where the file gives no value.
 pub type Delays = Pair<Pair<Time>>;

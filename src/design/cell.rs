@@ -1,7 +1,7 @@
 //! A cell type: its pins, functions and timing arcs. Times are in ps and capacitances in fF.
 
 use super::logic::{Function, Kind, Truth};
-use crate::time::Pair;
+use crate::base::time::Pair;
 
 #[derive(Clone, Debug, Default)]
 pub struct Cell {

@@ -4,8 +4,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cell::Cell;
 use super::{NetId, PinId, PortId, Terminal};
-use crate::index::index_type;
-use crate::time::{Pair, Time};
+use crate::base::index::index_type;
+use crate::base::time::{Pair, Time};
 
 index_type!(ClockId);
 

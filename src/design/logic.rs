@@ -1,7 +1,7 @@
 //! Boolean functions of a cell's pins: truth tables, and the covers that time them.
 
-use crate::limits;
-use crate::time::{BOTH, Pair};
+use crate::base::limits;
+use crate::base::time::{BOTH, Pair};
 
 /// The eight primitive gates.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

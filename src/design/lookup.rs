@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{DIVIDER, Design, InstanceId, Name, PinId, PortId, Terminal, display_path};
-use crate::index::ids;
+use crate::base::index::ids;
 
 /// Objects of one kind, by path.
 pub struct Index<T> {

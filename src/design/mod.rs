@@ -10,8 +10,8 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::index::{ids, index_type, push};
-use crate::time::{Pair, Time};
+use crate::base::index::{ids, index_type, push};
+use crate::base::time::{Pair, Time};
 use cell::{Cell, CellPin, Direction};
 
 index_type!(CellId);

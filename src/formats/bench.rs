@@ -2,9 +2,9 @@
 
 use super::signals::Signals;
 use super::source::Source;
+use crate::base::error::{Error, Result, excerpt};
 use crate::design::Design;
 use crate::design::logic::Kind;
-use crate::error::{Error, Result, excerpt};
 
 pub fn read(source: &Source) -> Result<Design> {
     let mut signals = Signals::new(source);

@@ -1,7 +1,7 @@
 //! Boolean expressions: Liberty's `function` and `when`, and SDF's `COND`.
 
+use crate::base::limits;
 use crate::design::logic::Truth;
-use crate::limits;
 
 /// An expression in postfix order, so that nothing recurses on it.
 #[derive(Debug)]

@@ -4,6 +4,7 @@ pub mod bench;
 pub mod expression;
 pub mod facts;
 pub mod liberty;
+pub mod netlist;
 pub mod sdc;
 pub mod sdf;
 mod signals;

@@ -6,13 +6,13 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::source::Source;
+use crate::base::error::{Error, Result, excerpt};
+use crate::base::index::{ids, push};
+use crate::base::limits;
+use crate::base::time::RISE;
 use crate::design::cell::{Cell, Direction, Role};
 use crate::design::logic::Kind;
 use crate::design::{CellId, Design, Name, NetId, Port, PortId};
-use crate::error::{Error, Result, excerpt};
-use crate::index::{ids, push};
-use crate::limits;
-use crate::time::RISE;
 
 pub struct Signals<'a> {
     source: &'a Source,

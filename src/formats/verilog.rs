@@ -1,11 +1,11 @@
 //! Structural Verilog, which Yosys converts to JSON.
 
-use std::process::{Command, Stdio};
-use std::{env, fs, io};
+use std::{fs, io};
 
 use super::source::Source;
-use crate::error::{Error, Result};
-use crate::system;
+use crate::base::error::{Error, Result};
+use crate::base::stop::Stop;
+use crate::tools::YOSYS;
 
 /// Yosys works on a copy with a fixed name, so nothing of the user's is in its script.
 const COPY: &str = "netlist.v";
@@ -17,15 +17,15 @@ pub fn to_json(source: &Source) -> Result<Source> {
         |cause: io::Error| fail(format!("cannot use a temporary folder for Yosys: {cause}; set TMPDIR"));
     let folder = tempfile::tempdir().map_err(scratch)?;
     fs::write(folder.path().join(COPY), &source.text).map_err(scratch)?;
-    let program = env::var_os("TRUEDELAY_YOSYS").unwrap_or_else(|| "yosys".into());
-    let mut yosys = Command::new(&program);
+    let mut yosys = YOSYS.command();
     yosys.args(["-q", "-p", &format!("read_verilog {COPY}; proc -noopt; write_json {JSON}")]);
-    let output = system::tied(&mut yosys, None).current_dir(&folder).stdin(Stdio::null()).output().map_err(|cause| {
-        fail(format!("Verilog is read through Yosys, and `{}` did not start: {cause}; install yosys, or give its JSON", program.display()))
-    })?;
+    yosys.current_dir(&folder);
+    let output = YOSYS
+        .run(yosys, None, &Stop::default())
+        .map_err(|failure| fail(format!("Verilog is read through Yosys, and {failure}")))?;
     if !output.status.success() {
-        let log = String::from_utf8_lossy(&output.stderr);
-        let cause = log
+        let cause = output
+            .log
             .lines()
             .find(|line| line.contains("ERROR"))
             .map_or_else(|| output.status.to_string(), |line| line.replace(COPY, &source.name));

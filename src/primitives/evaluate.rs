@@ -1,7 +1,7 @@
 //! Evaluates vectors by the model's definitions. It shares no code with the solver that it checks.
 
 use super::{Circuit, Model, Op, Signal, Vector, Witness};
-use crate::time::Time;
+use crate::base::time::Time;
 
 /// Until when a quiet signal keeps its first value.
 pub const FOREVER: Time = Time(-Time::NEVER.0);

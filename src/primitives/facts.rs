@@ -5,9 +5,9 @@ use std::fmt::Write;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Circuit, Op, Output, Signal};
+use crate::base::time::{BOTH, Pair, Time};
 use crate::design::logic::Kind;
 use crate::formats::facts::VERSION;
-use crate::time::{BOTH, Pair, Time};
 
 /// The whole numbers that stand for times.
 #[derive(Clone, Copy, Debug)]

@@ -1,8 +1,8 @@
 //! Maps a cell's output to primitives.
 
 use super::{Circuit, Op, Signal};
+use crate::base::time::{BOTH, EDGE_PAIRS, Pair, Time};
 use crate::design::logic::{Cover, Kind, Literal};
-use crate::time::{BOTH, EDGE_PAIRS, Pair, Time};
 use crate::timing::graph::EdgeDelays;
 
 const INSTANT: Pair<Time> = Pair::both(Time::ZERO);

@@ -10,11 +10,12 @@ pub mod scenario;
 mod tests;
 pub mod trust;
 
+use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
+use crate::base::index::{Lists, ids, index_type, push};
+use crate::base::time::{Pair, Time};
 use crate::design::logic::Kind;
-use crate::index::{Lists, ids, index_type, push};
-use crate::time::{Pair, Time};
 
 index_type!(Signal);
 
@@ -28,10 +29,18 @@ pub struct Witness {
     pub second: Vector,
 }
 
+/// How a circuit is timed within one cycle. `docs/model.md` defines both.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Model {
     Floating,
     Transition,
+}
+
+/// One value for each [`Model`].
+#[derive(Clone, Copy, Debug)]
+pub struct ByModel<T> {
+    pub floating: T,
+    pub transition: T,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -202,6 +211,34 @@ impl Op {
 
 impl Model {
     pub fn name(self) -> &'static str {
-        ["floating", "transition"][self as usize]
+        match self {
+            Model::Floating => "floating",
+            Model::Transition => "transition",
+        }
+    }
+}
+
+impl<T: Copy> ByModel<T> {
+    pub fn both(value: T) -> Self {
+        ByModel { floating: value, transition: value }
+    }
+}
+
+impl<T> Index<Model> for ByModel<T> {
+    type Output = T;
+    fn index(&self, model: Model) -> &T {
+        match model {
+            Model::Floating => &self.floating,
+            Model::Transition => &self.transition,
+        }
+    }
+}
+
+impl<T> IndexMut<Model> for ByModel<T> {
+    fn index_mut(&mut self, model: Model) -> &mut T {
+        match model {
+            Model::Floating => &mut self.floating,
+            Model::Transition => &mut self.transition,
+        }
     }
 }

@@ -3,8 +3,8 @@
 use fastrand::Rng;
 
 use super::{Circuit, Model, Op, Output, Signal, Vector, Witness, evaluate};
+use crate::base::time::{BOTH, Pair, Time};
 use crate::design::logic::Kind;
-use crate::time::{BOTH, Pair, Time};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Delays {

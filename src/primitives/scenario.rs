@@ -6,10 +6,10 @@ use rustc_hash::FxHashMap;
 
 use super::trust::{Launch, Trust, Trusts};
 use super::{Circuit, Op, Output, Signal};
+use crate::base::time::{BOTH, Pair, Time};
 use crate::design::cell::{Drive, Role};
 use crate::design::logic::Kind;
 use crate::design::{Design, InstanceId, NetId, PinId, Terminal, bus_bit};
-use crate::time::{BOTH, Pair, Time};
 use crate::timing::checks::CheckId;
 use crate::timing::graph::EdgeDelays;
 use crate::timing::starts::StartKind;

@@ -6,11 +6,11 @@ use fastrand::Rng;
 
 use super::random::{self, Delays};
 use super::{Circuit, Model, Op, Signal, Witness, evaluate};
+use crate::base::time::{BOTH, EDGE_PAIRS, Pair, Time};
 use crate::design::cell::{Cell, Drive, following};
 use crate::design::logic::{Function, Kind, Reduced, Truth};
 use crate::formats::liberty::Libraries;
 use crate::formats::source::Source;
-use crate::time::{BOTH, EDGE_PAIRS, Pair, Time};
 use crate::timing::graph::EdgeDelays;
 
 /// Each signal's first value and the times at which it switches. A gate's delay is a transport

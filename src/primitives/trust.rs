@@ -6,11 +6,11 @@
 
 use std::collections::BTreeMap;
 
+use crate::base::index::ids;
+use crate::base::time::BOTH;
 use crate::design::cell::Role;
 use crate::design::constraints::{ClockEdge, ClockId};
 use crate::design::{NetId, PinId, Terminal};
-use crate::index::ids;
-use crate::time::BOTH;
 use crate::timing::checks::CheckId;
 use crate::timing::exceptions::{Point, TagId};
 use crate::timing::starts::{StartId, StartKind};

@@ -1,11 +1,10 @@
 //! The JSON result. `docs/results.md` describes it; keys are added, and never renamed or removed.
 
-use clap::ValueEnum;
 use serde_json::{Map, Value, json};
 
-use super::{Assignment, Bounds, Figures, Path, Reason, Report, Row, VERSION, Verdict};
-use crate::solve::Halt;
-use crate::time::Time;
+use crate::analysis::result::{Assignment, Bounds, Figures, Path, Reason, Report, Row, VERSION, Verdict};
+use crate::base::stop::Halt;
+use crate::base::time::Time;
 
 const SCHEMA: u32 = 1;
 
@@ -63,18 +62,18 @@ pub fn write(report: &Report) -> String {
         let shortest = json!({"sta": clock.sta_period.map(time), "true": clock.true_period.map(time)});
         json!({"name": clock.name, "period": clock.period.map(time), "slack": slacks(&clock.lateness), "shortest_period": shortest})
     });
-    let endpoints = report.endpoints.iter().map(|(_, endpoint)| {
+    let endpoints = report.endpoints.iter().map(|endpoint| {
         let (slack, delay) = (constrained.then(|| slacks(&endpoint.lateness)), (!constrained).then(|| delays(&endpoint.lateness)));
         json!({"name": endpoint.name, "check": endpoint.kind.name(), "clock": endpoint.clock, "slack": slack, "delay": delay})
     });
-    let inputs = report.inputs.iter().map(
+    let inputs = report.provenance.inputs.iter().map(
         |input| json!({"role": input.role, "path": input.path.to_string_lossy(), "sha256": input.sha256}),
     );
-    let statistics = report.statistics;
+    let solver = &report.solver;
     let result = json!({
         "schema": SCHEMA,
         "design": report.design,
-        "time_unit": if report.library_unit.is_some() { "ps" } else { "unit" },
+        "time_unit": if report.provenance.library_unit.is_some() { "ps" } else { "unit" },
         "sta": delay["sta"],
         "floating": delay["floating"],
         "transition": delay["transition"],
@@ -84,8 +83,8 @@ pub fn write(report: &Report) -> String {
         "verdict": report.verdict().map(|verdict| match verdict { Verdict::Met => "met", Verdict::Violated => "violated", Verdict::Open => "open" }),
         "critical_clock": report.critical_clock,
         "clocks": clocks.collect::<Vec<_>>(),
-        "witness": report.witness.as_ref().map(|all| json!({"first": vector(all, |each| each.first), "second": vector(all, |each| each.second)})),
-        "floating_witness": report.floating_witness.as_ref().map(|all| vector(all, |each| each.second)),
+        "witness": report.evidence.witness.as_ref().map(|all| json!({"first": vector(all, |each| each.first), "second": vector(all, |each| each.second)})),
+        "floating_witness": report.evidence.floating_witness.as_ref().map(|all| vector(all, |each| each.second)),
         "true_path": route.critical.as_ref().map(|critical| path(critical, constrained)),
         "sta_path": route.sta.as_ref().map(|sta| path(sta, constrained)),
         "conflict": if let Some(Reason::Conflict(conflict)) = &route.reason { json!(conflict) } else { Value::Null },
@@ -96,16 +95,16 @@ pub fn write(report: &Report) -> String {
         "assumptions": report.assumptions,
         "version": VERSION,
         "cells": report.cells,
-        "delays": report.delay_source,
-        "library_time_unit_ps": report.library_unit.and_then(Time::from_units).map(time),
+        "delays": report.provenance.delay_source,
+        "library_time_unit_ps": report.provenance.library_unit.and_then(Time::from_units).map(time),
         "inputs": inputs.collect::<Vec<_>>(),
         "solver": {
-            "encoding": report.encoding.to_possible_value().map(|value| value.get_name().to_owned()),
-            "stopped_by": report.halt.map(|halt| match halt { Halt::Time => "time", Halt::Memory => "memory", Halt::Interrupt => "interrupt" }),
-            "queries": statistics.queries,
-            "conflicts": statistics.conflicts,
-            "refinements": statistics.refinements,
-            "seconds": (report.seconds * 1e3).round() / 1e3,
+            "encoding": solver.encoding,
+            "stopped_by": report.solver.halt.map(|halt| match halt { Halt::Time => "time", Halt::Memory => "memory", Halt::Interrupt => "interrupt" }),
+            "queries": solver.queries,
+            "conflicts": solver.conflicts,
+            "refinements": solver.refinements,
+            "seconds": (report.solver.seconds * 1e3).round() / 1e3,
         },
     });
     format!("{result:#}\n")

@@ -1,9 +1,9 @@
 //! The two SDC files: false paths that hold under all delays, and credits for this netlist only.
 
 use super::layout::{printable, wrapped};
-use super::{CreditForm, Credits, FalsePaths, Remainder, Report, SdcName};
-use crate::error::some_of;
-use crate::time::Time;
+use crate::analysis::result::{CreditForm, Credits, FalsePaths, Remainder, Report, SdcName};
+use crate::base::error::some_of;
+use crate::base::time::Time;
 
 /// Tcl carries a comment on past a closing backslash, and counts braces inside a sourced block.
 fn comment(lines: impl IntoIterator<Item = String>) -> String {
@@ -58,7 +58,7 @@ fn figure(report: &Report, lateness: Time) -> String {
 pub fn false_paths(report: &Report, found: &FalsePaths) -> String {
     let purpose = "These paths are false under all delays, so they stay false when cells are resized or buffered. Read this file after your own SDC, and write it again if the logic is restructured.";
     let caution = " No SDC was given, so this holds only for one clock and no multicycle path.";
-    let has_sdc = report.inputs.iter().any(|input| input.role == "SDC");
+    let has_sdc = report.provenance.inputs.iter().any(|input| input.role == "SDC");
     let mut text = header(report, &[purpose, if has_sdc { "" } else { caution }].concat());
     for path in &found.paths {
         text += "\n";
@@ -98,7 +98,8 @@ pub fn signoff(report: &Report, credits: &Credits) -> String {
         "These credits hold ONLY for this netlist, these delays and these constraints, whose SHA-256 hashes follow. Read this file after your own SDC, for the final timing report. Never give it to place and route.",
     );
     for credit in &credits.given {
-        let in_unit = |time: Time| format!("{:.6}", time.units() / report.library_unit.unwrap_or(1.0));
+        let in_unit =
+            |time: Time| format!("{:.6}", time.units() / report.provenance.library_unit.unwrap_or(1.0));
         let (clock, endpoint) =
             (query(std::slice::from_ref(&credit.clock)), query(std::slice::from_ref(&credit.endpoint)));
         text += "\n";

@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 
 use super::layout::Table;
-use super::{Assignment, Bounds, ClockPoint, Path, Report};
+use crate::analysis::result::{Assignment, Bounds, ClockPoint, Path, Report};
+use crate::base::time::Time;
 use crate::design::bus_bit;
 use crate::primitives::Model;
-use crate::time::Time;
 use crate::timing::endpoints::CheckKind;
 
 impl Report {
@@ -34,7 +34,7 @@ impl Report {
                 )
             });
             let frequency = positive
-                .filter(|_| self.library_unit.is_some() && is_period)
+                .filter(|_| self.provenance.library_unit.is_some() && is_period)
                 .map(|upper| format!("{:.2} MHz", 1e6 / upper.units()));
             let slack = self.constrained.then(|| self.slack_bounds(lateness));
             let mark = (name == self.signoff.name()).then(|| "sign-off".to_owned());
@@ -95,7 +95,7 @@ impl Report {
         let headings =
             if self.constrained { [">STA slack", ">True slack"] } else { [">STA delay", ">True delay"] };
         let mut table = Table::new(&[&["Endpoint", "Check", "Clock"][..], &headings].concat());
-        for (_, endpoint) in self.endpoints.iter().filter(|(listed, _)| *listed) {
+        for endpoint in self.endpoints.iter().filter(|endpoint| endpoint.listed) {
             let (sta, bounds) = (endpoint.lateness.sta, endpoint.lateness.of(self.signoff));
             let proved =
                 if bounds.within(self.tolerance) { bounds } else { Bounds { lower: Time::NEVER, ..bounds } };
@@ -191,8 +191,9 @@ impl Report {
 
     /// The witnesses to show, each with its heading. One serves if it reaches both figures.
     pub(super) fn witness_tables(&self) -> Vec<(&'static str, Table)> {
-        let both = self.witness.as_ref().map(|witness| ("Witness", witness_table(witness, true)));
+        let both = self.evidence.witness.as_ref().map(|witness| ("Witness", witness_table(witness, true)));
         let floating = self
+            .evidence
             .floating_witness
             .as_ref()
             .filter(|_| self.lateness.floating.lower > self.lateness.transition.lower);

@@ -3,10 +3,10 @@
 use std::fmt::Write;
 
 use super::layout::printable;
-use super::{Replay, Report};
+use crate::analysis::result::{Replay, Report};
+use crate::base::time::{FALL, Pair, RISE, Time};
 use crate::design::logic::Kind;
 use crate::primitives::{Op, Signal};
-use crate::time::{FALL, Pair, RISE, Time};
 
 /// Verilog's own gate delays are inertial, and would swallow the glitches that the model keeps.
 const DELAY_MODULE: &str = "
@@ -81,7 +81,7 @@ impl Gates {
 
 pub fn write(report: &Report) -> String {
     let title = printable(&report.title());
-    let Some(replay) = &report.replay else {
+    let Some(replay) = &report.evidence.replay else {
         return format!(
             "// {title}\nmodule testbench;\n  initial $display(\"there is no witness to replay\");\nendmodule\n"
         );

@@ -1,8 +1,8 @@
 //! The text report.
 
-use super::Report;
 use super::layout::{printable, wrapped};
-use crate::error::some_of;
+use crate::analysis::result::Report;
+use crate::base::error::some_of;
 
 pub fn write(report: &Report) -> String {
     let mut text = printable(&report.title()) + "\n";
@@ -40,6 +40,6 @@ pub fn write(report: &Report) -> String {
     section("Warnings", wrapped(report.warnings.clone(), "- "));
     section("Assumptions", wrapped(report.assumption_lines(), "- "));
     section("Inputs (SHA-256)", report.input_lines());
-    section("", vec![format!("Run time: {:.2} s", report.seconds)]);
+    section("", vec![format!("Run time: {:.2} s", report.solver.seconds)]);
     text
 }

@@ -4,10 +4,10 @@ use std::io;
 
 use vcd::{SimulationCommand, TimescaleUnit, Value, Writer};
 
-use super::Report;
 use super::layout::printable;
-use crate::error::{Error, Result};
-use crate::time::Time;
+use crate::analysis::result::Report;
+use crate::base::error::{Error, Result};
+use crate::base::time::Time;
 
 pub fn write(report: &Report) -> Result<String> {
     let mut bytes = Vec::new();
@@ -22,22 +22,26 @@ fn word(name: &str) -> String {
 }
 
 fn dump(report: &Report, writer: &mut Writer<&mut Vec<u8>>) -> io::Result<()> {
-    let moving =
-        || report.waveforms.iter().map(|waveform| waveform.wave).filter(|wave| !wave.late.is_never());
+    let moving = || {
+        report.evidence.waveforms.iter().map(|waveform| waveform.wave).filter(|wave| !wave.late.is_never())
+    };
     let shift = -moving().map(|wave| wave.early).min().unwrap_or_default().min(Time::ZERO);
-    writer.version(&format!("truedelay {}", super::VERSION))?;
-    let unit = if report.library_unit.is_some() { "" } else { " One unit of delay is 1 ns." };
+    writer.version(&format!("truedelay {}", crate::analysis::result::VERSION))?;
+    let unit = if report.provenance.library_unit.is_some() { "" } else { " One unit of delay is 1 ns." };
     writer.comment(&format!(
         "The second vector is launched at {} {}.{unit}",
         report.time(shift),
         report.unit()
     ))?;
-    writer.timescale(1, if report.library_unit.is_some() { TimescaleUnit::FS } else { TimescaleUnit::PS })?;
+    writer.timescale(
+        1,
+        if report.provenance.library_unit.is_some() { TimescaleUnit::FS } else { TimescaleUnit::PS },
+    )?;
     writer.add_module(&word(&report.design))?;
     let (mut initial, mut changes) = (Vec::new(), Vec::new());
     for (scope, on_path) in [("critical_path", true), ("side_inputs", false)] {
         writer.add_module(scope)?;
-        for waveform in report.waveforms.iter().filter(|waveform| waveform.on_path == on_path) {
+        for waveform in report.evidence.waveforms.iter().filter(|waveform| waveform.on_path == on_path) {
             let (id, wave) = (writer.add_wire(1, &word(&waveform.name))?, waveform.wave);
             initial.push((id, wave.first));
             changes.extend((wave.early < wave.late).then_some((wave.early, id, Value::X)));

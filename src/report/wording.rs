@@ -1,18 +1,18 @@
 //! The figures and sentences that the reports for people share.
 
-use super::{Bounds, Path, Reason, Report, VERSION, Verdict};
-use crate::solve::Halt;
-use crate::time::Time;
+use crate::analysis::result::{Bounds, Path, Reason, Report, VERSION, Verdict};
+use crate::base::stop::Halt;
+use crate::base::time::Time;
 
 impl Report {
     pub(super) fn unit(&self) -> &'static str {
-        if self.library_unit.is_some() { "ps" } else { "units" }
+        if self.provenance.library_unit.is_some() { "ps" } else { "units" }
     }
 
     pub(super) fn time(&self, time: Time) -> String {
         match time.finite() {
             None => "none".to_owned(),
-            Some(time) if self.library_unit.is_some() => format!("{time:.1}"),
+            Some(time) if self.provenance.library_unit.is_some() => format!("{time:.1}"),
             Some(time) => time.to_string(),
         }
     }
@@ -39,7 +39,7 @@ impl Report {
             "truedelay {VERSION}: {}, {} cells, {} delays, times in {}",
             self.design,
             self.cells,
-            self.delay_source,
+            self.provenance.delay_source,
             self.unit()
         )
     }
@@ -91,7 +91,7 @@ impl Report {
         if !sta.is_never() && self.lateness.transition.upper.is_never() {
             lines.push("No output can ever switch, so there is no transition delay.".to_owned());
         }
-        lines.extend(match self.halt {
+        lines.extend(match self.solver.halt {
             Some(Halt::Time) => Some("The time limit was reached. The upper bounds are proved; raise --time-limit to tighten them."),
             Some(Halt::Memory) => Some("The memory limit was reached. The upper bounds are proved; raise --memory-limit to tighten them."),
             Some(Halt::Interrupt) => Some("The search was interrupted. The upper bounds are proved."),
@@ -130,7 +130,8 @@ impl Report {
     }
 
     pub(super) fn input_lines(&self) -> Vec<String> {
-        self.inputs
+        self.provenance
+            .inputs
             .iter()
             .map(|input| format!("{}  {} ({})", input.sha256, input.path.display(), input.role))
             .collect()

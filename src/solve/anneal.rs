@@ -6,7 +6,7 @@ use super::board::Board;
 use super::network::Network;
 use super::search::Scale;
 use super::simulate::{LANES, Simulator};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::primitives::Vector;
 
 /// The outputs that are simulated, from the top by their caps.

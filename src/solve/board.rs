@@ -7,18 +7,11 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use super::{Problem, Settings, Stop};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::stop::Halt;
+use crate::base::system;
+use crate::base::time::Time;
 use crate::primitives::{Witness, evaluate};
-use crate::system;
-use crate::time::Time;
-
-/// Why a search ended before its bounds met.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Halt {
-    Time,
-    Memory,
-    Interrupt,
-}
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Statistics {
@@ -171,7 +164,7 @@ pub fn supervise(
             break;
         }
     }
-    board.stop.flag.store(true, Ordering::Relaxed);
+    board.stop.set();
     // Under a cap that the system sets, an allocation inside clingo fails first.
     if result.as_ref().is_err_and(|error| error.to_string().contains("BadAlloc")) {
         (halt, result) = (Some(Halt::Memory), Ok(()));

@@ -14,7 +14,7 @@ use super::network::Network;
 use super::screen::{Bits, Screen, WORDS};
 use super::search::Scale;
 use super::simulate::{LANES, Simulator};
-use crate::error::Result;
+use crate::base::error::Result;
 
 /// Annealing does as well on a narrower bus, and a wider one is hardly a number.
 const WIDTHS: RangeInclusive<usize> = 8..=128;

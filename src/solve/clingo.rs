@@ -9,7 +9,7 @@ use clingo::{
 };
 
 use super::Stop;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// How often a running search looks at its [`Stop`].
 const POLL: Duration = Duration::from_millis(10);

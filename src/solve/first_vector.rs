@@ -3,9 +3,9 @@
 use fastrand::Rng;
 
 use super::board::Board;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::time::Time;
 use crate::primitives::{Model, Signal, Witness, evaluate};
-use crate::time::Time;
 
 /// Gate evaluations that one call may spend, and the most vectors that it tries.
 const BUDGET: usize = 20_000_000;

@@ -1,13 +1,13 @@
 //! Runs one of the `.lp` encodings as it stands: clingo grounds it and maximises the delay.
 
+use super::Encoding;
 use super::board::{Board, Statistics};
 use super::clingo::Program;
 use super::first_vector;
-use crate::Encoding;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::time::Time;
 use crate::primitives::facts::{self, Grid};
 use crate::primitives::{Circuit, Model, Signal, Witness, evaluate};
-use crate::time::Time;
 
 /// Whether clingo grounds the circuit exactly, and in a few milliseconds.
 pub fn is_small(circuit: &Circuit) -> bool {

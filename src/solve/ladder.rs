@@ -17,7 +17,7 @@ use rustc_hash::FxHashMap;
 
 use super::clingo::{Clauses, Literal};
 use super::network::{Network, Node, Rail, Role, Term};
-use crate::time::{BOTH, Time};
+use crate::base::time::{BOTH, Time};
 
 #[derive(Clone, Copy)]
 struct Rung {

@@ -20,16 +20,16 @@ mod tests;
 mod window;
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
-pub use board::{Halt, Outcome, Statistics};
+pub use board::{Outcome, Statistics};
 pub use clingo::Answer;
 
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::stop::Stop;
+use crate::base::time::Time;
 use crate::primitives::{Circuit, Model, Witness};
-use crate::time::Time;
-use crate::{Encoding, Grounder};
 
 /// The question "how late can these outputs be?".
 pub struct Problem {
@@ -41,6 +41,34 @@ pub struct Problem {
     pub hint: Option<Witness>,
 }
 
+/// The file in `encodings/` that solves the transition model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Encoding {
+    Windowed,
+    Advanced,
+    Basic,
+}
+
+impl Encoding {
+    pub fn name(self) -> &'static str {
+        match self {
+            Encoding::Windowed => "windowed",
+            Encoding::Advanced => "advanced",
+            Encoding::Basic => "basic",
+        }
+    }
+}
+
+/// What instantiates an encoding's rules.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Grounder {
+    /// clingo for small circuits, and else the backend.
+    Auto,
+    Clingo,
+    Backend,
+}
+
+/// How to search, and within which limits.
 #[derive(Clone)]
 pub struct Settings {
     pub encoding: Encoding,
@@ -52,23 +80,6 @@ pub struct Settings {
     pub memory: u64,
     /// Set by Ctrl-C.
     pub interrupt: Arc<AtomicBool>,
-}
-
-/// Tells a search to end.
-#[derive(Clone, Default)]
-pub struct Stop {
-    flag: Arc<AtomicBool>,
-    deadline: Option<Instant>,
-}
-
-impl Stop {
-    pub fn new(flag: Arc<AtomicBool>, deadline: Option<Instant>) -> Stop {
-        Stop { flag, deadline }
-    }
-
-    pub fn is_set(&self) -> bool {
-        self.flag.load(Ordering::Relaxed) || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
-    }
 }
 
 /// Searches until the bounds meet or a limit is reached. `progress` sees the bounds as they move.

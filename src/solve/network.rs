@@ -6,10 +6,10 @@
 
 use std::ops::Range;
 
+use crate::base::index::{Lists, ids, index_type};
+use crate::base::time::{BOTH, Pair, Time};
 use crate::design::logic::Kind;
-use crate::index::{Lists, ids, index_type};
 use crate::primitives::{Circuit, Op, Signal};
-use crate::time::{BOTH, Pair, Time};
 
 index_type!(Node);
 index_type!(
@@ -286,7 +286,7 @@ impl Builder<'_> {
 
     fn node(&mut self, role: Role, cubes: Pair<Vec<Vec<Term>>>) -> Pair<Term> {
         let network = &mut self.network;
-        let node: Node = crate::index::push(&mut network.roles, role);
+        let node: Node = crate::base::index::push(&mut network.roles, role);
         for mut cubes in cubes.0 {
             cubes.retain(|cube| !contradicts(cube));
             let mut terms: Vec<Term> = cubes.concat();

@@ -8,7 +8,7 @@ use std::ops::Not;
 use multiversion::multiversion;
 
 use super::network::{Network, Rail, Role, Term};
-use crate::time::{BOTH, Time};
+use crate::base::time::{BOTH, Time};
 
 pub const WORDS: usize = 32;
 

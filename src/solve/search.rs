@@ -13,9 +13,9 @@ use super::clingo::Answer;
 use super::first_vector;
 use super::network::{Network, Side};
 use super::window::Window;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::time::Time;
 use crate::primitives::{Circuit, Model, Witness};
-use crate::time::Time;
 
 /// clasp's configurations for the prover and then for each helper, which so differ.
 const CONFIGURATIONS: [&str; 4] = ["crafty", "trendy", "tweety", "jumpy"];

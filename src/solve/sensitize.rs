@@ -4,11 +4,11 @@ use std::fmt::Write;
 
 use rustc_hash::FxHashMap;
 
+use super::Grounder;
 use super::Stop;
 use super::clingo::{Answer, Assumption, Clauses, Literal, Program};
-use crate::Grounder;
-use crate::error::Result;
-use crate::index::Lists;
+use crate::base::error::Result;
+use crate::base::index::Lists;
 
 /// The conflicts that one question may take. A path that needs more is left as it is.
 const PATIENCE: u64 = 20_000;

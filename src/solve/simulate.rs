@@ -4,9 +4,9 @@ use multiversion::multiversion;
 
 use super::board::Board;
 use super::network::{Network, Node, Rail, Role};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::time::{BOTH, Time};
 use crate::primitives::Circuit;
-use crate::time::{BOTH, Time};
 
 pub const LANES: usize = 64;
 

@@ -12,11 +12,11 @@ use super::sensitize::{Logic, Sensitizer};
 use super::simulate::Simulator;
 use super::window::Window;
 use super::*;
+use crate::base::time::Pair;
 use crate::design::logic::Kind;
 use crate::primitives::facts::Grid;
 use crate::primitives::random::{self, Delays};
 use crate::primitives::{Op, Output, Signal, Vector, evaluate};
-use crate::time::Pair;
 
 const MODELS: [Model; 2] = [Model::Floating, Model::Transition];
 

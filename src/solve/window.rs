@@ -8,9 +8,9 @@ use super::clingo::{Answer, Clauses, Literal};
 use super::ladder::{Ladder, Requests};
 use super::network::{Network, Node, Rail, Role};
 use super::{Problem, Stop};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::time::{BOTH, Time};
 use crate::primitives::{Model, Vector, Witness};
-use crate::time::{BOTH, Time};
 
 /// Beyond this many atoms, rungs come only from refinement.
 const MOST_ATOMS: usize = 1_000_000;

@@ -7,12 +7,12 @@ use super::clocks::ArrivalId;
 use super::exceptions::{Point, TagId, Tags};
 use super::graph::ArcId;
 use super::starts::{Start, StartId, StartKind};
+use crate::base::error::{Error, Result};
+use crate::base::index::{Lists, ids, index_type};
+use crate::base::limits;
+use crate::base::time::{BOTH, Pair, Time};
 use crate::design::cell::Role;
 use crate::design::{NetId, Terminal};
-use crate::error::{Error, Result};
-use crate::index::{Lists, ids, index_type};
-use crate::limits;
-use crate::time::{BOTH, Pair, Time};
 
 index_type!(EventId);
 

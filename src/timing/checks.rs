@@ -8,10 +8,10 @@ use super::endpoints::{Capture, CaptureEdge, CheckKind, Endpoint, EndpointId};
 use super::exceptions::{Point, TagId};
 use super::latches::Passing;
 use super::waveforms;
+use crate::base::index::{ids, index_type};
+use crate::base::time::{LATE, Pair, Time};
 use crate::design::Terminal;
 use crate::design::constraints::{ClockEdge, Effect, Mode};
-use crate::index::{ids, index_type};
-use crate::time::{LATE, Pair, Time};
 
 index_type!(CheckId);
 

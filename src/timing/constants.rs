@@ -2,14 +2,14 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::base::error::{Error, Result};
+use crate::base::index::{Lists, ids};
+use crate::base::limits;
+use crate::base::time::Pair;
 use crate::design::cell::{Cell, CellArc, Drive, Role, When, following};
 use crate::design::constraints::Constraints;
 use crate::design::logic::{Cover, Reduced};
 use crate::design::{CellId, Design, InstanceId, NetId, PinId, Terminal};
-use crate::error::{Error, Result};
-use crate::index::{Lists, ids};
-use crate::limits;
-use crate::time::Pair;
 
 /// A cell under one pattern of constant pins.
 pub struct View {

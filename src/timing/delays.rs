@@ -3,13 +3,13 @@
 use super::clocks::ClockNetwork;
 use super::graph::{ArcId, EdgeDelays, Graph};
 use super::sdf_match;
+use crate::base::error::{Error, Result};
+use crate::base::index::ids;
+use crate::base::time::{BOTH, EARLY, EDGE_PAIRS, LATE, Pair, Time};
 use crate::design::annotation::Annotation;
 use crate::design::cell::{Cell, Drive, Role};
 use crate::design::constraints::{Constraints, Driver};
 use crate::design::{Design, NetId, PinId, Terminal};
-use crate::error::{Error, Result};
-use crate::index::ids;
-use crate::time::{BOTH, EARLY, EDGE_PAIRS, LATE, Pair, Time};
 
 /// Slews in ps, or loads in fF: by early or late, then by edge.
 type Quantities = Pair<Pair<f64>>;

@@ -5,12 +5,12 @@ use rustc_hash::FxHashMap;
 use super::Timer;
 use super::clocks::ArrivalId;
 use super::graph::Arc;
+use crate::base::index::{ids, index_type, push};
+use crate::base::time::{BOTH, EARLY, LATE, Pair, Time};
 use crate::design::cell::Role;
 use crate::design::constraints::{ClockEdge, PortDelay};
 use crate::design::logic::Literal;
 use crate::design::{PinId, PortId, Terminal};
-use crate::index::{ids, index_type, push};
-use crate::time::{BOTH, EARLY, LATE, Pair, Time};
 
 index_type!(EndpointId);
 

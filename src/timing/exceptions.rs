@@ -5,10 +5,10 @@ use std::cmp::Reverse;
 
 use rustc_hash::FxHashMap;
 
+use crate::base::index::{index_type, push};
+use crate::base::time::{Pair, Time};
 use crate::design::Terminal;
 use crate::design::constraints::{ClockEdge, ClockId, Effect, Exception, Points};
-use crate::index::{index_type, push};
-use crate::time::{Pair, Time};
 
 index_type!(TagId);
 

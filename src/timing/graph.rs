@@ -3,13 +3,13 @@
 use rustc_hash::FxHashMap;
 
 use super::constants::{ArcGroup, Constants};
+use crate::base::error::{Error, Result, Warnings, some_of};
+use crate::base::index::{Lists, ids, index_type};
+use crate::base::time::{Pair, Time};
 use crate::design::annotation::Delays;
 use crate::design::cell::{Drive, Role};
 use crate::design::constraints::Constraints;
 use crate::design::{Design, InstanceId, NetId, PinId, Terminal};
-use crate::error::{Error, Result, Warnings, some_of};
-use crate::index::{Lists, ids, index_type};
-use crate::time::{Pair, Time};
 
 index_type!(ArcId);
 

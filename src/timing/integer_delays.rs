@@ -1,10 +1,10 @@
 //! Unit and fan-out delays, and a facts file's own: one delay for each gate.
 
 use super::graph::Graph;
+use crate::base::index::ids;
+use crate::base::time::{Pair, Time};
 use crate::design::cell::Role;
 use crate::design::{Design, NetId, PinId};
-use crate::index::ids;
-use crate::time::{Pair, Time};
 
 /// Gives each arc through logic the delay of its output pin, by edge. Registers take no time.
 fn assign(graph: &mut Graph, delay: impl Fn(PinId) -> Pair<Time>) {

@@ -4,10 +4,10 @@ use rustc_hash::FxHashMap;
 
 use super::Timer;
 use super::starts::{Start, StartKind};
+use crate::base::time::{EDGE_PAIRS, Pair, Time};
 use crate::design::Terminal;
 use crate::design::cell::Role;
 use crate::design::constraints::ClockEdge;
-use crate::time::{EDGE_PAIRS, Pair, Time};
 
 /// For each latch's data pin and opening edge: how long after that edge each edge of data passes.
 /// Data later than the closing edge is a violation there, and goes no further.

@@ -16,13 +16,13 @@ mod waveforms;
 
 pub use sdf_match::Coverage;
 
+use crate::base::error::{Result, Warnings};
+use crate::base::index::ids;
+use crate::base::time::{BOTH, LATE, Pair, Time};
 use crate::design::annotation::Annotation;
 use crate::design::cell::Role;
 use crate::design::constraints::{ClockId, Constraints, Exception, Mode};
 use crate::design::{Design, Terminal};
-use crate::error::{Result, Warnings};
-use crate::index::ids;
-use crate::time::{BOTH, LATE, Pair, Time};
 use arrivals::Arrivals;
 use checks::Check;
 use clocks::ClockNetwork;

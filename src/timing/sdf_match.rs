@@ -1,12 +1,12 @@
 //! Which SDF entries annotate which Liberty arcs.
 
 use super::graph::{ArcId, Graph};
+use crate::base::error::Warnings;
+use crate::base::index::ids;
+use crate::base::time::{EDGE_PAIRS, LATE, Time};
 use crate::design::annotation::{Annotation, Entry};
 use crate::design::cell::{Cell, CellArc, Role, When};
 use crate::design::{Design, Terminal};
-use crate::error::Warnings;
-use crate::index::ids;
-use crate::time::{EDGE_PAIRS, LATE, Time};
 
 /// How much of the design an SDF file annotates.
 #[derive(Clone, Copy, Debug)]

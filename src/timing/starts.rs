@@ -3,11 +3,11 @@
 use super::Timer;
 use super::clocks::ArrivalId;
 use super::graph::ArcId;
+use crate::base::index::{ids, index_type};
+use crate::base::time::{BOTH, LATE, Pair, Time};
 use crate::design::cell::Role;
 use crate::design::constraints::{ClockEdge, PortDelay};
 use crate::design::{NetId, Terminal};
-use crate::index::{ids, index_type};
-use crate::time::{BOTH, LATE, Pair, Time};
 
 index_type!(StartId);
 

@@ -2,14 +2,14 @@
 
 use super::clocks::ClockNetwork;
 use super::graph::Graph;
+use crate::base::error::{Error, Result};
+use crate::base::index::ids;
+use crate::base::time::{FALL, Pair, RISE, Time};
 use crate::design::cell::Role;
 use crate::design::constraints::{
     Clock, ClockEdge, ClockId, Constraints, Derivation, Generated, Mode, PortDelay,
 };
 use crate::design::{Design, NetId, Terminal};
-use crate::error::{Error, Result};
-use crate::index::ids;
-use crate::time::{FALL, Pair, RISE, Time};
 
 /// The constraints that `--period` stands for. The clock's ports are those that reach a register's
 /// clock pin through buffers and inverters alone.

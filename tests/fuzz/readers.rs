@@ -5,37 +5,31 @@
 
 #![allow(dead_code, unused_imports)]
 
+#[path = "../../src/base/mod.rs"]
+mod base;
 #[path = "../../src/design/mod.rs"]
 mod design;
-#[path = "../../src/error.rs"]
-mod error;
 #[path = "../../src/formats/mod.rs"]
 mod formats;
-#[path = "../../src/index.rs"]
-mod index;
-#[path = "../../src/limits.rs"]
-mod limits;
 #[path = "../../src/primitives/mod.rs"]
 mod primitives;
-#[path = "../../src/system.rs"]
-mod system;
-#[path = "../../src/time.rs"]
-mod time;
 #[path = "../../src/timing/mod.rs"]
 mod timing;
+#[path = "../../src/tools/mod.rs"]
+mod tools;
 
 use std::sync::LazyLock;
 
 use design::constraints::Constraints;
 use design::{Design, Name, Port};
-use error::{Error, Result, Warnings};
+use base::error::{Error, Result, Warnings};
 use formats::expression::{Expression, Syntax};
 use formats::liberty::Libraries;
 use formats::source::Source;
 use formats::yosys::{Linking, Netlist};
 use primitives::scenario::Scenario;
 use primitives::trust::Launch;
-use time::Time;
+use base::time::Time;
 use timing::{Clocking, DelayModel, Timer};
 
 static LIBRARY: LazyLock<Libraries> =

@@ -8,12 +8,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::signals::Signals;
 use super::source::Source;
+use crate::base::error::{Error, Result, excerpt};
+use crate::base::index::ids;
+use crate::base::limits;
+use crate::base::time::{BOTH, Pair, Time};
 use crate::design::logic::Kind;
 use crate::design::{Design, NetId, OwnTiming};
-use crate::error::{Error, Result, excerpt};
-use crate::index::ids;
-use crate::limits;
-use crate::time::{BOTH, Pair, Time};
 use scanner::Scanner;
 
 /// The newest `truedelay_facts(N)` that this release reads, and the one that it writes.

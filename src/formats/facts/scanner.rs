@@ -1,8 +1,8 @@
 //! Splits text into facts, and spells each ground term in one way.
 
-use crate::error::{Error, Result, excerpt};
+use crate::base::error::{Error, Result, excerpt};
+use crate::base::limits;
 use crate::formats::source::Source;
-use crate::limits;
 
 pub struct Scanner<'a> {
     source: &'a Source,

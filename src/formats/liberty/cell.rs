@@ -5,12 +5,12 @@ use rustc_hash::FxHashMap;
 use super::group::{Group, words};
 use super::header::Header;
 use super::pins::{Declared, declare, expand, too_many};
+use crate::base::error::{Result, excerpt};
+use crate::base::limits;
+use crate::base::time::{BOTH, EARLY, FALL, LATE, Pair, RISE};
 use crate::design::cell::{Cell, CellArc, CellPin, Direction, Drive, Role, When, following, from_edge};
 use crate::design::logic::{Function, Truth};
-use crate::error::{Result, excerpt};
 use crate::formats::expression::{Expression, Syntax};
-use crate::limits;
-use crate::time::{BOTH, EARLY, FALL, LATE, Pair, RISE};
 
 struct Reader<'a> {
     header: &'a Header,

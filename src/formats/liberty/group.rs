@@ -4,7 +4,7 @@ use liberty_parse::Value;
 use liberty_parse::ast::{GroupItem, LibertyAst};
 
 use super::tidy::{LINE, TEXT_MARK};
-use crate::error::{Error, Result, excerpt};
+use crate::base::error::{Error, Result, excerpt};
 
 /// Parses the tidy text of one group.
 pub fn parse(file: &str, line: usize, tidy: &str) -> Result<GroupItem> {

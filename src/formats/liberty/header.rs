@@ -3,9 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use super::group::Group;
+use crate::base::error::{Result, excerpt};
+use crate::base::time;
 use crate::design::cell::{Direction, Table};
-use crate::error::{Result, excerpt};
-use crate::time;
 
 #[derive(Debug)]
 pub struct Header {

@@ -11,8 +11,8 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::FxHashMap;
 
 use super::source::{Format, Source};
+use crate::base::error::{Error, Result};
 use crate::design::cell::Cell;
-use crate::error::{Error, Result};
 use group::Group;
 use header::Header;
 

@@ -4,8 +4,8 @@ use rustc_hash::FxHashMap;
 
 use super::group::{Group, words};
 use super::header::{Header, bus_types};
-use crate::error::{Error, Result};
-use crate::limits;
+use crate::base::error::{Error, Result};
+use crate::base::limits;
 
 /// A pin and the groups that describe it, outermost first: its bus or bundle, then its own.
 pub struct Declared<'a> {

@@ -6,9 +6,9 @@
 
 use std::fmt::Write;
 
-use crate::error::{Error, Result, excerpt};
+use crate::base::error::{Error, Result, excerpt};
+use crate::base::limits;
 use crate::formats::source::Source;
-use crate::limits;
 
 /// Starts every text value, so that the crate never takes a name such as `INF` for a number.
 pub const TEXT_MARK: char = '=';

@@ -1,7 +1,7 @@
 //! A command's options and operands, and the Tcl lists inside them.
 
-use crate::error::excerpt;
-use crate::time::{BOTH, Pair};
+use crate::base::error::excerpt;
+use crate::base::time::{BOTH, Pair};
 
 /// A command's result, or the cause and remedy of its failure.
 pub type Outcome<T = String> = Result<T, String>;

@@ -3,10 +3,10 @@
 use super::arguments::{Arguments, Outcome, count, elements, number};
 use super::queries::{Class, Object};
 use super::{Command, Reader, done};
+use crate::base::index::{ids, push};
+use crate::base::time::{BOTH, EARLY, FALL, LATE, Pair, RISE, Time};
 use crate::design::Terminal;
 use crate::design::constraints::{Clock, ClockEdge, ClockId, Derivation, Generated};
-use crate::index::{ids, push};
-use crate::time::{BOTH, EARLY, FALL, LATE, Pair, RISE, Time};
 
 pub const COMMANDS: &[Command] = &[
     ("create_clock", "-name= -period= -waveform= -add -comment= sources?", |reader, a| reader.create(a)),

@@ -3,12 +3,12 @@
 use super::arguments::{Arguments, Outcome, count, number};
 use super::queries::{Class, Object};
 use super::{Command, Reader, done};
+use crate::base::error::excerpt;
+use crate::base::index::Lists;
+use crate::base::time::{BOTH, Pair};
 use crate::design::Terminal;
 use crate::design::cell::{CellArc, Role};
 use crate::design::constraints::{Effect, Exception, Points};
-use crate::error::excerpt;
-use crate::index::Lists;
-use crate::time::{BOTH, Pair};
 
 macro_rules! path_syntax {
     ($more:literal) => {

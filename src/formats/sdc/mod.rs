@@ -12,12 +12,12 @@ use std::path::{Path, PathBuf};
 
 use super::liberty::Libraries;
 use super::source::{Fingerprint, Format, Source};
+use crate::base::error::{Result, Warnings, excerpt};
+use crate::base::index::Lists;
+use crate::base::time::{self, Time};
 use crate::design::constraints::{ClockId, Constraints, Mode};
 use crate::design::lookup::Index;
 use crate::design::{Design, InstanceId, PortId, Terminal};
-use crate::error::{Result, Warnings, excerpt};
-use crate::index::Lists;
-use crate::time::{self, Time};
 use arguments::{Arguments, Outcome, number};
 
 /// Its names, its syntax as [`Arguments::parse`] takes it, and what it does.

@@ -3,11 +3,11 @@
 use super::arguments::{Arguments, Outcome, number};
 use super::queries::{Class, Object};
 use super::{Command, Reader, done};
+use crate::base::error::excerpt;
+use crate::base::time::{BOTH, LATE, Pair, Time};
 use crate::design::cell::{Direction, Role};
 use crate::design::constraints::{ClockEdge, Driver, PortDelay};
 use crate::design::{PortId, Terminal};
-use crate::error::excerpt;
-use crate::time::{BOTH, LATE, Pair, Time};
 
 const DELAY: &str = "-clock= -clock_fall -rise -fall -min -max -add_delay -source_latency_included -network_latency_included delay ports";
 

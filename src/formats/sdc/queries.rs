@@ -2,13 +2,13 @@
 
 use super::arguments::{Arguments, Outcome, elements};
 use super::{Command, Reader};
+use crate::base::error::excerpt;
+use crate::base::index::ids;
+use crate::base::limits;
 use crate::design::cell::{Direction, Role};
 use crate::design::constraints::ClockId;
 use crate::design::lookup::Pattern;
 use crate::design::{InstanceId, PortId, Terminal, display_path};
-use crate::error::excerpt;
-use crate::index::ids;
-use crate::limits;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Object {

@@ -2,13 +2,13 @@
 
 use std::fmt::Write as _;
 use std::io::{BufRead, BufReader, Write};
-use std::process::{Child, Command, Stdio};
 use std::sync::mpsc;
+use std::thread;
 use std::time::Instant;
-use std::{env, thread};
 
-use crate::error::{Error, Result};
-use crate::{limits, system};
+use crate::base::error::{Error, Result};
+use crate::base::limits;
+use crate::tools::TCLSH;
 
 /// One SDC command, with its arguments already substituted.
 pub struct Call<'a> {
@@ -18,37 +18,18 @@ pub struct Call<'a> {
     pub arguments: &'a [String],
 }
 
-/// Ends the child however the evaluation ends.
-struct Shell(Child);
-
-impl Drop for Shell {
-    fn drop(&mut self) {
-        _ = self.0.kill();
-        _ = self.0.wait();
-    }
-}
-
 /// Evaluates `files` in order. Each of `commands` goes to `handle`, as does `read_file`.
 pub fn evaluate(
     files: &[String],
     commands: &[&str],
     mut handle: impl FnMut(Call) -> Result<String, String>,
 ) -> Result<()> {
-    let program = env::var_os("TRUEDELAY_TCLSH").unwrap_or_else(|| "tclsh".into());
-    let mut command = Command::new(&program);
-    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
-    let mut shell = Shell(system::tied(&mut command, Some(limits::SDC_MEMORY)).spawn().map_err(|cause| {
-        let program = program.display();
-        Error::in_file(
-            &files[0],
-            format_args!(
-                "SDC is Tcl, and `{program}` did not start: {cause}; install Tcl 8.6 (the `tcl` package)"
-            ),
-        )
-    })?);
-    let (Some(mut input), Some(output)) = (shell.0.stdin.take(), shell.0.stdout.take()) else {
-        return Err(Error::internal("tclsh has no pipes"));
-    };
+    let shell = TCLSH
+        .converse(limits::SDC_MEMORY)
+        .map_err(|failure| Error::in_file(&files[0], format_args!("SDC is Tcl, and {failure}")))?;
+    let _running = shell.child;
+    let mut input = shell.input;
+    let output = shell.output;
     let (sender, lines) = mpsc::channel();
     thread::spawn(move || {
         BufReader::new(output).lines().map_while(Result::ok).try_for_each(|line| sender.send(line))

@@ -4,12 +4,12 @@ mod syntax;
 
 use super::expression::{Expression, Syntax};
 use super::source::{Format, Source};
+use crate::base::error::{Error, Result, Warnings, excerpt};
+use crate::base::time::{self, BOTH, FALL, Pair, RISE, Time};
 use crate::design::annotation::{Annotation, Delays, Entry, widest};
 use crate::design::cell::{Role, When};
 use crate::design::lookup::Index;
 use crate::design::{Design, InstanceId, PinId, PortId, Terminal};
-use crate::error::{Error, Result, Warnings, excerpt};
-use crate::time::{self, BOTH, FALL, Pair, RISE, Time};
 use syntax::{Entries, Item, List};
 
 struct Reader<'a> {

@@ -1,8 +1,8 @@
 //! SDF's nested lists.
 
-use crate::error::{Result, excerpt};
+use crate::base::error::{Result, excerpt};
+use crate::base::limits;
 use crate::formats::source::Source;
-use crate::limits;
 
 #[derive(Debug)]
 pub enum Item<'a> {

@@ -8,10 +8,10 @@ use rustc_hash::FxHashMap;
 use super::Netlist;
 use super::json::{Bit, Instance, Module};
 use super::link::{Linked, Type, is_power};
+use crate::base::error::{Error, Result};
+use crate::base::index::{ids, push};
 use crate::design::cell::Cell;
 use crate::design::{CellId, DIVIDER, Design, Name, Net, NetId, Port, ScopeId};
-use crate::error::{Error, Result};
-use crate::index::{ids, push};
 
 /// One instance of a module, and the net of each of its bit numbers.
 struct Scope {

@@ -7,12 +7,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::json::{Instance, Module};
 use super::{Linking, Netlist, builtin};
+use crate::base::error::{Error, Result, Warnings, some_of};
+use crate::base::index::push;
+use crate::base::limits;
 use crate::design::CellId;
 use crate::design::cell::{Cell, CellPin};
-use crate::error::{Error, Result, Warnings, some_of};
 use crate::formats::liberty::Libraries;
-use crate::index::push;
-use crate::limits;
 
 #[derive(Clone, Copy)]
 pub enum Type {

@@ -7,8 +7,8 @@ mod link;
 
 use super::liberty::Libraries;
 use super::source::Source;
+use crate::base::error::{Error, Result, Warnings};
 use crate::design::Design;
-use crate::error::{Error, Result, Warnings};
 
 /// A parsed netlist. Parsing needs no library, so the two can be read at the same time.
 pub struct Netlist<'a> {

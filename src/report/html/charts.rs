@@ -3,8 +3,8 @@
 use std::fmt::Write;
 
 use super::escaped;
-use crate::report::{EndpointSummary, Path, Report};
-use crate::time::Time;
+use crate::analysis::result::{EndpointSummary, Path, Report};
+use crate::base::time::Time;
 
 const WIDTH: f64 = 1100.0;
 /// The room for names on the left of a chart, and for figures on its right.
@@ -69,9 +69,9 @@ fn delays(report: &Report, endpoint: &EndpointSummary) -> [f64; 2] {
 
 pub fn worst_endpoints(report: &Report) -> String {
     let endpoints = &report.endpoints[..report.endpoints.len().min(LABELLED)];
-    let scale = (WIDTH - NAMES - FIGURES) / delays(report, &endpoints[0].1)[0].max(1e-3);
+    let scale = (WIDTH - NAMES - FIGURES) / delays(report, &endpoints[0])[0].max(1e-3);
     let mut drawing = Drawing(String::new());
-    for (row, (_, endpoint)) in endpoints.iter().enumerate() {
+    for (row, endpoint) in endpoints.iter().enumerate() {
         let ([sta, proved], y) = (delays(report, endpoint), row as f64 * ROW);
         let most = if endpoint.lateness.of(report.signoff).within(report.tolerance) { "" } else { "≤ " };
         drawing.text("", [NAMES - 8.0, y + 12.0], "end", 36, &endpoint.name);
@@ -90,15 +90,15 @@ pub fn all_endpoints(report: &Report) -> String {
     const HEIGHT: f64 = 160.0;
     let runs = report.endpoints.chunks(report.endpoints.len().div_ceil(WIDTH as usize));
     let (width, scale) =
-        (WIDTH / runs.len() as f64, HEIGHT / delays(report, &report.endpoints[0].1)[0].max(1e-3));
+        (WIDTH / runs.len() as f64, HEIGHT / delays(report, &report.endpoints[0])[0].max(1e-3));
     let mut drawing = Drawing(String::new());
     for (column, run) in runs.enumerate() {
         for (class, which) in [("sta", 0), ("true", 1)] {
-            let delay = run.iter().map(|(_, endpoint)| delays(report, endpoint)[which]).fold(0.0, f64::max);
+            let delay = run.iter().map(|endpoint| delays(report, endpoint)[which]).fold(0.0, f64::max);
             drawing.rectangle(
                 class,
                 [column as f64 * width, HEIGHT - delay * scale, width + 0.3, delay * scale],
-                &format!("{}: {delay:.1}", run[0].1.name),
+                &format!("{}: {delay:.1}", run[0].name),
             );
         }
     }
@@ -165,7 +165,7 @@ pub fn path(report: &Report, path: &Path) -> String {
 }
 
 pub fn waveforms(report: &Report) -> String {
-    let shown = &report.waveforms[report.waveforms.len().saturating_sub(MOST_DRAWN)..];
+    let shown = &report.evidence.waveforms[report.evidence.waveforms.len().saturating_sub(MOST_DRAWN)..];
     let times = || {
         shown
             .iter()

@@ -5,7 +5,7 @@ mod charts;
 use std::fmt::Write;
 
 use super::layout::{Table, printable};
-use super::{Report, Verdict};
+use crate::analysis::result::{Report, Verdict};
 
 fn escaped(text: &str) -> String {
     printable(text)

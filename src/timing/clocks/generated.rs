@@ -3,10 +3,10 @@
 use rustc_hash::FxHashSet;
 
 use super::{Arrival, ArrivalId, Node, Reach, Tracer, own_node};
+use crate::base::time::Pair;
 use crate::design::cell::Role;
 use crate::design::constraints::{ClockId, Derivation, Generated};
 use crate::design::{NetId, Terminal};
-use crate::time::Pair;
 use crate::timing::graph::{Arc, Graph};
 
 impl Tracer<'_> {

@@ -7,13 +7,13 @@ use std::collections::BTreeSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::graph::{Arc, Graph};
+use crate::base::error::Warnings;
+use crate::base::index::{index_type, push};
+use crate::base::time::{BOTH, EARLY, LATE, Pair, Time};
 use crate::design::annotation::widest;
 use crate::design::cell::Role;
 use crate::design::constraints::{ClockEdge, ClockId, Constraints, Mode};
 use crate::design::{Design, NetId, PinId, Terminal};
-use crate::error::Warnings;
-use crate::index::{index_type, push};
-use crate::time::{BOTH, EARLY, LATE, Pair, Time};
 
 index_type!(ArrivalId);
 

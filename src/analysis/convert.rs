@@ -2,19 +2,19 @@
 
 use rustc_hash::FxHashSet;
 
+use super::result::VERSION;
+use crate::base::error::{Error, Result};
+use crate::base::index::ids;
+use crate::base::time::Time;
 use crate::design::NetId;
 use crate::design::constraints::Mode;
-use crate::error::{Error, Result};
-use crate::index::ids;
-use crate::load::Loaded;
 use crate::primitives::facts::{self, Grid};
 use crate::primitives::scenario::Scenario;
 use crate::primitives::trust::Launch;
-use crate::report::VERSION;
-use crate::time::Time;
 use crate::timing::Timer;
 
-pub fn facts(loaded: &Loaded, timer: &Timer, resolution: Option<Time>) -> Result<String> {
+/// The text of the facts file. `delay_source` is for its heading.
+pub fn facts(timer: &Timer, delay_source: &str, resolution: Option<Time>) -> Result<String> {
     let (design, sta) = (timer.design, timer.analyse(&[])?);
     let mut groups = Launch::groups(timer, &sta);
     if groups.len() > 1 || sta.checks.iter().any(|check| !check.maskable) {
@@ -51,7 +51,7 @@ pub fn facts(loaded: &Loaded, timer: &Timer, resolution: Option<Time>) -> Result
         Mode::Free => format!("% An answer delay(T) is a delay of T steps minus {} {unit}.\n", -grid.base),
         _ => format!("% An answer delay(T) is a slack of {} {unit} minus T steps.\n", -grid.base),
     };
-    let title = format!("{} with {} delays", design.name.escape_debug(), loaded.delay_source());
+    let title = format!("{} with {} delays", design.name.escape_debug(), delay_source);
     let header = format!(
         "% {title}, written by truedelay {VERSION}.\n% One step of time is {} {unit}{rounding}.\n{meaning}",
         grid.step

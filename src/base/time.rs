@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::{Add, Index, IndexMut, Neg, Sub};
 
-use crate::limits;
+use crate::base::limits;
 
 /// A time in thousandths of the report's unit: femtoseconds, when that unit is the picosecond.
 ///

@@ -5,8 +5,9 @@ use std::str::FromStr;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use crate::error::{Error, Result};
-use crate::time::{self, Time};
+use crate::base::error::{Error, Result};
+use crate::base::time::{self, Time};
+use crate::solve;
 
 /// The true critical delay of a netlist, beside the STA delay, with vectors that show it
 #[derive(Debug, Parser)]
@@ -203,6 +204,26 @@ pub enum Grounder {
     Clingo,
     /// The same rules go through clingo's backend, as they are needed
     Backend,
+}
+
+impl From<Encoding> for solve::Encoding {
+    fn from(option: Encoding) -> Self {
+        match option {
+            Encoding::Windowed => Self::Windowed,
+            Encoding::Advanced => Self::Advanced,
+            Encoding::Basic => Self::Basic,
+        }
+    }
+}
+
+impl From<Grounder> for solve::Grounder {
+    fn from(option: Grounder) -> Self {
+        match option {
+            Grounder::Auto => Self::Auto,
+            Grounder::Clingo => Self::Clingo,
+            Grounder::Backend => Self::Backend,
+        }
+    }
 }
 
 /// A number, with a unit or in the library's.

@@ -5,7 +5,8 @@
 use std::os::unix::process::CommandExt;
 use std::process::Command;
 
-/// Makes a child die with this process, even if this one is killed, and caps its address space.
+/// Makes a child die with the thread that starts it, even if this process is killed, gives it a
+/// process group of its own, and caps its address space.
 pub fn tied(command: &mut Command, memory: Option<u64>) -> &mut Command {
     let prepare = move || {
         #[cfg(target_os = "linux")]
@@ -21,7 +22,13 @@ pub fn tied(command: &mut Command, memory: Option<u64>) -> &mut Command {
         Ok(())
     };
     // SAFETY: `prepare` neither allocates nor locks, so it may run between fork and exec.
-    unsafe { command.pre_exec(prepare) }
+    unsafe { command.process_group(0).pre_exec(prepare) }
+}
+
+/// Kills a child that [`tied`] has prepared, with every process that it has started.
+pub fn kill_group(leader: u32) {
+    // SAFETY: the call takes no pointer.
+    unsafe { libc::killpg(leader as libc::pid_t, libc::SIGKILL) };
 }
 
 /// The most memory that this process has held, in bytes.

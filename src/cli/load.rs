@@ -2,17 +2,20 @@
 
 use std::thread;
 
+use super::options::{Delays, Inputs};
+use crate::analysis::result::Provenance;
+use crate::base::error::{Error, Result, Warnings};
 use crate::design::Design;
 use crate::design::annotation::Annotation;
 use crate::design::constraints::Constraints;
-use crate::error::{Error, Result, Warnings};
 use crate::formats::liberty::Libraries;
-use crate::formats::source::{Fingerprint, Format, Source};
-use crate::formats::yosys::{Linking, Netlist};
-use crate::formats::{bench, facts, sdc, sdf, verilog};
-use crate::options::{Delays, Inputs};
+use crate::formats::netlist::{self, Linked, Wanted};
+use crate::formats::source::{Fingerprint, Source};
+use crate::formats::yosys::Linking;
+use crate::formats::{sdc, sdf};
 use crate::timing::{Clocking, DelayModel, Timer};
 
+/// Everything that the input files say, but for the constraints.
 pub struct Loaded {
     pub design: Design,
     annotation: Option<Annotation>,
@@ -23,17 +26,9 @@ pub struct Loaded {
     pub fingerprints: Vec<Fingerprint>,
 }
 
-/// With more than one thread, the libraries are read while the netlist is parsed.
+/// Reads the netlist, the libraries, the constraints and the SDF.
 pub fn load(inputs: &Inputs, threads: usize, warnings: &mut Warnings) -> Result<(Loaded, Clocking)> {
-    let (design, libraries, mut fingerprints) = thread::scope(|scope| {
-        let background =
-            (threads > 1 && !inputs.liberty.is_empty()).then(|| scope.spawn(|| read_libraries(inputs)));
-        let libraries = || match background {
-            Some(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-            None => read_libraries(inputs),
-        };
-        read_design(inputs, libraries, warnings)
-    })?;
+    let Linked { design, libraries, mut fingerprints } = read_design(inputs, threads, warnings)?;
     log::info!("read {}: {} cells, {} nets", design.name, design.instances.len(), design.nets.len());
     let default = if inputs.liberty.is_empty() { Delays::Unit } else { Delays::Liberty };
     let delays = inputs.delays.or(design.own.is_none().then_some(default));
@@ -69,55 +64,41 @@ pub fn load(inputs: &Inputs, threads: usize, warnings: &mut Warnings) -> Result<
     Ok((Loaded { design, annotation, delays, library_unit, fingerprints }, clocking))
 }
 
+/// With more than one thread, the libraries are read while the netlist is parsed.
+fn read_design(inputs: &Inputs, threads: usize, warnings: &mut Warnings) -> Result<Linked> {
+    let wanted = Wanted {
+        files: std::slice::from_ref(&inputs.netlist),
+        linking: Linking { top: inputs.top.as_deref(), black_boxes: &inputs.black_box },
+        needs_cells: !inputs.liberty.is_empty()
+            && inputs.delays.is_none_or(|delays| delays == Delays::Liberty),
+    };
+    thread::scope(|scope| {
+        let background =
+            (threads > 1 && !inputs.liberty.is_empty()).then(|| scope.spawn(|| read_libraries(inputs)));
+        let mut library_fingerprints = Vec::new();
+        let libraries = || {
+            let (libraries, fingerprints) = match background {
+                Some(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?,
+                None => read_libraries(inputs)?,
+            };
+            library_fingerprints = fingerprints;
+            Ok(libraries)
+        };
+        let mut linked = netlist::read(wanted, libraries, warnings)?;
+        linked.fingerprints.extend(library_fingerprints);
+        Ok(linked)
+    })
+}
+
 fn read_libraries(inputs: &Inputs) -> Result<(Libraries, Vec<Fingerprint>)> {
-    let (mut libraries, mut fingerprints) = (Libraries::default(), Vec::new());
+    let mut libraries = Libraries::default();
+    let mut fingerprints = Vec::new();
     for path in &inputs.liberty {
         let (source, fingerprint) = Source::read(path, "Liberty")?;
         libraries.add(source)?;
         fingerprints.push(fingerprint);
     }
     Ok((libraries, fingerprints))
-}
-
-fn read_design(
-    inputs: &Inputs,
-    libraries: impl FnOnce() -> Result<(Libraries, Vec<Fingerprint>)>,
-    warnings: &mut Warnings,
-) -> Result<(Design, Libraries, Vec<Fingerprint>)> {
-    let (mut source, fingerprint) = Source::read(&inputs.netlist, "netlist")?;
-    let unknown = || {
-        Error::in_file(&source.name, "its format is not known; give Yosys JSON, Verilog, .bench or .lp facts")
-    };
-    let format = source.format().or(Format::of_name(&inputs.netlist)).ok_or_else(unknown)?;
-    if format == Format::Verilog {
-        source = verilog::to_json(&source)?;
-    }
-    let (design, (libraries, mut fingerprints)) = match format {
-        Format::Json | Format::Verilog => {
-            let (netlist, libraries) = (Netlist::parse(&source)?, libraries()?);
-            (
-                netlist.link(
-                    &libraries.0,
-                    Linking { top: inputs.top.as_deref(), black_boxes: &inputs.black_box },
-                    warnings,
-                )?,
-                libraries,
-            )
-        }
-        Format::Bench | Format::Facts if inputs.top.is_some() => {
-            return Err(Error::in_file(&source.name, "this format has no modules; leave out --top"));
-        }
-        Format::Bench | Format::Facts
-            if !inputs.liberty.is_empty() && inputs.delays.is_none_or(|delays| delays == Delays::Liberty) =>
-        {
-            return Err(Error::in_file(&source.name, "its gates are not library cells; leave out --liberty"));
-        }
-        Format::Bench => (bench::read(&source)?, libraries()?),
-        Format::Facts => (facts::read(&source)?, libraries()?),
-        other => return Err(source.misplaced(other, "a netlist")),
-    };
-    fingerprints.insert(0, fingerprint);
-    Ok((design, libraries, fingerprints))
 }
 
 impl Loaded {
@@ -131,8 +112,16 @@ impl Loaded {
         Timer::new(&self.design, clocking, model, warnings)
     }
 
-    /// Where the delays come from, in a word.
-    pub fn delay_source(&self) -> &'static str {
+    /// What the reports say of the inputs.
+    pub fn provenance(&self) -> Provenance {
+        Provenance {
+            delay_source: self.delay_source(),
+            library_unit: self.library_unit,
+            inputs: self.fingerprints.clone(),
+        }
+    }
+
+    fn delay_source(&self) -> &'static str {
         match self.delays {
             Some(Delays::Liberty) if self.annotation.is_some() => "sdf",
             Some(Delays::Liberty) => "liberty",

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// Where one output goes.
 #[derive(Debug, PartialEq)]

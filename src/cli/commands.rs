@@ -8,15 +8,17 @@ use std::time::{Duration, Instant};
 
 use clap::CommandFactory;
 
-use crate::analysis::{self, Request};
-use crate::error::{Error, Result, Warnings};
-use crate::load::{self, Loaded};
-use crate::options::{Analyze, Cli, Command, Convert, Inputs, Signoff, Solving};
-use crate::output::{self, Destination};
+use super::load::{self, Loaded};
+use super::options::{Analyze, Cli, Command, Convert, Inputs, Outputs, Signoff, Solving};
+use super::output::{self, Destination};
+use crate::analysis;
+use crate::analysis::request::{Request, Wanted};
+use crate::analysis::result::{Report, Verdict};
+use crate::base::error::{Error, Result, Warnings};
+use crate::base::time::Time;
 use crate::primitives::Model;
-use crate::report::{self, Report, Verdict};
+use crate::report;
 use crate::solve::Settings;
-use crate::time::Time;
 
 /// Runs a command line, and returns its exit status.
 ///
@@ -128,12 +130,8 @@ fn analyze(Analyze { inputs, solving, outputs }: &Analyze) -> Result<u8> {
     let (settings, tolerance) = settings(solving, threads, loaded.library_unit)?;
     let signoff = if solving.signoff == Signoff::Floating { Model::Floating } else { Model::Transition };
     let limit = (solving.time_limit > 0.0).then(|| Duration::from_secs_f64(solving.time_limit));
-    let result = analysis::analyse(
-        &loaded,
-        &timer,
-        &Request { settings, signoff, tolerance, started, limit, outputs },
-        warnings,
-    )?;
+    let request = Request { settings, signoff, tolerance, started, limit, wanted: wanted(outputs) };
+    let result = analysis::analyse(&timer, &request, loaded.provenance(), warnings)?;
     let texts =
         destinations.iter().zip(writers).map(|(destination, writer)| Ok((destination, writer(&result)?)));
     output::write_all(&texts.collect::<Result<Vec<_>>>()?)?;
@@ -144,6 +142,16 @@ fn analyze(Analyze { inputs, solving, outputs }: &Analyze) -> Result<u8> {
     })
 }
 
+fn wanted(outputs: &Outputs) -> Wanted {
+    Wanted {
+        solved_endpoints: outputs.endpoints,
+        every_endpoint: outputs.json.is_some() || outputs.html.is_some(),
+        false_paths: outputs.write_sdc.is_some().then_some(outputs.max_false_paths),
+        credits: outputs.write_signoff_sdc.is_some(),
+        replay: outputs.testbench.is_some(),
+    }
+}
+
 /// The solver's settings and the tolerance. From here on Ctrl-C ends the search and not the run.
 fn settings(solving: &Solving, threads: usize, library_unit: Option<f64>) -> Result<(Settings, Time)> {
     let default = if library_unit.is_some() { Time::UNIT } else { Time::ZERO };
@@ -152,8 +160,8 @@ fn settings(solving: &Solving, threads: usize, library_unit: Option<f64>) -> Res
     let interrupt = Arc::new(AtomicBool::new(false));
     signal_hook::flag::register(signal_hook::consts::SIGINT, interrupt.clone()).map_err(Error::internal)?;
     let settings = Settings {
-        encoding: solving.encoding,
-        grounder: solving.grounder,
+        encoding: solving.encoding.into(),
+        grounder: solving.grounder.into(),
         resolution: solving
             .resolution
             .map(|time| time.resolve("--resolution", library_unit, false))
@@ -174,6 +182,7 @@ fn convert(Convert { inputs, resolution, output }: &Convert) -> Result<()> {
     spare_sourced(&destinations, &loaded)?;
     let resolution =
         resolution.map(|time| time.resolve("--resolution", loaded.library_unit, false)).transpose()?;
-    let text = crate::convert::facts(&loaded, &loaded.timer(clocking, &mut warnings)?, resolution)?;
+    let timer = loaded.timer(clocking, &mut warnings)?;
+    let text = analysis::convert::facts(&timer, loaded.provenance().delay_source, resolution)?;
     output::write_all(&[(&destinations[0], text)])
 }

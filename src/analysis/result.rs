@@ -1,0 +1,299 @@
+//! The result of a run, which every report is written from.
+
+use crate::base::stop::Halt;
+use crate::base::time::Time;
+use crate::formats::source::Fingerprint;
+use crate::primitives::evaluate::Wave;
+use crate::primitives::{Circuit, Model, Witness};
+use crate::timing::Coverage;
+use crate::timing::checks::Required;
+use crate::timing::endpoints::CheckKind;
+
+pub const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+/// `lower` is what a witness reaches, and `upper` is proved. Either may be [`Time::NEVER`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Bounds {
+    pub lower: Time,
+    pub upper: Time,
+}
+
+impl Bounds {
+    pub const NEVER: Bounds = Bounds { lower: Time::NEVER, upper: Time::NEVER };
+
+    /// The bounds on the later of two times.
+    pub fn max(self, other: Bounds) -> Bounds {
+        Bounds { lower: self.lower.max(other.lower), upper: self.upper.max(other.upper) }
+    }
+
+    pub fn within(self, tolerance: Time) -> bool {
+        self.upper <= self.lower + tolerance
+    }
+}
+
+/// A lateness, which is the opposite of slack, or a delay.
+#[derive(Clone, Copy, Debug)]
+pub struct Figures {
+    pub sta: Time,
+    pub floating: Bounds,
+    pub transition: Bounds,
+}
+
+impl Figures {
+    pub fn of(&self, model: Model) -> Bounds {
+        match model {
+            Model::Floating => self.floating,
+            Model::Transition => self.transition,
+        }
+    }
+
+    pub fn plus(self, time: Time) -> Figures {
+        let plus = |bounds: Bounds| Bounds { lower: bounds.lower + time, upper: bounds.upper + time };
+        Figures { sta: self.sta + time, floating: plus(self.floating), transition: plus(self.transition) }
+    }
+}
+
+/// Everything that `analyze` has found.
+pub struct Report {
+    pub design: String,
+    pub cells: usize,
+    pub provenance: Provenance,
+    pub constrained: bool,
+    pub signoff: Model,
+    pub tolerance: Time,
+    /// The worst over all checks.
+    pub lateness: Figures,
+    pub delay: Figures,
+    pub critical_clock: Option<String>,
+    pub clocks: Vec<ClockSummary>,
+    /// From the worst by STA.
+    pub endpoints: Vec<EndpointSummary>,
+    pub endpoint_count: usize,
+    pub unconstrained: Vec<String>,
+    pub route: Route,
+    pub evidence: Evidence,
+    pub false_paths: Option<FalsePaths>,
+    pub credits: Option<Credits>,
+    pub sdf_coverage: Option<Coverage>,
+    pub assumptions: Vec<&'static str>,
+    pub warnings: Vec<String>,
+    pub solver: SolverSummary,
+}
+
+/// Where the inputs and their delays come from.
+pub struct Provenance {
+    /// In a word, such as `liberty` or `sdf`.
+    pub delay_source: &'static str,
+    /// The picoseconds in the library's time unit, or `None` for integer delays.
+    pub library_unit: Option<f64>,
+    pub inputs: Vec<Fingerprint>,
+}
+
+/// What shows that the lower bounds are reached.
+#[derive(Default)]
+pub struct Evidence {
+    /// The vectors that reach the transition figure, and the one that reaches the floating figure.
+    pub witness: Option<Vec<Assignment>>,
+    pub floating_witness: Option<Vec<Assignment>>,
+    pub waveforms: Vec<Waveform>,
+    pub replay: Option<Replay>,
+}
+
+/// What the search cost, and what ended it.
+pub struct SolverSummary {
+    pub encoding: &'static str,
+    pub halt: Option<Halt>,
+    pub queries: u64,
+    pub conflicts: u64,
+    pub refinements: u64,
+    /// Of the whole run.
+    pub seconds: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    Met,
+    Violated,
+    Open,
+}
+
+impl Report {
+    /// `None` with no constraints. Constraints that time nothing prove nothing.
+    pub fn verdict(&self) -> Option<Verdict> {
+        let bounds = self.lateness.of(self.signoff);
+        self.constrained.then_some(match () {
+            () if bounds.lower > Time::ZERO => Verdict::Violated,
+            () if bounds.upper > Time::ZERO
+                || (self.endpoint_count == 0 && !self.unconstrained.is_empty()) =>
+            {
+                Verdict::Open
+            }
+            () => Verdict::Met,
+        })
+    }
+
+    pub fn is_exact(&self) -> bool {
+        let exact = |figures: &Figures| {
+            figures.floating.within(self.tolerance) && figures.transition.within(self.tolerance)
+        };
+        exact(&self.lateness) && exact(&self.delay)
+    }
+}
+
+pub struct ClockSummary {
+    pub name: String,
+    pub period: Option<Time>,
+    pub lateness: Figures,
+    /// The shortest safe period, by STA and by the sign-off figure.
+    pub sta_period: Option<Time>,
+    pub true_period: Option<Time>,
+}
+
+pub struct EndpointSummary {
+    pub name: String,
+    pub kind: CheckKind,
+    pub clock: Option<String>,
+    pub lateness: Figures,
+    /// Whether the text report lists it.
+    pub listed: bool,
+}
+
+#[derive(Default)]
+pub struct Route {
+    /// The path behind the sign-off figure's lower bound, and whether a witness shows it.
+    pub critical: Option<Path>,
+    pub is_witnessed: bool,
+    /// The STA path if it is longer, and why it is false if that is proved.
+    pub sta: Option<Path>,
+    pub reason: Option<Reason>,
+}
+
+pub enum Reason {
+    /// False under all delays.
+    Conflict(String),
+    /// A vector can carry its edges, but never as late as STA has them.
+    Timing,
+    NotSought,
+}
+
+pub struct Path {
+    pub launch: Option<ClockPoint>,
+    pub launch_latency: Time,
+    pub rows: Vec<Row>,
+    pub capture: Option<ClockPoint>,
+    pub is_max_delay: bool,
+    /// The time of the launching edge, which `required` is counted from.
+    pub zero: Time,
+    pub required: Required,
+}
+
+impl Path {
+    pub fn arrival(&self) -> Time {
+        self.rows.last().map_or(Time::ZERO, |row| row.time)
+    }
+
+    pub fn required_time(&self) -> Time {
+        self.zero + self.required.time()
+    }
+}
+
+pub struct ClockPoint {
+    pub name: String,
+    pub edge: bool,
+    pub time: Time,
+}
+
+pub struct Row {
+    pub pin: String,
+    /// The cell's pin that the path enters by.
+    pub input: Option<String>,
+    pub cell: String,
+    pub net: String,
+    pub edge: bool,
+    pub delay: Time,
+    pub time: Time,
+    /// What blocks the path here.
+    pub note: Option<String>,
+}
+
+pub struct Assignment {
+    pub name: String,
+    pub first: bool,
+    pub second: bool,
+    /// Whether it is in the critical endpoint's cone.
+    pub matters: bool,
+}
+
+pub struct Waveform {
+    pub name: String,
+    pub on_path: bool,
+    pub wave: Wave,
+}
+
+/// The cone of the transition witness's endpoint.
+pub struct Replay {
+    pub circuit: Circuit,
+    /// The net of each signal that is one.
+    pub names: Vec<Option<String>>,
+    pub witness: Witness,
+    pub endpoint: String,
+    /// When the model has the endpoint settled, and that with its setup time, skew and so on.
+    pub settled: Time,
+    pub delay: Time,
+}
+
+/// A pattern, with its escapes, for one kind of query.
+#[derive(Clone)]
+pub enum SdcName {
+    Port(String),
+    Pin(String),
+    Clock(String),
+}
+
+#[derive(Clone)]
+pub struct FalsePath {
+    /// The launching edge and its clocks, if other clocks' paths pass the same pins.
+    pub from: Option<(bool, Vec<SdcName>)>,
+    pub through: Vec<(Option<bool>, Vec<SdcName>)>,
+    pub conflict: String,
+    /// Of the longest path that it removes.
+    pub lateness: Time,
+}
+
+pub struct FalsePaths {
+    pub paths: Vec<FalsePath>,
+    /// What STA gives with them, and why the longest path that is left stays.
+    pub lateness: Time,
+    pub remainder: Remainder,
+}
+
+#[derive(Clone, Copy)]
+pub enum Remainder {
+    Passable,
+    Excepted,
+    Count,
+    Undecided,
+}
+
+#[derive(Default)]
+pub struct Credits {
+    pub given: Vec<Credit>,
+    /// Endpoints whose credit a `set_max_delay` cannot safely give.
+    pub withheld: Vec<String>,
+}
+
+pub enum CreditForm {
+    MaxDelay(Time),
+    OutputDelay(Time),
+}
+
+pub struct Credit {
+    /// The launching clock of a maximum delay, or the capturing clock of an output delay.
+    pub clock: SdcName,
+    pub edge: bool,
+    pub endpoint: SdcName,
+    pub form: CreditForm,
+    /// The lateness without the credit, and with it.
+    pub sta: Time,
+    pub proved: Time,
+}

@@ -1,0 +1,8 @@
+//! What every stage uses: errors, typed indices, exact time, limits, and the operating system.
+
+pub mod error;
+pub mod index;
+pub mod limits;
+pub mod stop;
+pub mod system;
+pub mod time;

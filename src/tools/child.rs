@@ -1,0 +1,115 @@
+//! A child program that never outlives the run.
+
+use std::io::{self, Read};
+use std::process::{self, ChildStdin, ChildStdout, Command, ExitStatus, Stdio};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
+use std::time::Duration;
+
+use super::Tool;
+use crate::base::stop::{Halt, Stop};
+use crate::base::system;
+
+/// How often a running child's [`Stop`] is looked at.
+const POLL: Duration = Duration::from_millis(10);
+/// The bytes of a child's log that are kept.
+const LONGEST_LOG: u64 = 64 << 20;
+
+/// Why a child did not run to its end.
+#[derive(Debug)]
+pub enum Failure {
+    /// With the program's name, the cause and the remedy, in words.
+    NotStarted(String),
+    Stopped(Halt),
+}
+
+/// A running program. Dropping it ends the program and all that the program has started.
+pub struct Child(process::Child);
+
+/// A program that is spoken to through its standard input and output.
+pub struct Dialogue {
+    pub child: Child,
+    pub input: ChildStdin,
+    pub output: ChildStdout,
+}
+
+/// A program that has run to its end.
+pub struct Finished {
+    pub status: ExitStatus,
+    /// Its standard output and standard error, as they came.
+    pub log: String,
+}
+
+impl Drop for Child {
+    fn drop(&mut self) {
+        system::kill_group(self.0.id());
+        _ = self.0.wait();
+    }
+}
+
+impl Tool {
+    /// The command that starts this tool, for [`Tool::run`].
+    pub fn command(&self) -> Command {
+        Command::new(self.program())
+    }
+
+    /// Starts the tool with pipes to both ends, and at most `memory` bytes of address space.
+    pub fn converse(&self, memory: u64) -> Result<Dialogue, Failure> {
+        let mut command = self.command();
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
+        let mut child = self.start(command, Some(memory))?;
+        let input = child.0.stdin.take().expect("standard input is a pipe");
+        let output = child.0.stdout.take().expect("standard output is a pipe");
+        Ok(Dialogue { child, input, output })
+    }
+
+    /// Runs a command of this tool to its end, or until `stop`.
+    pub fn run(&self, mut command: Command, memory: Option<u64>, stop: &Stop) -> Result<Finished, Failure> {
+        let (reader, writer) = io::pipe().map_err(|cause| self.not_started(&cause))?;
+        let second_writer = writer.try_clone().map_err(|cause| self.not_started(&cause))?;
+        command.stdin(Stdio::null()).stdout(writer).stderr(second_writer);
+        let mut child = self.start(command, memory)?;
+        let (sender, closed) = mpsc::channel();
+        thread::spawn(move || sender.send(read_log(reader)));
+        let go_on = || stop.cause().map_or(Ok(()), |halt| Err(Failure::Stopped(halt)));
+        let log = loop {
+            match closed.recv_timeout(POLL) {
+                Err(RecvTimeoutError::Timeout) => go_on()?,
+                log => break log.unwrap_or_default(),
+            }
+        };
+        loop {
+            if let Some(status) = child.0.try_wait().map_err(|cause| self.not_started(&cause))? {
+                return Ok(Finished { status, log });
+            }
+            go_on()?;
+            thread::sleep(POLL / 20);
+        }
+    }
+
+    /// Takes the command, so that this process's copies of the child's pipes are closed.
+    fn start(&self, mut command: Command, memory: Option<u64>) -> Result<Child, Failure> {
+        system::tied(&mut command, memory).spawn().map(Child).map_err(|cause| self.not_started(&cause))
+    }
+
+    fn not_started(&self, cause: &io::Error) -> Failure {
+        Failure::NotStarted(format!("`{}` did not start: {cause}; {}", self.program().display(), self.remedy))
+    }
+}
+
+fn read_log(mut pipe: impl Read) -> String {
+    let mut bytes = Vec::new();
+    _ = pipe.by_ref().take(LONGEST_LOG).read_to_end(&mut bytes);
+    _ = io::copy(&mut pipe, &mut io::sink());
+    String::from_utf8_lossy(&bytes).into_owned()
+}
+
+impl std::fmt::Display for Failure {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            Failure::NotStarted(message) => message,
+            Failure::Stopped(Halt::Interrupt) => "it was interrupted; run again",
+            Failure::Stopped(_) => "it still ran at the time limit; raise --time-limit",
+        })
+    }
+}

@@ -1,0 +1,43 @@
+//! The programs that run as children, and the one way in which they are found, limited and stopped.
+
+mod child;
+
+use std::env;
+use std::ffi::OsString;
+use std::path::{self, Path};
+
+/// A program that does a part of the work.
+pub struct Tool {
+    /// The environment variable that may name the program.
+    variable: &'static str,
+    /// Otherwise the first of these that is on the `PATH`.
+    programs: &'static [&'static str],
+    /// What to do if there is none.
+    pub remedy: &'static str,
+}
+
+/// Evaluates SDC.
+pub const TCLSH: Tool =
+    Tool { variable: "TRUEDELAY_TCLSH", programs: &["tclsh"], remedy: "install Tcl 8.6 (the `tcl` package)" };
+
+/// Converts Verilog to JSON.
+pub const YOSYS: Tool =
+    Tool { variable: "TRUEDELAY_YOSYS", programs: &["yosys"], remedy: "install yosys, or give its JSON" };
+
+impl Tool {
+    /// The program to start. A path is made absolute, since a child may run in a folder of its own.
+    pub fn program(&self) -> OsString {
+        match env::var_os(self.variable) {
+            Some(given) if Path::new(&given).components().count() > 1 => {
+                path::absolute(&given).map_or(given, OsString::from)
+            }
+            Some(given) => given,
+            None => self.programs.iter().find(|name| is_on_path(name)).unwrap_or(&self.programs[0]).into(),
+        }
+    }
+}
+
+fn is_on_path(name: &str) -> bool {
+    let folders = env::var_os("PATH").unwrap_or_default();
+    env::split_paths(&folders).any(|folder| folder.join(name).is_file())
+}
