@@ -94,6 +94,7 @@ impl Solved<'_> {
         SolverSummary {
             encoding: self.request.settings.encoding.name(),
             halt: self.bounds.halt,
+            verdict_only: self.request.verdict_only,
             queries: statistics.queries,
             conflicts: statistics.conflicts,
             refinements: statistics.refinements,

@@ -11,6 +11,8 @@ pub struct Request {
     pub settings: Settings,
     /// The model that decides the verdict.
     pub signoff: Model,
+    /// Whether the search ends as soon as met or violated is proved.
+    pub verdict_only: bool,
     /// Bounds that are this close count as exact.
     pub tolerance: Time,
     pub started: Instant,

@@ -103,6 +103,8 @@ pub struct Evidence {
 pub struct SolverSummary {
     pub encoding: &'static str,
     pub halt: Option<Halt>,
+    /// Whether it was to end as soon as the verdict was proved.
+    pub verdict_only: bool,
     pub queries: u64,
     pub conflicts: u64,
     pub refinements: u64,
@@ -130,6 +132,13 @@ impl Report {
             }
             () => Verdict::Met,
         })
+    }
+
+    /// Whether the bounds are apart because only the verdict was asked for.
+    pub fn stopped_at_verdict(&self) -> bool {
+        let bounds = self.lateness.of(self.signoff);
+        let is_decided = bounds.lower > Time::ZERO || bounds.upper <= Time::ZERO;
+        self.solver.verdict_only && self.solver.halt.is_none() && is_decided && !self.is_exact()
     }
 
     pub fn is_exact(&self) -> bool {

@@ -62,8 +62,9 @@ fn claim<'a>(paths: impl IntoIterator<Item = &'a Path>, inputs: &Inputs) -> Resu
     for path in paths {
         let destination = Destination::claim(path)?;
         destination.spare(
-            [&inputs.netlist]
-                .into_iter()
+            inputs
+                .netlist
+                .iter()
                 .chain(&inputs.liberty)
                 .chain(&inputs.sdc)
                 .chain(&inputs.sdf)
@@ -93,6 +94,7 @@ fn analyze(Analyze { inputs, solving, outputs }: &Analyze) -> Result<u8> {
     let started = Instant::now();
     for (option, given) in [
         ("--fail-on-violation", outputs.fail_on_violation),
+        ("--verdict-only", solving.verdict_only),
         ("--write-signoff-sdc", outputs.write_signoff_sdc.is_some()),
     ] {
         if given && inputs.sdc.is_empty() && inputs.period.is_none() {
@@ -130,7 +132,15 @@ fn analyze(Analyze { inputs, solving, outputs }: &Analyze) -> Result<u8> {
     let (settings, tolerance) = settings(solving, threads, loaded.library_unit)?;
     let signoff = if solving.signoff == Signoff::Floating { Model::Floating } else { Model::Transition };
     let limit = (solving.time_limit > 0.0).then(|| Duration::from_secs_f64(solving.time_limit));
-    let request = Request { settings, signoff, tolerance, started, limit, wanted: wanted(outputs) };
+    let request = Request {
+        settings,
+        signoff,
+        verdict_only: solving.verdict_only,
+        tolerance,
+        started,
+        limit,
+        wanted: wanted(outputs),
+    };
     let result = analysis::analyse(&timer, &request, loaded.provenance(), warnings)?;
     let texts =
         destinations.iter().zip(writers).map(|(destination, writer)| Ok((destination, writer(&result)?)));

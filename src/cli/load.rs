@@ -67,7 +67,7 @@ pub fn load(inputs: &Inputs, threads: usize, warnings: &mut Warnings) -> Result<
 /// With more than one thread, the libraries are read while the netlist is parsed.
 fn read_design(inputs: &Inputs, threads: usize, warnings: &mut Warnings) -> Result<Linked> {
     let wanted = Wanted {
-        files: std::slice::from_ref(&inputs.netlist),
+        files: &inputs.netlist,
         linking: Linking { top: inputs.top.as_deref(), black_boxes: &inputs.black_box },
         needs_cells: !inputs.liberty.is_empty()
             && inputs.delays.is_none_or(|delays| delays == Delays::Liberty),

@@ -54,8 +54,10 @@ pub enum Command {
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Inputs")]
 pub struct Inputs {
-    /// Yosys JSON, structural Verilog, ISCAS .bench or ASP facts; any input may be gzipped
-    pub netlist: PathBuf,
+    /// Yosys JSON, structural Verilog, ISCAS .bench or ASP facts. Several Verilog files may make one
+    /// design, and any input may be gzipped
+    #[arg(required = true)]
+    pub netlist: Vec<PathBuf>,
     /// A Liberty library; repeatable
     #[arg(long, value_name = "FILE")]
     pub liberty: Vec<PathBuf>,
@@ -109,6 +111,9 @@ pub struct Solving {
     /// Stop when the bounds are this close [default: 1ps; 0 for integer delays]
     #[arg(long, value_name = "TIME")]
     pub tolerance: Option<GivenTime>,
+    /// Stop as soon as met or violated is proved, and report the bounds reached
+    #[arg(long)]
+    pub verdict_only: bool,
     /// Report the bounds reached after this long; 0 for no limit
     #[arg(long, value_name = "SECONDS", default_value = "300", value_parser = seconds)]
     pub time_limit: f64,

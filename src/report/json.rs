@@ -56,6 +56,15 @@ fn path(path: &Path, constrained: bool) -> Value {
     })
 }
 
+fn stopped_by(report: &Report) -> Option<&'static str> {
+    match report.solver.halt {
+        Some(Halt::Time) => Some("time"),
+        Some(Halt::Memory) => Some("memory"),
+        Some(Halt::Interrupt) => Some("interrupt"),
+        None => report.stopped_at_verdict().then_some("verdict"),
+    }
+}
+
 pub fn write(report: &Report) -> String {
     let (delay, constrained, route) = (delays(&report.delay), report.constrained, &report.route);
     let clocks = report.clocks.iter().map(|clock| {
@@ -100,7 +109,7 @@ pub fn write(report: &Report) -> String {
         "inputs": inputs.collect::<Vec<_>>(),
         "solver": {
             "encoding": solver.encoding,
-            "stopped_by": report.solver.halt.map(|halt| match halt { Halt::Time => "time", Halt::Memory => "memory", Halt::Interrupt => "interrupt" }),
+            "stopped_by": stopped_by(report),
             "queries": solver.queries,
             "conflicts": solver.conflicts,
             "refinements": solver.refinements,

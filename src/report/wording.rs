@@ -95,6 +95,7 @@ impl Report {
             Some(Halt::Time) => Some("The time limit was reached. The upper bounds are proved; raise --time-limit to tighten them."),
             Some(Halt::Memory) => Some("The memory limit was reached. The upper bounds are proved; raise --memory-limit to tighten them."),
             Some(Halt::Interrupt) => Some("The search was interrupted. The upper bounds are proved."),
+            None if self.stopped_at_verdict() => Some("The search stopped at the verdict. The upper bounds are proved; leave out --verdict-only to tighten them."),
             None => (!self.is_exact()).then_some("The bounds include the rounding to a time grid; lower --resolution to tighten them."),
         }.map(str::to_owned));
         lines
