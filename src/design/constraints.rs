@@ -8,6 +8,7 @@ use crate::base::index::index_type;
 use crate::base::time::{Pair, Time};
 
 index_type!(ClockId);
+index_type!(ExceptionId);
 
 #[derive(Debug, Default)]
 pub struct Constraints {
@@ -27,6 +28,12 @@ pub struct Constraints {
     /// By early or late, then by edge.
     pub drivers: FxHashMap<PortId, Pair<Pair<Option<Driver>>>>,
     pub exceptions: Vec<Exception>,
+    /// Every command for an exception, in the files' order.
+    pub exception_commands: Vec<ExceptionCommand>,
+    pub unmatched: Vec<Unmatched>,
+    /// The picoseconds in a bare time in SDC that is read after these files. `None` without SDC or units.
+    #[allow(dead_code)]
+    pub time_unit: Option<f64>,
     pub cases: FxHashMap<Terminal, bool>,
     pub disabled: FxHashSet<Terminal>,
     pub disabled_arcs: FxHashSet<(PinId, PinId)>,
@@ -54,6 +61,8 @@ pub struct Clock {
     pub waveform: Pair<Time>,
     /// Empty for a virtual clock.
     pub sources: Vec<Terminal>,
+    /// Whether it was given a source that matched nothing.
+    pub misses_source: bool,
     pub generated: Option<Generated>,
     pub propagated: bool,
     /// The next three are by early or late, then by edge.
@@ -129,6 +138,54 @@ pub struct Exception {
     pub to: Option<Points>,
     /// The data edges at the endpoint that it applies to.
     pub end_edges: Pair<bool>,
+}
+
+impl Exception {
+    /// An exception for both edges at the endpoint.
+    #[allow(dead_code)]
+    pub fn new(effect: Effect, from: Option<Points>, through: Vec<Points>, to: Option<Points>) -> Self {
+        Exception { effect, from, through, to, end_edges: Pair::both(true) }
+    }
+}
+
+/// A line of an SDC file.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Place {
+    pub file: String,
+    pub line: usize,
+}
+
+impl std::fmt::Display for Place {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{}:{}", self.file, self.line)
+    }
+}
+
+/// A pattern that matched no object.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Unmatched {
+    pub place: Place,
+    pub pattern: String,
+}
+
+/// One run of `set_false_path`, `set_multicycle_path` or `set_max_delay`.
+#[derive(Clone, Debug)]
+#[allow(dead_code)]
+pub struct ExceptionCommand {
+    pub place: Place,
+    /// The command as it is written, on one line. If it uses variables, they are filled in.
+    pub text: String,
+    pub effect: Effect,
+    pub fate: Fate,
+}
+
+/// What came of a command for an exception.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fate {
+    Applied(ExceptionId),
+    /// One of its lists had no valid object.
+    Dropped,
+    HoldOnly,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -45,6 +45,11 @@ impl Arrivals {
         self.on_net[net].clone().map(|index| (EventId(index), &self.events[index as usize]))
     }
 
+    /// The events on a net.
+    pub fn ids_on(&self, net: NetId) -> impl Iterator<Item = EventId> + use<> {
+        self.on_net[net].clone().map(EventId)
+    }
+
     /// The clock arrival that launched an event, if a register did.
     pub fn launch(&self, event: &Event) -> Option<ArrivalId> {
         match self.starts[event.start].kind {

@@ -57,10 +57,10 @@ impl Timer<'_> {
     pub(super) fn endpoints(&self) -> Vec<Endpoint> {
         let (design, mut endpoints, mut known) = (self.design, Vec::new(), FxHashMap::default());
         let mut add = |terminal: Terminal, captures: Vec<Capture>| {
-            if !captures.is_empty() && !self.constraints.disabled.contains(&terminal) {
-                let id: EndpointId = *known
-                    .entry(terminal)
-                    .or_insert_with(|| push(&mut endpoints, Endpoint { terminal, captures: Vec::new() }));
+            let id: EndpointId = *known
+                .entry(terminal)
+                .or_insert_with(|| push(&mut endpoints, Endpoint { terminal, captures: Vec::new() }));
+            if !self.constraints.disabled.contains(&terminal) {
                 endpoints[id].captures.extend(captures);
             }
         };
@@ -83,8 +83,15 @@ impl Timer<'_> {
                 Role::Through if is_used[design.pins[arc.to].net] => self
                     .gated_pins(arc)
                     .into_iter()
+                    .filter(|(_, captures)| !captures.is_empty())
                     .for_each(|(pin, captures)| add(Terminal::Pin(pin), captures)),
                 _ => {}
+            }
+        }
+        // Constants and disabled arcs take checks out of the graph, and their pins are still accounted for.
+        for instance in ids(design.instances.len()) {
+            for arc in design.cell(instance).arcs.iter().filter(|arc| arc.role.is_check()) {
+                add(Terminal::Pin(design.pin(instance, arc.to)), Vec::new());
             }
         }
         endpoints

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use crate::base::index::{index_type, push};
 use crate::base::time::{Pair, Time};
 use crate::design::Terminal;
-use crate::design::constraints::{ClockEdge, ClockId, Effect, Exception, Points};
+use crate::design::constraints::{ClockEdge, ClockId, Effect, Exception, ExceptionId, Points};
 
 index_type!(TagId);
 
@@ -29,7 +29,18 @@ pub struct Tag {
     progress: Vec<(usize, usize)>,
 }
 
+/// What happens to a path once it is false wherever it ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FalsePaths {
+    /// It goes no further, which is the cheaper.
+    Cut,
+    /// It goes on to its endpoints, so that each is among the waived path ends.
+    #[allow(dead_code)]
+    Followed,
+}
+
 pub struct Tags {
+    false_paths: FalsePaths,
     exceptions: Vec<Exception>,
     tags: Vec<Tag>,
     known: FxHashMap<Tag, TagId>,
@@ -47,11 +58,11 @@ fn points(list: &Points) -> impl Iterator<Item = Point> {
 }
 
 impl Tags {
-    pub fn new(exceptions: Vec<Exception>) -> Tags {
+    pub fn new(exceptions: Vec<Exception>, false_paths: FalsePaths) -> Tags {
         let keeps_latency =
             exceptions.iter().any(|e| matches!(e.effect, Effect::MaxDelay { ignore_latency: true, .. }));
         let (tags, known, from, through, to) = Default::default();
-        let mut this = Tags { exceptions, tags, known, from, through, to, keeps_latency };
+        let mut this = Tags { false_paths, exceptions, tags, known, from, through, to, keeps_latency };
         for (index, exception) in this.exceptions.iter().enumerate() {
             exception
                 .from
@@ -73,6 +84,10 @@ impl Tags {
         &self.tags[id]
     }
 
+    pub fn exception(&self, id: ExceptionId) -> &Exception {
+        &self.exceptions[id]
+    }
+
     pub fn count(&self) -> usize {
         self.tags.len()
     }
@@ -85,10 +100,10 @@ impl Tags {
     fn intern(&mut self, mut tag: Tag) -> Option<TagId> {
         tag.progress.sort_unstable();
         tag.progress.dedup();
-        if tag
-            .progress
-            .iter()
-            .any(|&(index, passed)| passed == self.exceptions[index].through.len() && self.is_final(index))
+        if self.false_paths == FalsePaths::Cut
+            && tag.progress.iter().any(|&(index, passed)| {
+                passed == self.exceptions[index].through.len() && self.is_final(index)
+            })
         {
             return None;
         }
@@ -148,9 +163,15 @@ impl Tags {
         new.map_or(Some(id), |tag| self.intern(tag))
     }
 
-    /// The effect on a path that ends here, by OpenSTA's order: false paths, then maximum delays,
+    /// The exception for a path that ends here, by OpenSTA's order: false paths, then maximum delays,
     /// then multicycle paths; within a kind the more specific, then the tighter.
-    pub fn effect(&self, id: TagId, end: Terminal, edge: bool, capture: Option<ClockEdge>) -> Option<Effect> {
+    pub fn governing(
+        &self,
+        id: TagId,
+        end: Terminal,
+        edge: bool,
+        capture: Option<ClockEdge>,
+    ) -> Option<ExceptionId> {
         let completed = self.tags[id]
             .progress
             .iter()
@@ -175,9 +196,8 @@ impl Tags {
                 .iter()
                 .any(|&later| later > index && restates(&self.exceptions[later], &self.exceptions[index]))
         };
-        let standing =
-            matches.iter().filter(|&&index| !replaced(index)).map(|&index| &self.exceptions[index]);
-        standing.max_by_key(|exception| precedence(exception)).map(|exception| exception.effect)
+        let standing = matches.iter().copied().filter(|&index| !replaced(index));
+        standing.max_by_key(|&index| precedence(&self.exceptions[index])).map(ExceptionId::from)
     }
 
     /// Whether a false or multicycle path is declared to start at, or pass, this point. The

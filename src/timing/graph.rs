@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::constants::{ArcGroup, Constants};
+use super::untimed::BrokenArc;
 use crate::base::error::{Error, Result, Warnings, some_of};
 use crate::base::index::{Lists, ids, index_type};
 use crate::base::time::{Pair, Time};
@@ -40,6 +41,8 @@ pub struct Graph {
     pub wires: FxHashMap<Terminal, Delays>,
     /// The delay that its load adds to an input port's driving cell.
     pub port_drive: FxHashMap<Terminal, Delays>,
+    /// The arcs that were taken out to break combinational loops.
+    pub broken: Vec<BrokenArc>,
 }
 
 impl Graph {
@@ -75,8 +78,9 @@ impl Graph {
             all.clone().filter(|&id| !arcs[id].role.is_check()).map(|id| (net(arcs[id].to), id)),
         );
         let from = Lists::group(nets, all.map(|id| (net(arcs[id].from), id)));
-        let (order, rank, wires, port_drive) = Default::default();
-        let mut graph = Graph { constants, arcs, drivers, into, from, order, rank, wires, port_drive };
+        let (order, rank, wires, port_drive, broken) = Default::default();
+        let mut graph =
+            Graph { constants, arcs, drivers, into, from, order, rank, wires, port_drive, broken };
         graph.sort(design)?;
         graph.report_doubts(design, warnings);
         Ok(graph)

@@ -10,8 +10,10 @@ pub mod exceptions;
 pub mod graph;
 mod integer_delays;
 mod latches;
+mod required;
 mod sdf_match;
 pub mod starts;
+pub mod untimed;
 mod waveforms;
 
 pub use sdf_match::Coverage;
@@ -22,13 +24,14 @@ use crate::base::time::{BOTH, LATE, Pair, Time};
 use crate::design::annotation::Annotation;
 use crate::design::cell::Role;
 use crate::design::constraints::{ClockId, Constraints, Exception, Mode};
-use crate::design::{Design, Terminal};
+use crate::design::{Design, NetId, Terminal};
 use arrivals::Arrivals;
-use checks::Check;
+use checks::{Check, PathEnds, Waived};
 use clocks::ClockNetwork;
 use endpoints::{Endpoint, EndpointId};
-use exceptions::Tags;
+use exceptions::{FalsePaths, Tags};
 use graph::Graph;
+use untimed::Untimed;
 
 #[derive(Clone, Copy)]
 pub enum DelayModel<'a> {
@@ -57,8 +60,14 @@ pub struct Timer<'a> {
 /// The result of STA.
 pub struct Sta {
     pub arrivals: Arrivals,
+    /// Every output and every pin with a check. Each has some of `checks`, or is in `untimed`.
     pub endpoints: Vec<Endpoint>,
     pub checks: Vec<Check>,
+    #[allow(dead_code)]
+    pub waived: Vec<Waived>,
+    #[allow(dead_code)]
+    pub untimed: Vec<Untimed>,
+    /// Those of `untimed` for which a constraint is missing.
     pub unconstrained: Vec<EndpointId>,
 }
 
@@ -101,17 +110,35 @@ impl<'a> Timer<'a> {
 
     /// Runs STA under the constraints' exceptions and `more`.
     pub fn analyse(&self, more: &[Exception]) -> Result<Sta> {
-        let (mut starts, endpoints) = (self.starts(), self.endpoints());
+        self.analyse_under(&[&self.constraints.exceptions, more].concat(), FalsePaths::Cut)
+    }
+
+    /// Runs STA under `exceptions` alone. An `ExceptionId` in the result is a position among them.
+    pub fn analyse_under(&self, exceptions: &[Exception], false_paths: FalsePaths) -> Result<Sta> {
+        let endpoints = self.endpoints();
+        let mut starts = self.starts();
         for round in 0.. {
-            let mut arrivals =
-                self.arrivals(starts, Tags::new([&self.constraints.exceptions, more].concat()))?;
-            let (checks, unconstrained, passing) = self.checks(&endpoints, &mut arrivals);
-            if !self.pass_latches(&passing, &mut arrivals.starts, round) {
-                return Ok(Sta { arrivals, endpoints, checks, unconstrained });
+            let mut arrivals = self.arrivals(starts, Tags::new(exceptions.to_vec(), false_paths))?;
+            let ends = self.checks(&endpoints, &mut arrivals);
+            if !self.pass_latches(&ends.passing, &mut arrivals.starts, round) {
+                return Ok(self.conclude(endpoints, arrivals, ends));
             }
             starts = arrivals.starts;
         }
         unreachable!("latches settle after a bounded number of rounds")
+    }
+
+    fn conclude(&self, endpoints: Vec<Endpoint>, arrivals: Arrivals, ends: PathEnds) -> Sta {
+        let untimed = self.untimed(&endpoints, &arrivals, &ends);
+        let unconstrained = untimed.iter().filter(|end| end.reason.is_unconstrained());
+        let unconstrained = unconstrained.map(|end| end.endpoint).collect();
+        Sta { arrivals, endpoints, checks: ends.checks, waived: ends.waived, untimed, unconstrained }
+    }
+
+    /// Whether any clock reaches, or is defined on, any terminal of the net.
+    #[allow(dead_code)]
+    pub fn is_clock_net(&self, net: NetId) -> bool {
+        self.clocks.nets.contains(&net)
     }
 
     fn report_assumed_clocks(&self, warnings: &mut Warnings) {

@@ -92,13 +92,15 @@ impl Reader<'_> {
             }
         };
         let (invert, combinational) = (arguments.has("-invert"), arguments.has("-combinational"));
-        let generated = Generated { source, master, rule, invert, combinational, place: self.place.clone() };
+        let generated =
+            Generated { source, master, rule, invert, combinational, place: self.place.to_string() };
         self.define(arguments, Clock { generated: Some(generated), ..Clock::default() })
     }
 
     /// Without `-add` the clock takes its sources from any other. It replaces one of its name.
     fn define(&mut self, arguments: &Arguments, mut clock: Clock) -> Outcome {
         clock.sources = self.terminals(arguments.operands.first().unwrap_or(&""))?;
+        clock.misses_source = !arguments.operands.is_empty() && clock.sources.is_empty();
         let first_source = clock.sources.first().map(|&source| self.design.terminal_name(source));
         clock.name = arguments
             .value("-name")
@@ -117,6 +119,7 @@ impl Reader<'_> {
                     period: clock.period,
                     waveform: clock.waveform,
                     sources: clock.sources,
+                    misses_source: clock.misses_source,
                     generated: clock.generated,
                     ..old.clone()
                 }

@@ -4,11 +4,11 @@ use super::arguments::{Arguments, Outcome, count, number};
 use super::queries::{Class, Object};
 use super::{Command, Reader, done};
 use crate::base::error::excerpt;
-use crate::base::index::Lists;
+use crate::base::index::{Lists, push};
 use crate::base::time::{BOTH, Pair};
 use crate::design::Terminal;
 use crate::design::cell::{CellArc, Role};
-use crate::design::constraints::{Effect, Exception, Points};
+use crate::design::constraints::{Effect, Exception, ExceptionCommand, Fate, Points};
 
 macro_rules! path_syntax {
     ($more:literal) => {
@@ -51,9 +51,34 @@ enum Side {
 
 impl Reader<'_> {
     fn exception(&mut self, arguments: &Arguments, effect: Effect) -> Outcome {
-        if !arguments.either("-hold", "-setup")[true] {
-            return done();
+        let is_for_setup = arguments.has("-setup") || !arguments.has("-hold");
+        let fate = if is_for_setup { self.apply(arguments, effect)? } else { Fate::HoldOnly };
+        let text = self.command_text(arguments, effect);
+        let command = ExceptionCommand { place: self.place.clone(), text, effect, fate };
+        self.constraints.exception_commands.push(command);
+        done()
+    }
+
+    fn command_text(&self, arguments: &Arguments, effect: Effect) -> String {
+        let name = match effect {
+            Effect::False => "set_false_path",
+            Effect::Multicycle { .. } => "set_multicycle_path",
+            Effect::MaxDelay { .. } => "set_max_delay",
+        };
+        if self.written.starts_with(name) && !self.written.contains('$') {
+            return self.written.split_whitespace().collect::<Vec<_>>().join(" ");
         }
+        let mut words = vec![name.to_owned()];
+        words.extend(arguments.operands.iter().map(|operand| self.spelled(operand)));
+        for &(option, value) in &arguments.options {
+            words.push(option.to_owned());
+            let takes_value = ["from", "through", "to", "comment"].iter().any(|end| option.ends_with(end));
+            words.extend(takes_value.then(|| self.spelled(value)));
+        }
+        words.join(" ")
+    }
+
+    fn apply(&mut self, arguments: &Arguments, effect: Effect) -> Outcome<Fate> {
         let mut exception =
             Exception { effect, from: None, through: Vec::new(), to: None, end_edges: arguments.edges() };
         for &(option, list) in &arguments.options {
@@ -66,7 +91,7 @@ impl Reader<'_> {
             // Leaving out just the list would widen the exception to every path.
             if points.terminals.is_empty() && points.clocks.is_empty() {
                 self.warn(format_args!("{option} has no valid object, so the exception is left out"));
-                return done();
+                return Ok(Fate::Dropped);
             }
             let repeated = match side {
                 Side::From => exception.from.replace(points).is_some(),
@@ -87,8 +112,7 @@ impl Reader<'_> {
         {
             return Err("it names no path; give -from, -through or -to".to_owned());
         }
-        self.constraints.exceptions.push(exception);
-        done()
+        Ok(Fate::Applied(push(&mut self.constraints.exceptions, exception)))
     }
 
     fn points(&mut self, list: &str, side: Side, edges: Pair<bool>, effect: Effect) -> Outcome<Points> {

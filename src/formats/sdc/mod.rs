@@ -15,7 +15,7 @@ use super::source::{Fingerprint, Format, Source};
 use crate::base::error::{Result, Warnings, excerpt};
 use crate::base::index::Lists;
 use crate::base::time::{self, Time};
-use crate::design::constraints::{ClockId, Constraints, Mode};
+use crate::design::constraints::{ClockId, Constraints, Mode, Place};
 use crate::design::lookup::Index;
 use crate::design::{Design, InstanceId, PortId, Terminal};
 use arguments::{Arguments, Outcome, number};
@@ -69,7 +69,9 @@ pub struct Reader<'a> {
     /// With unit or fan-out delays, times have no unit.
     plain_times: bool,
     /// The file and line of the current command.
-    place: String,
+    place: Place,
+    /// The current command as it is written, if that is known.
+    written: String,
     clock_groups: Vec<Vec<Vec<ClockId>>>,
     ports: Index<PortId>,
     instances: OnceCell<Index<InstanceId>>,
@@ -91,6 +93,7 @@ pub fn read(
     let names: Vec<String> = files.iter().map(|path| path.display().to_string()).collect();
     tcl::evaluate(&names, &command_names().collect::<Vec<_>>(), |call| {
         if call.command != "read_file" {
+            call.written.clone_into(&mut reader.written);
             return reader.run(call.place, call.command, call.arguments);
         }
         let given =
@@ -131,7 +134,7 @@ impl<'a> Reader<'a> {
         warnings: &'a mut Warnings,
     ) -> Self {
         let constraints = Constraints { mode: Mode::Sdc, ..Constraints::default() };
-        let (place, clock_groups, instances, nets, on_nets) = Default::default();
+        let (place, written, clock_groups, instances, nets, on_nets) = Default::default();
         Reader {
             design,
             libraries,
@@ -140,6 +143,7 @@ impl<'a> Reader<'a> {
             units: units.unwrap_or((1.0, 1.0)),
             plain_times: units.is_none(),
             place,
+            written,
             clock_groups,
             ports: design.port_index(),
             instances,
@@ -149,7 +153,8 @@ impl<'a> Reader<'a> {
     }
 
     pub fn run(&mut self, place: &str, name: &str, words: &[String]) -> Outcome {
-        place.clone_into(&mut self.place);
+        let (file, line) = place.rsplit_once(':').unwrap_or((place, ""));
+        self.place = Place { file: file.to_owned(), line: line.parse().unwrap_or(0) };
         let Some((_, syntax, run)) =
             commands().find(|(names, ..)| names.split(' ').any(|known| known == name))
         else {
@@ -165,6 +170,7 @@ impl<'a> Reader<'a> {
 
     pub fn finish(mut self) -> Constraints {
         self.separate_groups();
+        self.constraints.time_unit = (!self.plain_times).then_some(self.units.0);
         self.constraints
     }
 

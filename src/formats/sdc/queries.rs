@@ -6,7 +6,7 @@ use crate::base::error::excerpt;
 use crate::base::index::ids;
 use crate::base::limits;
 use crate::design::cell::{Direction, Role};
-use crate::design::constraints::ClockId;
+use crate::design::constraints::{ClockId, Unmatched};
 use crate::design::lookup::Pattern;
 use crate::design::{InstanceId, PortId, Terminal, display_path};
 
@@ -178,7 +178,11 @@ impl Reader<'_> {
                     words.extend(inner.into_iter().rev().map(|word| (word, depth + 1)))
                 }
                 _ if flag("-quiet") => {}
-                _ => self.warn(format_args!("no {} matches {}", wanted(), excerpt(word))),
+                _ => {
+                    self.warn(format_args!("no {} matches {}", wanted(), excerpt(word)));
+                    let unmatched = Unmatched { place: self.place.clone(), pattern: word.to_owned() };
+                    self.constraints.unmatched.push(unmatched);
+                }
             }
         }
         Ok(found)
@@ -261,14 +265,26 @@ impl Reader<'_> {
 
     fn names(&mut self, arguments: &Arguments) -> Outcome {
         let objects = self.objects(arguments.operands[0], &Class::ALL)?;
-        let name = |object| match object {
+        Ok(objects.into_iter().map(|object| self.full_name(object)).collect::<Vec<_>>().join(" "))
+    }
+
+    fn full_name(&self, object: Object) -> String {
+        match object {
             Object::Terminal(terminal) => self.design.terminal_name(terminal),
             Object::Instance(instance) => self.design.instance_name(instance),
             Object::Net(at) => display_path(&self.design.path(&self.design.net_names[at].0)),
             Object::Clock(clock) => self.constraints.clocks[clock].name.clone(),
             Object::Design => self.design.name.clone(),
-        };
-        Ok(objects.into_iter().map(name).collect::<Vec<_>>().join(" "))
+        }
+    }
+
+    /// An argument with names in place of its handles.
+    pub(super) fn spelled(&self, list: &str) -> String {
+        let name = |word: &str| self.handle(word).map_or(word.to_owned(), |object| self.full_name(object));
+        match &elements(list).into_iter().map(name).collect::<Vec<_>>()[..] {
+            [only] if !only.contains(['[', '$', ' ']) => only.clone(),
+            names => format!("{{{}}}", names.join(" ")),
+        }
     }
 }
 

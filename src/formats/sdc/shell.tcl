@@ -1,8 +1,8 @@
 # Evaluates SDC in a safe interpreter, and passes each SDC command on to truedelay.
 #
 # A message is one line of words, each of them "x" and the hex of its UTF-8. This side sends
-# "call FILE LINE COMMAND ARGUMENT..." and is answered "ok VALUE" or "error MESSAGE". It ends with
-# "done", or with "failed FILE LINE MESSAGE".
+# "call FILE LINE WRITTEN COMMAND ARGUMENT..." and is answered "ok VALUE" or "error MESSAGE". It ends
+# with "done", or with "failed FILE LINE MESSAGE".
 
 proc send {args} {
     puts [lmap word $args {string cat x [binary encode hex [encoding convertto utf-8 $word]]}]
@@ -15,7 +15,17 @@ proc receive {} {
 }
 
 proc call {args} {
-    send call $::file $::line {*}$args
+    set line $::line
+    set written ""
+    if {[lindex $args 0] in {set_false_path set_multicycle_path set_max_delay}} {
+        set frame [sdc eval {info frame -1}]
+        set written [dict get $frame cmd]
+        # Inside a loop or a condition, the command is some lines after the first.
+        if {[dict get $frame type] eq "eval"} {
+            incr line [expr {[dict get $frame line] - 1}]
+        }
+    }
+    send call $::file $line $written {*}$args
     lassign [receive] status value
     return -code $status $value
 }

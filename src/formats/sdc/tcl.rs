@@ -14,6 +14,8 @@ use crate::tools::TCLSH;
 pub struct Call<'a> {
     /// `file:line`.
     pub place: &'a str,
+    /// The command as it is written. Empty but for an exception.
+    pub written: &'a str,
     pub command: &'a str,
     pub arguments: &'a [String],
 }
@@ -54,9 +56,9 @@ pub fn evaluate(
             Error::in_file(&place, format_args!("{cause}; look for an endless loop from here on"))
         })?;
         match &decode(&line)[..] {
-            [kind, file, line, command, arguments @ ..] if kind == "call" => {
+            [kind, file, line, written, command, arguments @ ..] if kind == "call" => {
                 place = if command == "read_file" { arguments.concat() } else { format!("{file}:{line}") };
-                send(match handle(Call { place: &place, command, arguments }) {
+                send(match handle(Call { place: &place, written, command, arguments }) {
                     Ok(value) => encode(&["ok", &value]),
                     Err(message) => encode(&["error", &message]),
                 });

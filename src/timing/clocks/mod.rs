@@ -24,6 +24,15 @@ enum Node {
     Load(Terminal),
 }
 
+impl Node {
+    fn net(self, design: &Design) -> NetId {
+        match self {
+            Node::Net(net) => net,
+            Node::Load(terminal) => design.net(terminal),
+        }
+    }
+}
+
 /// One edge of a clock, reaching a node.
 #[derive(Clone, Copy)]
 pub struct Arrival {
@@ -50,6 +59,8 @@ pub struct ClockNetwork {
     ideal: FxHashMap<PinId, Pair<Pair<Time>>>,
     /// The register clock pins that `--period` clocks although no port's clock reaches them.
     pub assumed: Vec<PinId>,
+    /// The nets on which any terminal has a clock.
+    pub nets: FxHashSet<NetId>,
 }
 
 struct Tracer<'a> {
@@ -81,6 +92,8 @@ impl ClockNetwork {
         };
         let mut tracer = Tracer { design, constraints, graph, network };
         order.iter().for_each(|&clock| tracer.clock(clock, warnings));
+        let nodes = tracer.network.reach.keys().chain(&tracer.network.sources);
+        tracer.network.nets = nodes.map(|node| node.net(design)).collect();
         tracer.registers();
         tracer.network
     }
@@ -269,10 +282,7 @@ impl Tracer<'_> {
         loop {
             for arrival in found {
                 self.network.merge(&mut reach, arrival);
-                let net = match arrival.node {
-                    Node::Net(net) => net,
-                    Node::Load(terminal) => design.net(terminal),
-                };
+                let net = arrival.node.net(design);
                 let outputs = graph
                     .from
                     .get(net)
