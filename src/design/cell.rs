@@ -1,7 +1,8 @@
 //! A cell type: its pins, functions and timing arcs. Times are in ps and capacitances in fF.
 
 use super::logic::{Function, Kind, Truth};
-use crate::base::time::Pair;
+use super::storage::{ActiveEdge, ClockGate, FlipFlop, Forcing, Storage};
+use crate::base::time::{Pair, RISE};
 
 #[derive(Clone, Debug, Default)]
 pub struct Cell {
@@ -11,6 +12,11 @@ pub struct Cell {
     pub pins: Vec<CellPin>,
     pub arcs: Vec<CellArc>,
     pub power_pins: Vec<String>,
+    /// The stored bits that outputs show, by the `variable` of [`Drive::State`].
+    #[allow(dead_code, reason = "the history model is not there yet")]
+    pub storage: Vec<Storage>,
+    #[allow(dead_code, reason = "the history model is not there yet")]
+    pub clock_gate: Option<ClockGate>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -71,13 +77,19 @@ pub enum Role {
     /// A check of the `to` pin against an edge of the `from` pin.
     Setup,
     Recovery,
+    /// The same for `non_seq_setup`, where the `from` pin need not carry a clock.
+    #[allow(dead_code, reason = "no library gives it yet")]
+    DataSetup,
+    /// From an asynchronous clear or preset to an output. Timed only on request.
+    #[allow(dead_code, reason = "no library gives it yet")]
+    SetClear,
     /// Into an output that `set_disable_timing` names. It carries no path, but still sets the slew.
     Disabled,
 }
 
 impl Role {
     pub fn is_check(self) -> bool {
-        matches!(self, Role::Setup | Role::Recovery)
+        matches!(self, Role::Setup | Role::Recovery | Role::DataSetup)
     }
 }
 
@@ -138,22 +150,32 @@ impl Cell {
         Cell::combinational(kind.name(), names, Function::Gate(kind, (0..inputs).collect()))
     }
 
-    /// A flip-flop or latch with the pins `clock`, `data` and `Q`, in that order. It launches at
-    /// `edge`; a latch closes at the other edge.
-    pub fn storage(name: &str, clock: &str, edge: bool, data: &[(&str, Role)], latch: bool) -> Cell {
-        let output = data.len() + 1;
+    /// A flip-flop with the pins `CK`, `D` and `Q`, which loads at the rising edge.
+    pub fn flip_flop(name: &str) -> Cell {
+        let clock = ActiveEdge { pin: 0, edge: RISE };
+        let next_state = Some(Truth::literal(1, true));
+        let storage =
+            Storage::FlipFlop(FlipFlop { clock: Some(clock), next_state, forcing: Forcing::default() });
+        Cell::register(name, "CK", RISE, &[("D", Role::Setup)], storage)
+    }
+
+    /// A register with the pins `clock`, `checked` and `Q`, in that order. It launches at `edge`;
+    /// a latch closes at the other edge.
+    pub fn register(name: &str, clock: &str, edge: bool, checked: &[(&str, Role)], storage: Storage) -> Cell {
+        let is_latch = matches!(storage, Storage::Latch(_));
+        let output = checked.len() + 1;
         let mut pins = vec![CellPin::new(clock, Direction::Input)];
         let mut arcs = vec![CellArc::bare(0, output, Role::Launch, from_edge(edge))];
-        for &(pin, role) in data {
-            arcs.push(CellArc::bare(0, pins.len(), role, from_edge(edge ^ latch)));
-            if latch && role == Role::Setup {
+        for &(pin, role) in checked {
+            arcs.push(CellArc::bare(0, pins.len(), role, from_edge(edge ^ is_latch)));
+            if is_latch && role == Role::Setup {
                 arcs.push(CellArc::bare(pins.len(), output, Role::Transparent, ALL_EDGES));
             }
             pins.push(CellPin::new(pin, Direction::Input));
         }
         let drive = Drive::State { variable: 0, inverted: false };
         pins.push(CellPin { drive, ..CellPin::new("Q", Direction::Output) });
-        Cell { name: name.to_owned(), pins, arcs, ..Cell::default() }
+        Cell { name: name.to_owned(), pins, arcs, storage: vec![storage], ..Cell::default() }
     }
 
     pub fn pin(&self, name: &str) -> Option<usize> {

@@ -75,6 +75,25 @@ pub struct Truth {
 }
 
 impl Truth {
+    /// Tabulates `function`, which is given the value of each of `pins`, over those that matter.
+    pub fn from_fn(pins: Vec<usize>, function: impl Fn(&dyn Fn(usize) -> bool) -> bool) -> Truth {
+        let value = |row: usize, pin: usize| {
+            pins.iter().position(|&other| other == pin).is_some_and(|at| bit(row, at))
+        };
+        let rows = (0..1 << pins.len()).map(|row| function(&|pin| value(row, pin))).collect();
+        Truth { pins, rows }.restrict(|_| None)
+    }
+
+    /// The function that is true while one pin is at `level`.
+    pub fn literal(pin: usize, level: bool) -> Truth {
+        Truth { pins: vec![pin], rows: vec![!level, level] }
+    }
+
+    /// The output for the given value of each pin.
+    pub fn value(&self, value_of: impl Fn(usize) -> bool) -> bool {
+        self.rows[self.pins.iter().rev().fold(0, |row, &pin| row << 1 | usize::from(value_of(pin)))]
+    }
+
     /// The function with some pins fixed, over just the pins that it still depends on. Equal
     /// functions give equal results, as long as their pins are in the same order.
     pub fn restrict(&self, fixed: impl Fn(usize) -> Option<bool>) -> Truth {

@@ -3,8 +3,14 @@
 pub mod annotation;
 pub mod cell;
 pub mod constraints;
+#[allow(dead_code, reason = "SDC does not name module pins yet")]
+pub mod hierarchy;
 pub mod logic;
 pub mod lookup;
+#[allow(dead_code, reason = "the reports do not show RTL names yet")]
+pub mod rtl;
+#[allow(dead_code, reason = "the history model is not there yet")]
+pub mod storage;
 
 use std::sync::Arc;
 
@@ -13,6 +19,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::base::index::{ids, index_type, push};
 use crate::base::time::{Pair, Time};
 use cell::{Cell, CellPin, Direction};
+use hierarchy::Hierarchy;
+use rtl::SourceLine;
 
 index_type!(CellId);
 index_type!(InstanceId);
@@ -58,6 +66,7 @@ pub struct Design {
     pub net_names: Vec<(Name, NetId)>,
     /// The path of each scope, with a closing [`DIVIDER`]. The top's is empty.
     pub scopes: Vec<String>,
+    pub hierarchy: Hierarchy,
     /// Timing that the netlist brings along, as a facts file does.
     pub own: Option<OwnTiming>,
 }
@@ -83,6 +92,9 @@ impl Name {
 pub struct Instance {
     pub name: Name,
     pub cell: CellId,
+    /// Where the RTL describes it, if the netlist says.
+    #[allow(dead_code, reason = "the reports do not show it yet")]
+    pub source: Option<SourceLine>,
     first_pin: PinId,
 }
 
@@ -98,6 +110,17 @@ pub struct Port {
     pub name: Name,
     pub direction: Direction,
     pub net: NetId,
+    /// Whether it is a supply: it reaches no signal pin, and either feeds power pins or is an
+    /// inout with a supply's name.
+    #[allow(dead_code, reason = "timing does not leave power ports out yet")]
+    pub is_power: bool,
+}
+
+impl Port {
+    /// A port that carries a signal.
+    pub fn new(name: Name, direction: Direction, net: NetId) -> Port {
+        Port { name, direction, net, is_power: false }
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -136,6 +159,7 @@ impl Design {
             nets: Vec::new(),
             net_names: Vec::new(),
             scopes: vec![String::new()],
+            hierarchy: Hierarchy::default(),
             own: None,
         }
     }
@@ -153,7 +177,7 @@ impl Design {
     /// Adds an instance, with one net for each pin of its cell.
     pub fn add_instance(&mut self, name: Name, cell: CellId, nets: &[NetId]) -> InstanceId {
         let first_pin = self.pins.len().into();
-        let instance = push(&mut self.instances, Instance { name, cell, first_pin });
+        let instance = push(&mut self.instances, Instance { name, cell, source: None, first_pin });
         self.pins.extend(nets.iter().map(|&net| Pin { instance, net }));
         instance
     }

@@ -9,8 +9,7 @@ use super::source::Source;
 use crate::base::error::{Error, Result, excerpt};
 use crate::base::index::{ids, push};
 use crate::base::limits;
-use crate::base::time::RISE;
-use crate::design::cell::{Cell, Direction, Role};
+use crate::design::cell::{Cell, Direction};
 use crate::design::logic::Kind;
 use crate::design::{CellId, Design, Name, NetId, Port, PortId};
 
@@ -67,7 +66,7 @@ impl<'a> Signals<'a> {
     }
 
     fn port(&mut self, net: NetId, direction: Direction) -> PortId {
-        let port = Port { name: self.name(net), direction, net };
+        let port = Port::new(self.name(net), direction, net);
         push(&mut self.design.ports, port)
     }
 
@@ -104,7 +103,7 @@ impl<'a> Signals<'a> {
         self.drive(output, line)?;
         let cells = &mut self.design.cells;
         let cell = *self.cells.entry(kind.map(|kind| (kind, inputs.len()))).or_insert_with(|| {
-            let flip_flop = || Cell::storage("dff", "CK", RISE, &[("D", Role::Setup)], false);
+            let flip_flop = || Cell::flip_flop("dff");
             push(cells, Arc::new(kind.map_or_else(flip_flop, |kind| Cell::gate(kind, inputs.len()))))
         });
         let mut nets = [inputs, &[output]].concat();

@@ -104,7 +104,7 @@ pub fn liberty(data: &[u8]) {
             .pins
             .iter()
             .zip(&nets)
-            .map(|(pin, &net)| Port { name: Name::scalar(&pin.name), direction: pin.direction, net })
+            .map(|(pin, &net)| Port::new(Name::scalar(&pin.name), pin.direction, net))
             .collect();
         design.add_instance(Name::scalar("cell"), 0.into(), &nets);
         _ = [DelayModel::Unit, DelayModel::Liberty(None)].map(|model| time(&design, period(), model));

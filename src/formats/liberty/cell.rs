@@ -1,25 +1,20 @@
 //! Turns a `cell` group into a [`Cell`].
 
-use rustc_hash::FxHashMap;
-
 use super::group::{Group, words};
 use super::header::Header;
-use super::pins::{Declared, declare, expand, too_many};
+use super::pins::{Pins, expand, too_many};
+use super::storage::StoredBits;
 use crate::base::error::{Result, excerpt};
 use crate::base::limits;
 use crate::base::time::{BOTH, EARLY, FALL, LATE, Pair, RISE};
 use crate::design::cell::{Cell, CellArc, CellPin, Direction, Drive, Role, When, following, from_edge};
 use crate::design::logic::{Function, Truth};
-use crate::formats::expression::{Expression, Syntax};
 
 struct Reader<'a> {
     header: &'a Header,
     group: Group<'a>,
-    declared: Vec<Declared<'a>>,
-    /// The pins that each name of a pin, bus or bundle stands for.
-    named: FxHashMap<String, Vec<usize>>,
-    /// The `ff` and `latch` groups.
-    storage: Vec<Group<'a>>,
+    pins: &'a Pins<'a>,
+    stored: StoredBits<'a>,
     cell: Cell,
 }
 
@@ -30,34 +25,24 @@ pub fn read(header: &Header, group: Group) -> Result<Cell> {
         power_pins: group.groups("pg_pin").flat_map(Group::names).map(str::to_owned).collect(),
         ..Cell::default()
     };
-    let storage = group
-        .children()
-        .filter(|child| matches!(child.kind, "ff" | "ff_bank" | "latch" | "latch_bank"))
-        .collect();
-    let mut reader = Reader {
-        header,
-        group,
-        declared: declare(header, group)?,
-        named: FxHashMap::default(),
-        storage,
-        cell,
-    };
+    let pins = Pins::read(header, group)?;
+    let mut reader = Reader { header, group, pins: &pins, stored: StoredBits::new(group, &pins), cell };
     reader.pins()?;
-    for pin in 0..reader.declared.len() {
+    for pin in 0..pins.declared.len() {
         reader.cell.pins[pin].drive = reader.drive(pin)?;
     }
-    for pin in 0..reader.declared.len() {
-        for group in reader.declared[pin].groups.clone() {
+    for pin in 0..pins.declared.len() {
+        for group in pins.declared[pin].groups.clone() {
             group.groups("timing").try_for_each(|timing| reader.timing(pin, timing))?;
         }
     }
     reader.complete()?;
-    Ok(reader.cell)
+    Ok(Cell { clock_gate: reader.stored.clock_gate(group), storage: reader.stored.storage, ..reader.cell })
 }
 
 impl Reader<'_> {
     fn pins(&mut self) -> Result<()> {
-        for (index, pin) in self.declared.iter().enumerate() {
+        for pin in &self.pins.declared {
             let direction = match pin.text("direction").map(str::to_ascii_lowercase).as_deref() {
                 Some("input") => Direction::Input,
                 // An internal pin is an output that nothing outside reads; arcs may pass it.
@@ -92,62 +77,21 @@ impl Reader<'_> {
             let bus =
                 pin.member.filter(|(group, _)| group.kind == "bus").map(|(group, _)| group.name.to_owned());
             self.cell.pins.push(CellPin { bus, capacitance, ..CellPin::new(&pin.name, direction) });
-            self.named.entry(pin.name.clone()).or_default().push(index);
-            if let Some((group, _)) = pin.member {
-                self.named.entry(group.name.to_owned()).or_default().push(index);
-            }
         }
         Ok(())
     }
 
-    /// The pin that `name` means as seen from `pin`: of a bus, the bit in the same position.
-    fn resolve(&self, name: &str, pin: usize) -> Option<usize> {
-        match self.named.get(name)?[..] {
-            [only] => Some(only),
-            ref members => members.get(self.declared[pin].member?.1).copied(),
-        }
-    }
-
-    fn expression(&self, group: Group, name: &str) -> Result<Option<Expression>> {
-        let parse = |text: &str| {
-            Expression::parse(text, Syntax::Liberty).map_err(|cause| {
-                group.error(format_args!(
-                    "cannot use `{name}` {}: {cause}; correct the expression",
-                    excerpt(text)
-                ))
-            })
-        };
-        group.text(name).map(parse).transpose()
-    }
-
-    fn drive(&self, pin: usize) -> Result<Drive> {
-        let declared = &self.declared[pin];
+    fn drive(&mut self, pin: usize) -> Result<Drive> {
+        let declared = &self.pins.declared[pin];
         let Some(group) = declared.holder("function").filter(|_| declared.text("three_state").is_none())
         else {
             return Ok(Drive::Opaque);
         };
-        let Some(function) = self.expression(group, "function")? else { return Ok(Drive::Opaque) };
-        let input = |name: &str| {
-            self.resolve(name, pin).filter(|&input| self.cell.pins[input].direction == Direction::Input)
-        };
-        if let Some(table) = function.table(input) {
-            return Ok(Drive::Logic(Function::Table(table)));
+        let Some(function) = group.expression("function")? else { return Ok(Drive::Opaque) };
+        match function.table(|name| self.pins.input(name, pin)) {
+            Some(table) => Ok(Drive::Logic(Function::Table(table))),
+            None => Ok(self.stored.drive(pin, &function)?.unwrap_or(Drive::Opaque)),
         }
-        let stored = |[name]: &[String; 1]| {
-            let (number, second) =
-                self.storage.iter().enumerate().find_map(|(number, group)| {
-                    Some((number, group.names().position(|n| n == name)? == 1))
-                })?;
-            let inverted =
-                function.table(|_| Some(0)).filter(|table| table.pins.len() == 1)?.rows[0] ^ second;
-            // The bits of a bank share their variable's name but not its value, and an active
-            // clear and preset together can make both outputs equal.
-            let group = self.storage[number];
-            let shared = !group.kind.ends_with("_bank")
-                && (group.text("clear").is_none() || group.text("preset").is_none());
-            Some(Drive::State { variable: if shared { number } else { self.storage.len() + pin }, inverted })
-        };
-        Ok(function.names.as_slice().try_into().ok().and_then(stored).unwrap_or(Drive::Opaque))
     }
 
     fn table_of(&self, pin: usize) -> Option<&Truth> {
@@ -197,8 +141,8 @@ impl Reader<'_> {
                 );
             }
         };
-        let when = match self.expression(timing, "when")? {
-            Some(when) => when.table(|name| self.resolve(name, to)).map_or(When::Unknown, When::Pins),
+        let when = match timing.expression("when")? {
+            Some(when) => when.table(|name| self.pins.resolve(name, to)).map_or(When::Unknown, When::Pins),
             None => When::Default,
         };
         let bare = delay.0.iter().all(Option::is_none);
@@ -230,7 +174,7 @@ impl Reader<'_> {
     /// The pins that a timing group is from. With none named, a delay is from every input of the
     /// function, and a check or a launch is from every clock pin.
     fn related(&self, to: usize, timing: Group, role: Role) -> Result<Vec<usize>> {
-        let width = self.declared[to].member.map_or(1, |(group, _)| self.named[group.name].len());
+        let width = self.pins.declared[to].member.map_or(1, |(group, _)| self.pins.named[group.name].len());
         let mut pins = Vec::new();
         for attribute in ["related_pin", "related_bus_pins"] {
             for word in timing.texts(attribute).flat_map(words) {
@@ -241,9 +185,9 @@ impl Reader<'_> {
                             excerpt(&name)
                         ))
                     };
-                    match self.named.get(&name).ok_or_else(unknown)? {
+                    match self.pins.named.get(&name).ok_or_else(unknown)? {
                         members if attribute == "related_pin" && members.len() == width => {
-                            pins.extend(self.resolve(&name, to))
+                            pins.extend(self.pins.resolve(&name, to))
                         }
                         members => pins.extend(members),
                     }
@@ -251,14 +195,14 @@ impl Reader<'_> {
             }
         }
         if pins.is_empty() {
-            let inputs =
-                (0..self.declared.len()).filter(|&pin| pin != to && self.cell.pins[pin].direction.is_input());
+            let inputs = (0..self.pins.declared.len())
+                .filter(|&pin| pin != to && self.cell.pins[pin].direction.is_input());
             pins = match self.table_of(to) {
                 Some(table) => table.pins.clone(),
                 None if role == Role::Through => {
                     inputs.filter(|_| self.cell.pins[to].direction.is_output()).collect()
                 }
-                None => inputs.filter(|&pin| self.declared[pin].text("clock") == Some("true")).collect(),
+                None => inputs.filter(|&pin| self.pins.declared[pin].text("clock") == Some("true")).collect(),
             };
         }
         pins.retain(|&pin| pin != to && (role.is_check() || self.cell.pins[to].direction.is_output()));
@@ -268,7 +212,7 @@ impl Reader<'_> {
     /// Marks a latch's data arcs, and adds an arc without tables wherever the cell's logic needs
     /// one and has none. Liberty delays refuse such an arc; unit and fan-out delays use it.
     fn complete(&mut self) -> Result<()> {
-        let is_latch = self.storage.iter().any(|group| group.kind.starts_with("latch"));
+        let is_latch = self.stored.groups.iter().any(|group| group.kind.starts_with("latch"));
         for pin in 0..self.cell.pins.len() {
             let arcs = &self.cell.arcs;
             match &self.cell.pins[pin].drive {
@@ -308,16 +252,18 @@ impl Reader<'_> {
     }
 
     fn add_storage_arcs(&mut self, output: usize, is_latch: bool) -> Result<()> {
-        let group = self.storage[0];
+        let group = self.stored.groups[0];
         let [clock, data] = if is_latch { ["enable", "data_in"] } else { ["clocked_on", "next_state"] };
         let clock =
-            self.expression(group, clock)?.and_then(|clock| clock.table(|name| self.resolve(name, output)));
+            group.expression(clock)?.and_then(|clock| clock.table(|name| self.pins.resolve(name, output)));
         let Some(clock) = clock.filter(|table| !table.pins.is_empty()) else { return Ok(()) };
         let (clock, edge) = (clock.pins[0], clock.follows(0)[RISE]);
         self.cell.arcs.push(CellArc::bare(clock, output, Role::Launch, from_edge(edge)));
-        for name in self.expression(group, data)?.map(|data| data.names).unwrap_or_default() {
-            if let Some(pin) =
-                self.resolve(&name, output).filter(|&pin| !self.cell.arcs.iter().any(|arc| arc.to == pin))
+        for name in group.expression(data)?.map(|data| data.names).unwrap_or_default() {
+            if let Some(pin) = self
+                .pins
+                .resolve(&name, output)
+                .filter(|&pin| !self.cell.arcs.iter().any(|arc| arc.to == pin))
             {
                 self.cell.arcs.push(CellArc::bare(clock, pin, Role::Setup, from_edge(edge ^ is_latch)));
             }

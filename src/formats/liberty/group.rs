@@ -5,6 +5,7 @@ use liberty_parse::ast::{GroupItem, LibertyAst};
 
 use super::tidy::{LINE, TEXT_MARK};
 use crate::base::error::{Error, Result, excerpt};
+use crate::formats::expression::{Expression, Syntax};
 
 /// Parses the tidy text of one group.
 pub fn parse(file: &str, line: usize, tidy: &str) -> Result<GroupItem> {
@@ -78,6 +79,17 @@ impl<'a> Group<'a> {
             _ => Err(self
                 .error(format_args!("`{name}` holds several values; give one number, with a decimal point"))),
         }
+    }
+
+    /// The Boolean expression in an attribute.
+    pub fn expression(self, name: &str) -> Result<Option<Expression>> {
+        let parse = |text: &str| {
+            Expression::parse(text, Syntax::Liberty).map_err(|cause| {
+                let text = excerpt(text);
+                self.error(format_args!("cannot use `{name}` {text}: {cause}; correct the expression"))
+            })
+        };
+        self.text(name).map(parse).transpose()
     }
 
     /// The lists of numbers in `values` or an index.

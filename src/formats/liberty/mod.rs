@@ -4,6 +4,7 @@ mod cell;
 mod group;
 mod header;
 mod pins;
+mod storage;
 mod tidy;
 
 use std::sync::{Arc, OnceLock};

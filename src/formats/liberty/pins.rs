@@ -26,6 +26,43 @@ impl<'a> Declared<'a> {
     }
 }
 
+/// A cell's pins, and the names that stand for them.
+pub struct Pins<'a> {
+    pub declared: Vec<Declared<'a>>,
+    /// The pins that each name of a pin, bus or bundle stands for.
+    pub named: FxHashMap<String, Vec<usize>>,
+}
+
+impl<'a> Pins<'a> {
+    pub fn read(header: &Header, cell: Group<'a>) -> Result<Self> {
+        let declared = declare(header, cell)?;
+        let mut named: FxHashMap<String, Vec<usize>> = FxHashMap::default();
+        for (index, pin) in declared.iter().enumerate() {
+            named.entry(pin.name.clone()).or_default().push(index);
+            if let Some((group, _)) = pin.member {
+                named.entry(group.name.to_owned()).or_default().push(index);
+            }
+        }
+        Ok(Pins { declared, named })
+    }
+
+    /// The pin that `name` means as seen from `pin`: of a bus, the bit in the same position.
+    pub fn resolve(&self, name: &str, pin: usize) -> Option<usize> {
+        match self.named.get(name)?[..] {
+            [only] => Some(only),
+            ref members => members.get(self.declared[pin].member?.1).copied(),
+        }
+    }
+
+    /// Like [`Pins::resolve`], for inputs only.
+    pub fn input(&self, name: &str, pin: usize) -> Option<usize> {
+        let is_input = |&input: &usize| {
+            self.declared[input].text("direction").is_some_and(|it| it.eq_ignore_ascii_case("input"))
+        };
+        self.resolve(name, pin).filter(is_input)
+    }
+}
+
 pub fn too_many(group: Group) -> Error {
     group.error(format_args!(
         "the cell is past the limit of {} pins or arcs; split the macro",
@@ -51,7 +88,7 @@ pub fn expand(group: Group, name: &str) -> Result<Vec<String>> {
     range().map_or_else(|| Ok(vec![name.to_owned()]), |(bus, range)| bits(group, bus, range))
 }
 
-pub fn declare<'a>(header: &Header, cell: Group<'a>) -> Result<Vec<Declared<'a>>> {
+fn declare<'a>(header: &Header, cell: Group<'a>) -> Result<Vec<Declared<'a>>> {
     let own_types = bus_types(cell)?;
     let mut declared: Vec<Declared> = Vec::new();
     let mut index: FxHashMap<String, usize> = FxHashMap::default();

@@ -10,8 +10,10 @@ use super::json::{Bit, Instance, Module};
 use super::link::{Linked, Type, is_power};
 use crate::base::error::{Error, Result};
 use crate::base::index::{ids, push};
-use crate::design::cell::Cell;
-use crate::design::{CellId, DIVIDER, Design, Name, Net, NetId, Port, ScopeId};
+use crate::design::cell::{Cell, Direction};
+use crate::design::hierarchy::{ModuleInstance, ModulePin, SegmentId};
+use crate::design::rtl::SourceLine;
+use crate::design::{CellId, Design, Name, Net, NetId, Port, ScopeId};
 
 /// One instance of a module, and the net of each of its bit numbers.
 struct Scope {
@@ -57,6 +59,13 @@ pub fn flatten(netlist: &Netlist, linked: &Linked) -> Result<Design> {
         flat.name_nets(&scope, module);
     }
     flat.finish()
+}
+
+/// The innermost place in a `src` attribute that is not in Yosys's own mapping files.
+fn source_line(attribute: &str) -> Option<SourceLine> {
+    let place = attribute.rsplit('|').find(|place| !place.contains("share/yosys/"))?;
+    let (file, span) = place.rsplit_once(':')?;
+    Some(SourceLine { file: file.into(), line: span.split(['.', '-']).next()?.parse().ok()? })
 }
 
 fn ports_of(cell: &Cell) -> FxHashMap<&str, Vec<usize>> {
@@ -107,7 +116,7 @@ impl Flattener<'_> {
             for (position, &bit) in wire.bits.iter().enumerate() {
                 let name = Name { scope: Name::TOP, base: base.clone(), bit: wire.index(position) };
                 let net = self.net(scope, bit);
-                self.design.ports.push(Port { name, direction, net });
+                self.design.ports.push(Port::new(name, direction, net));
             }
         }
         let mut ports: Vec<&Port> = self.design.ports.iter().collect();
@@ -147,7 +156,8 @@ impl Flattener<'_> {
             }
         }
         let nets: Vec<NetId> = nets.into_iter().map(|net| net.unwrap_or_else(|| self.fresh())).collect();
-        self.design.add_instance(Name { scope: scope.id, ..Name::scalar(name) }, id, &nets);
+        let added = self.design.add_instance(Name { scope: scope.id, ..Name::scalar(name) }, id, &nets);
+        self.design.instances[added].source = source_line(&instance.attributes.src);
         Ok(())
     }
 
@@ -159,22 +169,53 @@ impl Flattener<'_> {
         index: usize,
         module: &Module,
     ) -> Result<Scope> {
-        let path = format!("{}{name}{DIVIDER}", self.design.scopes[outer.id]);
+        let own_name = Name { scope: outer.id, ..Name::scalar(name) };
         let mut inner =
-            Scope { id: push(&mut self.design.scopes, path), module: index, nets: FxHashMap::default() };
-        let ports: FxHashMap<&str, &[Bit]> =
-            module.ports.0.iter().map(|(name, wire)| (name.as_ref(), &wire.bits[..])).collect();
+            Scope { id: self.design.add_scope(&own_name), module: index, nets: FxHashMap::default() };
+        let widths: FxHashMap<&str, usize> =
+            module.ports.0.iter().map(|(name, wire)| (name.as_ref(), wire.bits.len())).collect();
+        let mut connected: FxHashMap<&str, &[Bit]> = FxHashMap::default();
         for (port, bits) in instance.connections.0.iter().filter(|(_, bits)| !bits.is_empty()) {
-            let inside = ports.get(port.as_ref());
-            let Some(inside) = inside.filter(|inside| inside.len() == bits.len()) else {
-                return Err(self.misconnected(name, instance, port, inside.map(|bits| bits.len())));
-            };
-            for (&bit, &inner_bit) in bits.iter().zip(*inside) {
-                let (a, b) = (self.net(outer, bit), self.net(&mut inner, inner_bit));
-                self.join(a, b);
+            let width = widths.get(port.as_ref()).copied();
+            if width != Some(bits.len()) {
+                return Err(self.misconnected(name, instance, port, width));
+            }
+            connected.insert(port, bits);
+        }
+        let id = self.design.hierarchy.modules.len().into();
+        let first_pin = self.design.hierarchy.pins.len() as u32;
+        for (port, wire) in &module.ports.0 {
+            let base = Arc::<str>::from(port.as_ref());
+            for (position, &bit) in wire.bits.iter().enumerate() {
+                let outer_bit = connected.get(port.as_ref()).map_or(Bit::Unknown, |bits| bits[position]);
+                let outside = self.segment(outer, outer_bit);
+                let inside = self.segment(&mut inner, bit);
+                self.join(outside, inside);
+                self.design.hierarchy.pins.push(ModulePin {
+                    instance: id,
+                    name: Name { scope: inner.id, base: base.clone(), bit: wire.index(position) },
+                    direction: wire.direction.unwrap_or(Direction::Inout),
+                    net: inside,
+                    inside: SegmentId(inside.0),
+                    outside: SegmentId(outside.0),
+                });
             }
         }
+        let pins = first_pin..self.design.hierarchy.pins.len() as u32;
+        let module = instance.kind.as_ref().into();
+        self.design.hierarchy.modules.push(ModuleInstance { name: own_name, module, scope: inner.id, pins });
         Ok(inner)
+    }
+
+    /// Like [`Flattener::net`], but each constant is a segment of its own.
+    fn segment(&mut self, scope: &mut Scope, bit: Bit) -> NetId {
+        let net = self.net(scope, bit);
+        if !TIED.contains(&net) {
+            return net;
+        }
+        let own = self.fresh();
+        self.join(own, net);
+        own
     }
 
     fn name_nets(&mut self, scope: &Scope, module: &Module) {
@@ -211,6 +252,15 @@ impl Flattener<'_> {
             });
         }
         let design = &mut self.design;
+        if !design.hierarchy.modules.is_empty() {
+            let hierarchy = &mut design.hierarchy;
+            let names = design.net_names.iter().chain(&self.hidden);
+            hierarchy.segment_count = numbers.len();
+            hierarchy.pin_segments = design.pins.iter().map(|pin| SegmentId(pin.net.0)).collect();
+            hierarchy.port_segments = design.ports.iter().map(|port| SegmentId(port.net.0)).collect();
+            hierarchy.name_segments = names.map(|(_, net)| SegmentId(net.0)).collect();
+            hierarchy.pins.iter_mut().for_each(|pin| pin.net = numbers[pin.net]);
+        }
         design.pins.iter_mut().for_each(|pin| pin.net = numbers[pin.net]);
         design.ports.iter_mut().for_each(|port| port.net = numbers[port.net]);
         for (name, net) in std::mem::take(&mut design.net_names).into_iter().chain(self.hidden) {

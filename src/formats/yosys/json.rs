@@ -65,9 +65,17 @@ pub struct Instance<'a> {
     #[serde(borrow, rename = "type")]
     pub kind: Cow<'a, str>,
     #[serde(borrow, default)]
+    pub attributes: InstanceAttributes<'a>,
+    #[serde(borrow, default)]
     pub parameters: Entries<'a, de::IgnoredAny>,
     #[serde(borrow, default)]
     pub connections: Entries<'a, Vec<Bit>>,
+}
+
+#[derive(Default, Deserialize)]
+pub struct InstanceAttributes<'a> {
+    #[serde(borrow, default)]
+    pub src: Cow<'a, str>,
 }
 
 #[derive(Clone, Copy)]
