@@ -1,15 +1,13 @@
-//! The only code that touches clingo.
+//! Multi-shot solving with clingo. Only this module and [`super::clauses`] touch it.
 
-use std::ops::Not;
 use std::time::Duration;
 
 use clingo::{
-    Atom, ClingoError, Control, Model, Part, ShowType, Signature, SolveMode, SolveResult, SolverLiteral,
-    Symbol,
+    ClingoError, Control, Model, Part, ShowType, Signature, SolveMode, SolveResult, SolverLiteral, Symbol,
 };
 
-use super::Stop;
 use crate::base::error::{Error, Result};
+use crate::base::stop::Stop;
 
 /// How often a running search looks at its [`Stop`].
 const POLL: Duration = Duration::from_millis(10);
@@ -20,6 +18,7 @@ impl From<ClingoError> for Error {
     }
 }
 
+/// What the solver says to one question.
 pub enum Answer<T> {
     Found(T),
     /// With the positions of the assumptions that are to blame.
@@ -48,7 +47,7 @@ impl Program {
         Ok(Program { control: Some(control), parts: 0, conflicts: 0 })
     }
 
-    fn control(&mut self) -> Result<&mut Control> {
+    pub(super) fn control(&mut self) -> Result<&mut Control> {
         self.control.as_mut().ok_or_else(|| Error::internal("the solver is used after it failed"))
     }
 
@@ -89,6 +88,7 @@ impl Program {
         Ok(atoms.into_iter().map(|(_, literal)| Assumption(literal)).collect())
     }
 
+    /// Whether there is an answer in which all of the assumptions hold.
     pub fn holds(
         &mut self,
         assumptions: &[Assumption],
@@ -100,7 +100,7 @@ impl Program {
     }
 
     /// Runs until `take` returns a value. `Impossible` means that there is no further answer.
-    fn search<T>(
+    pub(super) fn search<T>(
         &mut self,
         assumptions: &[SolverLiteral],
         conflicts: Option<u64>,
@@ -145,96 +145,6 @@ impl Program {
     }
 }
 
+/// An atom that a question takes as true.
 #[derive(Clone, Copy)]
 pub struct Assumption(SolverLiteral);
-
-/// An atom of [`Clauses`], or its negation.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Literal(i32);
-
-impl Literal {
-    /// The literal that says that this one has `value`.
-    pub fn being(self, value: bool) -> Literal {
-        if value { self } else { !self }
-    }
-}
-
-impl Not for Literal {
-    type Output = Literal;
-    fn not(self) -> Literal {
-        Literal(-self.0)
-    }
-}
-
-/// A ground program of choice rules and constraints, fed through clingo's backend.
-pub struct Clauses {
-    pub program: Program,
-    /// The atoms that clingo has, and the number that were handed out.
-    atoms: Vec<Atom>,
-    count: i32,
-    /// The clauses that clingo does not have yet, each closed by a 0.
-    waiting: Vec<Literal>,
-}
-
-impl Clauses {
-    pub fn new(options: &[&str]) -> Result<Clauses> {
-        let mut program = Program::new(&[&["--eq=0", "--supp-models", "--sat-prepro=no"], options].concat())?;
-        program.control()?.set_enable_enumeration_assumption(false)?;
-        Ok(Clauses { program, atoms: Vec::new(), count: 0, waiting: Vec::new() })
-    }
-
-    pub fn atom(&mut self) -> Literal {
-        self.count += 1;
-        Literal(self.count)
-    }
-
-    pub fn atoms(&self) -> usize {
-        self.count as usize
-    }
-
-    /// Requires that one of the literals holds.
-    pub fn add(&mut self, clause: impl IntoIterator<Item = Literal>) {
-        self.waiting.extend(clause);
-        self.waiting.push(Literal(0));
-    }
-
-    /// Looks for an answer in which all of `assumed` hold, and gives the truth of each of `wanted`.
-    pub fn solve(
-        &mut self,
-        assumed: &[Literal],
-        wanted: &[Literal],
-        conflicts: u64,
-        stop: &Stop,
-    ) -> Result<Answer<Vec<bool>>> {
-        let (atoms, known) = (&mut self.atoms, self.count as usize);
-        let mut backend = self.program.control()?.backend()?;
-        for _ in atoms.len()..known {
-            let atom = backend.add_atom(None)?;
-            backend.rule(true, &[atom], &[])?;
-            atoms.push(atom);
-        }
-        let native = |literal: Literal| {
-            let atom = SolverLiteral::from(atoms[literal.0.unsigned_abs() as usize - 1]);
-            if literal.0 > 0 { atom } else { atom.negate() }
-        };
-        let mut body = Vec::new();
-        for literal in self.waiting.drain(..) {
-            if literal == Literal(0) {
-                backend.rule(false, &[], &body)?;
-                body.clear();
-            } else {
-                body.push(native(!literal));
-            }
-        }
-        drop(backend);
-        let read = |model: &Model| {
-            Ok(Some(wanted.iter().map(|&literal| model.is_true(native(literal))).collect::<Result<_, _>>()?))
-        };
-        self.program.search(
-            &assumed.iter().map(|&literal| native(literal)).collect::<Vec<_>>(),
-            Some(conflicts),
-            stop,
-            read,
-        )
-    }
-}

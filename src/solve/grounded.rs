@@ -1,9 +1,10 @@
-//! Runs one of the `.lp` encodings as it stands: clingo grounds it and maximises the delay.
+//! Runs one of the `.lp` encodings as it stands: clingo grounds it and maximises the delay by
+//! branch and bound.
 
-use super::Encoding;
-use super::board::{Board, Statistics};
+use super::bounds::{Gap, SharedBounds, Statistics};
 use super::clingo::Program;
-use super::first_vector;
+use super::problem::Encoding;
+use super::witness::first_vector;
 use crate::base::error::{Error, Result};
 use crate::base::time::Time;
 use crate::primitives::facts::{self, Grid};
@@ -32,7 +33,8 @@ pub fn program_text(encoding: Encoding, circuit: &Circuit, grid: Grid) -> String
 /// The vectors of an answer set, and the delay that it claims.
 pub fn read_answer(circuit: &Circuit, shown: &[(&str, i32)]) -> (Witness, i64) {
     let zeros = vec![false; circuit.sources];
-    let (mut witness, mut delay) = (Witness { first: zeros.clone(), second: zeros }, 0);
+    let mut witness = Witness { first: zeros.clone(), second: zeros };
+    let mut delay = 0;
     for &(name, number) in shown {
         match name {
             "delay" => delay = number.into(),
@@ -49,48 +51,50 @@ pub fn read_answer(circuit: &Circuit, shown: &[(&str, i32)]) -> (Witness, i64) {
     (witness, delay)
 }
 
-pub fn search(board: &Board, encoding: Encoding, resolution: Option<Time>, threads: usize) -> Result<()> {
-    let (circuit, model) = (&board.problem.circuit, board.problem.model);
+/// Searches until the bounds meet, or as closely as the grid lets them.
+pub fn search(
+    bounds: &SharedBounds,
+    encoding: Encoding,
+    resolution: Option<Time>,
+    threads: usize,
+) -> Result<()> {
+    let circuit = &bounds.problem.circuit;
+    let model = bounds.problem.model;
     let grid = Grid::choose(circuit, resolution.filter(|_| model == Model::Transition));
     if !grid.fits(circuit) {
         return Err(Error::new(Grid::OVERFLOW));
     }
     if encoding == Encoding::Windowed && model == Model::Transition {
-        first_vector::improve(board, &board.best().0, 0)?;
+        first_vector::improve(bounds, &bounds.witness(), 0)?;
     }
     // The published encodings take the whole range at once; the window widens from the top.
     let mut width = (encoding == Encoding::Windowed).then_some(0);
     let mut last = None;
-    while let Some((beaten, upper)) = board.open() {
+    while let Some(Gap { beaten, upper }) = bounds.gap() {
         let lowest = beaten
             .finite()
             .map_or(-circuit.depth().steps_up(grid.step) - 1, |beaten| grid.number(beaten + Time::TICK));
         let least = width.map(|width| lowest.max(grid.number(upper) - width));
-        let mut options = vec!["--models=0".to_owned()];
-        options.extend(least.map(|least| format!("--const=least={least}")));
-        options.extend((model == Model::Floating).then(|| "--const=model=floating".to_owned()));
-        options
-            .extend((threads > 1 && least.is_none()).then(|| format!("--parallel-mode={}", threads.min(64))));
-        let mut program = Program::new(&options.iter().map(String::as_str).collect::<Vec<_>>())?;
+        let mut program = program(model, least, threads)?;
         program.ground(&program_text(encoding, circuit, grid))?;
         let mut best = None;
-        let complete = program.optimise(&board.stop, |shown| {
+        let complete = program.optimise(&bounds.stop, |shown| {
             let (witness, delay) = read_answer(circuit, &shown);
-            let (claimed, reached) =
-                (*best.insert(grid.lateness(delay)), evaluate::lateness(circuit, model, &witness));
+            let claimed = *best.insert(grid.lateness(delay));
+            let reached = evaluate::lateness(circuit, model, &witness);
             if reached > claimed || (grid.exact && reached != claimed) {
                 return Err(Error::internal(format_args!(
                     "clingo's answer of {claimed} evaluates to {reached}"
                 )));
             }
-            board.offer(last.insert(witness)).map(drop)
+            bounds.offer(last.insert(witness)).map(drop)
         })?;
-        board.count(Statistics { queries: 1, conflicts: program.conflicts, ..Statistics::default() });
+        bounds.count(Statistics { queries: 1, conflicts: program.conflicts, ..Statistics::default() });
         let unreached = least
             .filter(|&least| least > lowest || !beaten.is_never())
             .map_or(Time::NEVER, |least| grid.lateness(least - 1));
         if complete {
-            board.prove(best.unwrap_or(unreached))?;
+            bounds.prove(best.unwrap_or(unreached))?;
         }
         if !complete || best.is_some() || least.is_none_or(|least| least == lowest) {
             break;
@@ -99,7 +103,16 @@ pub fn search(board: &Board, encoding: Encoding, resolution: Option<Time>, threa
     }
     // On a coarse grid the best answer may be quiet at the real delays.
     if model == Model::Transition && !grid.exact {
-        first_vector::improve(board, &last.unwrap_or_else(|| board.best().0), 0)?;
+        first_vector::improve(bounds, &last.unwrap_or_else(|| bounds.witness()), 0)?;
     }
     Ok(())
+}
+
+/// An empty program that looks for delays of `least` steps or more, or for any.
+fn program(model: Model, least: Option<i64>, threads: usize) -> Result<Program> {
+    let mut options = vec!["--models=0".to_owned()];
+    options.extend(least.map(|least| format!("--const=least={least}")));
+    options.extend((model == Model::Floating).then(|| "--const=model=floating".to_owned()));
+    options.extend((threads > 1 && least.is_none()).then(|| format!("--parallel-mode={}", threads.min(64))));
+    Program::new(&options.iter().map(String::as_str).collect::<Vec<_>>())
 }

@@ -1,21 +1,23 @@
-//! The strategy: which lateness to ask about next, on how fine a ladder, and for how long.
+//! The algorithm of `docs/solver.md`: a galloping search from STA's bound down, in which each goal
+//! is decided by counterexample-guided abstraction refinement, while local search raises the floor.
 //!
 //! Every budget counts conflicts or simulator steps and never seconds, so that one thread always
 //! takes the same course.
 
-use std::sync::Arc;
 use std::thread;
 
-use super::anneal::Annealer;
-use super::board::{Board, Statistics};
-use super::border::Walker;
+use super::bounds::{Gap, SharedBounds, Statistics};
 use super::clingo::Answer;
-use super::first_vector;
-use super::network::{Network, Side};
-use super::window::Window;
+use super::problem::Scale;
+use super::proof::enumerate;
+use super::proof::window::{Networks, Window};
+use super::simulate::Simulator;
+use super::witness::anneal::Annealer;
+use super::witness::border::BorderSearch;
+use super::witness::first_vector;
 use crate::base::error::Result;
 use crate::base::time::Time;
-use crate::primitives::{Circuit, Model, Witness};
+use crate::primitives::{Model, Witness};
 
 /// clasp's configurations for the prover and then for each helper, which so differ.
 const CONFIGURATIONS: [&str; 4] = ["crafty", "trendy", "tweety", "jumpy"];
@@ -32,82 +34,49 @@ const SPURIOUS_PER_DOUBLING: u64 = 50;
 const STEPS_PER_CONFLICT: u64 = 5_000;
 const HELPER_STEPS_PER_CONFLICT: u64 = 100_000;
 /// The simulator steps spent around an answer: as many as so far, within these bounds.
-const POLISH_STEPS: (u64, u64) = (100_000, 500_000);
+const FEWEST_POLISH_STEPS: u64 = 100_000;
+const MOST_POLISH_STEPS: u64 = 500_000;
 
-/// The times of a problem.
-#[derive(Clone, Copy)]
-pub struct Scale {
-    /// Every lateness is a multiple of this.
-    pub step: Time,
-    pub depth: Time,
-    /// Every lateness is between these.
-    least: Time,
-    top: Time,
-}
-
-impl Scale {
-    pub fn of(circuit: &Circuit) -> Scale {
-        let depth = circuit.depth();
-        let least = circuit.outputs.iter().map(|output| (output.offset - depth).min(output.cap)).min();
-        Scale { step: circuit.step(), depth, least: least.unwrap_or_default(), top: circuit.cap() }
+/// Searches until the bounds meet or it is told to stop.
+pub fn search(bounds: &SharedBounds, threads: usize) -> Result<()> {
+    let problem = &bounds.problem;
+    if problem.model == Model::Transition {
+        first_vector::improve(bounds, &bounds.witness(), 0)?;
     }
-}
-
-pub fn search(board: &Board, threads: usize) -> Result<()> {
-    let circuit = &board.problem.circuit;
-    let sides: &[Side] = match board.problem.model {
-        Model::Floating => &[Side::Floating],
-        Model::Transition => {
-            first_vector::improve(board, &board.best().0, 0)?;
-            &[Side::Late, Side::Early]
-        }
-    };
-    if board.open().is_none() {
+    if bounds.gap().is_none() {
         return Ok(());
     }
-    let networks: Vec<_> = sides.iter().map(|&side| Arc::new(Network::of(circuit, side))).collect();
-    let scale = Scale::of(circuit);
-    let mut prover = Prover::new(board, &networks, scale, 0)?;
+    let networks = &Networks::of(&problem.circuit, problem.model);
+    let scale = Scale::of(&problem.circuit);
+    let mut prover = Worker::new(bounds, networks, scale, 0)?;
     // Most designs are settled before a helper would have caught up.
-    while prover.conflicts() < CONFLICTS / 20 && prover.descend()? {}
-    let helpers = if board.problem.model == Model::Floating && board.open().is_some() {
-        threads.min(CONFIGURATIONS.len()) - 1
-    } else {
-        0
-    };
+    while prover.conflicts() < CONFLICTS / 20
+        && let Some(gap) = bounds.gap()
+    {
+        prover.descend(gap)?;
+    }
+    let takes_help = problem.model == Model::Floating && bounds.gap().is_some();
+    let helpers = if takes_help { threads.min(CONFIGURATIONS.len()) - 1 } else { 0 };
     thread::scope(|scope| {
         for number in 1..=helpers {
-            let networks = &networks;
-            scope.spawn(move || {
-                if let Err(error) =
-                    Prover::new(board, networks, scale, number).and_then(|mut helper| helper.hunt())
-                {
-                    board.finish(Err(error));
-                }
-            });
+            let help = move || Worker::new(bounds, networks, scale, number)?.raise_lower_bound();
+            scope.spawn(move || help().unwrap_or_else(|error| bounds.finish(Err(error))));
         }
-        let mut prove = || loop {
-            let before = prover.conflicts();
-            if !prover.descend()? {
-                return Ok(());
-            } else if helpers == 0 {
-                prover.simulate((prover.conflicts() - before) * STEPS_PER_CONFLICT)?;
-            }
-        };
-        // The helpers run until the board is told that the search is over.
-        board.finish(prove());
+        // The helpers run until they are told that the search is over.
+        bounds.finish(prover.lower_upper_bound(helpers == 0));
     });
     Ok(())
 }
 
-struct Prover<'a> {
-    board: &'a Board,
-    networks: &'a [Arc<Network>],
+/// One thread's solver and local searches.
+struct Worker<'a> {
+    bounds: &'a SharedBounds,
+    networks: &'a Networks,
     scale: Scale,
     number: usize,
     window: Window<'a>,
     annealer: Option<Annealer>,
-    walker: Walker,
+    border: BorderSearch,
     /// How far below the upper bound the next goal is.
     stride: Time,
     spurious: u64,
@@ -115,18 +84,17 @@ struct Prover<'a> {
     effort: u64,
 }
 
-impl<'a> Prover<'a> {
-    fn new(board: &'a Board, networks: &'a [Arc<Network>], scale: Scale, number: usize) -> Result<Self> {
-        let window =
-            Window::new(&board.problem, networks, &[&format!("--configuration={}", CONFIGURATIONS[number])])?;
-        Ok(Prover {
-            board,
+impl<'a> Worker<'a> {
+    fn new(bounds: &'a SharedBounds, networks: &'a Networks, scale: Scale, number: usize) -> Result<Self> {
+        let configuration = format!("--configuration={}", CONFIGURATIONS[number]);
+        Ok(Worker {
+            bounds,
             networks,
             scale,
             number,
-            window,
+            window: Window::new(&bounds.problem, networks, &[&configuration])?,
             annealer: None,
-            walker: Walker::new(number as u64),
+            border: BorderSearch::new(number as u64),
             stride: Time::ZERO,
             spurious: 0,
             effort: 0,
@@ -137,21 +105,36 @@ impl<'a> Prover<'a> {
         self.window.clauses.program.conflicts
     }
 
-    /// The first multiple of the step above `time`.
-    fn above(&self, time: Time) -> Time {
-        let Scale { step, least, .. } = self.scale;
-        time.finite().map_or(least, |time| Time((time.steps_down(step) + 1) * step.0)).max(least)
+    /// Proves ever lower goals. With no helper it also simulates in between.
+    fn lower_upper_bound(&mut self, is_alone: bool) -> Result<()> {
+        while let Some(gap) = self.bounds.gap() {
+            let before = self.conflicts();
+            self.descend(gap)?;
+            if is_alone {
+                self.simulate((self.conflicts() - before) * STEPS_PER_CONFLICT)?;
+            }
+        }
+        Ok(())
     }
 
-    /// Tries to lower the upper bound by one stride. Strides grow while proofs are cheap. Says
-    /// whether there was anything left to do.
-    fn descend(&mut self) -> Result<bool> {
-        let Some((beaten, upper)) = self.board.open() else { return Ok(false) };
-        let (goal, before) =
-            (self.above(beaten.max(upper - self.stride - Time::TICK)).min(upper), self.conflicts());
-        let budget =
-            (CONFLICTS * if goal == self.above(beaten) { CLOSING_FACTOR } else { 1 }).max(before / 2);
-        self.stride = match self.attempt(goal, budget)? {
+    /// Simulates, and asks for anything better than the best witness, in turns that grow.
+    fn raise_lower_bound(&mut self) -> Result<()> {
+        let mut budget = CONFLICTS / 20;
+        loop {
+            self.simulate(budget * HELPER_STEPS_PER_CONFLICT)?;
+            let Some(gap) = self.bounds.gap() else { return Ok(()) };
+            self.decide(self.scale.above(gap.beaten), budget)?;
+            budget += budget / 2;
+        }
+    }
+
+    /// Tries to lower the upper bound by one stride. Strides grow while proofs are cheap.
+    fn descend(&mut self, Gap { beaten, upper }: Gap) -> Result<()> {
+        let goal = self.scale.above(beaten.max(upper - self.stride - Time::TICK)).min(upper);
+        let before = self.conflicts();
+        let would_close = goal == self.scale.above(beaten);
+        let budget = (CONFLICTS * if would_close { CLOSING_FACTOR } else { 1 }).max(before / 2);
+        self.stride = match self.decide(goal, budget)? {
             false => Time((upper - goal).0 / 2),
             true if self.conflicts() - before > budget / 2 => self.stride,
             true => Time(self.stride.0 * 2)
@@ -159,92 +142,92 @@ impl<'a> Prover<'a> {
                 .max(self.scale.step)
                 .min(self.scale.top - self.scale.least),
         };
-        Ok(true)
-    }
-
-    /// Raises the lower bound: by simulation, and by asking for anything better.
-    fn hunt(&mut self) -> Result<()> {
-        let mut budget = CONFLICTS / 20;
-        loop {
-            self.simulate(budget * HELPER_STEPS_PER_CONFLICT)?;
-            let Some((beaten, _)) = self.board.open() else { return Ok(()) };
-            self.attempt(self.above(beaten), budget)?;
-            budget += budget / 2;
-        }
-    }
-
-    /// Spends `steps` on each way of finding a slow vector without the solver.
-    fn simulate(&mut self, steps: u64) -> Result<()> {
-        self.anneal(steps)?;
-        match self.board.problem.model {
-            Model::Floating => self.walker.run(self.board, &self.networks[0], self.scale, steps),
-            Model::Transition => Ok(()),
-        }
-    }
-
-    /// Tries every vector once that costs little more than what is already spent.
-    fn anneal(&mut self, steps: u64) -> Result<()> {
-        if self.board.problem.model == Model::Floating && self.annealer.is_none() {
-            self.annealer = Annealer::new(self.board, &self.networks[0], self.scale, self.number as u64);
-        }
-        let Some(annealer) = &mut self.annealer else { return Ok(()) };
-        self.effort += steps;
-        match annealer.enumeration_cost() {
-            Some(cost) if cost <= 4 * self.effort => annealer.enumerate(self.board),
-            _ => annealer.run(self.board, steps),
-        }
+        Ok(())
     }
 
     /// Asks about one goal, and refines the ladders while the answers are spurious. Says whether
     /// the goal was proved or reached within the budget.
-    fn attempt(&mut self, goal: Time, budget: u64) -> Result<bool> {
-        let (board, mut spent) = (self.board, 0);
+    fn decide(&mut self, goal: Time, budget: u64) -> Result<bool> {
+        let bounds = self.bounds;
+        let mut spent = 0;
         let settled = loop {
-            let rungs = FIRST_RUNGS << (self.spurious / SPURIOUS_PER_DOUBLING).min(32);
-            self.window.open(goal, Time(self.window.width(goal).0 / rungs));
             let before = self.conflicts();
-            let answer = self.window.ask(goal, &board.best().0, budget - spent, &board.stop)?;
-            let conflicts = self.conflicts() - before;
-            board.count(Statistics { queries: 1, conflicts, refinements: 0 });
-            spent += conflicts + CALL_COST;
+            let answer = self.ask(goal, budget - spent)?;
+            spent += self.conflicts() - before + CALL_COST;
             match answer {
                 Answer::Unknown => break false,
-                Answer::Impossible(_) => board.prove(if goal <= self.scale.least {
-                    Time::NEVER
-                } else {
-                    goal - self.scale.step
-                })?,
+                Answer::Impossible(_) => bounds.prove(self.scale.below(goal))?,
                 Answer::Found(witness) => {
-                    if board.offer(&witness)? < goal {
-                        board.count(Statistics { refinements: 1, ..Statistics::default() });
-                        self.window.refute(goal, &witness);
-                        self.spurious += 1;
+                    if bounds.offer(&witness)? < goal {
+                        self.refine(goal, &witness);
                     }
                     self.polish(&witness)?;
                 }
             }
-            if board.open().is_none_or(|(beaten, upper)| beaten >= goal || upper < goal) {
+            if bounds.gap().is_none_or(|gap| gap.beaten >= goal || gap.upper < goal) {
                 break true;
             } else if spent >= budget {
                 break false;
             }
         };
-        let (outcome, atoms) = (if settled { "settled" } else { "open" }, self.window.clauses.atoms());
         log::debug!(
-            "solver {}: {goal} is {outcome} after {spent} conflicts on {atoms} atoms; the best witness reaches {}",
+            "solver {}: {goal} is {} after {spent} conflicts on {} atoms; the best witness reaches {}",
             self.number,
-            board.best().1
+            if settled { "settled" } else { "open" },
+            self.window.clauses.atoms(),
+            bounds.reached()
         );
         Ok(settled)
     }
 
+    fn ask(&mut self, goal: Time, budget: u64) -> Result<Answer<Witness>> {
+        let rungs = FIRST_RUNGS << (self.spurious / SPURIOUS_PER_DOUBLING).min(32);
+        self.window.open(goal, Time(self.window.width(goal).0 / rungs));
+        let before = self.conflicts();
+        let answer = self.window.ask(goal, &self.bounds.witness(), budget, &self.bounds.stop)?;
+        self.bounds.count(Statistics { queries: 1, conflicts: self.conflicts() - before, refinements: 0 });
+        Ok(answer)
+    }
+
+    fn refine(&mut self, goal: Time, spurious: &Witness) {
+        self.bounds.count(Statistics { refinements: 1, ..Statistics::default() });
+        self.window.refute(goal, spurious);
+        self.spurious += 1;
+    }
+
     /// Searches around an answer, real or not.
     fn polish(&mut self, witness: &Witness) -> Result<()> {
-        if self.board.problem.model == Model::Transition {
-            return first_vector::improve(self.board, witness, self.spurious);
+        if self.bounds.problem.model == Model::Transition {
+            return first_vector::improve(self.bounds, witness, self.spurious);
         }
         self.anneal(0)?;
         self.annealer.iter_mut().for_each(|annealer| annealer.seed(&witness.second));
-        self.anneal(self.effort.clamp(POLISH_STEPS.0, POLISH_STEPS.1))
+        self.anneal(self.effort.clamp(FEWEST_POLISH_STEPS, MOST_POLISH_STEPS))
+    }
+
+    /// Spends `steps` on each way of finding a slow vector without the solver.
+    fn simulate(&mut self, steps: u64) -> Result<()> {
+        if self.bounds.problem.model == Model::Transition {
+            return Ok(());
+        }
+        self.anneal(steps)?;
+        self.border.run(self.bounds, &self.networks.late, self.scale, steps)
+    }
+
+    /// Anneals, or tries every vector once that costs little more than what is already spent.
+    fn anneal(&mut self, steps: u64) -> Result<()> {
+        if self.annealer.is_none() {
+            let simulator = Simulator::of_open_outputs(self.bounds, &self.networks.late, self.scale);
+            self.annealer =
+                simulator.map(|simulator| Annealer::new(simulator, self.scale, self.number as u64));
+        }
+        let Some(annealer) = &mut self.annealer else { return Ok(()) };
+        self.effort += steps;
+        match enumerate::cost(&annealer.simulator) {
+            Some(cost) if cost <= 4 * self.effort => {
+                enumerate::enumerate(&mut annealer.simulator, self.bounds)
+            }
+            _ => annealer.run(self.bounds, steps),
+        }
     }
 }

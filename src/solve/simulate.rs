@@ -1,19 +1,29 @@
-//! The floating model for 64 vectors at once, in the widest SIMD that the processor has.
+//! Parallel-pattern timing simulation: the floating model for 64 vectors at once, in the widest SIMD
+//! that the processor has.
 
 use multiversion::multiversion;
 
-use super::board::Board;
+use super::bounds::SharedBounds;
 use super::network::{Network, Node, Rail, Role};
+use super::problem::Scale;
 use crate::base::error::{Error, Result};
 use crate::base::time::{BOTH, Time};
 use crate::primitives::Circuit;
 
 pub const LANES: usize = 64;
+/// The outputs that are simulated, from the top by their caps.
+const MOST_OUTPUTS: usize = 256;
 
 /// One time for each vector.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
 pub struct Lanes(pub [i32; LANES]);
+
+impl Lanes {
+    pub fn max(&self) -> i32 {
+        self.0.into_iter().max().unwrap_or(i32::MIN)
+    }
+}
 
 /// The time of a rail whose node has the other value. Paths are short enough that it stays far
 /// above every real time, as [`QUIET`] stays far below.
@@ -24,17 +34,32 @@ const LONGEST: i64 = 1 << 27;
 /// The cone of some outputs, compiled to slots of [`Lanes`]: two for each source, then two for
 /// each other node.
 pub struct Simulator {
-    /// For each source, its position in a vector and its time.
-    pub sources: Vec<(usize, i32)>,
+    pub sources: Vec<Source>,
     steps: Vec<Step>,
-    /// Each output's slot, offset and cap.
-    outputs: Vec<(u32, i32, i32)>,
+    outputs: Vec<End>,
     slots: Vec<Lanes>,
     /// The time that 1 stands for, and the lateness that 0 does.
     unit: Time,
     base: Time,
     /// Whether no time was rounded.
     pub exact: bool,
+    /// Whether it has every output that could still matter.
+    pub complete: bool,
+}
+
+/// A source's position in a vector, and its time.
+#[derive(Clone, Copy)]
+pub struct Source {
+    pub position: usize,
+    time: i32,
+}
+
+/// An output, in the simulator's units.
+#[derive(Clone, Copy)]
+struct End {
+    slot: u32,
+    offset: i32,
+    cap: i32,
 }
 
 /// One term of a cube, and whether it is the last of its cube, and of its rail.
@@ -47,20 +72,33 @@ struct Step {
 }
 
 impl Simulator {
+    /// For the outputs that may still beat the best witness. `None` if the search is over.
+    pub fn of_open_outputs(bounds: &SharedBounds, network: &Network, scale: Scale) -> Option<Simulator> {
+        let circuit = &bounds.problem.circuit;
+        let open = circuit.outputs_above(bounds.gap()?.beaten);
+        let chosen = &open[..open.len().min(MOST_OUTPUTS)];
+        Some(Simulator {
+            complete: chosen.len() == open.len(),
+            ..Simulator::new(circuit, network, chosen, scale)
+        })
+    }
+
     /// For the outputs at `chosen`, which must not be empty.
-    pub fn new(circuit: &Circuit, network: &Network, chosen: &[usize], step: Time, depth: Time) -> Simulator {
+    pub fn new(circuit: &Circuit, network: &Network, chosen: &[usize], scale: Scale) -> Simulator {
+        let Scale { step, depth, .. } = scale;
         let base = chosen.iter().map(|&at| circuit.outputs[at].cap).max().unwrap_or_default();
         let unit = Time(step.0 * (depth.steps_up(step) / LONGEST + 1));
         let number = |time: Time| time.steps_down(unit).clamp(-2 * LONGEST, 2 * LONGEST) as i32;
         let mut nodes = network.cone(chosen.iter().map(|&at| network.outputs[at].rail.node()));
-        nodes.sort_by_key(|&node| !matches!(network.roles[node], Role::Source { .. }));
+        nodes.sort_by_key(|&node| !network.is_source(node));
         let mut first_slot = vec![0; network.roles.len()];
         (0..).step_by(2).zip(&nodes).for_each(|(slot, &node): (u32, &Node)| first_slot[node] = slot);
         let slot = |rail: Rail| first_slot[rail.node()] + u32::from(rail.value());
-        let (mut sources, mut steps) = (Vec::new(), Vec::new());
+        let mut sources = Vec::new();
+        let mut steps = Vec::new();
         for &node in &nodes {
             if let Role::Source { position, steady } = network.roles[node] {
-                sources.push((position as usize, if steady { QUIET } else { 0 }));
+                sources.push(Source { position: position as usize, time: if steady { QUIET } else { 0 } });
                 continue;
             }
             for rail in BOTH.map(|value| node.rail(value)) {
@@ -86,12 +124,10 @@ impl Simulator {
                 }
             }
         }
-        let output = |&at: &usize| {
-            (
-                slot(network.outputs[at].rail),
-                number(network.outputs[at].delay - base),
-                number(circuit.outputs[at].cap - base),
-            )
+        let output = |&at: &usize| End {
+            slot: slot(network.outputs[at].rail),
+            offset: number(network.outputs[at].delay - base),
+            cap: number(circuit.outputs[at].cap - base),
         };
         let outputs = chosen.iter().map(output).collect();
         Simulator {
@@ -102,6 +138,7 @@ impl Simulator {
             unit,
             base,
             exact: unit == step,
+            complete: false,
         }
     }
 
@@ -110,6 +147,7 @@ impl Simulator {
         self.steps.len() + 4 * self.sources.len() + self.outputs.len()
     }
 
+    /// The lateness that a score stands for.
     pub fn lateness(&self, score: i32) -> Time {
         if score < QUIET / 2 { Time::NEVER } else { Time(i64::from(score) * self.unit.0) + self.base }
     }
@@ -119,13 +157,15 @@ impl Simulator {
         run(&self.sources, bits, &self.steps, &self.outputs, &mut self.slots)
     }
 
-    /// Offers the vector with the best score to the board, whose evaluator must agree with it.
-    pub fn offer_best(&self, board: &Board, bits: &[u64], scores: &[i32; LANES]) -> Result<()> {
-        let (lane, mut witness) = ((0..LANES).max_by_key(|&lane| scores[lane]).unwrap_or(0), board.best().0);
-        for (bits, &(position, _)) in bits.iter().zip(&self.sources) {
-            witness.second[position] = bits >> lane & 1 == 1;
+    /// Offers the vector with the best score as a witness. The evaluator must agree with it.
+    pub fn offer_best(&self, bounds: &SharedBounds, bits: &[u64], scores: &Lanes) -> Result<()> {
+        let lane = (0..LANES).max_by_key(|&lane| scores.0[lane]).unwrap_or(0);
+        let mut witness = bounds.witness();
+        for (bits, source) in bits.iter().zip(&self.sources) {
+            witness.second[source.position] = bits >> lane & 1 == 1;
         }
-        let (claimed, reached) = (self.lateness(scores[lane]), board.offer(&witness)?);
+        let claimed = self.lateness(scores.0[lane]);
+        let reached = bounds.offer(&witness)?;
         if self.exact && reached < claimed {
             return Err(Error::internal(format_args!(
                 "a simulated delay of {claimed} evaluates to {reached}"
@@ -136,21 +176,17 @@ impl Simulator {
 }
 
 #[multiversion(targets("x86_64+avx512f+avx512bw+avx512dq+avx512vl", "x86_64+avx2", "x86_64+sse4.1"))]
-fn run(
-    sources: &[(usize, i32)],
-    bits: &[u64],
-    steps: &[Step],
-    outputs: &[(u32, i32, i32)],
-    slots: &mut [Lanes],
-) -> Lanes {
-    for ((&(_, time), &bits), rails) in sources.iter().zip(bits).zip(slots.as_chunks_mut::<2>().0) {
+fn run(sources: &[Source], bits: &[u64], steps: &[Step], outputs: &[End], slots: &mut [Lanes]) -> Lanes {
+    for ((&Source { time, .. }, &bits), rails) in sources.iter().zip(bits).zip(slots.as_chunks_mut::<2>().0) {
         for lane in 0..LANES {
             let one = (bits >> (lane & 32)) as u32 >> (lane & 31) & 1 == 1;
             rails[0].0[lane] = if one { OFF } else { time };
             rails[1].0[lane] = if one { time } else { OFF };
         }
     }
-    let (mut next, mut rail, mut cube) = (2 * sources.len(), [i32::MAX; LANES], [i32::MIN; LANES]);
+    let mut next = 2 * sources.len();
+    let mut rail = [i32::MAX; LANES];
+    let mut cube = [i32::MIN; LANES];
     for step in steps {
         let input = &slots[step.slot as usize].0;
         for lane in 0..LANES {
@@ -168,7 +204,7 @@ fn run(
         }
     }
     let mut scores = [QUIET; LANES];
-    for &(slot, offset, cap) in outputs {
+    for &End { slot, offset, cap } in outputs {
         for (score, &time) in scores.iter_mut().zip(&slots[slot as usize].0) {
             *score = (*score).max(if time > OFF / 2 { QUIET } else { time.wrapping_add(offset).min(cap) });
         }

@@ -3,20 +3,22 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::border::Walker;
+use super::bounds::SharedBounds;
 use super::clingo::Program;
 use super::network::{Network, Side};
-use super::screen::Screen;
-use super::search::Scale;
+use super::problem::Scale;
+use super::proof::window::{Networks, Window};
 use super::sensitize::{Logic, Sensitizer};
-use super::simulate::Simulator;
-use super::window::Window;
+use super::simulate::{Simulator, Source};
+use super::witness::border::BorderSearch;
+use super::witness::path_filter::{Filtered, PathFilter};
 use super::*;
+use crate::base::stop::Stop;
 use crate::base::time::Pair;
 use crate::design::logic::Kind;
 use crate::primitives::facts::Grid;
 use crate::primitives::random::{self, Delays};
-use crate::primitives::{Op, Output, Signal, Vector, evaluate};
+use crate::primitives::{Circuit, Op, Output, Signal, Vector, Witness, evaluate};
 
 const MODELS: [Model; 2] = [Model::Floating, Model::Transition];
 
@@ -136,12 +138,8 @@ fn key(circuit: &Circuit, model: Model, witness: &Witness) -> (Vector, Vector) {
 /// The answers of the backend's program for `goal`, from ladders of a given radius. A spurious
 /// answer must not come back once it is refuted.
 fn backend_answers(circuit: &Circuit, model: Model, goal: Time, radius: Time) -> BTreeSet<(Vector, Vector)> {
-    let sides: &[Side] =
-        if model == Model::Floating { &[Side::Floating] } else { &[Side::Late, Side::Early] };
-    let (problem, networks) = (
-        problem(circuit, model),
-        sides.iter().map(|&side| Arc::new(Network::of(circuit, side))).collect::<Vec<_>>(),
-    );
+    let problem = problem(circuit, model);
+    let networks = Networks::of(circuit, model);
     let mut window = Window::new(&problem, &networks, &[]).unwrap();
     window.open(goal, radius);
     let mut answers = BTreeSet::new();
@@ -166,9 +164,10 @@ fn the_backend_has_the_answer_sets_of_windowed_lp() {
     {
         let circuit = circuit.cone(circuit.outputs.clone());
         for (model, below) in MODELS.into_iter().flat_map(|model| [0, 2, 5, 9].map(|below| (model, below))) {
-            let (grid, goal) = (Grid::choose(&circuit, None), circuit.cap() - Time(below * Time::UNIT.0));
-            let (least, name) =
-                (format!("--const=least={}", grid.number(goal)), format!("--const=model={}", model.name()));
+            let grid = Grid::choose(&circuit, None);
+            let goal = circuit.cap() - Time(below * Time::UNIT.0);
+            let least = format!("--const=least={}", grid.number(goal));
+            let name = format!("--const=model={}", model.name());
             let mut program = Program::new(&["--models=0", "--opt-mode=ignore", &least, &name]).unwrap();
             program.ground(&grounded::program_text(Encoding::Windowed, &circuit, grid)).unwrap();
             let mut expected = BTreeSet::new();
@@ -193,11 +192,10 @@ fn the_backend_has_the_answer_sets_of_windowed_lp() {
 fn the_simulator_equals_the_evaluator() {
     for seed in 0..300 {
         let circuit = random::circuit(seed, Delays::Fine, 6, 25);
-        let (network, outputs) =
-            (Network::of(&circuit, Side::Floating), (0..circuit.outputs.len()).collect::<Vec<_>>());
-        let mut simulator = Simulator::new(&circuit, &network, &outputs, circuit.step(), circuit.depth());
-        let column =
-            |&(position, _): &(usize, i32)| (0..64).map(|lane: u64| (lane >> position & 1) << lane).sum();
+        let network = Network::of(&circuit, Side::Floating);
+        let outputs = (0..circuit.outputs.len()).collect::<Vec<_>>();
+        let mut simulator = Simulator::new(&circuit, &network, &outputs, Scale::of(&circuit));
+        let column = |source: &Source| (0..64).map(|lane: u64| (lane >> source.position & 1) << lane).sum();
         let scores = simulator.run(&simulator.sources.iter().map(column).collect::<Vec<u64>>());
         for (lane, witness) in random::witnesses(&circuit, Model::Floating).enumerate() {
             assert_eq!(
@@ -210,17 +208,21 @@ fn the_simulator_equals_the_evaluator() {
 }
 
 #[test]
-fn the_screen_passes_every_late_vector_and_few_others() {
-    let (mut late, mut timely, mut passed_timely) = (0, 0, 0);
+fn the_path_filter_passes_every_late_vector_and_few_others() {
+    let mut late = 0;
+    let mut timely = 0;
+    let mut passed_timely = 0;
     for (seed, below) in (0..300).flat_map(|seed| [1, 2000, 5000].map(|below| (seed, Time(below)))) {
         let circuit = random::circuit(seed, Delays::Fine, 6, 25);
-        let (network, at) = (Network::of(&circuit, Side::Floating), seed as usize % circuit.outputs.len());
-        let (alone, beaten) = (circuit.cone(vec![circuit.outputs[at]]), circuit.outputs[at].cap - below);
-        let mut screen = Screen::new(&network, network.outputs[at], beaten);
-        for (source, position) in screen.positions.clone().into_iter().enumerate() {
-            screen.sources()[source].0[0] = (0..64).map(|lane: u64| (lane >> position & 1) << lane).sum();
+        let network = Network::of(&circuit, Side::Floating);
+        let at = seed as usize % circuit.outputs.len();
+        let alone = circuit.cone(vec![circuit.outputs[at]]);
+        let beaten = circuit.outputs[at].cap - below;
+        let mut filter = PathFilter::new(&network, network.outputs[at], beaten);
+        for (source, position) in filter.positions.clone().into_iter().enumerate() {
+            filter.sources()[source].0[0] = (0..64).map(|lane: u64| (lane >> position & 1) << lane).sum();
         }
-        let (holds, suspects) = screen.run();
+        let Filtered { holds, suspects } = filter.run();
         for (lane, witness) in random::witnesses(&circuit, Model::Floating).enumerate() {
             let [holds, passed] = [holds, suspects].map(|bits| bits.0[0] >> lane & 1 == 1);
             let lateness = evaluate::lateness(&alone, Model::Floating, &witness);
@@ -249,7 +251,8 @@ fn multiplier(width: usize) -> Circuit {
     }
     let mut add = |bits: &[Signal]| {
         let &[a, b, ..] = bits else { return (bits[0], None) };
-        let (half, carry) = (gate(Kind::Xor, &[a, b]), gate(Kind::And, &[a, b]));
+        let half = gate(Kind::Xor, &[a, b]);
+        let carry = gate(Kind::And, &[a, b]);
         let Some(&third) = bits.get(2) else { return (half, Some(carry)) };
         let passed = gate(Kind::And, &[half, third]);
         (gate(Kind::Xor, &[half, third]), Some(gate(Kind::Or, &[carry, passed])))
@@ -272,12 +275,17 @@ fn multiplier(width: usize) -> Circuit {
 #[test]
 fn a_walk_finds_a_product_just_above_a_power_of_two() {
     const WIDTH: usize = 24;
-    let walk = |board: &board::Board| {
-        let circuit = &board.problem.circuit;
-        Walker::new(0).run(board, &Network::of(circuit, Side::Floating), Scale::of(circuit), 50_000_000)
+    let walk = |bounds: &SharedBounds| {
+        let circuit = &bounds.problem.circuit;
+        BorderSearch::new(0).run(
+            bounds,
+            &Network::of(circuit, Side::Floating),
+            Scale::of(circuit),
+            50_000_000,
+        )
     };
     let problem = problem(&multiplier(WIDTH), Model::Floating);
-    let vector = board::supervise(problem, &one_thread(), None, |_, _| (), walk).unwrap().witness.second;
+    let vector = supervise::supervise(problem, &one_thread(), None, |_, _| (), walk).unwrap().witness.second;
     let number = |bits: &[bool]| bits.iter().rev().fold(0, |number, &bit| 2 * number + u64::from(bit));
     let product: u64 = vector.chunks(WIDTH).map(number).product();
     // Bisection alone leaves a remainder of about 24 bits.
@@ -288,10 +296,12 @@ fn a_walk_finds_a_product_just_above_a_power_of_two() {
 fn the_backend_has_the_answers_of_sensitize_lp() {
     let mut impossible = 0;
     for seed in 0..40 {
-        let (mut rng, mut logic) = (fastrand::Rng::with_seed(seed), Logic::default());
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let mut logic = Logic::default();
         for signal in 3..9 {
-            let (a, b, value) =
-                ((rng.usize(..signal), rng.bool()), (rng.usize(..signal), rng.bool()), rng.bool());
+            let a = (rng.usize(..signal), rng.bool());
+            let b = (rng.usize(..signal), rng.bool());
+            let value = rng.bool();
             logic.cube(signal, value, [a, b].into_iter());
             [a, b]
                 .into_iter()

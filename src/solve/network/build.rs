@@ -1,84 +1,9 @@
-//! A circuit as the solver sees it: two rails for each node, one for each value.
-//!
-//! A rail's time is the minimum, over its cubes whose literals hold, of the maximum of those
-//! literals' times plus delays. That one rule covers controlled and uncontrolled gates, and whole
-//! cells once their buffers and inner gates are folded in.
+//! Builds a [`Network`] from a circuit, by collapsing each cell's inner gates into two-level form.
 
-use std::ops::Range;
-
-use crate::base::index::{Lists, ids, index_type};
+use super::{Network, Node, Role, Side, Term};
 use crate::base::time::{BOTH, Pair, Time};
 use crate::design::logic::Kind;
 use crate::primitives::{Circuit, Op, Signal};
-
-index_type!(Node);
-index_type!(
-    /// A node and a value of it.
-    Rail
-);
-
-impl Node {
-    pub fn rail(self, value: bool) -> Rail {
-        Rail(self.0 * 2 + u32::from(value))
-    }
-}
-
-impl Rail {
-    pub fn node(self) -> Node {
-        Node(self.0 / 2)
-    }
-
-    pub fn value(self) -> bool {
-        self.0 % 2 == 1
-    }
-
-    fn other(self) -> Rail {
-        Rail(self.0 ^ 1)
-    }
-}
-
-/// A rail, delayed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Term {
-    pub rail: Rail,
-    pub delay: Time,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Side {
-    /// Settling times, with cells folded into single nodes.
-    Floating,
-    /// The two sides of the transition model, with a node for each gate. The early side's times
-    /// are negated, which makes its rule the same as the late side's.
-    Late,
-    Early,
-}
-
-#[derive(Clone, Copy)]
-pub enum Role {
-    Source {
-        position: u32,
-        steady: bool,
-    },
-    /// A gate with its delay on this side, which the transition model may find quiet.
-    Gate(Pair<Time>),
-    /// A partial sum of a wide xor.
-    Inner,
-}
-
-#[derive(Default)]
-pub struct Network {
-    pub roles: Vec<Role>,
-    /// Each rail's terms, and its cubes as positions among them.
-    terms: Lists<Term>,
-    cubes: Lists<u32>,
-    cube_ranges: Vec<Range<u32>>,
-    /// Bounds on each rail's time, whenever it has one.
-    pub latest: Vec<Time>,
-    pub earliest: Vec<Time>,
-    /// The term for each of the circuit's outputs, with its offset.
-    pub outputs: Vec<Term>,
-}
 
 /// The most cubes that folding a cell's inner gates may give a rail.
 const MOST_CUBES: usize = 48;
@@ -91,72 +16,31 @@ struct Builder<'a> {
     aliases: Vec<Option<Pair<Term>>>,
 }
 
-impl Network {
-    pub fn of(circuit: &Circuit, side: Side) -> Network {
-        let mut readers = vec![0u32; circuit.gates.len()];
-        for signal in circuit.signals() {
-            // Only an and or an or takes in another gate, so any other reader counts as two.
-            let weight = if controlling(circuit, signal).is_some() { 1 } else { 2 };
-            circuit.inputs(signal).iter().for_each(|&input| readers[input] += weight);
-        }
-        circuit.outputs.iter().for_each(|output| readers[output.signal] += 2);
-        let mut builder = Builder {
-            circuit,
-            side,
-            network: Network::default(),
-            aliases: Vec::with_capacity(readers.len()),
-        };
-        for signal in circuit.signals() {
-            let inner = side == Side::Floating
-                && readers[signal] == 1
-                && circuit.gates[signal].delay == Pair::default()
-                && controlling(circuit, signal).is_some();
-            let flat = || circuit.inputs(signal).iter().all(|&input| builder.aliases[input].is_some());
-            let alias = if inner && flat() { None } else { Some(builder.signal(signal)) };
-            builder.aliases.push(alias);
-        }
-        let outputs = circuit
-            .outputs
-            .iter()
-            .map(|output| delayed(builder.alias(output.signal)[output.value], output.offset))
-            .collect();
-        Network { outputs, ..builder.network }
+pub fn network(circuit: &Circuit, side: Side) -> Network {
+    let mut readers = vec![0u32; circuit.gates.len()];
+    for signal in circuit.signals() {
+        // Only an and or an or takes in another gate, so any other reader counts as two.
+        let weight = if controlling(circuit, signal).is_some() { 1 } else { 2 };
+        circuit.inputs(signal).iter().for_each(|&input| readers[input] += weight);
     }
-
-    pub fn nodes(&self) -> impl DoubleEndedIterator<Item = Node> + use<> {
-        ids(self.roles.len())
+    circuit.outputs.iter().for_each(|output| readers[output.signal] += 2);
+    let mut builder =
+        Builder { circuit, side, network: Network::default(), aliases: Vec::with_capacity(readers.len()) };
+    for signal in circuit.signals() {
+        let inner = side == Side::Floating
+            && readers[signal] == 1
+            && circuit.gates[signal].delay == Pair::default()
+            && controlling(circuit, signal).is_some();
+        let flat = || circuit.inputs(signal).iter().all(|&input| builder.aliases[input].is_some());
+        let alias = if inner && flat() { None } else { Some(builder.signal(signal)) };
+        builder.aliases.push(alias);
     }
-
-    pub fn terms(&self, rail: Rail) -> &[Term] {
-        self.terms.get(rail)
-    }
-
-    pub fn cubes(
-        &self,
-        rail: Rail,
-    ) -> impl ExactSizeIterator<Item = impl ExactSizeIterator<Item = Term> + Clone> + Clone {
-        let terms = self.terms(rail);
-        self.cube_ranges[rail]
-            .clone()
-            .map(move |cube| self.cubes.get(cube as usize).iter().map(move |&at| terms[at as usize]))
-    }
-
-    /// The nodes that reach any of `ends`, in order.
-    pub fn cone(&self, ends: impl Iterator<Item = Node>) -> Vec<Node> {
-        let mut reaches = vec![false; self.roles.len()];
-        ends.for_each(|end| reaches[end] = true);
-        for node in self.nodes().rev() {
-            if reaches[node] {
-                self.inputs(node).for_each(|input| reaches[input] = true);
-            }
-        }
-        self.nodes().filter(|&node| reaches[node]).collect()
-    }
-
-    /// The nodes that a node reads, with repeats.
-    pub fn inputs(&self, node: Node) -> impl Iterator<Item = Node> {
-        BOTH.into_iter().flat_map(move |value| self.terms(node.rail(value))).map(|term| term.rail.node())
-    }
+    let outputs = circuit
+        .outputs
+        .iter()
+        .map(|output| delayed(builder.alias(output.signal)[output.value], output.offset))
+        .collect();
+    Network { outputs, ..builder.network }
 }
 
 fn controlling(circuit: &Circuit, signal: Signal) -> Option<(bool, Kind)> {
@@ -179,7 +63,8 @@ impl Builder<'_> {
     }
 
     fn signal(&mut self, signal: Signal) -> Pair<Term> {
-        let (gate, inputs) = (self.circuit.gates[signal], self.circuit.inputs(signal));
+        let gate = self.circuit.gates[signal];
+        let inputs = self.circuit.inputs(signal);
         let delay =
             if self.side == Side::Early { Pair::from_fn(|value| -gate.delay[!value]) } else { gate.delay };
         let kind = match gate.op {
@@ -223,7 +108,8 @@ impl Builder<'_> {
             return None;
         }
         // Each literal is a term, and the term that denies it.
-        let (mut literals, mut products): (Vec<[Term; 2]>, Vec<u64>) = Default::default();
+        let mut literals: Vec<Pair<Term>> = Vec::new();
+        let mut products: Vec<u64> = Vec::new();
         for &input in inputs {
             let inner = controlling(self.circuit, input)
                 .filter(|&(inner, kind)| self.aliases[input].is_none() && inner ^ kind.inverts() != control);
@@ -233,7 +119,7 @@ impl Builder<'_> {
             let mut product = 0;
             for &signal in signals {
                 let alias = self.alias(signal);
-                let literal = [alias[level], alias[!level]];
+                let literal = Pair([alias[level], alias[!level]]);
                 let at = literals.iter().position(|&known| known == literal).unwrap_or(literals.len());
                 literals.extend((at == literals.len()).then_some(literal));
                 product |= 1u64.checked_shl(at as u32)?;
@@ -241,9 +127,7 @@ impl Builder<'_> {
             products.push(product);
         }
         let members = |set: u64| (0..literals.len()).filter(move |at| set >> at & 1 == 1);
-        let terms = |set: u64, denied: bool| {
-            members(set).map(|at| literals[at][usize::from(denied)]).collect::<Vec<_>>()
-        };
+        let terms = |set: u64, denied: bool| members(set).map(|at| literals[at][denied]).collect::<Vec<_>>();
         // Short products first, which keeps the partial results small.
         products.sort_by_key(|product| product.count_ones());
         let mut denials = vec![0u64];

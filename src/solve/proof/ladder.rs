@@ -1,4 +1,5 @@
-//! The rules of `encodings/windowed.lp` for one side, instantiated on demand.
+//! The rules of `encodings/windowed.lp` for one side, instantiated on demand: timed characteristic
+//! functions, in the order encoding.
 //!
 //! Each rail has a ladder of rungs. A rung is the atom `late(side, signal, time)` for one value of
 //! the signal. Only one direction of each rule is needed, since a query only ever wants a rung to
@@ -15,9 +16,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::clingo::{Clauses, Literal};
-use super::network::{Network, Node, Rail, Role, Term};
 use crate::base::time::{BOTH, Time};
+use crate::solve::clauses::{Clauses, Literal};
+use crate::solve::network::{Network, Node, Rail, Role, Term};
 
 #[derive(Clone, Copy)]
 struct Rung {
@@ -27,6 +28,7 @@ struct Rung {
     radius: Time,
 }
 
+/// The atoms and rules of one network.
 pub struct Ladder {
     pub network: Arc<Network>,
     /// The atom that is true when a node is 1.
@@ -58,7 +60,8 @@ impl Ladder {
 
     /// Gives value atoms to the cone of `node`, and returns the nodes that had none, in order.
     pub fn cover(&mut self, node: Node, clauses: &mut Clauses) -> Vec<Node> {
-        let (mut waiting, mut new) = (vec![node], Vec::new());
+        let mut waiting = vec![node];
+        let mut new = Vec::new();
         while let Some(node) = waiting.pop() {
             if self.values[node].is_none() {
                 let atom = *self.values[node].insert(clauses.atom());
@@ -82,6 +85,7 @@ impl Ladder {
         new
     }
 
+    /// The literal that says that a covered rail holds.
     pub fn value(&self, rail: Rail) -> Literal {
         self.values[rail.node()].expect("a rail is covered before it is used").being(rail.value())
     }
@@ -89,12 +93,13 @@ impl Ladder {
     /// In the transition model, makes a node's rungs imply `moves`, and `moves` that it has a time.
     pub fn require_motion(&mut self, node: Node, moves: Literal, clauses: &mut Clauses) {
         for rail in BOTH.map(|value| node.rail(value)) {
-            let (base, value) = (clauses.atom(), self.value(rail));
+            let base = clauses.atom();
+            let value = self.value(rail);
             clauses.add([!base, value]);
             clauses.add([!base, moves]);
             clauses.add([!moves, !value, base]);
             self.bases[rail] = Some(base);
-            if !matches!(self.network.roles[node], Role::Source { .. }) {
+            if !self.network.is_source(node) {
                 self.state(rail, Time::NEVER, base, clauses);
             }
         }
@@ -114,7 +119,8 @@ impl Ladder {
     }
 
     fn insert(&mut self, rail: Rail, time: Time, radius: Time, clauses: &mut Clauses) -> Literal {
-        let (atom, at) = (clauses.atom(), self.rung_below(rail, time).map_or(0, |below| below + 1));
+        let atom = clauses.atom();
+        let at = self.rung_below(rail, time).map_or(0, |below| below + 1);
         clauses.add([!atom].into_iter().chain(self.floor(rail, time)));
         if let Some(above) = self.rungs[rail].get(at) {
             clauses.add([!above.atom, atom]);
@@ -126,7 +132,8 @@ impl Ladder {
     /// Makes sure of a rung at most `radius` below each request, and so on back to the inputs.
     /// Gives up, with the rules so far, once there are `most` atoms.
     pub fn build(&mut self, mut requests: Requests, radius: Time, most: usize, clauses: &mut Clauses) {
-        let (network, mut touched) = (self.network.clone(), Vec::new());
+        let network = self.network.clone();
+        let mut touched = Vec::new();
         while let Some((rail, mut times)) = requests.pop_last().filter(|_| clauses.atoms() < most) {
             times.sort_unstable();
             for time in times.into_iter().filter(|&time| time <= network.latest[rail]) {
@@ -166,7 +173,8 @@ impl Ladder {
     pub fn state(&mut self, rail: Rail, time: Time, atom: Literal, clauses: &mut Clauses) {
         let network = self.network.clone();
         let late = |ladder: &Ladder, term: Term| ladder.floor(term.rail, time - term.delay);
-        let (terms, cubes) = (network.terms(rail), network.cubes(rail));
+        let terms = network.terms(rail);
+        let cubes = network.cubes(rail);
         let pending = terms.iter().filter_map(|&term| late(self, term)).collect();
         self.imply(rail, time, atom, pending, clauses);
         // If every cube names every input, as an xor's do, no input can mask another.

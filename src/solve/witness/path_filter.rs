@@ -1,4 +1,5 @@
-//! One output's value for 2048 vectors at once, and which of them could make it late.
+//! Bit-parallel path sensitization: one output's value for 2048 vectors at once, and which of them
+//! could make it late.
 //!
 //! A vector could if it sensitizes a path of terms that are each on some path that is too long.
 //! That takes one bit for each vector where a time takes 32, and misses no late vector.
@@ -7,8 +8,8 @@ use std::ops::Not;
 
 use multiversion::multiversion;
 
-use super::network::{Network, Rail, Role, Term};
 use crate::base::time::{BOTH, Time};
+use crate::solve::network::{Network, Rail, Role, Term};
 
 pub const WORDS: usize = 32;
 
@@ -45,7 +46,14 @@ struct Step {
     ends_sum: bool,
 }
 
-pub struct Screen {
+/// The vectors that give the output its timed value, and those of them that could be late.
+pub struct Filtered {
+    pub holds: Bits,
+    pub suspects: Bits,
+}
+
+/// The cone of one output, compiled to sums of products.
+pub struct PathFilter {
     /// Each source's position in a vector, in the order that a simulator of the output has.
     pub positions: Vec<usize>,
     steps: Vec<Step>,
@@ -56,9 +64,9 @@ pub struct Screen {
     early: Literal,
 }
 
-impl Screen {
+impl PathFilter {
     /// For the vectors that could make `output` later than `beaten`.
-    pub fn new(network: &Network, output: Term, beaten: Time) -> Screen {
+    pub fn new(network: &Network, output: Term, beaten: Time) -> PathFilter {
         let nodes = network.cone([output.rail.node()].into_iter());
         let rails = || nodes.iter().flat_map(|node| BOTH.map(|value| node.rail(value)));
         let mut to_output = vec![Time::NEVER; network.latest.len()];
@@ -71,36 +79,38 @@ impl Screen {
         let is_long =
             |term: Term, reader: Rail| network.latest[term.rail] + term.delay + to_output[reader] > beaten;
 
-        let mut screen = Screen {
+        let mut filter = PathFilter {
             positions: Vec::new(),
             steps: Vec::new(),
             slots: vec![Bits::default()],
             holds: FALSE,
             early: FALSE,
         };
-        let (mut holds, mut early) = (vec![FALSE; to_output.len()], vec![FALSE; to_output.len()]);
-        let is_source = |rail: Rail| matches!(network.roles[rail.node()], Role::Source { .. });
+        let mut holds = vec![FALSE; to_output.len()];
+        let mut early = holds.clone();
         for &node in &nodes {
             if let Role::Source { position, .. } = network.roles[node] {
-                screen.positions.push(position as usize);
-                let source = screen.slot();
-                (holds[node.rail(false)], holds[node.rail(true)]) = (!source, source);
+                filter.positions.push(position as usize);
+                let source = filter.slot();
+                holds[node.rail(false)] = !source;
+                holds[node.rail(true)] = source;
             }
         }
-        for &node in nodes.iter().filter(|node| !is_source(node.rail(true))) {
+        for &node in nodes.iter().filter(|&&node| !network.is_source(node)) {
             let size = |value: bool| network.cubes(node.rail(value)).map(|cube| cube.len()).sum::<usize>();
             let value = size(true) < size(false);
-            let sum = screen.sum(network, node.rail(value), |term| holds[term.rail]);
-            (holds[node.rail(value)], holds[node.rail(!value)]) = (sum, !sum);
+            let sum = filter.sum(network, node.rail(value), |term| holds[term.rail]);
+            holds[node.rail(value)] = sum;
+            holds[node.rail(!value)] = !sum;
             for rail in BOTH.map(|value| node.rail(value)) {
                 if network.latest[rail] + to_output[rail] > beaten {
                     let in_time =
                         |term: Term| if is_long(term, rail) { early[term.rail] } else { holds[term.rail] };
-                    early[rail] = screen.sum(network, rail, in_time);
+                    early[rail] = filter.sum(network, rail, in_time);
                 }
             }
         }
-        Screen { holds: holds[output.rail], early: early[output.rail], ..screen }
+        PathFilter { holds: holds[output.rail], early: early[output.rail], ..filter }
     }
 
     fn slot(&mut self) -> Literal {
@@ -122,7 +132,7 @@ impl Screen {
         self.slot()
     }
 
-    /// A measure of the work in one [`Screen::run`], in the simulator's steps.
+    /// A measure of the work in one [`PathFilter::run`], in the simulator's steps.
     pub fn size(&self) -> usize {
         self.steps.len() + 4 * self.positions.len()
     }
@@ -132,24 +142,26 @@ impl Screen {
         &mut self.slots[1..=self.positions.len()]
     }
 
-    /// The vectors that give the output its timed value, and those of them that could be late.
-    pub fn run(&mut self) -> (Bits, Bits) {
+    pub fn run(&mut self) -> Filtered {
         run(&self.steps, &mut self.slots, self.positions.len() + 1);
-        let [holds, early] = [self.holds, self.early].map(|literal| read(&self.slots, literal));
-        (holds, holds.zip(early, |holds, early| holds & !early))
+        let holds = read(&self.slots, self.holds);
+        let early = read(&self.slots, self.early);
+        Filtered { holds, suspects: holds.zip(early, |holds, early| holds & !early) }
     }
 }
 
 #[inline(always)]
 fn read(slots: &[Bits], literal: Literal) -> Bits {
-    let (mut bits, flip) = (slots[literal.slot as usize], 0u64.wrapping_sub(literal.inverted.into()));
+    let mut bits = slots[literal.slot as usize];
+    let flip = 0u64.wrapping_sub(literal.inverted.into());
     bits.0.iter_mut().for_each(|word| *word ^= flip);
     bits
 }
 
 #[multiversion(targets("x86_64+avx512f+avx512bw+avx512dq+avx512vl", "x86_64+avx2"))]
 fn run(steps: &[Step], slots: &mut [Bits], mut next: usize) {
-    let (mut sum, mut product) = ([0; WORDS], [u64::MAX; WORDS]);
+    let mut sum = [0; WORDS];
+    let mut product = [u64::MAX; WORDS];
     for step in steps {
         let input = read(slots, step.literal).0;
         for word in 0..WORDS {

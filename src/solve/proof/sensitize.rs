@@ -1,14 +1,16 @@
-//! The question of `encodings/sensitize.lp`: can one vector carry an edge through given points?
+//! Functional sensitization, the question of `encodings/sensitize.lp`: can one vector carry an
+//! edge through given points?
 
 use std::fmt::Write;
 
 use rustc_hash::FxHashMap;
 
-use super::Grounder;
-use super::Stop;
-use super::clingo::{Answer, Assumption, Clauses, Literal, Program};
 use crate::base::error::Result;
 use crate::base::index::Lists;
+use crate::base::stop::Stop;
+use crate::solve::clauses::{Clauses, Literal};
+use crate::solve::clingo::{Answer, Assumption, Program};
+use crate::solve::problem::Grounder;
 
 /// The conflicts that one question may take. A path that needs more is left as it is.
 const PATIENCE: u64 = 20_000;
@@ -37,6 +39,7 @@ impl Logic {
     }
 }
 
+/// Answers many such questions about one piece of logic.
 pub struct Sensitizer {
     engine: Engine,
     stop: Stop,
@@ -52,21 +55,23 @@ impl Sensitizer {
         let cubes =
             logic.results.iter().enumerate().map(|(cube, &result)| (cube, result, logic.literals.get(cube)));
         if grounder == Grounder::Clingo || (grounder == Grounder::Auto && logic.results.len() <= FEW_CUBES) {
-            let (mut program, mut text) = (Program::new(&[])?, String::new());
+            let mut program = Program::new(&[])?;
+            let mut text = String::new();
             for (cube, (signal, value), literals) in cubes {
                 _ = write!(text, "cube({cube},{signal},{}).", u8::from(value));
                 literals.iter().for_each(|&(input, level)| {
                     _ = write!(text, "literal({cube},{input},{}).", u8::from(level))
                 });
             }
-            program.ground(&(text + "\n" + include_str!("../../encodings/sensitize.lp")))?;
+            program.ground(&(text + "\n" + include_str!("../../../encodings/sensitize.lp")))?;
             return Ok(Sensitizer {
                 engine: Engine::Grounded { program, points: Vec::new(), batches: 0 },
                 stop,
             });
         }
-        let (mut clauses, mut atoms, mut lists) =
-            (Clauses::new(&[])?, FxHashMap::default(), Lists::default());
+        let mut clauses = Clauses::new(&[])?;
+        let mut atoms = FxHashMap::default();
+        let mut lists = Lists::default();
         for (cube, result, literals) in cubes {
             let mut literal = |&(signal, value): &(usize, bool)| {
                 atoms.entry(signal).or_insert_with(|| clauses.atom()).being(value)
@@ -95,8 +100,8 @@ impl Sensitizer {
             }
             Engine::Backend { clauses, cubes, points } => {
                 for entries in new {
-                    let (passed, holds) =
-                        (clauses.atom(), entries.iter().map(|_| clauses.atom()).collect::<Vec<_>>());
+                    let passed = clauses.atom();
+                    let holds: Vec<Literal> = entries.iter().map(|_| clauses.atom()).collect();
                     entries.iter().zip(&holds).for_each(|(&cube, &holds)| {
                         cubes.get(cube).iter().for_each(|&needed| clauses.add([!holds, needed]))
                     });

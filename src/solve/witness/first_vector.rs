@@ -1,21 +1,22 @@
-//! Looks for a first vector under which a second one takes as long as the floating model allows.
+//! Hill climbing towards a first vector under which a second one takes as long as the floating
+//! model allows.
 
 use fastrand::Rng;
 
-use super::board::Board;
 use crate::base::error::Result;
 use crate::base::time::Time;
 use crate::primitives::{Model, Signal, Witness, evaluate};
+use crate::solve::bounds::SharedBounds;
 
 /// Gate evaluations that one call may spend, and the most vectors that it tries.
 const BUDGET: usize = 20_000_000;
 const MOST_TRIES: usize = 128;
 
 /// Tries the complement, then random vectors, then climbs from the best.
-pub fn improve(board: &Board, start: &Witness, seed: u64) -> Result<()> {
-    let whole = &board.problem.circuit;
+pub fn improve(bounds: &SharedBounds, start: &Witness, seed: u64) -> Result<()> {
+    let whole = &bounds.problem.circuit;
     let (possible, critical) = evaluate::worst(whole, &evaluate::evaluate(whole, Model::Floating, start));
-    if board.open().is_none_or(|(beaten, _)| possible <= beaten) {
+    if bounds.gap().is_none_or(|gap| possible <= gap.beaten) {
         return Ok(());
     }
     let cone = whole.cone(vec![whole.outputs[critical]]);
@@ -31,10 +32,14 @@ pub fn improve(board: &Board, start: &Witness, seed: u64) -> Result<()> {
     let inputs = inputs_of(path[0]);
     // The climb goes by how far along the path the two models agree, and changes only inputs that
     // reach the gate where they part.
-    let (mut climber, mut agreed, mut focus) = (start.clone(), 0, inputs.clone());
-    let (mut rng, mut best, mut reached) = (Rng::with_seed(seed), start.clone(), Time::NEVER);
+    let mut climber = start.clone();
+    let mut agreed = 0;
+    let mut focus = inputs.clone();
+    let mut rng = Rng::with_seed(seed);
+    let mut best = start.clone();
+    let mut reached = Time::NEVER;
     let most = (BUDGET / cone.gates.len()).clamp(16, MOST_TRIES).min(4 << inputs.len().min(16));
-    for tries in (0..most).take_while(|_| !board.stop.is_set()) {
+    for tries in (0..most).take_while(|_| !bounds.stop.is_set()) {
         let mut trial = climber.clone();
         match tries {
             0 => {}
@@ -46,17 +51,19 @@ pub fn improve(board: &Board, start: &Witness, seed: u64) -> Result<()> {
         let waves = evaluate::evaluate(&cone, Model::Transition, &trial);
         let lateness = evaluate::worst(&cone, &waves).0;
         if lateness > reached {
-            (best, reached) = (trial.clone(), lateness);
+            best = trial.clone();
+            reached = lateness;
         }
         let along = path.iter().rev().take_while(|&&gate| waves[gate].late == floating[gate].late).count();
         if reached == possible {
             break;
         } else if along > agreed {
-            (climber, agreed, focus) =
-                (trial, along, inputs_of(path[(path.len() - 1).saturating_sub(along)]));
+            climber = trial;
+            agreed = along;
+            focus = inputs_of(path[(path.len() - 1).saturating_sub(along)]);
         } else if along == agreed {
             climber = trial;
         }
     }
-    board.offer(&best).map(drop)
+    bounds.offer(&best).map(drop)
 }

@@ -1,0 +1,8 @@
+//! Upper bounds. A sign-off rests on this code, and on the network and the clauses that it reads.
+
+pub mod enumerate;
+pub mod ladder;
+mod motion;
+pub mod refine;
+pub mod sensitize;
+pub mod window;

@@ -1,0 +1,166 @@
+//! Counterexample-guided abstraction refinement (CEGAR) of one ladder: what a vector really does,
+//! and the rungs that keep the solver from claiming more for it.
+
+use super::ladder::Ladder;
+use crate::base::time::{BOTH, Time};
+use crate::primitives::Vector;
+use crate::solve::clauses::{Clauses, Literal};
+use crate::solve::network::{Network, Node, Rail, Role};
+
+/// The claim that a rail holds, and no earlier than a time.
+#[derive(Clone, Copy)]
+pub struct Target {
+    pub rail: Rail,
+    pub time: Time,
+}
+
+/// What a node really does under one vector.
+#[derive(Clone, Copy)]
+pub struct Course {
+    pub rail: Rail,
+    pub time: Time,
+    /// The position of the cube that decides it.
+    pub cube: usize,
+}
+
+impl Course {
+    /// A source that has `value` from `time` on, which is [`Time::NEVER`] if it does not move.
+    pub fn of_source(node: Node, value: bool, time: Time) -> Course {
+        Course { rail: node.rail(value), time, cube: 0 }
+    }
+
+    /// Any other node, from the `courses` of those before it. Only inputs that `move` take time.
+    pub fn of_gate(
+        network: &Network,
+        node: Node,
+        courses: &[Course],
+        moves: impl Fn(Node) -> bool,
+    ) -> Course {
+        let course = |rail: Rail| courses[usize::from(rail.node())];
+        let mut best: Option<Course> = None;
+        for rail in BOTH.map(|value| node.rail(value)) {
+            for (cube, terms) in network.cubes(rail).enumerate() {
+                if terms.clone().all(|term| course(term.rail).rail == term.rail) {
+                    let moving = terms.filter(|term| moves(term.rail.node()));
+                    let time = moving.map(|term| course(term.rail).time + term.delay).max();
+                    let time = time.unwrap_or(Time::NEVER);
+                    if best.is_none_or(|best| time < best.time) {
+                        best = Some(Course { rail, time, cube });
+                    }
+                }
+            }
+        }
+        best.expect("the cubes of the two rails cover every vector")
+    }
+}
+
+/// Each node's course. `source` gives that of a source, from its node and its position in a vector.
+pub fn courses(network: &Network, mut source: impl FnMut(Node, usize) -> Course) -> Vec<Course> {
+    let mut courses = Vec::with_capacity(network.roles.len());
+    for node in network.nodes() {
+        courses.push(match network.roles[node] {
+            Role::Source { position, .. } => source(node, position as usize),
+            _ => Course::of_gate(network, node, &courses, |_| true),
+        });
+    }
+    courses
+}
+
+/// Each node's course in the floating model.
+pub fn floating_courses(network: &Network, vector: &Vector) -> Vec<Course> {
+    courses(network, |node, position| {
+        Course::of_source(node, vector[position], network.latest[node.rail(vector[position])])
+    })
+}
+
+/// Adds what lets unit propagation show that these courses miss every target, each of which must
+/// be later than its rail's course: at most one rung for each node, along the cubes that decide.
+///
+/// Sources get no rungs. It returns what they are asked for and cannot be denied by
+/// [`Network::latest`], which is nothing unless their courses are earlier than that. The caller's own
+/// rules must deny those, as [`Ladder::require_motion`] does for a source that does not move.
+pub fn rule_out(
+    ladder: &mut Ladder,
+    courses: &[Course],
+    targets: impl IntoIterator<Item = Target>,
+    clauses: &mut Clauses,
+) -> Vec<Target> {
+    let mut demands = Demands::new(courses, targets);
+    let mut denials = Vec::new();
+    let mut left = Vec::new();
+    for node in ladder.network.nodes().rev() {
+        let Some(time) = demands.on(node, &ladder.network) else { continue };
+        if ladder.network.is_source(node) {
+            left.push(Target { rail: demands.course(node).rail, time });
+        } else {
+            denials.extend(demands.deny(node, time, ladder, clauses));
+        }
+    }
+    denials.into_iter().for_each(|denial| denial.state(ladder, clauses));
+    left
+}
+
+/// For each node, the earliest time that its course must be shown not to reach.
+pub struct Demands<'a> {
+    courses: &'a [Course],
+    times: Vec<Time>,
+}
+
+/// A rung that a course does not reach. Its rules wait until its inputs have their rungs.
+pub struct Denial {
+    target: Target,
+    atom: Literal,
+}
+
+impl<'a> Demands<'a> {
+    pub fn new(courses: &'a [Course], targets: impl IntoIterator<Item = Target>) -> Self {
+        let mut demands = Demands { courses, times: vec![-Time::NEVER; courses.len()] };
+        targets.into_iter().for_each(|target| demands.add(target));
+        demands
+    }
+
+    pub fn course(&self, node: Node) -> Course {
+        self.courses[usize::from(node)]
+    }
+
+    /// A rail that does not hold needs no denial.
+    fn add(&mut self, Target { rail, time }: Target) {
+        if self.course(rail.node()).rail == rail {
+            self.times[rail.node()] = self.times[rail.node()].min(time);
+        }
+    }
+
+    /// The time to deny for a node, unless there is none or no path is that long.
+    pub fn on(&self, node: Node, network: &Network) -> Option<Time> {
+        Some(self.times[node]).filter(|&time| time <= network.latest[self.course(node).rail])
+    }
+
+    /// Picks the rung that denies `time` for a node, and passes the demand on to its deciding cube.
+    pub fn deny(
+        &mut self,
+        node: Node,
+        time: Time,
+        ladder: &mut Ladder,
+        clauses: &mut Clauses,
+    ) -> Option<Denial> {
+        let Course { rail, time: real, cube } = self.course(node);
+        if time > ladder.network.latest[rail] {
+            return None;
+        }
+        let denial = time.finite().map(|time| {
+            let (time, atom) = ladder.deny(rail, real, time, clauses);
+            Denial { target: Target { rail, time }, atom }
+        });
+        let time = denial.as_ref().map_or(time, |denial| denial.target.time);
+        for term in ladder.network.cubes(rail).nth(cube).into_iter().flatten() {
+            self.add(Target { rail: term.rail, time: time - term.delay });
+        }
+        denial
+    }
+}
+
+impl Denial {
+    pub fn state(self, ladder: &mut Ladder, clauses: &mut Clauses) {
+        ladder.state(self.target.rail, self.target.time, self.atom, clauses);
+    }
+}

@@ -1,0 +1,209 @@
+//! The query "can an output be this late?", asked again and again of one incremental solver.
+//!
+//! The *window* of a goal is the part of the circuit's times from which a path can still reach it.
+
+use std::sync::Arc;
+
+use super::ladder::{Ladder, Requests};
+use super::motion::Motion;
+use super::refine::{self, Target};
+use crate::base::error::Result;
+use crate::base::stop::Stop;
+use crate::base::time::Time;
+use crate::primitives::{Circuit, Model, Vector, Witness};
+use crate::solve::clauses::{Clauses, Literal};
+use crate::solve::clingo::Answer;
+use crate::solve::network::{Network, Side};
+use crate::solve::problem::Problem;
+
+/// Beyond this many atoms, rungs come only from refinement.
+const MOST_ATOMS: usize = 1_000_000;
+
+/// The networks that a model needs.
+pub struct Networks {
+    pub late: Arc<Network>,
+    /// Only the transition model has it.
+    early: Option<Arc<Network>>,
+}
+
+impl Networks {
+    pub fn of(circuit: &Circuit, model: Model) -> Networks {
+        let network = |side| Arc::new(Network::of(circuit, side));
+        match model {
+            Model::Floating => Networks { late: network(Side::Floating), early: None },
+            Model::Transition => Networks { late: network(Side::Late), early: Some(network(Side::Early)) },
+        }
+    }
+}
+
+/// One solver, with the rules for every goal that it has been asked about.
+pub struct Window<'a> {
+    problem: &'a Problem,
+    pub clauses: Clauses,
+    late: Ladder,
+    /// Only the transition model has it.
+    motion: Option<Motion>,
+    /// The last query, unless it was proved impossible.
+    query: Option<Query>,
+    /// The floating witness. Some first vector nearly always makes it as slow in the transition
+    /// model, and that is a far smaller search, so it stays the second vector while it gives answers.
+    pinned: Option<&'a Vector>,
+}
+
+/// An atom that implies one of some outputs' rungs.
+struct Query {
+    rungs: Vec<Literal>,
+    atom: Literal,
+}
+
+impl<'a> Window<'a> {
+    pub fn new(problem: &'a Problem, networks: &Networks, options: &[&str]) -> Result<Self> {
+        let hint = problem.hint.as_ref().filter(|_| problem.model == Model::Transition);
+        Ok(Window {
+            problem,
+            clauses: Clauses::new(options)?,
+            late: Ladder::new(networks.late.clone()),
+            motion: networks.early.clone().map(Motion::new),
+            query: None,
+            pinned: hint.map(|hint| &hint.second),
+        })
+    }
+
+    /// What each output needs to be `goal` late.
+    fn targets(&self, goal: Time) -> Vec<Target> {
+        let network = &self.late.network;
+        let outputs = network.outputs.iter().zip(&self.problem.circuit.outputs);
+        outputs
+            .filter(|(_, output)| output.cap >= goal)
+            .map(|(term, _)| Target { rail: term.rail, time: goal - term.delay })
+            .filter(|target| target.time <= network.latest[target.rail])
+            .collect()
+    }
+
+    fn rungs(&self, goal: Time) -> Vec<Literal> {
+        self.targets(goal)
+            .into_iter()
+            .filter_map(|target| self.late.floor(target.rail, target.time))
+            .collect()
+    }
+
+    /// How far `goal` is below the longest path. The outputs' caps may be far lower than that.
+    pub fn width(&self, goal: Time) -> Time {
+        let room = |target: Target| self.late.network.latest[target.rail] - target.time;
+        self.targets(goal).into_iter().map(room).max().unwrap_or_default()
+    }
+
+    /// Grounds the window for `goal`, with rungs at most `radius` below their thresholds.
+    pub fn open(&mut self, goal: Time, radius: Time) {
+        let mut requests = Requests::new();
+        for Target { rail, time } in self.targets(goal) {
+            match &mut self.motion {
+                Some(motion) => motion.cover(rail.node(), &mut self.late, &mut self.clauses),
+                None => _ = self.late.cover(rail.node(), &mut self.clauses),
+            }
+            requests.entry(rail).or_default().push(time);
+        }
+        self.late.build(requests, radius, MOST_ATOMS, &mut self.clauses);
+    }
+
+    /// Looks for vectors that may reach `goal`, whose window must be open. `Impossible` is a proof;
+    /// an answer may be spurious, and `default` fills the sources that it does not set.
+    pub fn ask(
+        &mut self,
+        goal: Time,
+        default: &Witness,
+        conflicts: u64,
+        stop: &Stop,
+    ) -> Result<Answer<Witness>> {
+        let Some(query) = self.query(goal) else { return Ok(Answer::Impossible(Vec::new())) };
+        let sources = self.late.sources.iter().chain(self.early_sources());
+        let wanted: Vec<Literal> = sources.map(|&(_, atom)| atom).collect();
+        let mut assumed = self.pinned.map_or(Vec::new(), |vector| holding(&self.late, vector));
+        assumed.push(query.atom);
+        let mut answer = self.clauses.solve(&assumed, &wanted, conflicts, stop)?;
+        if !matches!(answer, Answer::Found(_)) && self.pinned.take().is_some() {
+            answer = self.clauses.solve(&[query.atom], &wanted, conflicts, stop)?;
+        }
+        Ok(match answer {
+            Answer::Found(values) => {
+                self.query = Some(query);
+                Answer::Found(self.witness(&values, default))
+            }
+            Answer::Impossible(core) => {
+                query.rungs.into_iter().chain([query.atom]).for_each(|atom| self.clauses.add([!atom]));
+                Answer::Impossible(core)
+            }
+            Answer::Unknown => {
+                self.query = Some(query);
+                Answer::Unknown
+            }
+        })
+    }
+
+    /// The last query if it still fits, or else a new one. `None` if no path is that long.
+    fn query(&mut self, goal: Time) -> Option<Query> {
+        let mut rungs = self.rungs(goal);
+        rungs.sort_unstable();
+        rungs.dedup();
+        if rungs.is_empty() {
+            return None;
+        }
+        match self.query.take() {
+            Some(last) if last.rungs == rungs => return Some(last),
+            Some(last) => self.clauses.add([!last.atom]),
+            None => {}
+        }
+        let atom = self.clauses.atom();
+        self.clauses.add(rungs.iter().copied().chain([!atom]));
+        Some(Query { rungs, atom })
+    }
+
+    fn early_sources(&self) -> &[(usize, Literal)] {
+        self.motion.as_ref().map_or(&[], |motion| &motion.early.sources)
+    }
+
+    /// The vectors in which the late side's sources, and then the early side's, have `values`.
+    fn witness(&self, values: &[bool], default: &Witness) -> Witness {
+        let mut witness = default.clone();
+        let (second, first) = values.split_at(self.late.sources.len());
+        self.late.sources.iter().zip(second).for_each(|(&(at, _), &value)| witness.second[at] = value);
+        self.early_sources().iter().zip(first).for_each(|(&(at, _), &value)| witness.first[at] = value);
+        witness
+    }
+
+    /// Adds what lets unit propagation show that `witness` does not reach `goal`.
+    pub fn refute(&mut self, goal: Time, witness: &Witness) {
+        let targets = self.targets(goal);
+        match &mut self.motion {
+            Some(motion) => motion.rule_out(witness, targets, &mut self.late, &mut self.clauses),
+            None => {
+                let courses = refine::floating_courses(&self.late.network, &witness.second);
+                refine::rule_out(&mut self.late, &courses, targets, &mut self.clauses);
+            }
+        }
+    }
+}
+
+/// The literals that hold a ladder's sources at `vector`.
+fn holding(ladder: &Ladder, vector: &Vector) -> Vec<Literal> {
+    ladder.sources.iter().map(|&(position, atom)| atom.being(vector[position])).collect()
+}
+
+#[cfg(test)]
+impl Window<'_> {
+    /// Whether the program, as it stands, lets these vectors reach `goal`.
+    pub fn admits(&mut self, goal: Time, witness: &Witness) -> bool {
+        let query = self.clauses.atom();
+        self.clauses.add(self.rungs(goal).into_iter().chain([!query]));
+        let mut first = witness.first.clone();
+        for gate in &self.problem.circuit.gates {
+            if let crate::primitives::Op::Steady(position) = gate.op {
+                first[position as usize] = witness.second[position as usize];
+            }
+        }
+        let mut assumed = holding(&self.late, &witness.second);
+        assumed.extend(self.motion.iter().flat_map(|motion| holding(&motion.early, &first)));
+        assumed.push(query);
+        matches!(self.clauses.solve(&assumed, &[], u64::MAX, &Stop::default()).unwrap(), Answer::Found(_))
+    }
+}
