@@ -10,7 +10,7 @@ use crate::base::time::{Pair, Time};
 index_type!(ClockId);
 index_type!(ExceptionId);
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Constraints {
     pub mode: Mode,
     pub clocks: Vec<Clock>,

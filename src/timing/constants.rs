@@ -12,6 +12,7 @@ use crate::design::logic::{Cover, Reduced};
 use crate::design::{CellId, Design, InstanceId, NetId, PinId, Terminal};
 
 /// A cell under one pattern of constant pins.
+#[derive(Clone)]
 pub struct View {
     /// For each pin that has a function.
     outputs: Vec<Option<Reduced>>,
@@ -19,6 +20,7 @@ pub struct View {
 }
 
 /// The live arcs of one role between two pins. They compete, and the worst wins.
+#[derive(Clone)]
 pub struct ArcGroup {
     pub from: usize,
     pub to: usize,
@@ -29,6 +31,7 @@ pub struct ArcGroup {
     pub outside_function: bool,
 }
 
+#[derive(Clone)]
 pub struct Constants {
     nets: Vec<Option<bool>>,
     /// `set_case_analysis` on a pin that only reads.

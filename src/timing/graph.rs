@@ -18,6 +18,7 @@ index_type!(ArcId);
 /// [`Time::NEVER`] for edges that it does not join.
 pub type EdgeDelays = Pair<Pair<Time>>;
 
+#[derive(Clone)]
 pub struct Arc {
     pub from: PinId,
     pub to: PinId,
@@ -27,6 +28,7 @@ pub struct Arc {
     pub delay: Pair<EdgeDelays>,
 }
 
+#[derive(Clone)]
 pub struct Graph {
     pub constants: Constants,
     pub arcs: Vec<Arc>,

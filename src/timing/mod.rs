@@ -47,6 +47,7 @@ pub enum Clocking {
 }
 
 /// A design with its delays and clocks worked out.
+#[derive(Clone)]
 pub struct Timer<'a> {
     pub design: &'a Design,
     pub constraints: Constraints,
@@ -105,6 +106,18 @@ impl<'a> Timer<'a> {
         let integer_delays = !matches!(model, DelayModel::Liberty(_));
         let timer = Timer { design, constraints, graph, integer_delays, sdf_coverage, clocks };
         timer.report_assumed_clocks(warnings);
+        Ok(timer)
+    }
+
+    /// The same delays and constraints, with each clock's period and waveform `factor` times as long.
+    #[allow(dead_code)]
+    pub fn with_clocks_scaled(&self, factor: f64) -> Result<Timer<'a>> {
+        let mut timer = self.clone();
+        for clock in &mut timer.constraints.clocks {
+            clock.period = clock.period.scaled(factor).max(Time::TICK);
+            clock.waveform = clock.waveform.map(|time| time.scaled(factor));
+        }
+        waveforms::resolve_generated(self.design, &self.clocks, &mut timer.constraints)?;
         Ok(timer)
     }
 

@@ -47,7 +47,7 @@ pub struct Arrival {
 
 type Reach = FxHashMap<Node, Vec<ArrivalId>>;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct ClockNetwork {
     arrivals: Vec<Arrival>,
     reach: Reach,
