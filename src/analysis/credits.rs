@@ -2,7 +2,7 @@
 
 use super::Solved;
 use super::names::{sdc_clock, sdc_terminal};
-use super::result::{Credit, CreditForm, Credits};
+use super::written::{Credit, CreditForm, Credits};
 use crate::base::time::{FALL, RISE, Time};
 use crate::design::Terminal;
 use crate::design::constraints::ClockEdge;

@@ -8,7 +8,7 @@ use super::bounds::CheckBounds;
 use super::conflict::{Finding, Passage, Prover};
 use super::names::{sdc_clock, sdc_terminal};
 use super::paths::Trace;
-use super::result::{FalsePath, FalsePaths, Remainder};
+use super::written::{FalsePath, FalsePaths, Remainder};
 use crate::base::error::Result;
 use crate::base::index::ids;
 use crate::base::stop::Stop;
@@ -211,5 +211,5 @@ fn exception(timer: &Timer, sta: &Sta, launch: &Launch, conflict: &[Passage]) ->
         clocks: edges.iter().map(|edge| edge.clock).collect(),
         ..points(Vec::new(), Some(first.edge))
     });
-    Exception { effect: Effect::False, from, through, to: None, end_edges: Pair::both(true) }
+    Exception::new(Effect::False, from, through, None)
 }

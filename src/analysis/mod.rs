@@ -19,6 +19,7 @@ mod route;
 mod schedule;
 mod summary;
 mod tighten;
+pub mod written;
 
 use std::time::Instant;
 

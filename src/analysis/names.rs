@@ -1,6 +1,6 @@
 //! Names as an SDC query needs them. `None` for a name that no query can match on its own.
 
-use super::result::SdcName;
+use super::written::SdcName;
 use crate::design::constraints::{ClockId, Constraints, Mode};
 use crate::design::{DIVIDER, Design, Name, Terminal};
 

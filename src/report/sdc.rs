@@ -1,7 +1,8 @@
 //! The two SDC files: false paths that hold under all delays, and credits for this netlist only.
 
 use super::layout::{printable, wrapped};
-use crate::analysis::result::{CreditForm, Credits, FalsePaths, Remainder, Report, SdcName};
+use crate::analysis::result::Report;
+use crate::analysis::written::{CreditForm, Credits, FalsePaths, Remainder, SdcName};
 use crate::base::error::some_of;
 use crate::base::time::Time;
 
