@@ -1,0 +1,1 @@
+//! OpenSTA as a child: the delays that it calculates from parasitics, and its own slacks.
