@@ -1,0 +1,20 @@
+//! Random designs against the real OpenSTA and against an event simulation.
+//!
+//! The tests drive the binary and share no code with it.
+//!
+//! | Variable | Meaning |
+//! |---|---|
+//! | `TRUEDELAY_SEED`, `TRUEDELAY_SEEDS` | The first seed, and how many to run |
+//! | `TRUEDELAY_BINARY` | Another truedelay than this build |
+//! | `TRUEDELAY_STA` | Another OpenSTA than `sta` |
+
+mod against_opensta;
+mod against_simulation;
+mod design;
+mod differences;
+mod generator;
+mod opensta;
+mod requirements;
+mod seeds;
+mod simulator;
+mod truedelay;

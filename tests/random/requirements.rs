@@ -1,0 +1,243 @@
+//! What the constraints ask of each simulated change: the slack that it really had.
+
+use std::collections::BTreeMap;
+
+use crate::design::cells::{AND, Behaviour, CLOCK, DATA, ENABLE, OR, RECOVERY, RESET};
+use crate::design::netlist::{InstanceId, NetKind, Point};
+use crate::design::sdc::{ClockEdge, Effect, Exception, Object, Selector};
+use crate::design::{Design, Edge, Ps};
+use crate::simulator::trace::{Cause, Change, Tick, Trace};
+
+/// How long before a launch, or after a change, a register's own reset still explains that change.
+const RESET_REACH: Ps = 400;
+
+/// The changes by which one launch reached an endpoint, from the start point on.
+pub struct Path {
+    pub launch: Tick,
+    pub changes: Vec<Change>,
+}
+
+/// A change at an endpoint, and how much later it could have been.
+pub struct Observation {
+    pub slack: Ps,
+    pub path: Path,
+}
+
+/// A clock edge that an endpoint is checked against.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Capture {
+    by: ClockEdge,
+    /// From the edge to when a rising or falling change is due, if it is checked.
+    rise_due: Option<Ps>,
+    fall_due: Option<Ps>,
+}
+
+pub struct Requirements<'a> {
+    design: &'a Design,
+    trace: &'a Trace,
+    captures: BTreeMap<Point, Vec<Capture>>,
+}
+
+impl<'a> Requirements<'a> {
+    pub fn new(design: &'a Design, trace: &'a Trace) -> Requirements<'a> {
+        let mut this = Requirements { design, trace, captures: BTreeMap::new() };
+        this.captures = design.netlist.points().map(|point| (point, this.captures_of(point))).collect();
+        this.captures.retain(|_, captures| !captures.is_empty());
+        this
+    }
+
+    /// The timed change with the least slack at each endpoint that has one.
+    pub fn worst_observations(&self) -> BTreeMap<Point, Observation> {
+        let worst = |&end: &Point| {
+            let observations = self.trace.at(end).filter_map(|change| self.observe(change));
+            Some((end, observations.min_by_key(|observation| observation.slack)?))
+        };
+        self.captures.keys().filter_map(worst).collect()
+    }
+
+    fn observe(&self, change: &Change) -> Option<Observation> {
+        let path = self.path_to(change).filter(|path| !self.is_under_reset(change, path.launch))?;
+        let captures = self.captures[&change.point].iter();
+        let slack = captures.filter_map(|capture| self.slack(&path, change, capture)).min()?;
+        Some(Observation { slack, path })
+    }
+
+    fn captures_of(&self, point: Point) -> Vec<Capture> {
+        let constraints = &self.design.constraints;
+        match point {
+            Point::Port(port) if self.design.netlist.nets[port] == NetKind::Output => {
+                let delays = constraints.port_delays.iter().filter(|delay| delay.port == port);
+                let captures = delays.map(|delay| {
+                    let due = Some(constraints.clocks[delay.reference.clock].latency - delay.delay);
+                    Capture { by: delay.reference, rise_due: due, fall_due: due }
+                });
+                captures.collect()
+            }
+            Point::Input { instance, input } => self.captures_of_pin(instance, input),
+            _ => Vec::new(),
+        }
+    }
+
+    /// A pin is checked against the clock edges that were seen to reach its cell.
+    fn captures_of_pin(&self, id: InstanceId, input: usize) -> Vec<Capture> {
+        let instance = &self.design.netlist.instances[id];
+        let gates_clock = instance.in_clock_tree && input == ENABLE;
+        let (edge, rise_margin, fall_margin) = match (instance.cell.checking_edge(), input) {
+            (Some(edge), DATA) => (edge, instance.setup.rise, Some(instance.setup.fall)),
+            (Some(edge), RESET) => (edge, RECOVERY, None),
+            _ if gates_clock && instance.cell.is(&AND) => (Edge::Rise, 0, Some(0)),
+            _ if gates_clock && instance.cell.is(&OR) => (Edge::Fall, 0, Some(0)),
+            _ => return Vec::new(),
+        };
+        let capture = |change: &Change| {
+            let tick = change.tick.filter(|_| change.edge == edge)?;
+            let latency = change.time - tick.at;
+            let fall_due = fall_margin.map(|margin| latency - margin);
+            Some(Capture { by: tick.of, rise_due: Some(latency - rise_margin), fall_due })
+        };
+        let mut captures: Vec<Capture> = self.trace.at(clock_pin(id)).filter_map(capture).collect();
+        captures.sort_unstable();
+        captures.dedup();
+        captures
+    }
+
+    /// Follows a change back to its launch. `None` if no timed path has made it.
+    fn path_to(&self, end: &Change) -> Option<Path> {
+        let mut changes = vec![*end];
+        let launch = loop {
+            let last = changes[changes.len() - 1];
+            let before = match last.cause {
+                Cause::Unclocked => return None,
+                Cause::Tick(tick) => break tick,
+                Cause::Change(id) => self.trace.changes[id],
+            };
+            if self.design.constraints.disabled.contains(&before.point) {
+                return None;
+            }
+            if let Point::Input { instance, input } = before.point
+                && self.design.netlist.instances[instance].cell.is_register()
+            {
+                let clock = self.launching_change(instance, input, &before)?;
+                changes.push(clock);
+                break clock.tick?;
+            }
+            changes.push(before);
+        };
+        changes.reverse();
+        Some(Path { launch, changes })
+    }
+
+    /// The clock edge that a register's output is timed from, when `change` at an input made it.
+    /// A reset starts no path. An open latch passes on the timing of data that met a plain check.
+    fn launching_change(&self, register: InstanceId, input: usize, change: &Change) -> Option<Change> {
+        if input != DATA {
+            return (input == CLOCK).then_some(*change);
+        }
+        let opening = *self.trace.last_by(clock_pin(register), change.time)?;
+        let path = self.path_to(change)?;
+        let is_borrowed = |capture: &Capture| {
+            let closes = self.next_edge(capture.by, path.launch.at);
+            self.effects(&path, capture).next().is_none()
+                && opening.tick.is_some_and(|opens| opens.at < closes)
+                && self.deadline(&path, change.edge, capture).is_some_and(|due| change.time <= due)
+        };
+        self.captures.get(&change.point)?.iter().any(is_borrowed).then_some(opening)
+    }
+
+    /// A register that is being reset does not capture.
+    fn is_under_reset(&self, change: &Change, launch: Tick) -> bool {
+        let Point::Input { instance, input: DATA } = change.point else { return false };
+        if !matches!(self.design.netlist.instances[instance].cell.behaviour, Behaviour::Flop(_)) {
+            return false;
+        }
+        let reset = Point::Input { instance, input: RESET };
+        let last = self.trace.last_by(reset, change.time + RESET_REACH);
+        let starts_asserted = || self.trace.at(reset).next().is_some_and(|first| first.edge == Edge::Rise);
+        last.map_or_else(starts_asserted, |last| {
+            last.edge == Edge::Fall || last.time >= launch.at - RESET_REACH
+        })
+    }
+
+    /// Side inputs hold only until their next launch, as the hold checks establish. So a change of a
+    /// single-cycle path that comes after that launch belongs to the next cycle.
+    fn slack(&self, path: &Path, change: &Change, capture: &Capture) -> Option<Ps> {
+        let period = self.design.constraints.clocks[path.launch.of.clock].period;
+        let is_single_cycle = self.allowance(path, capture)? <= period;
+        let overrun = if is_single_cycle { (change.time - path.launch.at) / period * period } else { 0 };
+        let next_launch = path.launch.at + overrun + period;
+        let edge = self.judged_edge(change, next_launch);
+        Some(self.deadline(path, edge, capture)? - (change.time - overrun))
+    }
+
+    /// A register captures data that is stable from its setup time on. So a change that is taken
+    /// back soon, or may be, needs only the shorter of the two setup times.
+    fn judged_edge(&self, change: &Change, next_launch: Ps) -> Edge {
+        let Point::Input { instance, input: DATA } = change.point else { return change.edge };
+        let setup = self.design.netlist.instances[instance].setup;
+        let horizon = change.time + setup.of(change.edge) - setup.least();
+        let stays = self.trace.last_by(change.point, horizon).is_some_and(|last| std::ptr::eq(last, change));
+        let is_final = stays && horizon < next_launch;
+        if is_final || horizon == change.time { change.edge } else { change.edge.opposite() }
+    }
+
+    fn deadline(&self, path: &Path, edge: Edge, capture: &Capture) -> Option<Ps> {
+        let due = if edge == Edge::Rise { capture.rise_due } else { capture.fall_due };
+        Some(path.launch.at + self.allowance(path, capture)? + due?)
+    }
+
+    /// From the launching edge to the capturing one. Of several exceptions the most lenient counts,
+    /// so that no order of precedence is presumed.
+    fn allowance(&self, path: &Path, capture: &Capture) -> Option<Ps> {
+        let constraints = &self.design.constraints;
+        let launching = path.launch.of.clock;
+        let plain = self.next_edge(capture.by, path.launch.at) - path.launch.at;
+        let under = |effect| match effect {
+            Effect::False => None,
+            Effect::MaxDelay(delay) => Some(delay),
+            Effect::Multicycle(cycles) => {
+                Some(plain + (cycles - 1) * constraints.clocks[capture.by.clock].period)
+            }
+            Effect::StartMulticycle(cycles) => {
+                Some(plain + (cycles - 1) * constraints.clocks[launching].period)
+            }
+        };
+        let allowances: Vec<Ps> = self.effects(path, capture).map(under).collect::<Option<_>>()?;
+        let allowance = allowances.into_iter().max().unwrap_or(plain);
+        constraints.are_related(launching, capture.by.clock).then_some(allowance)
+    }
+
+    fn next_edge(&self, of: ClockEdge, after: Ps) -> Ps {
+        let clock = &self.design.constraints.clocks[of.clock];
+        after + clock.period - (after - clock.waveform.of(of.edge)).rem_euclid(clock.period)
+    }
+
+    fn effects(&self, path: &Path, capture: &Capture) -> impl Iterator<Item = Effect> {
+        let exceptions = self.design.constraints.exceptions.iter();
+        exceptions.filter(|exception| self.covers(exception, path, capture)).map(|exception| exception.effect)
+    }
+
+    fn covers(&self, exception: &Exception, path: &Path, capture: &Capture) -> bool {
+        let ends_at = |selector: &Selector, change: &Change, clock: ClockEdge| match selector.object {
+            Object::Clock(id) => id == clock.clock && selector.edge.is_none_or(|edge| edge == clock.edge),
+            _ => self.selects(selector, change),
+        };
+        let mut ahead = path.changes.iter();
+        exception.from.is_none_or(|from| ends_at(&from, &path.changes[0], path.launch.of))
+            && exception.to.is_none_or(|to| ends_at(&to, &path.changes[path.changes.len() - 1], capture.by))
+            && exception.through.iter().all(|through| ahead.any(|change| self.selects(through, change)))
+    }
+
+    fn selects(&self, selector: &Selector, change: &Change) -> bool {
+        let is_named = match (selector.object, change.point) {
+            (Object::Point(point), _) => point == change.point,
+            (Object::Cell(cell), Point::Input { instance, .. } | Point::Output(instance)) => cell == instance,
+            (Object::Net(net), point) => net == self.design.netlist.net_at(point),
+            _ => false,
+        };
+        is_named && selector.edge.is_none_or(|edge| edge == change.edge)
+    }
+}
+
+fn clock_pin(instance: InstanceId) -> Point {
+    Point::Input { instance, input: CLOCK }
+}
