@@ -9,22 +9,17 @@ use crate::base::time::Time;
 use crate::design::NetId;
 use crate::design::constraints::Mode;
 use crate::primitives::facts::{self, Grid};
+use crate::primitives::launch::{Launch, Limits};
 use crate::primitives::scenario::Scenario;
-use crate::primitives::trust::Launch;
-use crate::timing::Timer;
+use crate::timing::checks::CheckId;
+use crate::timing::{Sta, Timer};
 
 /// The text of the facts file. `delay_source` is for its heading.
 pub fn facts(timer: &Timer, delay_source: &str, resolution: Option<Time>) -> Result<String> {
-    let (design, sta) = (timer.design, timer.analyse(&[])?);
-    let mut groups = Launch::groups(timer, &sta);
-    if groups.len() > 1 || sta.checks.iter().any(|check| !check.maskable) {
-        return Err(Error::in_file(
-            &design.file,
-            "facts hold one clock edge and no multicycle path, but these constraints have more; convert it without them",
-        ));
-    }
-    let (launch, checks) =
-        groups.pop().unwrap_or((Launch { edges: Vec::new(), excepted: Vec::new() }, Vec::new()));
+    let design = timer.design;
+    let sta = timer.analyse(&[])?;
+    let launch = common_launch(timer, &sta)?;
+    let checks: Vec<CheckId> = ids(sta.checks.len()).collect();
     let Scenario { circuit, signals, .. } = Scenario::build(timer, &sta, &launch, &checks);
     let whole_units = timer.integer_delays && circuit.step().0 % Time::UNIT.0 == 0;
     let grid = Grid::choose(&circuit, resolution.or(whole_units.then_some(Time::UNIT)));
@@ -60,4 +55,21 @@ pub fn facts(timer: &Timer, delay_source: &str, resolution: Option<Time>) -> Res
         + &facts::write(&circuit, grid, false, |signal| {
             names[signal].clone().unwrap_or_else(|| signal.0.to_string())
         }))
+}
+
+/// What all the checks may trust.
+fn common_launch(timer: &Timer, sta: &Sta) -> Result<Launch> {
+    let mut launches = Launch::groups(timer, sta).into_iter().map(|(launch, _)| launch);
+    let mut common = Launch { limits: Limits::Even, ..launches.next().unwrap_or_default() };
+    let is_one = launches.all(|other| {
+        common.resets.retain(|reset| other.resets.contains(reset));
+        other.edges == common.edges && other.excepted == common.excepted
+    });
+    if !is_one || sta.checks.iter().any(|check| !check.maskable) {
+        return Err(Error::in_file(
+            &timer.design.file,
+            "facts hold one clock edge and no multicycle path, but these constraints have more; convert it without them",
+        ));
+    }
+    Ok(common)
 }

@@ -87,10 +87,17 @@ impl Circuit {
         if terms.is_empty() { self.source(Op::Steady) } else { self.gate(Kind::Or, &terms, INSTANT) }
     }
 
+    /// A signal that settles when this one does, at whichever value a vector picks.
+    pub fn either_way(&mut self, signal: Signal) -> Signal {
+        let flipped = self.source(Op::Steady);
+        self.gate(Kind::Xor, &[signal, flipped], INSTANT)
+    }
+
     /// What one reader sees of a signal that must hide nothing: the signal with its timing, or
     /// either constant, whichever a vector picks.
     pub fn distrusted(&mut self, signal: Signal) -> Signal {
-        let (passed, forced) = (self.source(Op::Steady), self.source(Op::Steady));
+        let passed = self.source(Op::Steady);
+        let forced = self.source(Op::Steady);
         let passing = self.gate(Kind::And, &[signal, passed], INSTANT);
         self.gate(Kind::Or, &[passing, forced], INSTANT)
     }

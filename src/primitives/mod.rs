@@ -1,10 +1,13 @@
 //! The circuit of primitive gates that the solver works on, and the solver's independent check.
 
+mod clocking;
 pub mod evaluate;
 pub mod facts;
+pub mod launch;
 mod mapping;
 #[cfg(test)]
 pub mod random;
+pub mod resets;
 pub mod scenario;
 #[cfg(test)]
 mod tests;

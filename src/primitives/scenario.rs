@@ -4,17 +4,19 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::trust::{Launch, Trust, Trusts};
+use super::launch::{self, Launch};
+use super::trust::{Trust, Trusts};
 use super::{Circuit, Op, Output, Signal};
-use crate::base::time::{BOTH, Pair, Time};
+use crate::base::time::{Pair, Time};
 use crate::design::cell::{Drive, Role};
 use crate::design::logic::Kind;
 use crate::design::{Design, InstanceId, NetId, PinId, Terminal, bus_bit};
-use crate::timing::checks::CheckId;
+use crate::timing::checks::{Check, CheckId};
 use crate::timing::graph::EdgeDelays;
-use crate::timing::starts::StartKind;
+use crate::timing::starts::StartId;
 use crate::timing::{Sta, Timer};
 
+/// A part of the design as primitives, with the way back to its nets.
 pub struct Scenario {
     pub circuit: Circuit,
     /// The signal of each net that is in the circuit.
@@ -23,6 +25,7 @@ pub struct Scenario {
     pub stimuli: Vec<Stimulus>,
 }
 
+/// A net that starts paths.
 #[derive(Clone, Copy)]
 pub struct Stimulus {
     pub net: NetId,
@@ -38,22 +41,53 @@ struct Builder<'a> {
     trusts: &'a Trusts<'a>,
     scenario: Scenario,
     /// The outputs of one stored bit share a source.
-    stored: FxHashMap<(InstanceId, usize), (Signal, bool)>,
+    stored: FxHashMap<StoredBit, Stimulus>,
+}
+
+/// One of the bits that an instance stores.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct StoredBit {
+    instance: InstanceId,
+    variable: usize,
+}
+
+/// The net that a check is on.
+pub fn net_of(timer: &Timer, sta: &Sta, check: CheckId) -> NetId {
+    timer.design.net(sta.endpoints[sta.checks[check].endpoint].terminal)
+}
+
+/// What turns the settling time of a check's net into its lateness. Common-path credit belongs to one
+/// launching register, so the true delay goes without.
+pub fn offset(check: &Check) -> Time {
+    check.wire + check.required.credit - check.required.time()
+}
+
+/// The delays of a cover's pin to its output, for every pair of edges.
+pub fn pin_delays(timer: &Timer, input: PinId, output: PinId) -> EdgeDelays {
+    let graph = &timer.graph;
+    graph.arc_between(timer.design, input, output).map_or(Pair::default(), |id| {
+        complete(
+            graph.data_delays(&timer.constraints, &graph.arcs[id]),
+            graph.group(timer.design, id).outside_function,
+        )
+    })
 }
 
 impl Scenario {
     /// The circuit has one output for each check, in order.
     pub fn build(timer: &Timer, sta: &Sta, launch: &Launch, checks: &[CheckId]) -> Scenario {
-        let design = timer.design;
-        let net_of = |id: CheckId| design.net(sta.endpoints[sta.checks[id].endpoint].terminal);
-        let trusts = Trusts::of(timer, sta, launch, checks.iter().map(|&id| net_of(id)));
-        let scenario = Scenario {
-            circuit: Circuit::default(),
-            signals: vec![None; design.nets.len()],
-            stimuli: Vec::new(),
-        };
-        let mut builder =
-            Builder { timer, sta, launch, trusts: &trusts, scenario, stored: FxHashMap::default() };
+        let trusts = Trusts::of(timer, sta, launch, checks.iter().map(|&id| net_of(timer, sta, id)));
+        let mut scenario = Scenario::of_nets(timer, sta, launch, &trusts);
+        checks.iter().for_each(|&check| scenario.add_output(timer, sta, check));
+        scenario.circuit.buses = scenario.buses(timer.design).into();
+        scenario
+    }
+
+    /// The circuit of the timed nets, with no output yet.
+    pub fn of_nets(timer: &Timer, sta: &Sta, launch: &Launch, trusts: &Trusts) -> Scenario {
+        let signals = vec![None; timer.design.nets.len()];
+        let scenario = Scenario { circuit: Circuit::default(), signals, stimuli: Vec::new() };
+        let mut builder = Builder { timer, sta, launch, trusts, scenario, stored: FxHashMap::default() };
         for &net in &trusts.timed {
             let signal = match trusts.logic_driver(net) {
                 Some(output) => builder.logic(output),
@@ -61,17 +95,23 @@ impl Scenario {
             };
             builder.scenario.signals[net] = Some(signal);
         }
-        let mut scenario = builder.scenario;
-        let output = |&id: &CheckId| {
-            let check = &sta.checks[id];
-            // Common-path credit belongs to one launching register, so the true delay goes without.
-            let offset = check.wire + check.required.credit - check.required.time();
-            let signal = scenario.signals[net_of(id)].expect("a check's own event makes its net timed");
-            Output { signal, value: check.edge, offset, cap: check.lateness() }
-        };
-        scenario.circuit.outputs = checks.iter().map(output).collect();
-        scenario.circuit.buses = scenario.buses(design).into();
-        scenario
+        builder.scenario
+    }
+
+    /// Times a check whose net is in the circuit.
+    pub fn add_output(&mut self, timer: &Timer, sta: &Sta, id: CheckId) {
+        let check = &sta.checks[id];
+        let mut signal =
+            self.signals[net_of(timer, sta, id)].expect("a check's own event makes its net timed");
+        if launch::counts_pulses(timer, sta, id) {
+            signal = self.circuit.either_way(signal);
+        }
+        self.circuit.outputs.push(Output {
+            signal,
+            value: check.edge,
+            offset: offset(check),
+            cap: check.lateness(),
+        });
     }
 
     /// The sources that are named as the bits of a bus.
@@ -91,7 +131,8 @@ impl Scenario {
 impl Builder<'_> {
     /// What `output` sees of the net on `input`.
     fn read(&mut self, input: PinId, output: PinId) -> Signal {
-        let (net, circuit) = (self.timer.design.pins[input].net, &mut self.scenario.circuit);
+        let net = self.timer.design.pins[input].net;
+        let circuit = &mut self.scenario.circuit;
         match (self.trusts.across(input, output), self.scenario.signals[net]) {
             (Trust::Trusted, Some(signal)) => signal,
             (Trust::Doubtful, Some(signal)) => circuit.distrusted(signal),
@@ -100,17 +141,11 @@ impl Builder<'_> {
     }
 
     fn logic(&mut self, output: PinId) -> Signal {
-        let (design, graph) = (self.timer.design, &self.timer.graph);
-        let cover = graph.constants.cover(design, output).expect("a logic driver has a cover");
-        let mut pins = Vec::with_capacity(cover.pins.len());
-        for &(index, _) in &cover.pins {
-            let input = design.pin(design.pins[output].instance, index);
-            let delays = graph.arc_between(design, input, output).map_or(Pair::default(), |id| {
-                let delays = graph.data_delays(&self.timer.constraints, &graph.arcs[id]);
-                complete(delays, graph.group(design, id).outside_function)
-            });
-            pins.push((self.read(input, output), delays));
-        }
+        let design = self.timer.design;
+        let cover = self.timer.graph.constants.cover(design, output).expect("a logic driver has a cover");
+        let inputs = cover.pins.iter().map(|&(index, _)| design.pin(design.pins[output].instance, index));
+        let pins: Vec<_> =
+            inputs.map(|input| (self.read(input, output), pin_delays(self.timer, input, output))).collect();
         self.scenario.circuit.cover(cover, &pins)
     }
 
@@ -133,47 +168,48 @@ impl Builder<'_> {
 
     /// An input, and a buffer that delays it to its arrival.
     fn start(&mut self, net: NetId) -> Option<Signal> {
-        let (design, arrivals) = (self.timer.design, &self.sta.arrivals);
-        let (mut arrival, mut bit) = (Pair::both(Time::NEVER), None);
-        for &id in arrivals.starts_on.get(net) {
-            for edge in BOTH.into_iter().filter(|&edge| {
-                arrivals.origins[id][edge].is_some_and(|tag| self.launch.times(self.sta, tag))
-            }) {
-                arrival[edge] = arrival[edge].max(arrivals.starts[id].time[edge]);
-            }
-            if let StartKind::Register { arc, .. } = arrivals.starts[id].kind
-                && self.timer.graph.drivers.get(net).len() == 1
-            {
-                let output = self.timer.graph.arcs[arc].to;
-                if let Drive::State { variable, inverted } = design.cell_pin(output).drive {
-                    bit = Some(((design.pins[output].instance, variable), inverted));
-                }
-            }
-        }
+        let arrival = self.arrival(net);
         let known = arrival.max().finite()?;
-        let (arrival, circuit) =
-            (arrival.map(|time| time.finite().unwrap_or(known)), &mut self.scenario.circuit);
-        let (source, inverted) = match bit {
-            Some((bit, inverted)) => {
-                let (source, first) =
-                    *self.stored.entry(bit).or_insert_with(|| (circuit.source(Op::Input), inverted));
-                (source, inverted != first)
-            }
-            None => {
-                let is_steady = |driver: &Terminal| matches!((driver, &design.own), (Terminal::Port(port), Some(own)) if own.steady.contains(port));
-                (
-                    circuit.source(if self.timer.graph.drivers.get(net).iter().any(is_steady) {
-                        Op::Steady
-                    } else {
-                        Op::Input
-                    }),
-                    false,
-                )
-            }
-        };
-        self.scenario.stimuli.push(Stimulus { net, source, inverted });
-        let bare = self.timer.integer_delays && arrival == Pair::default() && !inverted;
-        Some(if bare { source } else { circuit.gate(Kind::unary(inverted), &[source], arrival) })
+        let arrival = arrival.map(|time| time.finite().unwrap_or(known));
+        let stimulus = self.stimulus(net);
+        self.scenario.stimuli.push(stimulus);
+        if self.timer.integer_delays && arrival == Pair::default() && !stimulus.inverted {
+            return Some(stimulus.source);
+        }
+        Some(self.scenario.circuit.gate(Kind::unary(stimulus.inverted), &[stimulus.source], arrival))
+    }
+
+    /// The latest timed start on a net, by edge.
+    fn arrival(&self, net: NetId) -> Pair<Time> {
+        let arrivals = &self.sta.arrivals;
+        Pair::from_fn(|edge| {
+            let is_timed = |&&id: &&StartId| {
+                arrivals.origins[id][edge].is_some_and(|tag| self.launch.times(self.sta, tag))
+            };
+            let timed = arrivals.starts_on.get(net).iter().filter(is_timed);
+            timed.map(|&id| arrivals.starts[id].time[edge]).max().unwrap_or(Time::NEVER)
+        })
+    }
+
+    fn stimulus(&mut self, net: NetId) -> Stimulus {
+        let design = self.timer.design;
+        let op = if self.is_steady(net) { Op::Steady } else { Op::Input };
+        let circuit = &mut self.scenario.circuit;
+        let mut own = |inverted| Stimulus { net, source: circuit.source(op), inverted };
+        let &[Terminal::Pin(output)] = self.timer.graph.drivers.get(net) else { return own(false) };
+        let Drive::State { variable, inverted } = design.cell_pin(output).drive else { return own(false) };
+        let bit = StoredBit { instance: design.pins[output].instance, variable };
+        let first = *self.stored.entry(bit).or_insert_with(|| own(inverted));
+        Stimulus { net, source: first.source, inverted: inverted != first.inverted }
+    }
+
+    /// Whether a start keeps its value for all time.
+    fn is_steady(&self, net: NetId) -> bool {
+        let arrivals = &self.sta.arrivals;
+        let is_declared = |driver: &Terminal| matches!((driver, &self.timer.design.own), (Terminal::Port(port), Some(own)) if own.steady.contains(port));
+        let mut origins = arrivals.starts_on.get(net).iter().flat_map(|&id| arrivals.origins[id].0).flatten();
+        self.timer.graph.drivers.get(net).iter().any(is_declared)
+            || origins.all(|origin| self.launch.holds_still(origin))
     }
 }
 

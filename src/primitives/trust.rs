@@ -1,30 +1,22 @@
-//! Which signals may hide a path. When in doubt, none does.
+//! Which signals may hide a path. None may, unless it is shown to change once a cycle, from the
+//! launching edge, by logic that is modelled.
 //!
-//! Checks are grouped by the signals that launch together with theirs. Within a group, a signal is
-//! trusted only if everything that reaches it starts at that clock edge, on a single-cycle path,
-//! and passes only logic whose function is known.
+//! That is shown for an input whose only delays are from that edge, for a flip-flop that only that
+//! edge clocks, and for a known function of such signals. No exception may touch any of them.
 
-use std::collections::BTreeMap;
-
-use crate::base::index::ids;
+use super::clocking::{ClockPaths, Gating};
+pub use super::launch::Launch;
+use super::resets::{self, AsyncReset};
 use crate::base::time::BOTH;
-use crate::design::cell::Role;
-use crate::design::constraints::{ClockEdge, ClockId};
+use crate::design::cell::{Drive, Role};
+use crate::design::constraints::Mode;
+use crate::design::storage::Storage;
 use crate::design::{NetId, PinId, Terminal};
-use crate::timing::checks::CheckId;
-use crate::timing::exceptions::{Point, TagId};
+use crate::timing::exceptions::Point;
 use crate::timing::starts::{StartId, StartKind};
 use crate::timing::{Sta, Timer};
 
-/// The start points that are timed together.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Launch {
-    /// One clock edge, with the same edge of the virtual clocks that stand for it at the ports.
-    pub edges: Vec<Option<ClockEdge>>,
-    /// The starts on those edges whose paths to the group's endpoints are false or multicycle.
-    pub excepted: Vec<TagId>,
-}
-
+/// What a group of checks may take a signal for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Trust {
     /// It carries no timed path, and may have any value at any time.
@@ -34,60 +26,11 @@ pub enum Trust {
     Trusted,
 }
 
-impl Launch {
-    /// The maskable checks, grouped.
-    pub fn groups(timer: &Timer, sta: &Sta) -> Vec<(Launch, Vec<CheckId>)> {
-        let clocks: Vec<ClockId> = ids(timer.constraints.clocks.len()).collect();
-        let leaders: Vec<ClockId> = clocks.iter().map(|&clock| leader(timer, clock)).collect();
-        let (tags, mut groups, mut next) = (&sta.arrivals.tags, BTreeMap::<Launch, Vec<CheckId>>::new(), 0);
-        for checks in sta.checks.chunk_by(|a, b| a.endpoint == b.endpoint) {
-            let events = sta.arrivals.on(timer.design.net(sta.endpoints[checks[0].endpoint].terminal));
-            for (id, check) in (next..).map(CheckId).zip(checks).filter(|(_, check)| check.maskable) {
-                let edges = match check.launch {
-                    Some(ClockEdge { clock, edge }) => {
-                        let peers = clocks.iter().filter(|&&other| leaders[other] == leaders[clock]);
-                        peers.map(|&clock| Some(ClockEdge { clock, edge })).collect()
-                    }
-                    None => vec![None],
-                };
-                let is_timed = |origin: &TagId| {
-                    checks.iter().any(|other| {
-                        other.maskable && other.origin == *origin && other.capture == check.capture
-                    })
-                };
-                let origins = events
-                    .clone()
-                    .filter(|(_, event)| edges.contains(&tags.tag(event.tag).clock))
-                    .map(|(_, event)| tags.origin(event.tag));
-                let mut excepted: Vec<TagId> = origins.filter(|origin| !is_timed(origin)).collect();
-                excepted.sort_unstable();
-                excepted.dedup();
-                groups.entry(Launch { edges, excepted }).or_default().push(id);
-            }
-            next += checks.len() as u32;
-        }
-        groups.into_iter().collect()
-    }
-
-    pub fn times(&self, sta: &Sta, tag: TagId) -> bool {
-        let tags = &sta.arrivals.tags;
-        self.edges.contains(&tags.tag(tag).clock) && !self.excepted.contains(&tags.origin(tag))
-    }
-}
-
-/// A virtual clock stands for the one related real clock with its waveform. Real clocks stay apart,
-/// however alike they are.
-fn leader(timer: &Timer, id: ClockId) -> ClockId {
-    let clocks = &timer.constraints.clocks;
-    let alike = |&other: &ClockId| {
-        (clocks[other].period, clocks[other].waveform) == (clocks[id].period, clocks[id].waveform)
-            && !clocks[other].sources.is_empty()
-            && !timer.constraints.unrelated.contains(&(id, other))
-    };
-    match ids(clocks.len()).filter(alike).collect::<Vec<_>>()[..] {
-        [real] if clocks[id].sources.is_empty() => real,
-        _ => id,
-    }
+/// What else than its data decides the value of a trusted flip-flop.
+#[allow(dead_code)]
+pub struct Controls {
+    pub gates: Vec<Gating>,
+    pub resets: Vec<AsyncReset>,
 }
 
 /// The trust in each net of a cone.
@@ -100,33 +43,46 @@ pub struct Trusts<'a> {
 }
 
 impl<'a> Trusts<'a> {
+    /// Judges the nets that reach `ends`, for the checks of `launch`.
     pub fn of(timer: &'a Timer, sta: &'a Sta, launch: &Launch, ends: impl Iterator<Item = NetId>) -> Self {
-        let (design, graph) = (timer.design, &timer.graph);
-        let mut this =
-            Trusts { timer, sta, nets: vec![Trust::Unknown; design.nets.len()], timed: Vec::new() };
-        let mut waiting: Vec<NetId> = ends.collect();
-        while let Some(net) = waiting.pop() {
-            if this.nets[net] == Trust::Unknown
-                && sta.arrivals.on(net).any(|(_, event)| launch.times(sta, event.tag))
-            {
-                this.nets[net] = Trust::Doubtful;
-                this.timed.push(net);
-                waiting.extend(graph.arcs_into(net, Role::Through).map(|(_, arc)| design.pins[arc.from].net));
-            }
-        }
-        this.timed.sort_unstable_by_key(|&net| graph.rank[net]);
+        let nets = vec![Trust::Unknown; timer.design.nets.len()];
+        let mut this = Trusts { timer, sta, nets, timed: Vec::new() };
+        this.gather_timed(launch, ends.collect());
+        let mut clocks = ClockPaths::new(timer, sta);
         for at in 0..this.timed.len() {
             let net = this.timed[at];
-            if this.is_sure(launch, net) {
+            if this.changes_once(launch, net, &mut clocks) {
                 this.nets[net] = Trust::Trusted;
             }
         }
         this
     }
 
+    fn gather_timed(&mut self, launch: &Launch, mut waiting: Vec<NetId>) {
+        let graph = &self.timer.graph;
+        while let Some(net) = waiting.pop() {
+            if self.nets[net] == Trust::Unknown
+                && self.sta.arrivals.on(net).any(|(_, event)| launch.times(self.sta, event.tag))
+            {
+                self.nets[net] = Trust::Doubtful;
+                self.timed.push(net);
+                let inputs = graph.arcs_into(net, Role::Through).map(|(_, arc)| arc.from);
+                waiting.extend(inputs.map(|pin| self.timer.design.pins[pin].net));
+            }
+        }
+        self.timed.sort_unstable_by_key(|&net| graph.rank[net]);
+    }
+
+    /// The trust in a net at its driver.
+    #[allow(dead_code)]
+    pub fn net(&self, net: NetId) -> Trust {
+        self.nets[net]
+    }
+
     /// The output pin that drives a net by a known function, if nothing else drives it.
     pub fn logic_driver(&self, net: NetId) -> Option<PinId> {
-        let (design, graph) = (self.timer.design, &self.timer.graph);
+        let design = self.timer.design;
+        let graph = &self.timer.graph;
         let alone = self.sta.arrivals.starts_on.get(net).is_empty() && design.nets[net].tied.is_none();
         match *graph.drivers.get(net) {
             [Terminal::Pin(pin)] if alone && graph.constants.cover(design, pin).is_some() => Some(pin),
@@ -136,40 +92,90 @@ impl<'a> Trusts<'a> {
 
     /// The trust in what `input` passes to `output`, two pins of one instance.
     pub fn across(&self, input: PinId, output: PinId) -> Trust {
-        let (design, tags, point) =
-            (self.timer.design, &self.sta.arrivals.tags, Point::Terminal(Terminal::Pin(input)));
-        let disabled = self.timer.graph.arc_between(design, input, output).is_none();
-        match self.nets[design.pins[input].net] {
-            _ if disabled || tags.is_cut(point) => Trust::Unknown,
-            Trust::Trusted if tags.is_doubtful(point) => Trust::Doubtful,
+        match self.timer.graph.arc_between(self.timer.design, input, output) {
+            Some(_) => self.at(input),
+            None => Trust::Unknown,
+        }
+    }
+
+    /// The trust in what a pin reads.
+    pub fn at(&self, pin: PinId) -> Trust {
+        match self.nets[self.timer.design.pins[pin].net] {
+            _ if self.sta.arrivals.tags.is_cut(Point::Terminal(Terminal::Pin(pin))) => Trust::Unknown,
+            Trust::Trusted if self.is_excepted(Terminal::Pin(pin)) => Trust::Doubtful,
             trust => trust,
         }
     }
 
-    fn is_sure(&self, launch: &Launch, net: NetId) -> bool {
-        let (design, graph, arrivals) = (self.timer.design, &self.timer.graph, &self.sta.arrivals);
-        let &[driver] = graph.drivers.get(net) else { return false };
-        if arrivals.tags.is_doubtful(Point::Terminal(driver)) || design.nets[net].tied.is_some() {
-            return false;
-        }
-        if let Some(output) = self.logic_driver(net) {
-            let pins = graph.constants.cover(design, output).into_iter().flat_map(|cover| &cover.pins);
-            return pins.into_iter().all(|&(pin, _)| {
-                self.across(design.pin(design.pins[output].instance, pin), output) == Trust::Trusted
-            });
-        }
-        let is_sure = |&id: &StartId| {
-            let start = &arrivals.starts[id];
-            start.kind != StartKind::Clock
-                && !arrivals.tags.is_doubtful(Point::Terminal(start.terminal))
-                && BOTH
-                    .into_iter()
-                    .all(|edge| arrivals.origins[id][edge].is_some_and(|tag| launch.times(self.sta, tag)))
-        };
-        // An open latch passes whatever its data does. With no clocks it is a plain register.
-        let passes = |role| graph.arcs_into(net, role).next().is_some();
-        !passes(Role::Through)
-            && (launch.edges == [None] || !passes(Role::Transparent))
-            && arrivals.starts_on.get(net).iter().all(is_sure)
+    /// Whether a false or multicycle path is declared to start at, or pass, this place.
+    pub fn is_excepted(&self, terminal: Terminal) -> bool {
+        self.sta.arrivals.tags.is_doubtful(Point::Terminal(terminal))
     }
+
+    /// The net's one driver, unless it carries a clock or an exception names it.
+    pub fn plain_driver(&self, net: NetId) -> Option<Terminal> {
+        let &[driver] = self.timer.graph.drivers.get(net) else { return None };
+        let is_data = self.timer.design.nets[net].tied.is_none() && !self.timer.is_clock_net(net);
+        (is_data && !self.is_excepted(driver)).then_some(driver)
+    }
+
+    fn changes_once(&self, launch: &Launch, net: NetId, clocks: &mut ClockPaths) -> bool {
+        let Some(driver) = self.plain_driver(net) else { return false };
+        if let Some(output) = self.logic_driver(net) {
+            return self.reads_only_trusted(output);
+        }
+        let starts = self.sta.arrivals.starts_on.get(net);
+        let is_start = self.timer.graph.arcs_into(net, Role::Through).next().is_none()
+            && starts.iter().all(|&start| self.is_launched(launch, start, driver));
+        match driver {
+            Terminal::Port(_) => is_start,
+            Terminal::Pin(output) if self.is_free_latch(output) => is_start,
+            Terminal::Pin(output) => is_start && controls(self.timer, launch, output, clocks).is_some(),
+        }
+    }
+
+    fn reads_only_trusted(&self, output: PinId) -> bool {
+        let design = self.timer.design;
+        let pins = self.timer.graph.constants.cover(design, output).into_iter().flat_map(|cover| &cover.pins);
+        pins.map(|&(pin, _)| design.pin(design.pins[output].instance, pin))
+            .all(|input| self.across(input, output) == Trust::Trusted)
+    }
+
+    /// Whether a start is the driver's own, and both its edges are timed from the launching edge.
+    fn is_launched(&self, launch: &Launch, id: StartId, driver: Terminal) -> bool {
+        let arrivals = &self.sta.arrivals;
+        let start = &arrivals.starts[id];
+        let is_own = match (start.kind, driver) {
+            (StartKind::Input, Terminal::Port(_)) => start.terminal == driver,
+            (StartKind::Register { .. }, Terminal::Pin(_)) => true,
+            _ => false,
+        };
+        let is_timed = |edge: bool| arrivals.origins[id][edge].is_some_and(|tag| launch.times(self.sta, tag));
+        is_own && !self.is_excepted(start.terminal) && BOTH.into_iter().all(is_timed)
+    }
+
+    /// With no constraints there is no cycle for a latch to be open in, and it is timed as a register.
+    fn is_free_latch(&self, output: PinId) -> bool {
+        self.timer.constraints.mode == Mode::Free
+            && matches!(stored_bit(self.timer, output), Some(Storage::Latch(_)))
+    }
+}
+
+/// The bit that an output shows, or shows the complement of.
+pub fn stored_bit<'a>(timer: &Timer<'a>, output: PinId) -> Option<&'a Storage> {
+    let design = timer.design;
+    let Drive::State { variable, .. } = design.cell_pin(output).drive else { return None };
+    design.cell(design.pins[output].instance).storage.get(variable)
+}
+
+/// The clock gates and resets of a flip-flop's output, if none of them can change it in mid-cycle
+/// while the checks of `launch` matter.
+pub fn controls(timer: &Timer, launch: &Launch, output: PinId, clocks: &mut ClockPaths) -> Option<Controls> {
+    let instance = timer.design.pins[output].instance;
+    let Storage::FlipFlop(flip_flop) = stored_bit(timer, output)? else { return None };
+    let clock = timer.design.pin(instance, flip_flop.clock?.pin);
+    let gates = if timer.constraints.mode == Mode::Free { Vec::new() } else { clocks.gates_before(clock)? };
+    let resets = resets::of_bit(timer, instance, &flip_flop.forcing)?;
+    let is_harmless = |reset: &AsyncReset| reset.is_external || launch.resets.contains(&reset.root);
+    resets.iter().all(is_harmless).then_some(Controls { gates, resets })
 }

@@ -4,12 +4,19 @@ use std::collections::BTreeMap;
 use std::fmt::Write;
 
 use fastrand::Rng;
+use serde_json::Value;
 
 use crate::support::*;
 
 /// `long` needs `sel` to be 1 at one gate and 0 at the next: 6 gates by STA, and 2 if `sel` is
 /// trusted. `source` drives `sel`.
 fn slacks(source: &str, sdc: &str, options: &str) -> [f64; 2] {
+    let result = analysed(source, FINISH, sdc, options);
+    ["/sta", "/floating/lower"].map(|figure| endpoint_slacks(&result, figure)["finish/D"])
+}
+
+/// `finish` is the register that `h` ends at.
+fn analysed(source: &str, finish: &str, sdc: &str, options: &str) -> Value {
     let verilog = format!(
         r"(* blackbox *) module box(output o); endmodule
         module top(input clk, other, d, s, e, output y, side);
@@ -18,17 +25,17 @@ fn slacks(source: &str, sdc: &str, options: &str) -> [f64; 2] {
           \$_BUF_ b0 (.A(long), .Y(a)); \$_BUF_ b1 (.A(a), .Y(b)); \$_BUF_ b2 (.A(b), .Y(c)); \$_BUF_ b3 (.A(c), .Y(f));
           \$_AND_ first (.A(f), .B(sel), .Y(g));
           \$_ANDNOT_ second (.A(g), .B(sel), .Y(h));
-          \$_DFF_P_ finish (.C(clk), .D(h), .Q(y));
+          {finish}
           \$_DFF_P_ aside (.C(clk), .D(sel), .Q(side));
           {source}
         endmodule"
     );
     let folder = Folder::new();
     folder.netlist("top", &verilog).write("top.sdc", format!("create_clock -name clk -period 10 clk\n{sdc}"));
-    let result = folder.json(&format!("top.json --sdc top.sdc --endpoints 9 {options}"));
-    ["/sta", "/floating/lower"].map(|figure| endpoint_slacks(&result, figure)["finish/D"])
+    folder.json(&format!("top.json --sdc top.sdc --endpoints 9 {options}"))
 }
 
+const FINISH: &str = r"\$_DFF_P_ finish (.C(clk), .D(h), .Q(y));";
 const OWN: &str = r"\$_DFF_P_ select (.C(clk), .D(s), .Q(sel));";
 const OTHER: &str = r"\$_DFF_P_ select (.C(other), .D(s), .Q(sel));";
 const MASKED: [f64; 2] = [4.0, 8.0];
@@ -152,6 +159,102 @@ fn a_tied_data_input_does_not_let_the_other_hide_a_select() {
 #[test]
 fn a_disabled_arc_masks_nothing() {
     assert_eq!(slacks(OWN, "set_disable_timing -from B -to Y first", ""), UNMASKED);
+}
+
+#[test]
+fn a_latch_masks_nothing_whatever_is_disabled() {
+    let sdc = "set_input_delay 0 -clock clk s; set_disable_timing -from D -to Q select";
+    assert_eq!(slacks(r"\$_DLATCH_P_ select (.E(clk), .D(s), .Q(sel));", sdc, ""), UNMASKED);
+}
+
+#[test]
+fn a_clock_on_an_inner_pin_masks_nothing() {
+    for pin in ["relay/A", "relay/Y"] {
+        let sdc =
+            format!("set_input_delay 0 -clock clk s; create_clock -name late -period 10 [get_pins {pin}]");
+        let [sta, proved] = slacks(r"\$_BUF_ relay (.A(s), .Y(sel));", &sdc, "");
+        assert_eq!(proved, sta, "{pin}");
+    }
+}
+
+#[test]
+fn a_reset_from_a_port_leaves_a_register_trusted() {
+    let source = r"\$_NOT_ turn (.A(e), .Y(early)); \$_DFF_PN0_ select (.C(clk), .R(early), .D(s), .Q(sel));";
+    for sdc in ["", "set_false_path -from e", "set_input_delay 0 -clock clk e"] {
+        assert_eq!(slacks(source, sdc, ""), MASKED, "{sdc}");
+    }
+    let result = analysed(source, FINISH, "", "");
+    assert!(result["assumptions"].to_string().contains("reset that comes from a port"));
+    assert_eq!(slacks(source, "create_clock -name pulses -period 3 e", ""), UNMASKED);
+}
+
+#[test]
+fn a_register_under_an_inner_reset_masks_only_towards_that_reset() {
+    let source = r"wire inner, outer; \$_DFF_P_ sync (.C(clk), .D(e), .Q(inner)); \$_NOT_ turn (.A(inner), .Y(outer));
+        \$_DFF_PN0_ select (.C(clk), .R(inner), .D(s), .Q(sel));";
+    let towards = |finish: &str| {
+        let result = analysed(source, &format!("{finish} .C(clk), .D(h), .Q(y));"), "", "");
+        ["/sta", "/floating/lower"].map(|figure| endpoint_slacks(&result, figure)["finish/D"])
+    };
+    assert_eq!(towards(r"\$_DFF_P_ finish ("), UNMASKED);
+    assert_eq!(towards(r"\$_DFF_PN0_ finish (.R(e),"), UNMASKED);
+    assert_eq!(towards(r"\$_DFF_PN0_ finish (.R(outer),"), UNMASKED);
+    assert_eq!(towards(r"\$_DFF_PN1_ finish (.R(inner),"), MASKED);
+    assert_eq!(towards(r"\$_DFF_PP0_ finish (.R(outer),"), MASKED);
+}
+
+#[test]
+fn a_register_masks_only_behind_a_gate_that_cuts_no_pulse() {
+    let behind = |gate: &str, sdc: &str| {
+        let source = format!(r"wire on; {gate} \$_DFF_P_ select (.C(early), .D(s), .Q(sel));");
+        slacks(&source, &format!("set_input_delay 0 -clock clk e\n{sdc}"), "")
+    };
+    let and = r"\$_AND_ gate (.A(clk), .B(on), .Y(early));";
+    let latched = format!(r"\$_DLATCH_N_ hold (.E(clk), .D(e), .Q(on)); {and}");
+    assert_eq!(behind(&latched, ""), MASKED);
+    assert_eq!(behind(&format!(r"\$_DFF_N_ hold (.C(clk), .D(e), .Q(on)); {and}"), ""), MASKED);
+    assert_eq!(behind(&latched, "set_false_path -to gate/B"), UNMASKED);
+    assert_eq!(behind(&format!(r"\$_DFF_P_ hold (.C(clk), .D(e), .Q(on)); {and}"), ""), UNMASKED);
+    assert_eq!(behind(&format!("assign on = other; {and}"), ""), UNMASKED);
+    assert_eq!(behind(r"\$_MUX_ gate (.A(clk), .B(d), .S(e), .Y(early));", ""), UNMASKED);
+}
+
+#[test]
+fn a_limit_for_one_edge_counts_a_pulse() {
+    // `y` ends at 0 whatever `a` does, but rises for a moment 3 gates after the clock.
+    let verilog = r"module top(input clk, a, output y);
+        wire q, p, late, later;
+        \$_DFF_P_ start (.C(clk), .D(a), .Q(q));
+        \$_BUF_ b0 (.A(q), .Y(p)); \$_BUF_ b1 (.A(p), .Y(late)); \$_BUF_ b2 (.A(late), .Y(later));
+        \$_ANDNOT_ pulse (.A(late), .B(later), .Y(y));
+      endmodule";
+    let folder = Folder::new();
+    folder.netlist("top", verilog);
+    for limit in [
+        "set_output_delay 0 -clock clk y; set_max_delay 2 -rise_to y",
+        "set_output_delay 8 -rise -clock clk y; set_output_delay 0 -fall -clock clk y",
+        "set_output_delay 8 -rise -clock clk y",
+        "set_output_delay 8 -clock clk y; set_false_path -fall_to y",
+    ] {
+        folder.write("top.sdc", format!("create_clock -period 10 clk; {limit}"));
+        let result = folder.json("top.json --sdc top.sdc --write-sdc false.sdc");
+        assert!(endpoint_slacks(&result, "/floating/lower")["y"] <= -1.0, "{limit}");
+        assert!(!folder.read("false.sdc").contains("set_false_path"), "{limit}");
+    }
+}
+
+#[test]
+fn one_start_s_limit_is_not_broken_by_another_start_s_path() {
+    let verdict = |source: &str, sdc: &str| analysed(source, FINISH, sdc, "")["verdict"].clone();
+    // The select reaches `h` after 2 gates, which is its right, and the path from `start` is false.
+    assert_eq!(verdict(OWN, "set_max_delay 1.5 -from start"), "open");
+    assert_eq!(verdict(OWN, "set_max_delay 1.5 -from select"), "violated");
+    assert_eq!(verdict(OWN, "set_max_delay 2.5 -from start"), "met");
+    // `more` takes 5 gates by STA, but its path is false too, and `k` is proved to settle after 3.
+    let hidden = r"wire q, r, t, u; \$_DFF_P_ select (.C(clk), .D(s), .Q(sel)); \$_DFF_P_ more (.C(clk), .D(e), .Q(q));";
+    let finish = r"wire j, k, l, m; \$_BUF_ c0 (.A(q), .Y(r)); \$_BUF_ c1 (.A(r), .Y(t)); \$_AND_ c2 (.A(t), .B(sel), .Y(u));
+        \$_ANDNOT_ c3 (.A(u), .B(sel), .Y(j)); \$_OR_ both (.A(h), .B(j), .Y(k)); \$_DFF_P_ finish (.C(clk), .D(k), .Q(y));";
+    assert_eq!(analysed(hidden, finish, "set_max_delay 3.5 -from start", "")["verdict"], "met");
 }
 
 /// A gate's type and its two inputs, which are earlier signals.

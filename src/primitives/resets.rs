@@ -1,0 +1,97 @@
+//! Where a register's asynchronous clear and preset come from.
+
+use crate::design::cell::Role;
+use crate::design::storage::{ActiveEdge, Forcing, Storage};
+use crate::design::{InstanceId, NetId, PinId, Terminal};
+use crate::timing::Timer;
+use crate::timing::checks::Check;
+use crate::timing::endpoints::CheckKind;
+
+/// A net and a value of it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Level {
+    pub net: NetId,
+    pub value: bool,
+}
+
+/// An asynchronous pin that constants leave free to assert.
+#[allow(dead_code)]
+#[derive(Clone, Copy, Debug)]
+pub struct AsyncReset {
+    /// The pin, and the level at which it is asserted.
+    pub pin: PinId,
+    pub active: bool,
+    /// What asserts it, traced back through buffers and inverters.
+    pub root: Level,
+    /// The value that it gives the stored bit.
+    pub value: bool,
+    /// Whether it is taken not to assert in a cycle that matters: it comes from a port, or the user
+    /// has declared it a reset.
+    pub is_external: bool,
+}
+
+/// The live asynchronous pins of one stored bit. `None` if one is always asserted, or is a function
+/// of several pins.
+pub fn of_bit(timer: &Timer, instance: InstanceId, forcing: &Forcing) -> Option<Vec<AsyncReset>> {
+    let design = timer.design;
+    let constant = |pin: usize| timer.graph.constants.pin(design, design.pin(instance, pin));
+    let mut resets = Vec::new();
+    for (value, condition) in [(false, &forcing.clear), (true, &forcing.preset)] {
+        let Some(condition) = condition.as_ref().map(|condition| condition.restrict(constant)) else {
+            continue;
+        };
+        if condition.constant() == Some(false) {
+            continue;
+        }
+        let ActiveEdge { pin, edge: active } = ActiveEdge::of(&condition)?;
+        let pin = design.pin(instance, pin);
+        let root = root(timer, Level { net: design.pins[pin].net, value: active });
+        resets.push(AsyncReset { pin, active, root, value, is_external: is_port(timer, root.net) });
+    }
+    Some(resets)
+}
+
+/// The signals from inside the design that reset the flip-flop whose setup check this is.
+pub fn at_endpoint(timer: &Timer, endpoint: Terminal, check: &Check) -> Vec<Level> {
+    let (Terminal::Pin(pin), CheckKind::Setup) = (endpoint, check.required.kind) else { return Vec::new() };
+    let instance = timer.design.pins[pin].instance;
+    let internal = |bit: &Storage| {
+        let Storage::FlipFlop(flip_flop) = bit else { return Vec::new() };
+        let resets = of_bit(timer, instance, &flip_flop.forcing).unwrap_or_default();
+        resets.iter().filter(|reset| !reset.is_external).map(|reset| reset.root).collect::<Vec<_>>()
+    };
+    let shared = |mut all: Vec<Level>, other: Vec<Level>| {
+        all.retain(|level| other.contains(level));
+        all
+    };
+    let mut resets =
+        timer.design.cell(instance).storage.iter().map(internal).reduce(shared).unwrap_or_default();
+    resets.sort_unstable();
+    resets
+}
+
+/// The level that gives this one through buffers and inverters alone.
+pub fn root(timer: &Timer, mut level: Level) -> Level {
+    while let Some(input) = before_buffer(timer, level) {
+        level = input;
+    }
+    level
+}
+
+fn before_buffer(timer: &Timer, level: Level) -> Option<Level> {
+    let design = timer.design;
+    let &[Terminal::Pin(output)] = timer.graph.drivers.get(level.net) else { return None };
+    let &[(input, follows)] = &timer.graph.constants.cover(design, output)?.pins[..] else { return None };
+    let input = design.pin(design.pins[output].instance, input);
+    let is_wire = follows[true] != follows[false] && design.nets[level.net].tied.is_none();
+    timer.graph.arc_between(design, input, output).filter(|_| is_wire)?;
+    Some(Level { net: design.pins[input].net, value: level.value == follows[true] })
+}
+
+/// Whether only the world outside drives a net, and not with a clock.
+pub fn is_port(timer: &Timer, net: NetId) -> bool {
+    let graph = &timer.graph;
+    graph.drivers.get(net).iter().any(|driver| matches!(driver, Terminal::Port(_)))
+        && [Role::Through, Role::Launch].iter().all(|&role| graph.arcs_into(net, role).next().is_none())
+        && !timer.is_clock_net(net)
+}
