@@ -10,6 +10,10 @@ pub const NESTING: usize = 64;
 pub const CELLS: u64 = 10_000_000;
 /// Net bits and cell pins after flattening.
 pub const CONNECTIONS: u64 = 200_000_000;
+/// The bits that a Verilog file's buses, constants and arrays may expand to: this many, and
+/// [`VERILOG_BITS_PER_BYTE`] more for each of its bytes.
+pub const VERILOG_BITS: u64 = 4_000_000;
+pub const VERILOG_BITS_PER_BYTE: u64 = 16;
 /// Pins in one Liberty expression. `$_MUX16_` has 20.
 pub const CELL_INPUTS: usize = 20;
 /// Product terms in the cover of one cell output.

@@ -45,6 +45,25 @@ pub struct CellPin {
     /// By early or late, then by edge.
     pub capacitance: Pair<Pair<f64>>,
     pub drive: Drive,
+    /// Set for an output that can let go of its net. Its `drive` is opaque.
+    #[allow(dead_code, reason = "timing does not use it yet")]
+    pub three_state: Option<ThreeStateDriver>,
+}
+
+/// The logic of a tri-state output, where it is a function of input pins.
+#[derive(Clone, Debug)]
+#[allow(dead_code, reason = "timing does not use it yet")]
+pub struct ThreeStateDriver {
+    /// What it drives. `None` if that depends on stored state.
+    pub function: Option<Truth>,
+    pub enabled: Truth,
+}
+
+/// Which way an arc from a tri-state's enable turns the output.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ThreeState {
+    Enable,
+    Disable,
 }
 
 /// What decides the value of an output.
@@ -62,7 +81,14 @@ pub enum Drive {
 
 impl CellPin {
     pub fn new(name: impl Into<String>, direction: Direction) -> Self {
-        Self { name: name.into(), bus: None, direction, capacitance: Pair::default(), drive: Drive::Opaque }
+        Self {
+            name: name.into(),
+            bus: None,
+            direction,
+            capacitance: Pair::default(),
+            drive: Drive::Opaque,
+            three_state: None,
+        }
     }
 }
 
@@ -101,6 +127,8 @@ pub struct CellArc {
     /// The edges that the arc joins: by the edge of `from`, then by that of `to`.
     pub edges: Pair<Pair<bool>>,
     pub when: When,
+    #[allow(dead_code, reason = "SDF does not use it yet")]
+    pub three_state: Option<ThreeState>,
     /// By the edge of `to`. For a check, the margin.
     pub delay: Pair<Option<Table>>,
     pub slew: Pair<Option<Table>>,
@@ -117,7 +145,16 @@ pub enum When {
 impl CellArc {
     /// An arc with no tables, for unit and fan-out delays.
     pub fn bare(from: usize, to: usize, role: Role, edges: Pair<Pair<bool>>) -> Self {
-        Self { from, to, role, edges, when: When::Default, delay: Pair::default(), slew: Pair::default() }
+        Self {
+            from,
+            to,
+            role,
+            edges,
+            when: When::Default,
+            three_state: None,
+            delay: Pair::default(),
+            slew: Pair::default(),
+        }
     }
 }
 

@@ -176,18 +176,3 @@ fn every_kind_of_yosys_gate_and_register_is_known() {
     );
     assert_eq!(figures(&folder.json("top.json"))[0], 1.0);
 }
-
-#[test]
-fn structural_verilog_goes_through_yosys() {
-    let folder = Folder::new();
-    let by_json =
-        figures(&folder.verilog_of("carry_skip.json", "gates.v").json("carry_skip.json --liberty cells.lib"));
-    assert_eq!(figures(&folder.json("gates.v --liberty cells.lib")), by_json);
-    folder
-        .shell(&format!("PATH=/nonexistent {BINARY} analyze gates.v"))
-        .refused(&["gates.v", "install yosys"]);
-    folder
-        .write("bad.v", "module top;\n  wire a\n  wire b;\nendmodule")
-        .analyze("bad.v")
-        .refused(&["bad.v:3"]);
-}

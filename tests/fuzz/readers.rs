@@ -26,7 +26,7 @@ use base::error::{Error, Result, Warnings};
 use formats::expression::{Expression, Syntax};
 use formats::liberty::Libraries;
 use formats::source::Source;
-use formats::yosys::{Linking, Netlist};
+use formats::modules::{Linking, Netlist};
 use primitives::scenario::Scenario;
 use primitives::trust::Launch;
 use base::time::Time;
@@ -34,10 +34,8 @@ use timing::{Clocking, DelayModel, Timer};
 
 static LIBRARY: LazyLock<Libraries> =
     LazyLock::new(|| libraries(include_bytes!("../../examples/illustrative.lib")).unwrap());
-static DESIGN: LazyLock<Design> = LazyLock::new(|| {
-    let json = formats::verilog::to_json(&text(include_bytes!("../fixtures/mixed.v")).unwrap()).unwrap();
-    netlist(json.text.as_bytes()).unwrap()
-});
+static DESIGN: LazyLock<Design> =
+    LazyLock::new(|| link(&structural(include_bytes!("../fixtures/mixed.v")).unwrap()).unwrap());
 
 fn text(data: &[u8]) -> Result<Source> {
     Source::from_bytes("input".to_owned(), data.to_vec())
@@ -48,8 +46,20 @@ fn libraries(data: &[u8]) -> Result<Libraries> {
     libraries.add(text(data)?).map(|()| libraries)
 }
 
-fn netlist(data: &[u8]) -> Result<Design> {
-    Netlist::parse(&text(data)?)?.link(&LIBRARY, Linking::default(), &mut Warnings::default())
+/// Never starts Yosys.
+fn structural(data: &[u8]) -> Option<Netlist> {
+    formats::verilog::read_directly(&[text(data).ok()?], &mut Warnings::default()).ok()
+}
+
+fn link(netlist: &Netlist) -> Result<Design> {
+    let linking = Linking { top: None, black_boxes: &["box".to_owned()] };
+    netlist.link(&LIBRARY, linking, &mut Warnings::default())
+}
+
+fn link_and_time(netlist: &Netlist) {
+    if let Ok(design) = link(netlist) {
+        _ = [DelayModel::Unit, DelayModel::Liberty(None)].map(|model| time(&design, period(), model));
+    }
 }
 
 /// Runs STA and maps to primitives.
@@ -89,9 +99,11 @@ pub fn facts(data: &[u8]) {
 }
 
 pub fn yosys(data: &[u8]) {
-    _ = netlist(data).map(|design| {
-        [DelayModel::Unit, DelayModel::Liberty(None)].map(|model| time(&design, period(), model))
-    });
+    _ = text(data).and_then(formats::yosys::read).map(|netlist| link_and_time(&netlist));
+}
+
+pub fn verilog(data: &[u8]) {
+    structural(data).iter().for_each(link_and_time);
 }
 
 /// Times each cell alone, with a port on each pin.

@@ -7,7 +7,9 @@ use super::storage::StoredBits;
 use crate::base::error::{Result, excerpt};
 use crate::base::limits;
 use crate::base::time::{BOTH, EARLY, FALL, LATE, Pair, RISE};
-use crate::design::cell::{Cell, CellArc, CellPin, Direction, Drive, Role, When, following, from_edge};
+use crate::design::cell::{
+    Cell, CellArc, CellPin, Direction, Drive, Role, ThreeState, ThreeStateDriver, When, following, from_edge,
+};
 use crate::design::logic::{Function, Truth};
 
 struct Reader<'a> {
@@ -30,6 +32,7 @@ pub fn read(header: &Header, group: Group) -> Result<Cell> {
     reader.pins()?;
     for pin in 0..pins.declared.len() {
         reader.cell.pins[pin].drive = reader.drive(pin)?;
+        reader.cell.pins[pin].three_state = reader.three_state(pin)?;
     }
     for pin in 0..pins.declared.len() {
         for group in pins.declared[pin].groups.clone() {
@@ -92,6 +95,16 @@ impl Reader<'_> {
             Some(table) => Ok(Drive::Logic(Function::Table(table))),
             None => Ok(self.stored.drive(pin, &function)?.unwrap_or(Drive::Opaque)),
         }
+    }
+
+    fn three_state(&self, pin: usize) -> Result<Option<ThreeStateDriver>> {
+        let table = |name: &str| -> Result<Option<Truth>> {
+            let Some(group) = self.pins.declared[pin].holder(name) else { return Ok(None) };
+            Ok(group.expression(name)?.and_then(|it| it.table(|name| self.pins.input(name, pin))))
+        };
+        let Some(mut enabled) = table("three_state")? else { return Ok(None) };
+        enabled.rows.iter_mut().for_each(|row| *row = !*row);
+        Ok(Some(ThreeStateDriver { function: table("function")?, enabled }))
     }
 
     fn table_of(&self, pin: usize) -> Option<&Truth> {
@@ -164,6 +177,9 @@ impl Reader<'_> {
                 role,
                 edges,
                 when: when.clone(),
+                three_state: kind.strip_prefix("three_state_").map(|rest| {
+                    if rest.starts_with("enable") { ThreeState::Enable } else { ThreeState::Disable }
+                }),
                 delay: delay.clone(),
                 slew: slew.clone(),
             });

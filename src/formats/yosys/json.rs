@@ -8,6 +8,7 @@ use serde::Deserialize;
 use serde::de::{self, Deserializer, MapAccess, Visitor};
 
 use crate::design::cell::Direction;
+use crate::formats::modules::Bit;
 
 #[derive(Deserialize)]
 #[serde(expecting = "an object with `modules`")]
@@ -44,19 +45,20 @@ pub struct Wire {
     pub direction: Option<Direction>,
     pub bits: Vec<Bit>,
     #[serde(default)]
-    offset: i32,
+    pub offset: i32,
     #[serde(default)]
-    upto: Flag,
+    pub upto: Flag,
     #[serde(default)]
     pub hide_name: Flag,
+    #[serde(default)]
+    pub attributes: WireAttributes,
 }
 
-impl Wire {
-    /// The index that the source gives to a bit, unless the wire is a scalar.
-    pub fn index(&self, position: usize) -> Option<i64> {
-        let position = if self.upto.0 { self.bits.len() - 1 - position } else { position };
-        (self.bits.len() > 1 || self.offset != 0).then(|| i64::from(self.offset) + position as i64)
-    }
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct WireAttributes {
+    /// Marks a bus declared as `[0:0]`.
+    pub single_bit_vector: Flag,
 }
 
 #[derive(Deserialize)]
@@ -78,12 +80,23 @@ pub struct InstanceAttributes<'a> {
     pub src: Cow<'a, str>,
 }
 
-#[derive(Clone, Copy)]
-pub enum Bit {
-    Net(u32),
-    Constant(bool),
-    /// `x` or `z`.
-    Unknown,
+impl Instance<'_> {
+    /// What is connected to a port.
+    pub fn bits(&self, port: &str) -> &[Bit] {
+        self.connections.0.iter().find(|(name, _)| name == port).map_or(&[], |(_, bits)| bits)
+    }
+
+    /// The connections in their order, if they are by position: Yosys calls those `$1`, `$2`.
+    pub fn positions(&self) -> Option<Vec<&[Bit]>> {
+        let connections = &self.connections.0;
+        connections.first().filter(|(port, _)| port.starts_with('$'))?;
+        let mut positions: Vec<&[Bit]> = vec![&[]; connections.len()];
+        for (port, bits) in connections {
+            let number: usize = port.strip_prefix('$')?.parse().ok()?;
+            *positions.get_mut(number.checked_sub(1)?)? = bits;
+        }
+        Some(positions)
+    }
 }
 
 /// A number, or a string of binary digits.

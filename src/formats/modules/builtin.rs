@@ -1,6 +1,6 @@
 //! Yosys's own gate, flip-flop and latch cells, such as `$_AND_` and `$_DFFE_PP_`.
 
-use crate::design::cell::{Cell, Drive, Role};
+use crate::design::cell::{Cell, CellPin, Direction, Role, ThreeStateDriver};
 use crate::design::logic::{Function, Truth};
 use crate::design::storage::{ActiveEdge, FlipFlop, Forcing, Latch, STORED, Storage};
 use crate::formats::expression::{Expression, Syntax};
@@ -40,7 +40,10 @@ fn gate(name: &str, family: &str) -> Option<Cell> {
     let table = expression.table(|pin| inputs.iter().position(|input| input == pin))?;
     let mut cell = Cell::combinational(name, inputs, Function::Table(table));
     if family == "TBUF" {
-        cell.pins.last_mut()?.drive = Drive::Opaque;
+        let driver =
+            ThreeStateDriver { function: Some(Truth::literal(0, true)), enabled: Truth::literal(1, true) };
+        *cell.pins.last_mut()? =
+            CellPin { three_state: Some(driver), ..CellPin::new("Y", Direction::Output) };
     }
     Some(cell)
 }
