@@ -38,12 +38,14 @@ struct Known {
     bounds: ByModel<Bounds>,
     /// The witness that reaches the lower bound.
     witness: ByModel<Option<WitnessId>>,
-    /// `None` if it keeps its STA figure.
-    place: Option<Place>,
+    /// Where its upper and its lower bound come from, which is mostly one place. `None` if it keeps
+    /// its STA figure.
+    proved_at: Option<Place>,
+    witnessed_at: Option<Place>,
 }
 
 /// A check's group, and its position among that group's outputs.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Place {
     pub group: GroupId,
     pub position: usize,
@@ -74,7 +76,12 @@ impl<'a> CheckBounds<'a> {
         let unsolved = |check: &Check| {
             let lower = if check.maskable { Time::NEVER } else { check.lateness() };
             let bounds = Bounds { lower, upper: check.lateness() };
-            Known { bounds: ByModel::both(bounds), witness: ByModel::both(None), place: None }
+            Known {
+                bounds: ByModel::both(bounds),
+                witness: ByModel::both(None),
+                proved_at: None,
+                witnessed_at: None,
+            }
         };
         let mut known: Vec<Known> = sta.checks.iter().map(unsolved).collect();
         let groups: Vec<Group> = Launch::groups(timer, sta)
@@ -83,7 +90,13 @@ impl<'a> CheckBounds<'a> {
             .collect();
         for group in ids::<GroupId>(groups.len()) {
             for (position, &check) in groups[group].checks.iter().enumerate() {
-                known[check].place = Some(Place { group, position });
+                let place = Some(Place { group, position });
+                if groups[group].launch.proves() {
+                    known[check].proved_at = place;
+                }
+                if groups[group].launch.witnesses() {
+                    known[check].witnessed_at = place;
+                }
             }
         }
         let statistics = Statistics::default();
@@ -115,13 +128,16 @@ impl<'a> CheckBounds<'a> {
             .min_by_key(|check| Reverse(lower(check)))
     }
 
-    /// Where a check is solved. `None` if it keeps its STA figure.
-    pub fn place(&self, check: CheckId) -> Option<Place> {
-        self.known[check].place
+    /// Where a check is solved: nowhere if it keeps its STA figure, and in two places if its
+    /// witnesses need a circuit of their own.
+    pub fn places(&self, check: CheckId) -> impl Iterator<Item = Place> + use<> {
+        let Known { proved_at, witnessed_at, .. } = self.known[check];
+        witnessed_at.filter(|_| witnessed_at != proved_at).into_iter().chain(proved_at)
     }
 
+    /// The group that proves a check's upper bound.
     pub fn group_of(&self, check: CheckId) -> Option<&Group> {
-        self.place(check).map(|place| &self.groups[place.group])
+        self.known[check].proved_at.map(|place| &self.groups[place.group])
     }
 
     /// A group's circuit, which is built when it is first needed.
@@ -133,13 +149,17 @@ impl<'a> CheckBounds<'a> {
     /// The vectors behind a check's lower bound.
     pub fn witnessed(&self, model: Model, check: CheckId) -> Option<Witnessed<'_>> {
         let witness = &self.witnesses[self.known[check].witness[model]?];
-        let place = self.place(check)?;
+        let place = self.known[check].witnessed_at?;
         let scenario = self.scenario(place.group);
         Some(Witnessed { scenario, output: scenario.circuit.outputs[place.position], witness })
     }
 
-    /// Lowers the upper bounds of some checks. A floating bound holds for the transition model too.
-    pub fn record_proof(&mut self, model: Model, checks: &[CheckId], upper: Time) {
+    /// Lowers the upper bounds of some checks, if their group's proofs count. A floating bound holds
+    /// for the transition model too.
+    pub fn record_proof(&mut self, group: GroupId, model: Model, checks: &[CheckId], upper: Time) {
+        if !self.groups[group].launch.proves() {
+            return;
+        }
         for &check in checks {
             let bounds = &mut self.known[check].bounds;
             bounds[model].upper = bounds[model].upper.min(upper);
@@ -147,8 +167,11 @@ impl<'a> CheckBounds<'a> {
         }
     }
 
-    /// Raises the lower bound of every check of a group that the vectors reach.
+    /// Raises the lower bound of every check of a group that the vectors reach, if its witnesses count.
     pub fn record_witness(&mut self, group: GroupId, witness: Witness) -> Result<()> {
+        if !self.groups[group].launch.witnesses() {
+            return Ok(());
+        }
         let id: WitnessId = push(&mut self.witnesses, witness);
         let group = &self.groups[group];
         let Some(Scenario { circuit, .. }) = group.scenario.get() else { return Ok(()) };

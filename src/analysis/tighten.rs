@@ -50,7 +50,7 @@ impl Tightening<'_, '_> {
                 self.progress.show(self.model, Bounds { lower, upper: upper.max(rest) })
             })?;
             self.bounds.statistics += outcome.statistics;
-            self.bounds.record_proof(self.model, &batch.checks, outcome.upper);
+            self.bounds.record_proof(batch.group, self.model, &batch.checks, outcome.upper);
             if outcome.reached > floor {
                 self.bounds.record_witness(batch.group, outcome.witness)?;
                 floor = self.bounds.of(self.model, goal).lower;
@@ -75,8 +75,9 @@ impl Tightening<'_, '_> {
 
     /// The checks that a search can improve on, from the highest upper bound down.
     fn candidates(&self, goal: &[CheckId]) -> Vec<Candidate> {
-        let candidate = |&check: &CheckId| Some(Candidate { check, place: self.bounds.place(check)? });
-        let mut candidates: Vec<Candidate> = goal.iter().filter_map(candidate).collect();
+        let of_check =
+            |&check: &CheckId| self.bounds.places(check).map(move |place| Candidate { check, place });
+        let mut candidates: Vec<Candidate> = goal.iter().flat_map(of_check).collect();
         candidates.sort_by_key(|candidate| Reverse(self.upper(candidate.check)));
         candidates
     }
@@ -107,6 +108,7 @@ impl Tightening<'_, '_> {
         );
         let critical = self.bounds.critical(Model::Floating, &batch.checks).filter(|_| !self.is_unaided());
         let hint = critical.and_then(|check| self.bounds.witnessed(Model::Floating, check));
+        let hint = hint.filter(|hint| self.bounds.groups[batch.group].is_for(hint));
         Problem { circuit, model: self.model, floor, hint: hint.map(|hint| hint.witness.clone()) }
     }
 }

@@ -37,6 +37,19 @@ pub struct Outcome {
     pub statistics: Statistics,
 }
 
+impl Outcome {
+    /// Fails if the witness and the proof contradict each other.
+    pub(super) fn check(&self) -> Result<()> {
+        let Outcome { reached, upper, .. } = *self;
+        if reached > upper {
+            return Err(Error::internal(format_args!(
+                "a witness reaches {reached}, past the proved bound of {upper}"
+            )));
+        }
+        Ok(())
+    }
+}
+
 /// The latenesses that are still undecided.
 #[derive(Clone, Copy)]
 pub struct Gap {
@@ -120,20 +133,11 @@ impl SharedBounds {
     fn update(&self, change: impl FnOnce(&mut Outcome)) -> Result<()> {
         let mut outcome = self.lock();
         change(&mut outcome);
-        let Outcome { reached, upper, .. } = *outcome;
-        drop(outcome);
-        if reached > upper {
-            return Err(Error::internal(format_args!(
-                "a witness reaches {reached}, past the proved bound of {upper}"
-            )));
-        }
-        if self.gap().is_none() {
-            self.finish(Ok(()));
-        }
-        Ok(())
+        outcome.check()
     }
 
-    /// Ends the search, without a wait for any thread to free its memory.
+    /// Ends the search, without a wait for any thread to free its memory. A thread counts its work
+    /// first, so that a search on one thread always reports the same.
     pub fn finish(&self, result: Result<()>) {
         _ = self.done.send(result);
     }

@@ -65,15 +65,16 @@ impl Program {
         Ok(self.control()?.ground(&[Part::new(name, vec![Symbol::create_number(k)])?])?)
     }
 
-    /// Calls `better` with each improving answer. Says whether the last was proved the best, or
-    /// that there is none.
-    pub fn optimise(&mut self, stop: &Stop, mut better: impl FnMut(Shown) -> Result<()>) -> Result<bool> {
+    /// Calls `better` with each improving answer, for as long as it wants more. Says whether the last
+    /// was proved the best, or that there is none.
+    pub fn optimise(&mut self, stop: &Stop, mut better: impl FnMut(Shown) -> Result<bool>) -> Result<bool> {
         let shown = |symbol: Symbol| {
             Ok((symbol.name()?, symbol.arguments()?.first().map_or(Ok(0), |number| number.number())?))
         };
         let outcome = self.search(&[], None, stop, |model| {
-            better(model.symbols(ShowType::SHOWN)?.into_iter().map(shown).collect::<Result<_>>()?)?;
-            Ok(None::<()>)
+            let wants_more =
+                better(model.symbols(ShowType::SHOWN)?.into_iter().map(shown).collect::<Result<_>>()?)?;
+            Ok((!wants_more).then_some(()))
         })?;
         Ok(matches!(outcome, Answer::Impossible(_)))
     }

@@ -87,7 +87,8 @@ pub fn search(
                     "clingo's answer of {claimed} evaluates to {reached}"
                 )));
             }
-            bounds.offer(last.insert(witness)).map(drop)
+            bounds.offer(last.insert(witness))?;
+            Ok(bounds.gap().is_some())
         })?;
         bounds.count(Statistics { queries: 1, conflicts: program.conflicts, ..Statistics::default() });
         let unreached = least
@@ -95,6 +96,9 @@ pub fn search(
             .map_or(Time::NEVER, |least| grid.lateness(least - 1));
         if complete {
             bounds.prove(best.unwrap_or(unreached))?;
+        }
+        if bounds.gap().is_none() {
+            bounds.finish(Ok(()));
         }
         if !complete || best.is_some() || least.is_none_or(|least| least == lowest) {
             break;

@@ -59,8 +59,10 @@ pub fn search(bounds: &SharedBounds, threads: usize) -> Result<()> {
     let helpers = if takes_help { threads.min(CONFIGURATIONS.len()) - 1 } else { 0 };
     thread::scope(|scope| {
         for number in 1..=helpers {
-            let help = move || Worker::new(bounds, networks, scale, number)?.raise_lower_bound();
-            scope.spawn(move || help().unwrap_or_else(|error| bounds.finish(Err(error))));
+            scope.spawn(move || match Worker::new(bounds, networks, scale, number) {
+                Ok(mut helper) => bounds.finish(helper.raise_lower_bound()),
+                Err(error) => bounds.finish(Err(error)),
+            });
         }
         // The helpers run until they are told that the search is over.
         bounds.finish(prover.lower_upper_bound(helpers == 0));

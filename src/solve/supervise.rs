@@ -55,7 +55,8 @@ pub fn supervise(
         Err(error) if error.to_string().contains("BadAlloc") => Some(Halt::Memory),
         ending => ending?,
     };
-    Ok(Outcome { halt, ..bounds.outcome() })
+    let outcome = Outcome { halt, ..bounds.outcome() };
+    outcome.check().map(|()| outcome)
 }
 
 /// The limit that has been reached, if any.

@@ -172,7 +172,8 @@ fn the_backend_has_the_answer_sets_of_windowed_lp() {
             program.ground(&grounded::program_text(Encoding::Windowed, &circuit, grid)).unwrap();
             let mut expected = BTreeSet::new();
             let collect = |shown: Vec<_>| {
-                Ok(_ = expected.insert(key(&circuit, model, &grounded::read_answer(&circuit, &shown).0)))
+                expected.insert(key(&circuit, model, &grounded::read_answer(&circuit, &shown).0));
+                Ok(true)
             };
             assert!(program.optimise(&Stop::default(), collect).unwrap());
             for radius in [Time::ZERO, Time(3 * Time::UNIT.0)] {

@@ -69,16 +69,16 @@ impl Builder<'_> {
             if self.side == Side::Early { Pair::from_fn(|value| -gate.delay[!value]) } else { gate.delay };
         let kind = match gate.op {
             Op::Input(position) => {
-                return self.node(Role::Source { position, steady: false }, Pair::default());
+                return self.node(signal, Role::Source { position, steady: false }, Pair::default());
             }
             Op::Steady(position) => {
-                return self.node(Role::Source { position, steady: true }, Pair::default());
+                return self.node(signal, Role::Source { position, steady: true }, Pair::default());
             }
             Op::Gate(kind) => kind,
         };
         let cubes = match kind.controlling() {
             Some(control) => self.folded(inputs, control).unwrap_or_else(|| self.plain(inputs, control)),
-            None => self.parity(inputs),
+            None => self.parity(signal, inputs),
         };
         let cubes = Pair::from_fn(|value| {
             cubes[value ^ kind.inverts()]
@@ -89,7 +89,7 @@ impl Builder<'_> {
         if self.side == Side::Floating && inputs.len() == 1 && kind.controlling().is_none() {
             return cubes.map(|cubes| cubes[0][0]);
         }
-        self.node(Role::Gate(delay), cubes)
+        self.node(signal, Role::Gate(delay), cubes)
     }
 
     /// The cubes of an and or an or, by its value before any inversion.
@@ -154,13 +154,13 @@ impl Builder<'_> {
     }
 
     /// The cubes of a buffer or an xor. A wide xor becomes a chain.
-    fn parity(&mut self, inputs: &[Signal]) -> Pair<Vec<Vec<Term>>> {
+    fn parity(&mut self, signal: Signal, inputs: &[Signal]) -> Pair<Vec<Vec<Term>>> {
         let mut cubes = self.alias(inputs[0]).map(|term| vec![vec![term]]);
         for &input in &inputs[1..] {
             let sum = if cubes[false].len() == 1 {
                 cubes.map(|cubes| cubes[0][0])
             } else {
-                self.node(Role::Inner, cubes)
+                self.node(signal, Role::Inner, cubes)
             };
             let next = self.alias(input);
             cubes = Pair::from_fn(|value| BOTH.map(|left| vec![sum[left], next[left ^ value]]).to_vec());
@@ -168,9 +168,10 @@ impl Builder<'_> {
         cubes
     }
 
-    fn node(&mut self, role: Role, cubes: Pair<Vec<Vec<Term>>>) -> Pair<Term> {
+    fn node(&mut self, signal: Signal, role: Role, cubes: Pair<Vec<Vec<Term>>>) -> Pair<Term> {
         let network = &mut self.network;
         let node: Node = crate::base::index::push(&mut network.roles, role);
+        network.signals.push(signal);
         for mut cubes in cubes.0 {
             cubes.retain(|cube| !contradicts(cube));
             let mut terms: Vec<Term> = cubes.concat();

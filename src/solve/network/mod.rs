@@ -10,7 +10,7 @@ use std::ops::Range;
 
 use crate::base::index::{Lists, ids, index_type};
 use crate::base::time::{BOTH, Pair, Time};
-use crate::primitives::Circuit;
+use crate::primitives::{Circuit, Signal};
 
 index_type!(Node);
 index_type!(
@@ -73,12 +73,16 @@ pub enum Role {
 #[derive(Default)]
 pub struct Network {
     pub roles: Vec<Role>,
+    /// The circuit's signal that each node was made for.
+    #[allow(dead_code)]
+    pub signals: Vec<Signal>,
     /// Each rail's terms, and its cubes as positions among them.
     terms: Lists<Term>,
     cubes: Lists<u32>,
     cube_ranges: Vec<Range<u32>>,
     /// Bounds on each rail's time, whenever it has one.
     pub latest: Vec<Time>,
+    /// It only spares rungs, so a lower one is always safe.
     pub earliest: Vec<Time>,
     /// The term for each of the circuit's outputs, with its offset.
     pub outputs: Vec<Term>,

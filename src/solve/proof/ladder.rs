@@ -99,9 +99,7 @@ impl Ladder {
             clauses.add([!base, moves]);
             clauses.add([!moves, !value, base]);
             self.bases[rail] = Some(base);
-            if !self.network.is_source(node) {
-                self.state(rail, Time::NEVER, base, clauses);
-            }
+            self.state(rail, Time::NEVER, base, clauses);
         }
     }
 
@@ -112,6 +110,12 @@ impl Ladder {
             return None;
         }
         self.rung_below(rail, time).map(|at| self.rungs[rail][at].atom).or(self.bases[rail])
+    }
+
+    /// A rail's rungs, from the earliest up.
+    #[allow(dead_code)]
+    pub fn rungs(&self, rail: Rail) -> impl Iterator<Item = (Time, Literal)> {
+        self.rungs[rail].iter().map(|rung| (rung.time, rung.atom))
     }
 
     fn rung_below(&self, rail: Rail, time: Time) -> Option<usize> {
@@ -169,8 +173,11 @@ impl Ladder {
         }
     }
 
-    /// States the rules of a rung in terms of the rungs that its inputs have now.
+    /// States the rules of a rung in terms of the rungs that its inputs have now. A source has none.
     pub fn state(&mut self, rail: Rail, time: Time, atom: Literal, clauses: &mut Clauses) {
+        if self.network.is_source(rail.node()) {
+            return;
+        }
         let network = self.network.clone();
         let late = |ladder: &Ladder, term: Term| ladder.floor(term.rail, time - term.delay);
         let terms = network.terms(rail);
