@@ -2,6 +2,7 @@
 
 use super::logic::{Function, Kind, Truth};
 use super::storage::{ActiveEdge, ClockGate, FlipFlop, Forcing, Storage};
+use super::thresholds::Thresholds;
 use crate::base::time::{Pair, RISE};
 
 #[derive(Clone, Debug, Default)]
@@ -12,6 +13,8 @@ pub struct Cell {
     pub pins: Vec<CellPin>,
     pub arcs: Vec<CellArc>,
     pub power_pins: Vec<String>,
+    #[allow(dead_code, reason = "timing does not convert slews yet")]
+    pub thresholds: Thresholds,
     /// The stored bits that outputs show, by the `variable` of [`Drive::State`].
     #[allow(dead_code, reason = "the history model is not there yet")]
     pub storage: Vec<Storage>,
@@ -48,6 +51,8 @@ pub struct CellPin {
     /// Set for an output that can let go of its net. Its `drive` is opaque.
     #[allow(dead_code, reason = "timing does not use it yet")]
     pub three_state: Option<ThreeStateDriver>,
+    /// The delay of the clock tree behind a macro's clock pin: by early or late, then by edge.
+    pub clock_tree: Option<Box<Pair<Pair<Option<Table>>>>>,
 }
 
 /// The logic of a tri-state output, where it is a function of input pins.
@@ -88,7 +93,16 @@ impl CellPin {
             capacitance: Pair::default(),
             drive: Drive::Opaque,
             three_state: None,
+            clock_tree: None,
         }
+    }
+
+    /// The part of a macro's arcs that is its own clock tree. Under an ideal clock it is taken off
+    /// each launch (the late value) and added to each setup margin (the early one).
+    #[allow(dead_code, reason = "timing does not use it yet")]
+    pub fn clock_tree_delay(&self, late: bool, edge: bool, slew: f64) -> f64 {
+        let table = self.clock_tree.as_ref().and_then(|tables| tables[late][edge].as_ref());
+        table.map_or(0.0, |table| table.lookup(slew, 0.0))
     }
 }
 
@@ -104,10 +118,8 @@ pub enum Role {
     Setup,
     Recovery,
     /// The same for `non_seq_setup`, where the `from` pin need not carry a clock.
-    #[allow(dead_code, reason = "no library gives it yet")]
     DataSetup,
     /// From an asynchronous clear or preset to an output. Timed only on request.
-    #[allow(dead_code, reason = "no library gives it yet")]
     SetClear,
     /// Into an output that `set_disable_timing` names. It carries no path, but still sets the slew.
     Disabled,
@@ -228,7 +240,7 @@ impl Cell {
 ///
 /// For a delay or slew they are the input slew and the load; for a check, the clock's slew and
 /// the data's slew.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Table {
     pub axes: [Vec<f64>; 2],
     /// One row for each point of the first axis.

@@ -89,6 +89,12 @@ impl Truth {
         Truth { pins: vec![pin], rows: vec![!level, level] }
     }
 
+    /// The function that is true where this one is false.
+    pub fn complement(mut self) -> Truth {
+        self.rows.iter_mut().for_each(|row| *row = !*row);
+        self
+    }
+
     /// The output for the given value of each pin.
     pub fn value(&self, value_of: impl Fn(usize) -> bool) -> bool {
         self.rows[self.pins.iter().rev().fold(0, |row, &pin| row << 1 | usize::from(value_of(pin)))]

@@ -11,6 +11,8 @@ pub mod lookup;
 pub mod rtl;
 #[allow(dead_code, reason = "the history model is not there yet")]
 pub mod storage;
+#[allow(dead_code, reason = "timing does not convert slews yet")]
+pub mod thresholds;
 
 use std::sync::Arc;
 
@@ -21,6 +23,7 @@ use crate::base::time::{Pair, Time};
 use cell::{Cell, CellPin, Direction};
 use hierarchy::Hierarchy;
 use rtl::SourceLine;
+use thresholds::Thresholds;
 
 index_type!(CellId);
 index_type!(InstanceId);
@@ -67,6 +70,9 @@ pub struct Design {
     /// The path of each scope, with a closing [`DIVIDER`]. The top's is empty.
     pub scopes: Vec<String>,
     pub hierarchy: Hierarchy,
+    /// Where edges at the ports are measured: as in the first library.
+    #[allow(dead_code, reason = "timing does not convert slews yet")]
+    pub port_thresholds: Thresholds,
     /// Timing that the netlist brings along, as a facts file does.
     pub own: Option<OwnTiming>,
 }
@@ -160,6 +166,7 @@ impl Design {
             net_names: Vec::new(),
             scopes: vec![String::new()],
             hierarchy: Hierarchy::default(),
+            port_thresholds: Thresholds::default(),
             own: None,
         }
     }

@@ -1,314 +1,193 @@
 //! Turns a `cell` group into a [`Cell`].
 
-use super::group::{Group, words};
+use super::arcs::ArcReader;
+use super::clock_gate;
+use super::group::Group;
 use super::header::Header;
-use super::pins::{Pins, expand, too_many};
+use super::pins::{Declared, Pins};
 use super::storage::StoredBits;
-use crate::base::error::{Result, excerpt};
-use crate::base::limits;
+use crate::base::error::Result;
 use crate::base::time::{BOTH, EARLY, FALL, LATE, Pair, RISE};
 use crate::design::cell::{
-    Cell, CellArc, CellPin, Direction, Drive, Role, ThreeState, ThreeStateDriver, When, following, from_edge,
+    ALL_EDGES, Cell, CellArc, CellPin, Direction, Drive, Role, ThreeStateDriver, from_edge,
 };
 use crate::design::logic::{Function, Truth};
 
-struct Reader<'a> {
-    header: &'a Header,
-    group: Group<'a>,
-    pins: &'a Pins<'a>,
-    stored: StoredBits<'a>,
-    cell: Cell,
-}
-
 pub fn read(header: &Header, group: Group) -> Result<Cell> {
-    let cell = Cell {
+    let pins = Pins::read(header, group)?;
+    let mut stored = StoredBits::new(group, &pins);
+    let mut cell = Cell {
         name: group.name.to_owned(),
         source: format!("{}:{}", group.file, group.line()),
         power_pins: group.groups("pg_pin").flat_map(Group::names).map(str::to_owned).collect(),
+        thresholds: header.thresholds,
+        clock_gate: clock_gate::find(group, &pins, &stored),
         ..Cell::default()
     };
-    let pins = Pins::read(header, group)?;
-    let mut reader = Reader { header, group, pins: &pins, stored: StoredBits::new(group, &pins), cell };
-    reader.pins()?;
-    for pin in 0..pins.declared.len() {
-        reader.cell.pins[pin].drive = reader.drive(pin)?;
-        reader.cell.pins[pin].three_state = reader.three_state(pin)?;
-    }
-    for pin in 0..pins.declared.len() {
-        for group in pins.declared[pin].groups.clone() {
-            group.groups("timing").try_for_each(|timing| reader.timing(pin, timing))?;
-        }
-    }
-    reader.complete()?;
-    Ok(Cell { clock_gate: reader.stored.clock_gate(group), storage: reader.stored.storage, ..reader.cell })
-}
-
-impl Reader<'_> {
-    fn pins(&mut self) -> Result<()> {
-        for pin in &self.pins.declared {
-            let direction = match pin.text("direction").map(str::to_ascii_lowercase).as_deref() {
-                Some("input") => Direction::Input,
-                // An internal pin is an output that nothing outside reads; arcs may pass it.
-                Some("output" | "internal") => Direction::Output,
-                Some("inout") => Direction::Inout,
-                _ => {
-                    return Err(pin.groups[0]
-                        .error("it has no valid `direction`; give input, output, inout or internal"));
-                }
-            };
-            let mut capacitance = Pair::both(Pair::both(self.header.default_capacitance(direction)));
-            let mut set = |name: &str, edges: &[bool]| -> Result<()> {
-                let Some(group) = pin.holder(name) else { return Ok(()) };
-                let values = if name.ends_with("range") {
-                    group.numbers(name)?
-                } else {
-                    Vec::from_iter(group.number(name)?)
-                };
-                if let (Some(low), Some(high)) = (values.first(), values.last()) {
-                    for &edge in edges {
-                        capacitance[EARLY][edge] = low * self.header.capacitance;
-                        capacitance[LATE][edge] = high * self.header.capacitance;
-                    }
-                }
-                Ok(())
-            };
-            set("capacitance", &BOTH)?;
-            set("rise_capacitance", &[RISE])?;
-            set("fall_capacitance", &[FALL])?;
-            set("rise_capacitance_range", &[RISE])?;
-            set("fall_capacitance_range", &[FALL])?;
-            let bus =
-                pin.member.filter(|(group, _)| group.kind == "bus").map(|(group, _)| group.name.to_owned());
-            self.cell.pins.push(CellPin { bus, capacitance, ..CellPin::new(&pin.name, direction) });
-        }
-        Ok(())
-    }
-
-    fn drive(&mut self, pin: usize) -> Result<Drive> {
-        let declared = &self.pins.declared[pin];
-        let Some(group) = declared.holder("function").filter(|_| declared.text("three_state").is_none())
-        else {
-            return Ok(Drive::Opaque);
-        };
-        let Some(function) = group.expression("function")? else { return Ok(Drive::Opaque) };
-        match function.table(|name| self.pins.input(name, pin)) {
-            Some(table) => Ok(Drive::Logic(Function::Table(table))),
-            None => Ok(self.stored.drive(pin, &function)?.unwrap_or(Drive::Opaque)),
-        }
-    }
-
-    fn three_state(&self, pin: usize) -> Result<Option<ThreeStateDriver>> {
-        let table = |name: &str| -> Result<Option<Truth>> {
-            let Some(group) = self.pins.declared[pin].holder(name) else { return Ok(None) };
-            Ok(group.expression(name)?.and_then(|it| it.table(|name| self.pins.input(name, pin))))
-        };
-        let Some(mut enabled) = table("three_state")? else { return Ok(None) };
-        enabled.rows.iter_mut().for_each(|row| *row = !*row);
-        Ok(Some(ThreeStateDriver { function: table("function")?, enabled }))
-    }
-
-    fn table_of(&self, pin: usize) -> Option<&Truth> {
-        match &self.cell.pins[pin].drive {
-            Drive::Logic(Function::Table(table)) => Some(table),
-            _ => None,
-        }
-    }
-
-    /// The sense that the function shows, for an arc that states none.
-    fn inferred_sense(&self, from: usize, to: usize) -> Pair<bool> {
-        self.table_of(to).and_then(|table| table.sense(from)).unwrap_or(Pair::both(true))
-    }
-
-    fn timing(&mut self, to: usize, timing: Group) -> Result<()> {
-        let kind = timing.text("timing_type").unwrap_or("combinational");
-        let Some((role, clock_edge)) = role_of(kind).ok_or_else(|| {
-            timing.error(format_args!("{} is not a timing_type; correct it", excerpt(kind)))
-        })?
-        else {
-            return Ok(());
-        };
-        if timing.children().any(|table| table.kind.ends_with("_propagation")) {
-            return Err(timing.error(
-                "rise_propagation and fall_propagation are not supported; use cell_rise and cell_fall",
-            ));
-        }
-        let tables = |fall: &str, rise: &str| -> Result<Pair<_>> {
-            let table =
-                |name: &str| timing.groups(name).last().map(|group| self.header.table(group)).transpose();
-            Ok(Pair([table(fall)?, table(rise)?]))
-        };
-        let delay = if role.is_check() {
-            tables("fall_constraint", "rise_constraint")?
-        } else {
-            tables("cell_fall", "cell_rise")?
-        };
-        let slew = tables("fall_transition", "rise_transition")?;
-        let sense = match timing.text("timing_sense") {
-            None => None,
-            Some("positive_unate") => Some(Pair([false, true])),
-            Some("negative_unate") => Some(Pair([true, false])),
-            Some("non_unate") => Some(Pair::both(true)),
-            Some(other) => {
-                return Err(
-                    timing.error(format_args!("{} is not a timing_sense; correct it", excerpt(other)))
-                );
-            }
-        };
-        let when = match timing.expression("when")? {
-            Some(when) => when.table(|name| self.pins.resolve(name, to)).map_or(When::Unknown, When::Pins),
-            None => When::Default,
-        };
-        let bare = delay.0.iter().all(Option::is_none);
-        let wanted = Pair::from_fn(|edge| {
-            (bare || delay[edge].is_some()) && !kind.ends_with(if edge { "_fall" } else { "_rise" })
+    for (index, declared) in pins.declared.iter().enumerate() {
+        let direction = direction(declared)?;
+        cell.pins.push(CellPin {
+            bus: declared
+                .member
+                .filter(|member| member.group.kind == "bus")
+                .map(|it| it.group.name.to_owned()),
+            capacitance: capacitance(header, group, declared, direction)?,
+            drive: drive(&pins, &mut stored, index)?,
+            three_state: three_state(&pins, index)?,
+            ..CellPin::new(&declared.name, direction)
         });
-        for from in self.related(to, timing, role)? {
-            let sense = sense.unwrap_or_else(|| self.inferred_sense(from, to));
-            let edges = match clock_edge {
-                Some(edge) => from_edge(edge),
-                // The sense names the edge of the enable; the output may go either way.
-                None if kind.starts_with("three_state") => sense.map(Pair::both),
-                None => following(sense),
-            };
-            let edges = edges.map(|row| Pair::from_fn(|edge| row[edge] && wanted[edge]));
-            self.cell.arcs.push(CellArc {
-                from,
-                to,
-                role,
-                edges,
-                when: when.clone(),
-                three_state: kind.strip_prefix("three_state_").map(|rest| {
-                    if rest.starts_with("enable") { ThreeState::Enable } else { ThreeState::Disable }
-                }),
-                delay: delay.clone(),
-                slew: slew.clone(),
-            });
-        }
-        if self.cell.arcs.len() > limits::CELL_PINS { Err(too_many(self.group)) } else { Ok(()) }
     }
-
-    /// The pins that a timing group is from. With none named, a delay is from every input of the
-    /// function, and a check or a launch is from every clock pin.
-    fn related(&self, to: usize, timing: Group, role: Role) -> Result<Vec<usize>> {
-        let width = self.pins.declared[to].member.map_or(1, |(group, _)| self.pins.named[group.name].len());
-        let mut pins = Vec::new();
-        for attribute in ["related_pin", "related_bus_pins"] {
-            for word in timing.texts(attribute).flat_map(words) {
-                for name in expand(timing, word)? {
-                    let unknown = || {
-                        timing.error(format_args!(
-                            "the cell has no pin {}; correct `{attribute}`",
-                            excerpt(&name)
-                        ))
-                    };
-                    match self.pins.named.get(&name).ok_or_else(unknown)? {
-                        members if attribute == "related_pin" && members.len() == width => {
-                            pins.extend(self.pins.resolve(&name, to))
-                        }
-                        members => pins.extend(members),
-                    }
-                }
-            }
-        }
-        if pins.is_empty() {
-            let inputs = (0..self.pins.declared.len())
-                .filter(|&pin| pin != to && self.cell.pins[pin].direction.is_input());
-            pins = match self.table_of(to) {
-                Some(table) => table.pins.clone(),
-                None if role == Role::Through => {
-                    inputs.filter(|_| self.cell.pins[to].direction.is_output()).collect()
-                }
-                None => inputs.filter(|&pin| self.pins.declared[pin].text("clock") == Some("true")).collect(),
-            };
-        }
-        pins.retain(|&pin| pin != to && (role.is_check() || self.cell.pins[to].direction.is_output()));
-        Ok(pins)
+    ArcReader { header, group, pins: &pins, stored: &stored, cell: &mut cell }.read()?;
+    mark_recovery_checks(&mut cell);
+    cell.arcs.retain(|arc| arc.role != Role::SetClear); // Until timing can leave them out.
+    for pin in 0..cell.pins.len() {
+        complete_logic_arcs(&mut cell, pin);
+        complete_storage_arcs(&mut cell, &pins, &stored, pin)?;
     }
-
-    /// Marks a latch's data arcs, and adds an arc without tables wherever the cell's logic needs
-    /// one and has none. Liberty delays refuse such an arc; unit and fan-out delays use it.
-    fn complete(&mut self) -> Result<()> {
-        let is_latch = self.stored.groups.iter().any(|group| group.kind.starts_with("latch"));
-        for pin in 0..self.cell.pins.len() {
-            let arcs = &self.cell.arcs;
-            match &self.cell.pins[pin].drive {
-                Drive::Logic(function) => {
-                    let timed = |from: usize, edge: bool| {
-                        let mut between = arcs
-                            .iter()
-                            .filter(|arc| (arc.from, arc.to, arc.role) == (from, pin, Role::Through));
-                        between.any(|arc| arc.edges[FALL][edge] || arc.edges[RISE][edge])
-                    };
-                    let lacking =
-                        function.pins().iter().map(|&from| (from, Pair::from_fn(|edge| !timed(from, edge))));
-                    let lacking = lacking.filter(|&(_, edges)| edges != Pair::both(false));
-                    let missing: Vec<_> = lacking
-                        .map(|(from, edges)| CellArc::bare(from, pin, Role::Through, Pair::both(edges)))
-                        .collect();
-                    self.cell.arcs.extend(missing);
-                }
-                Drive::State { .. } if !arcs.iter().any(|arc| arc.to == pin) => {
-                    self.add_storage_arcs(pin, is_latch)?
-                }
-                _ => {}
-            }
-        }
-        if is_latch || self.group.groups("statetable").next().is_some() {
-            let reached = |role: Role| {
-                self.cell.arcs.iter().filter(|arc| arc.role == role).map(|arc| arc.to).collect::<Vec<_>>()
-            };
-            let (checked, launched) = (reached(Role::Setup), reached(Role::Launch));
-            for arc in self.cell.arcs.iter_mut().filter(|arc| arc.role == Role::Through) {
-                if checked.contains(&arc.from) && launched.contains(&arc.to) {
-                    arc.role = Role::Transparent;
-                }
-            }
-        }
-        Ok(())
+    if stored.has_latch() || group.groups("statetable").next().is_some() {
+        mark_transparent_arcs(&mut cell);
     }
+    Ok(Cell { storage: stored.storage, ..cell })
+}
 
-    fn add_storage_arcs(&mut self, output: usize, is_latch: bool) -> Result<()> {
-        let group = self.stored.groups[0];
-        let [clock, data] = if is_latch { ["enable", "data_in"] } else { ["clocked_on", "next_state"] };
-        let clock =
-            group.expression(clock)?.and_then(|clock| clock.table(|name| self.pins.resolve(name, output)));
-        let Some(clock) = clock.filter(|table| !table.pins.is_empty()) else { return Ok(()) };
-        let (clock, edge) = (clock.pins[0], clock.follows(0)[RISE]);
-        self.cell.arcs.push(CellArc::bare(clock, output, Role::Launch, from_edge(edge)));
-        for name in group.expression(data)?.map(|data| data.names).unwrap_or_default() {
-            if let Some(pin) = self
-                .pins
-                .resolve(&name, output)
-                .filter(|&pin| !self.cell.arcs.iter().any(|arc| arc.to == pin))
-            {
-                self.cell.arcs.push(CellArc::bare(clock, pin, Role::Setup, from_edge(edge ^ is_latch)));
-            }
+fn direction(pin: &Declared) -> Result<Direction> {
+    let direction = match pin.text("direction").map(str::to_ascii_lowercase).as_deref() {
+        Some("input") => Direction::Input,
+        // An internal pin is an output that nothing outside reads; arcs may pass it.
+        Some("output" | "internal") => Direction::Output,
+        Some("inout") => Direction::Inout,
+        _ => {
+            return Err(
+                pin.groups[0].error("it has no valid `direction`; give input, output, inout or internal")
+            );
         }
-        Ok(())
+    };
+    match pin.holder("pulse_clock") {
+        Some(group) if direction.is_output() => Err(group.error(
+            "`pulse_clock` is not supported; delete it, and define the pulse with create_generated_clock",
+        )),
+        _ => Ok(direction),
     }
 }
 
-/// The role and clock edge of a `timing_type`; `Some(None)` for one that setup timing does not
-/// use, and `None` for an unknown one.
-fn role_of(kind: &str) -> Option<Option<(Role, Option<bool>)>> {
-    let unused = [
-        "hold_",
-        "removal_",
-        "skew_",
-        "nochange_",
-        "non_seq_",
-        "min_",
-        "max_",
-        "minimum_period",
-        "clear",
-        "preset",
-        "retaining",
+/// A pin's own attributes replace its bus's, and an edge's replace the common one.
+fn capacitance(
+    header: &Header,
+    cell: Group,
+    pin: &Declared,
+    direction: Direction,
+) -> Result<Pair<Pair<f64>>> {
+    const ATTRIBUTES: [(&str, &[bool]); 5] = [
+        ("capacitance", &BOTH),
+        ("rise_capacitance", &[RISE]),
+        ("fall_capacitance", &[FALL]),
+        ("rise_capacitance_range", &[RISE]),
+        ("fall_capacitance_range", &[FALL]),
     ];
-    Some(Some(match kind {
-        "rising_edge" | "falling_edge" => (Role::Launch, Some(kind == "rising_edge")),
-        "setup_rising" | "setup_falling" => (Role::Setup, Some(kind == "setup_rising")),
-        "recovery_rising" | "recovery_falling" => (Role::Recovery, Some(kind == "recovery_rising")),
-        _ if kind.starts_with("combinational") || kind.starts_with("three_state_") => (Role::Through, None),
-        _ => return unused.iter().any(|prefix| kind.starts_with(prefix)).then_some(None),
-    }))
+    let mut capacitance = Pair::both(Pair::both(header.default_capacitance(direction)));
+    for group in &pin.groups {
+        for (name, edges) in ATTRIBUTES {
+            let values = if name.ends_with("range") {
+                group.numbers(name)?
+            } else {
+                Vec::from_iter(group.number(name)?)
+            };
+            let (Some(low), Some(high)) = (values.first(), values.last()) else { continue };
+            for &edge in edges {
+                capacitance[EARLY][edge] = low * header.capacitance;
+                capacitance[LATE][edge] = high * header.capacitance;
+            }
+        }
+    }
+    let factor = header.scaling.of(cell).on("pin_cap");
+    Ok(capacitance.map(|edges| edges.map(|value| value * factor)))
+}
+
+fn drive(pins: &Pins, stored: &mut StoredBits, pin: usize) -> Result<Drive> {
+    let declared = &pins.declared[pin];
+    if declared.text("three_state").is_some() {
+        return Ok(Drive::Opaque);
+    }
+    let Some(function) = declared.expression("function")? else { return Ok(Drive::Opaque) };
+    match function.table(|name| pins.input(name, pin)) {
+        Some(table) => Ok(Drive::Logic(Function::Table(table))),
+        None => Ok(stored.drive(pin, &function)?.unwrap_or(Drive::Opaque)),
+    }
+}
+
+fn three_state(pins: &Pins, pin: usize) -> Result<Option<ThreeStateDriver>> {
+    let table = |name: &str| -> Result<Option<Truth>> {
+        Ok(pins.declared[pin].expression(name)?.and_then(|it| it.table(|name| pins.input(name, pin))))
+    };
+    let Some(disabled) = table("three_state")? else { return Ok(None) };
+    Ok(Some(ThreeStateDriver { function: table("function")?, enabled: disabled.complement() }))
+}
+
+/// A setup check on a clear or preset is a recovery check.
+fn mark_recovery_checks(cell: &mut Cell) {
+    let forcing = flags(cell, Role::SetClear, |arc| arc.from);
+    for arc in cell.arcs.iter_mut().filter(|arc| arc.role == Role::Setup && forcing[arc.to]) {
+        arc.role = Role::Recovery;
+    }
+}
+
+/// An arc from a checked pin to a launched one passes through an open latch.
+fn mark_transparent_arcs(cell: &mut Cell) {
+    let checked = flags(cell, Role::Setup, |arc| arc.to);
+    let launched = flags(cell, Role::Launch, |arc| arc.to);
+    for arc in cell.arcs.iter_mut().filter(|arc| arc.role == Role::Through) {
+        if checked[arc.from] && launched[arc.to] {
+            arc.role = Role::Transparent;
+        }
+    }
+}
+
+/// For each pin, whether it is the given end of an arc of this role.
+fn flags(cell: &Cell, role: Role, end: fn(&CellArc) -> usize) -> Vec<bool> {
+    let mut flags = vec![false; cell.pins.len()];
+    cell.arcs.iter().filter(|arc| arc.role == role).for_each(|arc| flags[end(arc)] = true);
+    flags
+}
+
+/// Adds an arc without tables from each input of the function that has none: Liberty delays refuse
+/// it, and unit and fan-out delays use it. An output with an arc for one edge only, such as an open
+/// drain, is timed for that edge; when it takes its other value is not known, so it is opaque.
+fn complete_logic_arcs(cell: &mut Cell, output: usize) {
+    let Drive::Logic(function) = &cell.pins[output].drive else { return };
+    let mut lacks_an_edge = false;
+    for &from in function.pins() {
+        let between =
+            || cell.arcs.iter().filter(|arc| (arc.from, arc.to, arc.role) == (from, output, Role::Through));
+        let timed = Pair::from_fn(|edge| between().any(|arc| arc.edges[FALL][edge] || arc.edges[RISE][edge]));
+        lacks_an_edge |= timed[FALL] != timed[RISE];
+        if timed == Pair::both(false) {
+            cell.arcs.push(CellArc::bare(from, output, Role::Through, ALL_EDGES));
+        }
+    }
+    if lacks_an_edge {
+        cell.pins[output].drive = Drive::Opaque;
+    }
+}
+
+/// Adds the launch and the checks, without tables, of a stored bit that has no such arcs.
+fn complete_storage_arcs(cell: &mut Cell, pins: &Pins, stored: &StoredBits, output: usize) -> Result<()> {
+    let is_timed =
+        |cell: &Cell, pin: usize| cell.arcs.iter().any(|arc| arc.to == pin && arc.role != Role::SetClear);
+    if !matches!(cell.pins[output].drive, Drive::State { .. }) || is_timed(cell, output) {
+        return Ok(());
+    }
+    let Some(group) = stored.group_of(output)? else { return Ok(()) };
+    let is_latch = group.kind.starts_with("latch");
+    let clock = group.expression(if is_latch { "enable" } else { "clocked_on" })?;
+    let clock = clock.and_then(|clock| clock.table(|name| pins.resolve(name, output)));
+    let Some(clock) = clock.filter(|table| !table.pins.is_empty()) else { return Ok(()) };
+    let edge = clock.follows(0)[RISE];
+    cell.arcs.push(CellArc::bare(clock.pins[0], output, Role::Launch, from_edge(edge)));
+    let data = group.expression(if is_latch { "data_in" } else { "next_state" })?;
+    for name in data.map(|data| data.names).unwrap_or_default() {
+        if let Some(pin) = pins.resolve(&name, output).filter(|&pin| !is_timed(cell, pin)) {
+            cell.arcs.push(CellArc::bare(clock.pins[0], pin, Role::Setup, from_edge(edge ^ is_latch)));
+        }
+    }
+    Ok(())
 }

@@ -1,11 +1,14 @@
-//! A library's units, defaults and templates, and the tables that are read with them.
+//! What a library says for all its cells: units, defaults, thresholds, templates and bus types.
 
 use rustc_hash::FxHashMap;
 
 use super::group::Group;
+use super::scaling::Scaling;
+use super::tables::{Scales, Template};
 use crate::base::error::{Result, excerpt};
-use crate::base::time;
+use crate::base::time::{self, Pair};
 use crate::design::cell::{Direction, Table};
+use crate::design::thresholds::Thresholds;
 
 #[derive(Debug)]
 pub struct Header {
@@ -14,109 +17,128 @@ pub struct Header {
     pub time: f64,
     /// Femtofarads in the capacitance unit.
     pub capacitance: f64,
-    pin_capacitance: [f64; 3],
+    /// Kilohms in the resistance unit.
+    pub resistance: Option<f64>,
+    pub thresholds: Thresholds,
+    pub scaling: Scaling,
+    pub bus_types: FxHashMap<String, BusBits>,
+    /// What stands around the index in the name of a bus's bit.
+    pub brackets: [char; 2],
+    default_input: f64,
+    default_output: f64,
+    default_inout: f64,
     templates: FxHashMap<String, Template>,
-    /// The first and last bit of each bus type.
-    pub bus_types: FxHashMap<String, (i64, i64)>,
 }
 
-/// The variable and the default points of each axis.
-type Template = Vec<(String, Vec<f64>)>;
+/// The first and last bit of a bus.
+#[derive(Clone, Copy, Debug)]
+pub struct BusBits {
+    pub from: i64,
+    pub to: i64,
+}
 
 impl Header {
-    pub fn read(library: Group) -> Result<Header> {
-        let unit = |name: &str, convert: fn(&str) -> Option<f64>, example: &str| {
-            let text: String = library.texts(name).collect();
-            match text.is_empty() {
-                true => Ok(1000.0),
-                false => convert(&text).ok_or_else(|| {
-                    library.error(format_args!("`{name}` is {}; write it as {example}", excerpt(&text)))
-                }),
-            }
-        };
-        let capacitance = unit("capacitive_load_unit", time::femtofarads, "(1, pf)")?;
+    /// `number` tells this library from the others of the run.
+    pub fn read(library: Group, number: usize) -> Result<Header> {
+        let capacitance = unit(library, "capacitive_load_unit", time::femtofarads, "(1, pf)")?;
         let default = |name: &str| library.number(name).map(|value| value.unwrap_or(0.0) * capacitance);
-        let template = |group: Group| {
-            let axis = |n: usize| {
-                let points = group.rows(&format!("index_{n}")).unwrap_or_default().concat();
-                Some((group.text(&format!("variable_{n}"))?.to_owned(), points))
-            };
-            (group.name.to_owned(), (1..=3).map_while(axis).collect())
-        };
+        let templates =
+            library.groups("lu_table_template").map(|it| (it.name.to_owned(), Template::read(it)));
         Ok(Header {
             name: library.name.to_owned(),
-            time: unit("time_unit", time::picoseconds, "\"1ns\"")?,
+            time: unit(library, "time_unit", time::picoseconds, "\"1ns\"")?,
             capacitance,
-            pin_capacitance: [
-                default("default_input_pin_cap")?,
-                default("default_output_pin_cap")?,
-                default("default_inout_pin_cap")?,
-            ],
-            templates: library.groups("lu_table_template").map(template).collect(),
+            resistance: library.text("pulling_resistance_unit").map_or(Some(1.0), kilohms),
+            thresholds: thresholds(library, number)?,
+            scaling: Scaling::read(library)?,
             bus_types: bus_types(library)?,
+            brackets: library.text("bus_naming_style").and_then(brackets).unwrap_or(['[', ']']),
+            default_input: default("default_input_pin_cap")?,
+            default_output: default("default_output_pin_cap")?,
+            default_inout: default("default_inout_pin_cap")?,
+            templates: templates.collect(),
         })
     }
 
+    /// The capacitance in fF of a pin that states none.
     pub fn default_capacitance(&self, direction: Direction) -> f64 {
-        self.pin_capacitance[direction as usize]
+        match direction {
+            Direction::Input => self.default_input,
+            Direction::Output => self.default_output,
+            Direction::Inout => self.default_inout,
+        }
     }
 
-    /// Reads a table, and puts its axes in the order that [`Table`] has.
-    pub fn table(&self, group: Group) -> Result<Table> {
-        let template = match self.templates.get(group.name) {
-            Some(template) => template.as_slice(),
-            None if matches!(group.name, "scalar" | "") => &[],
-            None => return Err(group.error("the library has no such lu_table_template; add it")),
-        };
-        let mut axes = [vec![0.0], vec![0.0]];
-        let mut order = Vec::new();
-        for (number, (variable, default)) in (1..).zip(template) {
-            let (axis, scale) = match variable.as_str() {
-                "input_net_transition" | "input_transition_time" | "related_pin_transition" => (0, self.time),
-                "total_output_net_capacitance" => (1, self.capacitance),
-                "constrained_pin_transition" => (1, self.time),
-                _ => return Err(group.error(format_args!(
-                    "tables over `{variable}` are not supported; use a library with tables over slew and load"
-                ))),
-            };
-            let points =
-                group.rows(&format!("index_{number}")).map_or_else(|| default.clone(), |rows| rows.concat());
-            if order.contains(&axis) || points.is_empty() || !points.is_sorted_by(|a, b| a < b) {
-                return Err(group.error(format_args!(
-                    "index_{number} is missing, repeats a variable or does not increase; correct the table"
-                )));
-            }
-            axes[axis] = points.iter().map(|point| point * scale).collect();
-            order.push(axis);
+    /// Reads a table of times, and multiplies them by `factor`.
+    pub fn table(&self, group: Group, factor: f64) -> Result<Table> {
+        let scales = Scales { slew: self.time, load: self.capacitance, value: self.time * factor };
+        match self.templates.get(group.name) {
+            Some(template) => template.table(group, scales),
+            None if matches!(group.name, "scalar" | "") => Template::default().table(group, scales),
+            None => Err(group.error("the library has no such lu_table_template; add it")),
         }
-        let rows = group.rows("values").unwrap_or_default();
-        let (count, width) =
-            (axes[0].len() * axes[1].len(), order.last().map_or(1, |&axis| axes[axis].len()));
-        let listed = rows.concat();
-        let ragged = rows.iter().any(|row| row.len() != rows[0].len())
-            || ![1, width, count].contains(&rows.first().map_or(0, |row| row.len()));
-        if listed.len() != count || ragged {
-            let (lengths, height): (Vec<_>, _) =
-                (rows.iter().take(16).map(|row| row.len()).collect(), count / width);
-            return Err(group.error(format_args!("`values` has rows of {lengths:?} numbers but its indices need {height} of {width}; correct the table")));
-        }
-        let (height, width) = (axes[0].len(), axes[1].len());
-        let listed_at = |at: usize| if order == [1, 0] { at % width * height + at / width } else { at };
-        Ok(Table { values: (0..count).map(|at| listed[listed_at(at)] * self.time).collect(), axes })
     }
 }
 
+/// Liberty's default units are 1 ns and 1 pF, each a thousand of ours.
+fn unit(library: Group, name: &str, convert: fn(&str) -> Option<f64>, example: &str) -> Result<f64> {
+    let text: String = library.texts(name).collect();
+    if text.is_empty() {
+        return Ok(1000.0);
+    }
+    convert(&text)
+        .ok_or_else(|| library.error(format_args!("`{name}` is {}; write it as {example}", excerpt(&text))))
+}
+
+fn kilohms(unit: &str) -> Option<f64> {
+    let unit = unit.to_ascii_lowercase();
+    let ohms = unit.strip_suffix("ohm")?;
+    match ohms.strip_suffix('k') {
+        Some(kilohms) => kilohms.trim().parse().ok(),
+        None => ohms.trim().parse().ok().map(|ohms: f64| ohms / 1e3),
+    }
+}
+
+/// The brackets of a style such as `%s<%d>`.
+fn brackets(style: &str) -> Option<[char; 2]> {
+    match style.chars().collect::<Vec<_>>()[..] {
+        ['%', 's', open, '%', 'd', close] => Some([open, close]),
+        _ => None,
+    }
+}
+
+fn thresholds(library: Group, number: usize) -> Result<Thresholds> {
+    let shares = |name: &str, default: f64| -> Result<Pair<f64>> {
+        let share = |edge: &str| library.number(&format!("{name}_threshold_pct_{edge}"));
+        Ok(Pair([share("fall")?, share("rise")?]).map(|percent| percent.map_or(default, |it| it / 100.0)))
+    };
+    let lower = shares("slew_lower", 0.2)?;
+    let upper = shares("slew_upper", 0.8)?;
+    let thresholds = Thresholds {
+        library: number,
+        input: shares("input", 0.5)?,
+        output: shares("output", 0.5)?,
+        slew_span: Pair::from_fn(|edge| (upper[edge] - lower[edge]).abs()),
+        slew_derate: library.number("slew_derate_from_library")?.unwrap_or(1.0),
+    };
+    if thresholds.slew_derate <= 0.0 || thresholds.slew_span.0.contains(&0.0) {
+        return Err(library
+            .error("its two slew thresholds are equal, or its slew derate is not above 0; correct them"));
+    }
+    Ok(thresholds)
+}
+
 /// The `type` groups of a library or a cell.
-pub fn bus_types(parent: Group) -> Result<FxHashMap<String, (i64, i64)>> {
-    let range = |group: Group| {
+pub fn bus_types(parent: Group) -> Result<FxHashMap<String, BusBits>> {
+    let bits = |group: Group| {
         let bit = |name: &str| group.number(name).map(|number| number.map(|bit| i64::from(bit as i32)));
         let highest = bit("bit_width")?.unwrap_or(1) - 1;
-        let range = match (bit("bit_from")?, bit("bit_to")?) {
-            (None, None) if group.text("downto") == Some("true") => (highest, 0),
-            (None, None) => (0, highest),
-            (from, to) => (from.unwrap_or(0), to.unwrap_or(0)),
+        let bits = match (bit("bit_from")?, bit("bit_to")?) {
+            (None, None) if group.text("downto") == Some("true") => BusBits { from: highest, to: 0 },
+            (None, None) => BusBits { from: 0, to: highest },
+            (from, to) => BusBits { from: from.unwrap_or(0), to: to.unwrap_or(0) },
         };
-        Ok((group.name.to_owned(), range))
+        Ok((group.name.to_owned(), bits))
     };
-    parent.groups("type").map(range).collect()
+    parent.groups("type").map(bits).collect()
 }

@@ -1,11 +1,16 @@
 //! Liberty libraries. Reading a file finds its cells; a cell is parsed when it is first used.
 
+mod arcs;
 mod cell;
+mod clock_gate;
 mod group;
 mod header;
 mod pins;
+mod scaling;
 mod storage;
+mod tables;
 mod tidy;
+mod timing_type;
 
 use std::sync::{Arc, OnceLock};
 
@@ -14,25 +19,35 @@ use rustc_hash::FxHashMap;
 use super::source::{Format, Source};
 use crate::base::error::{Error, Result};
 use crate::design::cell::Cell;
+use crate::design::thresholds::Thresholds;
 use group::Group;
 use header::Header;
 
 /// The libraries of one run.
 #[derive(Default)]
 pub struct Libraries {
-    first: Option<Arc<Header>>,
-    /// Every definition of each cell, in the order given.
-    cells: FxHashMap<String, Vec<Definition>>,
+    /// In the order given.
+    libraries: Vec<Library>,
+}
+
+/// One `library` group.
+struct Library {
+    source: Arc<Source>,
+    header: Header,
+    /// In the file's order.
+    cells: Vec<Definition>,
+    /// The definitions of each name. As in OpenSTA, the last one counts.
+    by_name: FxHashMap<String, Vec<usize>>,
+    scaled_cells: Vec<tidy::Located>,
 }
 
 struct Definition {
-    source: Arc<Source>,
-    header: Arc<Header>,
-    place: tidy::Place,
+    located: tidy::Located,
     parsed: OnceLock<Arc<Cell>>,
 }
 
 impl Libraries {
+    /// Reads the headers of a file's libraries, and finds their cells.
     pub fn add(&mut self, source: Source) -> Result<()> {
         source.expect(Format::Liberty)?;
         let source = Arc::new(source);
@@ -41,52 +56,106 @@ impl Libraries {
             return Err(Error::in_file(&source.name, "there is no `library` group; give a Liberty file"));
         }
         for outline in outlines {
-            let header = Arc::new(with_group(&source.name, 1, &outline.header, Header::read)?);
-            self.first.get_or_insert_with(|| header.clone());
-            for (name, place) in outline.cells {
-                let definition = Definition {
-                    source: source.clone(),
-                    header: header.clone(),
-                    place,
-                    parsed: OnceLock::new(),
-                };
-                self.cells.entry(name).or_default().push(definition);
+            let number = self.libraries.len() + 1;
+            let header = with_group(&source.name, 1, &outline.header, |group| Header::read(group, number))?;
+            let mut by_name: FxHashMap<String, Vec<usize>> = FxHashMap::default();
+            for (index, cell) in outline.cells.iter().enumerate() {
+                by_name.entry(cell.name.clone()).or_default().push(index);
             }
+            let cells =
+                outline.cells.into_iter().map(|located| Definition { located, parsed: OnceLock::new() });
+            let scaled_cells = outline.scaled_cells;
+            self.libraries.push(Library {
+                source: source.clone(),
+                header,
+                cells: cells.collect(),
+                by_name,
+                scaled_cells,
+            });
         }
         Ok(())
     }
 
+    fn first(&self) -> Option<&Header> {
+        self.libraries.first().map(|library| &library.header)
+    }
+
     /// The picoseconds and femtofarads in the first library's units, which bare numbers are in.
     pub fn units(&self) -> Option<(f64, f64)> {
-        self.first.as_ref().map(|header| (header.time, header.capacitance))
+        self.first().map(|header| (header.time, header.capacitance))
+    }
+
+    /// The kilohms in the first library's unit of resistance.
+    #[allow(dead_code, reason = "SDC does not use it yet")]
+    pub fn resistance_unit(&self) -> Option<f64> {
+        self.first()?.resistance
+    }
+
+    /// The first library's thresholds, at which ports are measured.
+    pub fn thresholds(&self) -> Thresholds {
+        self.first().map(|header| header.thresholds).unwrap_or_default()
+    }
+
+    /// Whether some library defines operating conditions of this name.
+    #[allow(dead_code, reason = "SDC does not use it yet")]
+    pub fn has_operating_conditions(&self, name: &str) -> bool {
+        self.libraries.iter().any(|library| library.header.scaling.conditions.iter().any(|it| it == name))
+    }
+
+    /// Whether other operating conditions than each library's default would give other delays.
+    #[allow(dead_code, reason = "SDC does not use it yet")]
+    pub fn is_scaled(&self) -> bool {
+        self.libraries.iter().any(|it| it.header.scaling.depends_on_conditions || !it.scaled_cells.is_empty())
     }
 
     /// How many times the libraries define a cell.
     pub fn definitions(&self, name: &str) -> usize {
-        self.cells.get(name).map_or(0, Vec::len)
+        self.libraries.iter().filter_map(|library| library.by_name.get(name)).map(Vec::len).sum()
     }
 
-    /// The first definition of a cell, in any library or in the named one.
+    /// A cell from the first library that has it, or from the named one.
     pub fn cell(&self, name: &str, library: Option<&str>) -> Result<Option<Arc<Cell>>> {
-        let wanted =
-            |definition: &&Definition| library.is_none_or(|library| library == definition.header.name);
-        let Some(Definition { source, header, place, parsed }) =
-            self.cells.get(name).and_then(|all| all.iter().find(wanted))
-        else {
-            return Ok(None);
-        };
-        if parsed.get().is_none() {
-            let text = tidy::cell(source, *place)?;
-            _ = parsed.set(Arc::new(with_group(&source.name, place.line, &text, |group| {
-                cell::read(header, group)
-            })?));
-        }
-        Ok(parsed.get().cloned())
+        let mut wanted = self.libraries.iter().filter(|it| library.is_none_or(|name| name == it.header.name));
+        wanted.find_map(|library| Some(library.cell(*library.by_name.get(name)?.last()?))).transpose()
+    }
+
+    /// The name of the library and of the cell for each definition, in the order given.
+    pub fn catalog(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.libraries.iter().flat_map(|library| {
+            library.cells.iter().map(|cell| (library.header.name.as_str(), cell.located.name.as_str()))
+        })
     }
 
     #[cfg_attr(not(test), allow(dead_code, reason = "the tests and the fuzzer walk whole libraries"))]
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.cells.keys().map(String::as_str)
+        self.catalog().map(|(_, cell)| cell)
+    }
+}
+
+impl Library {
+    fn cell(&self, index: usize) -> Result<Arc<Cell>> {
+        let Definition { located, parsed } = &self.cells[index];
+        if let Some(cell) = parsed.get() {
+            return Ok(cell.clone());
+        }
+        self.refuse_scaled(&located.name)?;
+        let text = tidy::cell(&self.source, located.place)?;
+        let cell =
+            with_group(&self.source.name, located.place.line, &text, |it| cell::read(&self.header, it))?;
+        Ok(parsed.get_or_init(|| Arc::new(cell)).clone())
+    }
+
+    /// A `scaled_cell` for the default operating conditions replaces the cell's own tables.
+    fn refuse_scaled(&self, cell: &str) -> Result<()> {
+        let Some(conditions) = &self.header.scaling.default_conditions else { return Ok(()) };
+        match self.scaled_cells.iter().find(|scaled| scaled.name.split(',').eq([cell, conditions])) {
+            Some(scaled) => Err(Error::at_line(
+                &self.source.name,
+                scaled.place.line,
+                format_args!("scaled_cell ({}) is not supported; use a library for that corner", scaled.name),
+            )),
+            None => Ok(()),
+        }
     }
 }
 

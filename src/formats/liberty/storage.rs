@@ -1,11 +1,12 @@
-//! The stored bits of a cell: its `ff` and `latch` groups, and the clock gates built of them.
+//! The stored bits of a cell: its `ff` and `latch` groups.
 
-use super::group::{Group, words};
+use super::group::Group;
 use super::pins::Pins;
 use crate::base::error::Result;
+use crate::base::time::{FALL, Pair, RISE};
 use crate::design::cell::Drive;
 use crate::design::logic::Truth;
-use crate::design::storage::{ActiveEdge, ClockGate, FlipFlop, Forcing, Latch, STORED, Storage};
+use crate::design::storage::{ActiveEdge, FlipFlop, Forcing, Latch, STORED, Storage};
 use crate::formats::expression::Expression;
 
 /// Stands for the complement of [`STORED`] until it is replaced.
@@ -15,10 +16,21 @@ const COMPLEMENT: usize = STORED - 1;
 pub struct StoredBits<'a> {
     pins: &'a Pins<'a>,
     /// The `ff`, `latch` and bank groups.
-    pub groups: Vec<Group<'a>>,
+    groups: Vec<Group<'a>>,
     /// For each group, the variable that its outputs share.
     shared: Vec<Option<usize>>,
     pub storage: Vec<Storage>,
+}
+
+/// What an input does to a stored bit.
+pub enum Control {
+    /// This edge of it loads the bit, or opens the latch.
+    Clock {
+        edge: bool,
+    },
+    LatchData,
+    /// It clears or presets the bit.
+    Forcing,
 }
 
 /// The two names that a storage group gives to its bit.
@@ -51,13 +63,11 @@ impl<'a> StoredBits<'a> {
 
     /// The drive of an output whose function is one stored bit or its complement.
     pub fn drive(&mut self, output: usize, function: &Expression) -> Result<Option<Drive>> {
-        let [name] = &function.names[..] else { return Ok(None) };
-        let declares = |group: &Group| Variables::of(*group).number(name).is_some();
-        let Some(number) = self.groups.iter().position(declares) else { return Ok(None) };
+        let Some(number) = self.declaring(function) else { return Ok(None) };
         let group = self.groups[number];
         let literal = function.table(|_| Some(0)).and_then(|table| ActiveEdge::of(&table));
         let Some(literal) = literal else { return Ok(None) };
-        let of_complement = Variables::of(group).number(name) == Some(COMPLEMENT);
+        let of_complement = Variables::of(group).number(&function.names[0]) == Some(COMPLEMENT);
         let variable = match self.shared[number] {
             Some(variable) => variable,
             None => {
@@ -114,111 +124,51 @@ impl<'a> StoredBits<'a> {
         }))
     }
 
-    /// The clock gate that a cell is, going by what it does: the polarity of an enable pin is in
-    /// none of the `clock_gate_*` attributes.
-    pub fn clock_gate(&self, cell: Group) -> Option<ClockGate> {
-        (0..self.pins.declared.len()).find_map(|output| {
-            let pin = &self.pins.declared[output];
-            let attribute =
-                ["state_function", "function"].into_iter().find(|name| pin.text(name).is_some())?;
-            let function = pin.holder(attribute)?.expression(attribute).ok()??;
-            let node = function.names.iter().find(|name| self.pins.input(name, output).is_none())?;
-            let latch = self.latch_group(node, output).or_else(|| self.latch_table(cell, node, output))?;
-            let table = function
-                .table(|name| if name == node { Some(STORED) } else { self.pins.input(name, output) })?;
-            gate_of(&table, latch, output).filter(|_| pin.text("three_state").is_none())
+    pub fn has_latch(&self) -> bool {
+        self.groups.iter().any(|group| group.kind.starts_with("latch"))
+    }
+
+    /// The group whose variable is the whole function of `output`.
+    pub fn group_of(&self, output: usize) -> Result<Option<Group<'a>>> {
+        if self.groups.is_empty() {
+            return Ok(None);
+        }
+        let function = self.pins.declared[output].expression("function")?;
+        Ok(function.and_then(|function| Some(self.groups[self.declaring(&function)?])))
+    }
+
+    /// The number of the group whose variable is the only name in `function`.
+    fn declaring(&self, function: &Expression) -> Option<usize> {
+        let [name] = &function.names[..] else { return None };
+        self.groups.iter().position(|group| Variables::of(*group).number(name).is_some())
+    }
+
+    /// What `pin` does to the stored bit that `output` shows.
+    pub fn control(&self, pin: usize, output: usize) -> Result<Option<Control>> {
+        let Some(group) = self.group_of(output)? else { return Ok(None) };
+        let sense = |name: &str| -> Result<Option<Pair<bool>>> {
+            let table =
+                group.expression(name)?.and_then(|it| it.table(|name| self.pins.resolve(name, output)));
+            Ok(table.and_then(|table| table.sense(pin)))
+        };
+        let is_latch = group.kind.starts_with("latch");
+        Ok(if let Some(sense) = sense(if is_latch { "enable" } else { "clocked_on" })? {
+            (sense[RISE] != sense[FALL]).then_some(Control::Clock { edge: sense[RISE] })
+        } else if is_latch && sense("data_in")?.is_some() {
+            Some(Control::LatchData)
+        } else {
+            sense("clear")?.or(sense("preset")?).map(|_| Control::Forcing)
         })
     }
 
     /// The latch that holds `node`, which is a variable of a `latch` group.
-    fn latch_group(&self, node: &str, output: usize) -> Option<Latch> {
+    pub fn latch_group(&self, node: &str, output: usize) -> Option<Latch> {
         let named = |group: &&Group| group.kind == "latch" && Variables::of(**group).number(node).is_some();
         let group = *self.groups.iter().find(named)?;
         let Storage::Latch(mut latch) = self.describe(group, output, false).ok()? else { return None };
         if Variables::of(group).number(node) == Some(COMPLEMENT) {
-            latch.data.as_mut()?.rows.iter_mut().for_each(|row| *row = !*row);
+            latch.data = latch.data.map(Truth::complement);
         }
         Some(latch)
     }
-
-    /// The latch that holds `node`, which is a node of a `statetable`, if the table is just that.
-    fn latch_table(&self, cell: Group, node: &str, output: usize) -> Option<Latch> {
-        let holder = self.pins.resolve(node, output).map(|pin| &self.pins.declared[pin]);
-        if holder.is_some_and(|pin| pin.text("input_map").is_some()) {
-            return None;
-        }
-        let node = holder.and_then(|pin| pin.text("internal_node")).unwrap_or(node);
-        let table = cell.groups("statetable").next()?;
-        let (inputs, nodes) = table.name.split_once(',')?;
-        let inputs: Vec<usize> =
-            words(inputs).map(|name| self.pins.input(name, output)).collect::<Option<_>>()?;
-        let column = words(nodes).position(|name| name == node)?;
-        let rows: Vec<StateRow> =
-            table.text("table")?.split(',').map(|row| StateRow::parse(row, column)).collect::<Option<_>>()?;
-        let mut pins = inputs.clone();
-        pins.sort_unstable();
-        pins.dedup();
-        if pins.len() > WIDEST_STATE_TABLE || rows.iter().any(|row| row.levels.len() != inputs.len()) {
-            return None;
-        }
-        let gives = |wanted: &[&str]| {
-            Truth::from_fn(pins.clone(), |value| {
-                let row = rows.iter().find(|row| row.matches(&inputs, value));
-                row.is_some_and(|row| wanted.contains(&row.next))
-            })
-        };
-        let enable = ActiveEdge::of(&gives(&["L", "H"]))?;
-        let holds_when_closed =
-            ActiveEdge::of(&gives(&["N"])) == Some(ActiveEdge { edge: !enable.edge, ..enable });
-        let data = gives(&["H"]).restrict(|pin| (pin == enable.pin).then_some(enable.edge));
-        holds_when_closed.then(|| Latch {
-            enable: Some(enable),
-            data: Some(data),
-            forcing: Forcing::default(),
-        })
-    }
-}
-
-/// A clock gate has a clock and a few enables.
-const WIDEST_STATE_TABLE: usize = 8;
-
-/// A row of a `statetable` that depends on levels of the inputs alone.
-struct StateRow<'a> {
-    /// For each input; `None` for either level.
-    levels: Vec<Option<bool>>,
-    next: &'a str,
-}
-
-impl<'a> StateRow<'a> {
-    fn parse(text: &'a str, column: usize) -> Option<Self> {
-        let [inputs, current, next] = text.split(':').collect::<Vec<_>>()[..] else { return None };
-        let level = |word: &str| match word {
-            "L" | "H" => Some(Some(word == "H")),
-            "-" => Some(None),
-            _ => None,
-        };
-        let levels = words(inputs).map(level).collect::<Option<_>>()?;
-        let next = words(next).nth(column)?;
-        words(current).all(|word| word == "-").then_some(StateRow { levels, next })
-    }
-
-    fn matches(&self, inputs: &[usize], value: &dyn Fn(usize) -> bool) -> bool {
-        self.levels.iter().zip(inputs).all(|(level, &pin)| level.is_none_or(|level| level == value(pin)))
-    }
-}
-
-/// The gate whose output is `function` of the clock and the bit in `latch`. The output must rest
-/// while the latch is open.
-fn gate_of(function: &Truth, latch: Latch, output: usize) -> Option<ClockGate> {
-    let opening = latch.enable?;
-    let data = latch.data?;
-    let at_level = |level: bool| function.restrict(|pin| (pin == opening.pin).then_some(level));
-    let clock = ActiveEdge { edge: !opening.edge, ..opening };
-    let pulse = ActiveEdge::of(&at_level(clock.edge)).filter(|literal| literal.pin == STORED)?;
-    let is_gate = at_level(opening.edge).constant() == Some(opening.edge)
-        && latch.forcing.clear.or(latch.forcing.preset).is_none()
-        && !data.pins.contains(&clock.pin);
-    let enabling_value = pulse.edge == clock.edge;
-    let enable = Truth::from_fn(data.pins.clone(), |value| data.value(value) == enabling_value);
-    is_gate.then_some(ClockGate { clock, output, enable })
 }

@@ -15,8 +15,10 @@ pub const TEXT_MARK: char = '=';
 /// The attribute that holds a group's line in the user's file.
 pub const LINE: &str = "source_line";
 
-const GROUPS: [&str; 22] = [
+const GROUPS: [&str; 24] = [
     "library",
+    "operating_conditions",
+    "scaling_factors",
     "lu_table_template",
     "type",
     "cell",
@@ -48,9 +50,18 @@ pub struct Place {
 }
 
 /// The tidy text of one `library` group without its cells, and where those are.
+#[derive(Default)]
 pub struct Outline {
     pub header: String,
-    pub cells: Vec<(String, Place)>,
+    pub cells: Vec<Located>,
+    pub scaled_cells: Vec<Located>,
+}
+
+/// A group that has been found, and not yet read.
+pub struct Located {
+    /// The group's arguments, joined by commas.
+    pub name: String,
+    pub place: Place,
 }
 
 pub fn outlines(source: &Source) -> Result<Vec<Outline>> {
@@ -61,10 +72,8 @@ pub fn outlines(source: &Source) -> Result<Vec<Outline>> {
             return Err(tidier.unexpected("`library (name) {`"));
         }
         tidier.statement(0)?;
-        outlines.push(Outline {
-            header: std::mem::take(&mut tidier.out),
-            cells: std::mem::take(&mut tidier.cells),
-        });
+        outlines
+            .push(Outline { header: std::mem::take(&mut tidier.out), ..std::mem::take(&mut tidier.found) });
     }
     Ok(outlines)
 }
@@ -81,12 +90,13 @@ struct Tidier<'a> {
     /// The line of an offset at or before `at`.
     counted: Place,
     out: String,
-    cells: Vec<(String, Place)>,
+    /// The cells passed so far.
+    found: Outline,
 }
 
 impl<'a> Tidier<'a> {
     fn new(source: &'a Source, start: Place) -> Self {
-        Self { source, at: start.offset, counted: start, out: String::new(), cells: Vec::new() }
+        Self { source, at: start.offset, counted: start, out: String::new(), found: Outline::default() }
     }
 
     fn rest(&self) -> &'a str {
@@ -188,8 +198,11 @@ impl<'a> Tidier<'a> {
             };
         }
         self.at += 1;
-        if depth > 0 && name == "cell" {
-            self.cells.push((arguments.join(","), start));
+        let located = || Located { name: arguments.join(","), place: start };
+        match name {
+            "cell" if depth > 0 => self.found.cells.push(located()),
+            "scaled_cell" => self.found.scaled_cells.push(located()),
+            _ => {}
         }
         if !GROUPS.contains(&name) || (depth > 0 && name == "cell") {
             return self.skip_group(name, start, depth);

@@ -208,7 +208,7 @@ impl<'a> Linker<'a> {
         warnings.list("skipped cells that have only power pins and are not in the library", &skipped);
         let names = self.linked.cells.iter().map(|cell| cell.name.clone());
         let repeated: Vec<String> = names.filter(|name| self.libraries.definitions(name) > 1).collect();
-        warnings.list("cells defined more than once, of which the first definition is used", &repeated);
+        warnings.list("cells defined more than once, of which the first library's is used", &repeated);
     }
 }
 

@@ -21,6 +21,8 @@ use crate::base::index::{index_type, push};
 use crate::design::Design;
 use crate::design::cell::Direction;
 use crate::design::rtl::SourceLine;
+#[allow(unused_imports, reason = "SDF does not use it yet")]
+pub use link::is_supply_name;
 use nets::DisjointSets;
 
 index_type!(
@@ -159,7 +161,7 @@ impl Netlist {
     pub fn link(&self, libraries: &Libraries, linking: Linking, warnings: &mut Warnings) -> Result<Design> {
         let top = top::find(self, libraries, linking.top)?;
         let linked = link::link(self, top, libraries, linking.black_boxes, warnings)?;
-        flatten::flatten(self, &linked)
+        Ok(Design { port_thresholds: libraries.thresholds(), ..flatten::flatten(self, &linked)? })
     }
 }
 
