@@ -1,84 +1,135 @@
-//! The constraints that give each endpoint its proved slack in an STA tool.
+//! The maximum delays that give each endpoint its proved slack in an STA tool.
+
+use rustc_hash::FxHashMap;
 
 use super::Solved;
 use super::names::{sdc_clock, sdc_terminal};
-use super::written::{Credit, CreditForm, Credits};
-use crate::base::time::{FALL, RISE, Time};
+use super::result::Bounds;
+use super::written::{Credit, Credits, Edges, GUARD, SdcPoints};
+use crate::base::error::Result;
+use crate::base::time::{Pair, Time};
 use crate::design::Terminal;
-use crate::design::constraints::ClockEdge;
-use crate::timing::Timer;
-use crate::timing::checks::Check;
+use crate::design::constraints::{ClockEdge, Effect, Exception, Points};
+use crate::timing::checks::{Check, CheckId};
 use crate::timing::endpoints::CheckKind;
 
-/// Kept back from each credit, so that another tool's rounding cannot make the slack better.
-const GUARD: Time = Time(500);
+/// The paths from one clock edge to one endpoint, which one command can name.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Span {
+    launch: Option<ClockEdge>,
+    end: Terminal,
+}
+
+/// A span whose proved lateness is below STA's.
+struct Claim {
+    span: Span,
+    checks: Vec<CheckId>,
+    is_sole_launch: bool,
+    sta: Time,
+    proved: Time,
+}
 
 impl Solved<'_> {
+    /// The bounds on the worst lateness of some checks, in the figure that sign-off rests on.
+    pub(super) fn proved(&self, checks: &[CheckId]) -> Bounds {
+        self.bounds.of(self.request.signoff, checks)
+    }
+
     pub(super) fn credits(&self) -> Credits {
-        let Solved { timer, sta, .. } = *self;
-        let model = self.request.signoff;
-        let worst = self.bounds.of(model, &self.goals.all).upper;
-        let mut credits = Credits::default();
-        for ids in &self.goals.by_endpoint {
-            let terminal = sta.endpoints[sta.checks[ids[0]].endpoint].terminal;
-            // Versions of OpenSTA differ on whether a maximum delay to an output counts the clock's
-            // latency and uncertainty. Where that matters, a shorter output delay gives the credit.
-            let differs = |check: &Check| {
-                check.required.kind == CheckKind::Output
-                    && (check.required.latency, check.required.uncertainty) != Default::default()
-            };
-            let by_output_delay = ids.iter().any(|&id| differs(&sta.checks[id]));
-            let mut ids = ids.clone();
-            ids.sort_by_key(|&id| sta.checks[id].launch);
-            for ids in ids.chunk_by(|&a, &b| by_output_delay || sta.checks[a].launch == sta.checks[b].launch)
-            {
-                let checks: Vec<&Check> = ids.iter().map(|&id| &sta.checks[id]).collect();
-                let figures = self.bounds.figures(ids);
-                // An endpoint that can never switch needs only to be no worse than the rest.
-                let proved = figures.of(model).upper.finite().unwrap_or(worst);
-                if proved.is_never() || proved + GUARD >= figures.sta {
-                    continue;
-                }
-                let form = match by_output_delay {
-                    true => output_delay(timer, terminal, figures.sta - proved - GUARD),
-                    false => max_delay(&checks, proved + GUARD),
-                };
-                let credit = form.and_then(|(ClockEdge { clock, edge }, form)| {
-                    Some(Credit {
-                        clock: sdc_clock(&timer.constraints, clock)?,
-                        edge,
-                        endpoint: sdc_terminal(timer.design, terminal)?,
-                        form,
-                        sta: figures.sta,
-                        proved,
-                    })
-                });
-                match credit {
-                    Some(credit) => credits.given.push(credit),
-                    None => credits.withheld.push(timer.design.terminal_name(terminal)),
-                }
+        self.signoff_credits().unwrap_or_default()
+    }
+
+    /// A credit for each endpoint and launching edge whose proved slack is better than STA's.
+    pub(super) fn signoff_credits(&self) -> Result<Credits> {
+        let mut credits = Credits { command_unit: self.timer.constraints.time_unit, ..Credits::default() };
+        let claims = self.claims();
+        let needs = self.needs(&claims)?;
+        for claim in &claims {
+            match needs.get(&claim.span).and_then(|&need| self.credit(claim, need)) {
+                Some(credit) => credits.given.push(credit),
+                None => credits.withheld.push(self.timer.design.terminal_name(claim.span.end)),
             }
         }
-        credits
+        credits.withheld.dedup();
+        Ok(credits)
+    }
+
+    fn claims(&self) -> Vec<Claim> {
+        let worst = self.proved(&self.goals.all).upper;
+        let launch = |id: &CheckId| self.sta.checks[*id].launch;
+        let mut claims = Vec::new();
+        for all in &self.goals.by_endpoint {
+            let end = self.sta.endpoints[self.sta.checks[all[0]].endpoint].terminal;
+            let mut all = all.clone();
+            all.sort_by_key(launch);
+            claims.extend(all.chunk_by(|a, b| launch(a) == launch(b)).map(|checks| Claim {
+                span: Span { launch: launch(&checks[0]), end },
+                checks: checks.to_vec(),
+                is_sole_launch: checks.len() == all.len(),
+                sta: self.bounds.figures(checks).sta,
+                // An endpoint that can never switch needs only to be no worse than the rest.
+                proved: self.proved(checks).upper.finite().unwrap_or(worst),
+            }));
+        }
+        claims.retain(|claim| !claim.proved.is_never() && claim.proved + GUARD < claim.sta);
+        claims
+    }
+
+    /// For each claim that may have one, the maximum delay that would leave it no slack. That is its
+    /// lateness under a maximum delay of 0, whatever terms STA counts in such a check.
+    fn needs(&self, claims: &[Claim]) -> Result<FxHashMap<Span, Time>> {
+        let allowed = claims.iter().filter(|claim| self.checks_of(claim).all(takes_max_delay));
+        let mut needs: FxHashMap<Span, Time> = allowed.map(|claim| (claim.span, Time::NEVER)).collect();
+        if needs.is_empty() {
+            return Ok(needs);
+        }
+        let sta = self.timer.analyse(&zero_max_delays(needs.keys().copied().collect()))?;
+        for check in &sta.checks {
+            let span = Span { launch: check.launch, end: sta.endpoints[check.endpoint].terminal };
+            needs.entry(span).and_modify(|need| *need = check.lateness().max(*need));
+        }
+        Ok(needs)
+    }
+
+    /// `None` if SDC cannot name the claim's paths, or nothing is left to give.
+    fn credit(&self, claim: &Claim, need: Time) -> Option<Credit> {
+        let launch = claim.span.launch?;
+        let clock = sdc_clock(&self.timer.constraints, launch.clock)?;
+        let endpoint = sdc_terminal(self.timer.design, claim.span.end)?;
+        let lateness = claim.proved + GUARD;
+        let outputs = self.checks_of(claim).filter(|check| check.required.kind == CheckKind::Output);
+        Some(Credit {
+            from: SdcPoints { edges: Edges::Only(launch.edge), names: vec![clock] },
+            to: SdcPoints { edges: Edges::Both, names: vec![endpoint] },
+            delay: need.finite()? - lateness,
+            is_sole_launch: claim.is_sole_launch,
+            output_uncertainty: outputs.map(|check| check.required.uncertainty).fold(Time::ZERO, Time::max),
+            sta: claim.sta,
+            proved: claim.proved,
+        })
+    }
+
+    fn checks_of(&self, claim: &Claim) -> impl Iterator<Item = &Check> {
+        claim.checks.iter().map(|&id| &self.sta.checks[id])
     }
 }
 
-/// The maximum delay that leaves the checks of one launching edge at `lateness`.
-fn max_delay(checks: &[&Check], lateness: Time) -> Option<(ClockEdge, CreditForm)> {
-    // It would override other exceptions, end borrowing, or cut a path at a clock gate.
-    let is_plain = |check: &&Check| {
-        check.effect.is_none() && !matches!(check.required.kind, CheckKind::Latch | CheckKind::ClockGating)
-    };
-    let longest = checks.iter().map(|check| check.lateness() + check.required.relation).max()?;
-    checks.iter().all(is_plain).then_some((checks[0].launch?, CreditForm::MaxDelay(longest - lateness)))
+/// A maximum delay would override other exceptions, end borrowing, or cut a path at a clock gate.
+fn takes_max_delay(check: &Check) -> bool {
+    check.effect.is_none() && !matches!(check.required.kind, CheckKind::Latch | CheckKind::ClockGating)
 }
 
-/// A port's output delay less `credit`, if one command can restate it.
-fn output_delay(timer: &Timer, terminal: Terminal, credit: Time) -> Option<(ClockEdge, CreditForm)> {
-    let Terminal::Port(port) = terminal else { return None };
-    let [only] = &timer.constraints.output_delays.get(&port)?[..] else { return None };
-    let is_plain = only.delay[RISE] == only.delay[FALL]
-        && !only.source_latency_included
-        && !only.network_latency_included;
-    is_plain.then_some((only.clock?, CreditForm::OutputDelay(only.delay[RISE] - credit)))
+/// One exception for each launching edge, to all of its endpoints.
+fn zero_max_delays(mut spans: Vec<Span>) -> Vec<Exception> {
+    spans.sort_unstable_by_key(|span| (span.launch, span.end));
+    let exception = |spans: &[Span]| {
+        let launch = spans[0].launch?;
+        let edges = Pair::from_fn(|edge| edge == launch.edge);
+        let from = Points { terminals: Vec::new(), clocks: vec![launch.clock], edges };
+        let terminals = spans.iter().map(|span| span.end).collect();
+        let to = Points { terminals, clocks: Vec::new(), edges: Pair::both(true) };
+        let effect = Effect::MaxDelay { delay: Time::ZERO, ignore_latency: false };
+        Some(Exception::new(effect, Some(from), Vec::new(), Some(to)))
+    };
+    spans.chunk_by(|a, b| a.launch == b.launch).filter_map(exception).collect()
 }

@@ -4,15 +4,18 @@ use rustc_hash::FxHashMap;
 
 use super::Solved;
 use super::bounds::Witnessed;
-use super::conflict::{Finding, Prover};
+use super::conflict::{Finding, Naming, Passage, Prover};
 use super::paths::Trace;
 use super::result::Reason;
 use crate::base::error::Result;
+use crate::design::NetId;
+use crate::design::logic::Literal;
+use crate::primitives::Model;
+use crate::primitives::evaluate::{self, Wave};
 use crate::primitives::trust::Trusts;
-use crate::primitives::{Model, evaluate};
 use crate::timing::Timer;
 use crate::timing::checks::CheckId;
-use crate::timing::graph::ArcId;
+use crate::timing::graph::{Arc, ArcId};
 
 /// The stages of the longest path that a reason is sought for.
 const LONGEST_EXPLAINED: usize = 10_000;
@@ -36,14 +39,8 @@ impl Solved<'_> {
         let end = trace.stages.last().map(|stage| stage.net);
         let trusts = Trusts::of(self.timer, self.sta, &group.launch, end.into_iter());
         let mut prover = Prover::new(self.timer, trusts, self.request.settings.grounder, stop)?;
-        let reason = match prover.examine(&trace, |_| true)? {
-            Finding::Conflict(conflict) => {
-                let notes = conflict
-                    .iter()
-                    .map(|passage| (passage.arcs[0], format!("needs {}", prover.condition(passage))))
-                    .collect();
-                return Ok(Explanation { reason: Reason::Conflict(prover.describe(&conflict)), notes });
-            }
+        let reason = match prover.examine(&trace, |_| Naming::EachEdge)? {
+            Finding::Conflict(conflict) => return Ok(by_conflict(&prover, &conflict)),
             Finding::Passable => Reason::Timing,
             Finding::Undecided => Reason::NotSought,
         };
@@ -53,27 +50,34 @@ impl Solved<'_> {
     }
 }
 
+fn by_conflict(prover: &Prover, conflict: &[Passage]) -> Explanation {
+    let note = |passage: &Passage| (passage.own(), format!("needs {}", prover.condition(passage)));
+    Explanation {
+        reason: Reason::Conflict(prover.describe(conflict)),
+        notes: conflict.iter().map(note).collect(),
+    }
+}
+
 /// Where other inputs settle a cell of the path before the path's own input can, under the witness.
 fn blockers(timer: &Timer, trace: &Trace, witnessed: &Witnessed) -> FxHashMap<ArcId, String> {
-    let (design, graph) = (timer.design, &timer.graph);
     let waves = evaluate::evaluate(&witnessed.scenario.circuit, Model::Floating, witnessed.witness);
-    let note = |id: ArcId| {
-        let arc = &graph.arcs[id];
-        let net = |index: usize| design.pins[design.pin(design.pins[arc.to].instance, index)].net;
-        let wave = |index: usize| witnessed.scenario.signals[net(index)].map(|signal| waves[signal]);
-        let (own, output) = (design.pin_index(arc.from), wave(design.pin_index(arc.to))?);
-        let arrives = wave(own)?;
-        let decides = |cube: &&Vec<(usize, bool)>| {
-            cube.iter().all(|&(pin, level)| {
-                pin != own && wave(pin).is_some_and(|side| side.second == level && side.late < arrives.late)
-            })
-        };
-        let cube = graph.constants.cover(design, arc.to)?.cubes[output.second].iter().find(decides)?;
-        let values: Vec<String> = cube
-            .iter()
-            .map(|&(pin, level)| format!("{}={}", design.net_name(net(pin)), u8::from(level)))
-            .collect();
-        Some((id, format!("{} decides first", values.join(", "))))
-    };
+    let wave_on = |net: NetId| witnessed.scenario.signals[net].map(|signal| waves[signal]);
+    let note = |id: ArcId| Some((id, blocker(timer, &timer.graph.arcs[id], wave_on)?));
     trace.stages.iter().filter_map(|stage| note(stage.arc?)).collect()
+}
+
+/// The side inputs that force an arc's output before its input has settled, if any do.
+fn blocker(timer: &Timer, arc: &Arc, wave_on: impl Fn(NetId) -> Option<Wave>) -> Option<String> {
+    let design = timer.design;
+    let net_at = |index: usize| design.pins[design.pin(design.pins[arc.to].instance, index)].net;
+    let own = design.pin_index(arc.from);
+    let arrival = wave_on(net_at(own))?.late;
+    let value = wave_on(design.pins[arc.to].net)?.second;
+    let holds_sooner = |&(pin, level): &Literal| {
+        pin != own && wave_on(net_at(pin)).is_some_and(|side| side.second == level && side.late < arrival)
+    };
+    let cubes = &timer.graph.constants.cover(design, arc.to)?.cubes[value];
+    let deciding = cubes.iter().find(|cube| cube.iter().all(holds_sooner))?;
+    let setting = |&(pin, level): &Literal| format!("{}={}", design.net_name(net_at(pin)), u8::from(level));
+    Some(format!("{} decides first", deciding.iter().map(setting).collect::<Vec<_>>().join(", ")))
 }

@@ -21,22 +21,24 @@ fn pattern(pattern: String) -> Option<String> {
     (!pattern.is_empty() && !pattern.contains(unsafe_letter) && !pattern.ends_with('\\')).then_some(pattern)
 }
 
+/// A port's or an instance's name with its scope. A bus bit's brackets stay bare.
+fn path(design: &Design, name: &Name) -> String {
+    let bit = name.bit.map_or(String::new(), |bit| format!("[{bit}]"));
+    escaped(&format!("{}{}", design.scopes[name.scope], name.base)) + &bit
+}
+
+/// The pattern for one port or pin.
 pub fn sdc_terminal(design: &Design, terminal: Terminal) -> Option<SdcName> {
-    let path = |name: &Name| {
-        escaped(&format!("{}{}", design.scopes[name.scope], name.base))
-            + &name.bit.map_or(String::new(), |bit| format!("[{bit}]"))
-    };
     match terminal {
-        Terminal::Port(port) => pattern(path(&design.ports[port].name)).map(SdcName::Port),
-        Terminal::Pin(pin) => pattern(format!(
-            "{}/{}",
-            path(&design.instances[design.pins[pin].instance].name),
-            design.cell_pin(pin).name
-        ))
-        .map(SdcName::Pin),
+        Terminal::Port(port) => pattern(path(design, &design.ports[port].name)).map(SdcName::Port),
+        Terminal::Pin(pin) => {
+            let instance = path(design, &design.instances[design.pins[pin].instance].name);
+            pattern(format!("{instance}/{}", design.cell_pin(pin).name)).map(SdcName::Pin)
+        }
     }
 }
 
+/// The pattern for one clock.
 pub fn sdc_clock(constraints: &Constraints, clock: ClockId) -> Option<SdcName> {
     match constraints.mode {
         Mode::Sdc => pattern(constraints.clocks[clock].name.clone()).map(SdcName::Clock),

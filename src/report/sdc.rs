@@ -2,19 +2,104 @@
 
 use super::layout::{printable, wrapped};
 use crate::analysis::result::Report;
-use crate::analysis::written::{CreditForm, Credits, FalsePaths, Remainder, SdcName};
+use crate::analysis::written::{
+    Credit, Credits, Edges, FalsePath, FalsePaths, GUARD, Remainder, SdcName, SdcPoints,
+};
 use crate::base::error::some_of;
 use crate::base::time::Time;
 
-/// Tcl carries a comment on past a closing backslash, and counts braces inside a sourced block.
-fn comment(lines: impl IntoIterator<Item = String>) -> String {
-    let line = |line: String| {
-        format!("# {}", printable(&line).replace('{', "(").replace('}', ")"))
-            .trim_end_matches([' ', '\\'])
-            .to_owned()
-            + "\n"
+const FALSE_PATHS_PURPOSE: &str = "These paths are false under all delays, so they stay false when cells are \
+    resized or buffered. Read this file after your own SDC, and write it again if the logic is restructured.";
+const WITHOUT_SDC: &str = " No SDC was given, so this holds only for one clock and no multicycle path.";
+const CREDITS_PURPOSE: &str = "These credits hold ONLY for this netlist, these delays and these constraints, \
+    whose SHA-256 hashes follow. Read this file last, after your own SDC and any SDF or SPEF, for the final \
+    timing report. Never give it to place and route.";
+
+/// The procedures with which OpenSTA checks the credits.
+const CHECK_CREDITS: &str = include_str!("check_credits.tcl");
+
+/// The file of `--write-sdc`.
+pub fn false_paths(report: &Report, found: &FalsePaths) -> String {
+    let has_sdc = report.provenance.inputs.iter().any(|input| input.role == "SDC");
+    let purpose = [FALSE_PATHS_PURPOSE, if has_sdc { "" } else { WITHOUT_SDC }].concat();
+    let commands: String = found.paths.iter().map(|path| false_path(report, path)).collect();
+    let summary = format!(
+        "False paths written: {}. With them STA gives {}. The worst path that is left stays because {}.",
+        found.paths.len(),
+        figure(report, found.lateness),
+        why_it_stays(found.remainder)
+    );
+    format!("{}{commands}\n{}", header(report, &purpose), paragraph(summary))
+}
+
+fn false_path(report: &Report, path: &FalsePath) -> String {
+    let from = path.from.iter().map(|from| option("from", from));
+    let through = path.through.iter().map(|through| option("through", through));
+    let options: String = from.chain(through).map(|option| format!(" \\\n    {option}")).collect();
+    let reason = paragraph(format!("{}: {}", figure(report, path.lateness), path.conflict));
+    format!("\n{reason}set_false_path -setup{options}\n")
+}
+
+fn why_it_stays(remainder: Remainder) -> &'static str {
+    match remainder {
+        Remainder::Passable => "an input can sensitize it, so it is true under some delays",
+        Remainder::Excepted => {
+            "it shares its pins with other exceptions, or has names that SDC cannot match safely"
+        }
+        Remainder::Covering => "STA would show more slack without it than was proved",
+        Remainder::Count => "the limit on exceptions was reached (--max-false-paths), so it may be false too",
+        Remainder::Undecided => "the search ended at a limit, so it may be false too",
+    }
+}
+
+/// The file of `--write-signoff-sdc`.
+pub fn signoff(report: &Report, credits: &Credits) -> String {
+    let unit = credits.command_unit.or(report.provenance.library_unit).unwrap_or(1.0);
+    let mut text = header(report, CREDITS_PURPOSE);
+    for credit in &credits.given {
+        let figures = format!("STA {}, proved {}", figure(report, credit.sta), figure(report, credit.proved));
+        let delay = in_unit(credit.delay, unit);
+        text += &format!("\n{}set_max_delay {delay} {}\n", comment([figures]), paths(credit));
+    }
+    text += "\n";
+    text += &paragraph(format!("Credits written: {}.", credits.given.len()));
+    if !credits.withheld.is_empty() {
+        text += &paragraph(format!(
+            "No credit is written for latches, clock gates, endpoints under other exceptions, or names that \
+             SDC cannot match safely: {}.",
+            some_of(&credits.withheld, 20)
+        ));
+    }
+    if !credits.given.is_empty() {
+        text += &check_in_opensta(report, credits, unit);
+    }
+    text
+}
+
+fn check_in_opensta(report: &Report, credits: &Credits, unit: f64) -> String {
+    let measure = |credit: &Credit| {
+        let times = [-credit.proved, credit.delay, credit.output_uncertainty];
+        let times = times.map(|time| in_unit(time, unit)).join(" ");
+        let launches = if credit.is_sole_launch { "sole" } else { "shared" };
+        format!("truedelay::measure {times} {launches} {}\n", paths(credit))
     };
-    lines.into_iter().map(line).collect()
+    let has_sdf = report.provenance.inputs.iter().any(|input| input.role == "SDF");
+    format!(
+        "\n{CHECK_CREDITS}{}{}truedelay::take_back max {}\n",
+        if has_sdf { "truedelay::expect_sdf\n" } else { "" },
+        credits.given.iter().map(measure).collect::<String>(),
+        in_unit(GUARD, unit)
+    )
+}
+
+fn paths(credit: &Credit) -> String {
+    format!("{} {}", option("from", &credit.from), option("to", &credit.to))
+}
+
+/// A time in a unit of so many picoseconds, to the femtosecond.
+fn in_unit(time: Time, unit: f64) -> String {
+    let digits = (3.0 + unit.log10().ceil()).max(0.0) as usize;
+    format!("{:.digits$}", time.units() / unit)
 }
 
 fn header(report: &Report, purpose: &str) -> String {
@@ -25,6 +110,36 @@ fn header(report: &Report, purpose: &str) -> String {
     lines.push(String::new());
     lines.extend(report.input_lines());
     comment(lines)
+}
+
+fn figure(report: &Report, lateness: Time) -> String {
+    match report.constrained {
+        true => format!("slack {} {}", report.slack(lateness), report.unit()),
+        false => format!("delay {} {}", report.time(lateness), report.unit()),
+    }
+}
+
+fn paragraph(text: String) -> String {
+    comment(wrapped([text], ""))
+}
+
+/// Tcl carries a comment on past a closing backslash, and counts braces inside a sourced block.
+fn comment(lines: impl IntoIterator<Item = String>) -> String {
+    let line = |line: String| {
+        let line = format!("# {}", printable(&line).replace('{', "(").replace('}', ")"));
+        format!("{}\n", line.trim_end_matches([' ', '\\']))
+    };
+    lines.into_iter().map(line).collect()
+}
+
+/// An option with its objects, such as `-rise_from [get_clocks {clk}]`.
+fn option(name: &str, points: &SdcPoints) -> String {
+    let edge = match points.edges {
+        Edges::Both => "",
+        Edges::Only(true) => "rise_",
+        Edges::Only(false) => "fall_",
+    };
+    format!("-{edge}{name} {}", query(&points.names))
 }
 
 /// Braces keep every character of a name literal. The query splits its argument as a list, so a
@@ -44,92 +159,4 @@ fn query(names: &[SdcName]) -> String {
         _ => "get_pins",
     };
     format!("[{command} {{{}}}]", names.iter().map(element).collect::<Vec<_>>().join(" "))
-}
-
-fn option(edge: Option<bool>, name: &str) -> String {
-    format!("-{}{name}", edge.map_or("", |rise| if rise { "rise_" } else { "fall_" }))
-}
-
-fn figure(report: &Report, lateness: Time) -> String {
-    let (what, number) =
-        if report.constrained { ("slack", report.slack(lateness)) } else { ("delay", report.time(lateness)) };
-    format!("{what} {number} {}", report.unit())
-}
-
-pub fn false_paths(report: &Report, found: &FalsePaths) -> String {
-    let purpose = "These paths are false under all delays, so they stay false when cells are resized or buffered. Read this file after your own SDC, and write it again if the logic is restructured.";
-    let caution = " No SDC was given, so this holds only for one clock and no multicycle path.";
-    let has_sdc = report.provenance.inputs.iter().any(|input| input.role == "SDC");
-    let mut text = header(report, &[purpose, if has_sdc { "" } else { caution }].concat());
-    for path in &found.paths {
-        text += "\n";
-        text += &comment(wrapped([format!("{}: {}", figure(report, path.lateness), path.conflict)], ""));
-        let from = path
-            .from
-            .iter()
-            .map(|(edge, clocks)| format!("{} {}", option(Some(*edge), "from"), query(clocks)));
-        let through =
-            path.through.iter().map(|(edge, pins)| format!("{} {}", option(*edge, "through"), query(pins)));
-        text += &format!(
-            "set_false_path -setup \\\n    {}\n",
-            from.chain(through).collect::<Vec<_>>().join(" \\\n    ")
-        );
-    }
-    let why = match found.remainder {
-        Remainder::Passable => "an input can sensitize it, so it is true under some delays",
-        Remainder::Excepted => {
-            "it shares its pins with other exceptions, or has names that SDC cannot match safely"
-        }
-        Remainder::Count => "the limit on exceptions was reached (--max-false-paths), so it may be false too",
-        Remainder::Undecided => "the search ended at a limit, so it may be false too",
-    };
-    let (count, left) = (found.paths.len(), figure(report, found.lateness));
-    text + "\n"
-        + &comment(wrapped(
-            [format!(
-                "False paths written: {count}. With them STA gives {left}. The worst path that is left stays because {why}."
-            )],
-            "",
-        ))
-}
-
-pub fn signoff(report: &Report, credits: &Credits) -> String {
-    let mut text = header(
-        report,
-        "These credits hold ONLY for this netlist, these delays and these constraints, whose SHA-256 hashes follow. Read this file after your own SDC, for the final timing report. Never give it to place and route.",
-    );
-    for credit in &credits.given {
-        let in_unit =
-            |time: Time| format!("{:.6}", time.units() / report.provenance.library_unit.unwrap_or(1.0));
-        let (clock, endpoint) =
-            (query(std::slice::from_ref(&credit.clock)), query(std::slice::from_ref(&credit.endpoint)));
-        text += "\n";
-        text += &comment([format!(
-            "STA {}, proved {}",
-            figure(report, credit.sta),
-            figure(report, credit.proved)
-        )]);
-        text += &match credit.form {
-            CreditForm::MaxDelay(delay) => format!(
-                "set_max_delay {} {} {clock} -to {endpoint}\n",
-                in_unit(delay),
-                option(Some(credit.edge), "from")
-            ),
-            CreditForm::OutputDelay(delay) => {
-                format!(
-                    "set_output_delay -max {} -clock {clock}{} {endpoint}\n",
-                    in_unit(delay),
-                    if credit.edge { "" } else { " -clock_fall" }
-                )
-            }
-        };
-    }
-    let withheld = (!credits.withheld.is_empty()).then(|| {
-        format!("No credit is written for latches, clock gates, endpoints under other exceptions, or names that SDC cannot match safely: {}.", some_of(&credits.withheld, 20))
-    });
-    text + "\n"
-        + &comment(wrapped(
-            [format!("Credits written: {}.", credits.given.len())].into_iter().chain(withheld),
-            "",
-        ))
 }

@@ -1,5 +1,7 @@
 //! The two SDC files, read by the real OpenSTA.
 
+mod no_more_than_proved;
+
 use std::fmt::Write;
 
 use fastrand::Rng;
@@ -24,11 +26,9 @@ pub fn check_both_files(
     let slack = |file: &str| {
         unit * worst(&folder.opensta(libraries, verilog, top, &format!("read_sdc top.sdc\n{file}")))
     };
-    let (proved, credited, without_false) = (
-        number(&result["slack"]["floating"]["lower"]),
-        slack("read_sdc signoff.sdc"),
-        slack("read_sdc false.sdc"),
-    );
+    let proved = number(&result["slack"]["floating"]["lower"]);
+    let credited = slack("read_sdc signoff.sdc");
+    let without_false = slack("read_sdc false.sdc");
     assert!(
         credited <= proved + 0.02 && proved - credited < 3.0,
         "OpenSTA gives {credited} for a true slack of {proved}"
@@ -50,7 +50,8 @@ fn both_files_improve_the_shared_datapath() {
         1000.0,
     );
     assert!(before < 0.0 && after > 0.0, "{before} and {after}");
-    let (false_paths, signoff) = (folder.read("false.sdc"), folder.read("signoff.sdc"));
+    let false_paths = folder.read("false.sdc");
+    let signoff = folder.read("signoff.sdc");
     assert!(
         false_paths.contains("needs phase=0 at feed/") && false_paths.matches("-through").count() == 2,
         "{false_paths}"
@@ -153,7 +154,9 @@ const CELLS: [(&str, &[&str]); 8] = [
 /// delay of any endpoint.
 #[test]
 fn false_paths_stay_false_under_any_delays() {
-    let (folder, mut written, mut tight) = (Folder::new(), 0, 0);
+    let folder = Folder::new();
+    let mut written = 0;
+    let mut tight = 0;
     folder.write("top.sdc", "create_clock -name c -period 10; set_input_delay 0 -clock c [all_inputs]; set_output_delay 0 -clock c [all_outputs]");
     for seed in 0..40 {
         let mut rng = Rng::with_seed(seed);

@@ -10,6 +10,9 @@ use tempfile::TempDir;
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_truedelay");
 
+/// A slack for each endpoint, by its name.
+pub type Slacks = BTreeMap<String, f64>;
+
 /// A file of the project.
 pub fn project(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
@@ -141,36 +144,44 @@ impl Folder {
         self
     }
 
-    /// Each endpoint's worst setup slack by the real OpenSTA, in the library's unit. It must read
+    /// Each endpoint's worst setup slack by the real OpenSTA, in the command unit. It must read
     /// everything without a warning.
     #[track_caller]
-    pub fn opensta(
-        &self,
-        libraries: &[&str],
-        verilog: &str,
-        top: &str,
-        commands: &str,
-    ) -> BTreeMap<String, f64> {
+    pub fn opensta(&self, libraries: &[&str], verilog: &str, top: &str, commands: &str) -> Slacks {
+        self.opensta_slacks(libraries, verilog, top, &format!("{commands}\n{}", report_ends("max")))
+    }
+
+    /// The same for hold slacks.
+    #[track_caller]
+    pub fn opensta_hold(&self, libraries: &[&str], verilog: &str, top: &str, commands: &str) -> Slacks {
+        self.opensta_slacks(libraries, verilog, top, &format!("{commands}\n{}", report_ends("min")))
+    }
+
+    /// Runs `sta`, or the program in `TRUEDELAY_STA`, and reads the slacks that it prints.
+    #[track_caller]
+    fn opensta_slacks(&self, libraries: &[&str], verilog: &str, top: &str, commands: &str) -> Slacks {
         let read: String = libraries.iter().map(|library| format!("read_liberty {library}\n")).collect();
-        let report = "report_checks -path_delay max -group_count 100000 -format end -digits 5";
-        self.write(
-            "sta.tcl",
-            format!("{read}read_verilog {verilog}\nlink_design {top}\nputs LINKED\n{commands}\n{report}\n"),
-        );
-        let log = self.shell("sta -no_splash -exit sta.tcl 2>&1 < /dev/null").ok().stdout;
+        let link = format!("read_verilog {verilog}\nlink_design {top}\nputs LINKED");
+        self.write("sta.tcl", format!("{read}{link}\n{commands}\n"));
+        let log =
+            self.shell("\"${TRUEDELAY_STA:-sta}\" -no_splash -exit sta.tcl 2>&1 < /dev/null").ok().stdout;
         let log = log.split_once("LINKED").unwrap_or_else(|| panic!("{log}")).1;
         assert!(!log.contains("Warning") && !log.contains("Error"), "{log}");
-        let mut slacks = BTreeMap::new();
+        let mut slacks = Slacks::new();
         for line in log.lines().filter(|line| line.ends_with("(MET)") || line.ends_with("(VIOLATED)")) {
             let words: Vec<&str> = line.split_whitespace().collect();
             let slack: f64 = words[words.len() - 2].parse().unwrap();
-            slacks
-                .entry(words[0].replace('\\', ""))
-                .and_modify(|worst: &mut f64| *worst = worst.min(slack))
-                .or_insert(slack);
+            let worst = slacks.entry(words[0].replace('\\', "")).or_insert(slack);
+            *worst = worst.min(slack);
         }
         slacks
     }
+}
+
+/// The command that lists every endpoint. OpenSTA has renamed its option since 2.0.
+fn report_ends(path_delay: &str) -> String {
+    let count = "[expr {[string match 2.* [sta::version]] ? {-group_count} : {-group_path_count}}]";
+    format!("report_checks -path_delay {path_delay} {count} 100000 -format end -digits 5")
 }
 
 #[track_caller]

@@ -101,7 +101,7 @@ fn parse(log: &str) -> Result<Timing, String> {
                 let worst = slacks.entry(endpoint.to_owned()).or_insert(slack);
                 *worst = worst.min(slack);
             }
-            _ if is_reading_written && !line.contains("deprecated") => {
+            _ if is_reading_written && !line.contains("deprecated") && !line.starts_with("truedelay:") => {
                 timing.complaints.push(line.to_owned())
             }
             _ => {}
