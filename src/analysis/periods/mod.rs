@@ -1,0 +1,133 @@
+//! Each clock's slack, and the shortest period at which it is safe.
+//!
+//! The slack of most checks grows in proportion to the period, so their shortest period follows
+//! from the slack. The others are timed again at trial periods.
+
+mod family;
+mod scale;
+mod trials;
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
+use super::Solved;
+use super::goals::{Goals, PathGroup};
+use super::request::{Request, Wanted};
+use super::result::{Bounds, ClockSummary};
+use super::schedule;
+use crate::base::error::Result;
+use crate::base::index::ids;
+use crate::base::time::Time;
+use crate::design::constraints::{ClockId, Mode};
+use crate::timing::checks::CheckId;
+use crate::timing::{Sta, Timer};
+use family::Family;
+use scale::Scale;
+use trials::Trials;
+
+/// Which slack decides whether a check is met.
+#[derive(Clone, Copy, PartialEq)]
+enum Judge {
+    Sta,
+    Signoff,
+}
+
+/// How far a family's periods can shrink. `None` if no period meets timing, or none matters.
+#[derive(Clone, Copy, Default)]
+struct Shortest {
+    sta: Option<Scale>,
+    signoff: Option<Scale>,
+}
+
+impl Solved<'_> {
+    pub(super) fn clocks(&self) -> Vec<ClockSummary> {
+        self.clock_summaries().unwrap_or_default()
+    }
+
+    /// Every clock in the order of its creation, then the paths that no clock captures.
+    pub(super) fn clock_summaries(&self) -> Result<Vec<ClockSummary>> {
+        let constraints = &self.timer.constraints;
+        if constraints.mode == Mode::Free {
+            return Ok(Vec::new());
+        }
+        let mut shortest = vec![Shortest::default(); constraints.clocks.len()];
+        for family in Family::all(self.timer, self.sta) {
+            let found = self.shortest(&family)?;
+            family.clocks.iter().for_each(|&clock| shortest[clock] = found);
+        }
+        let clocks = ids::<ClockId>(shortest.len()).map(|clock| self.clock(Some(clock), shortest[clock]));
+        let has_unclocked = self.goals.by_clock.iter().any(|group| group.clock.is_none());
+        Ok(clocks.chain(has_unclocked.then(|| self.clock(None, Shortest::default()))).collect())
+    }
+
+    fn clock(&self, id: Option<ClockId>, shortest: Shortest) -> ClockSummary {
+        let clock = id.map(|id| &self.timer.constraints.clocks[id]);
+        let group = self.goals.by_clock.iter().find(|group| group.clock == id);
+        let period = clock.map(|clock| clock.period);
+        ClockSummary {
+            name: clock.map_or("(no clock)".to_owned(), |clock| clock.name.clone()),
+            period,
+            lateness: self.bounds.figures(group.map_or(&[], |group| &group.checks)),
+            sta_period: shortest.sta.zip(period).map(|(scale, period)| scale.of(period)),
+            true_period: shortest.signoff.zip(period).map(|(scale, period)| scale.of(period)),
+        }
+    }
+
+    fn shortest(&self, family: &Family) -> Result<Shortest> {
+        let trials = |judge| Trials { solved: self, family, judge };
+        let sta = trials(Judge::Sta).shortest_from(self.proportional_limit(family, Judge::Sta)?, None)?;
+        let least = self.proportional_limit(family, Judge::Signoff)?;
+        Ok(Shortest { sta, signoff: trials(Judge::Signoff).shortest_from(least, sta)? })
+    }
+
+    /// The scale at which the proportional checks have no slack left. A half-cycle path gains only
+    /// half of a longer period, so the worst slack need not be the one that decides.
+    fn proportional_limit(&self, family: &Family, judge: Judge) -> Result<Scale> {
+        let mut by_relation: BTreeMap<Time, Vec<CheckId>> = BTreeMap::new();
+        for &id in &family.proportional {
+            by_relation.entry(self.sta.checks[id].required.relation).or_default().push(id);
+        }
+        let mut classes: Vec<(Time, Vec<CheckId>)> = by_relation.into_iter().collect();
+        classes.sort_by_cached_key(|(relation, checks)| {
+            let known = self.known(checks, judge);
+            Reverse([known.upper, known.lower].map(|lateness| Scale::that_absorbs(lateness, *relation)))
+        });
+        let mut limit = Scale::ZERO;
+        for (relation, checks) in classes {
+            let known = self.known(&checks, judge);
+            if Scale::that_absorbs(known.upper, relation) > limit {
+                limit = limit.max(Scale::that_absorbs(self.tightened(checks, known)?, relation));
+            }
+        }
+        Ok(limit)
+    }
+
+    /// What is known of the worst lateness of some checks at the given periods.
+    fn known(&self, checks: &[CheckId], judge: Judge) -> Bounds {
+        let sta = self.bounds.figures(checks).sta;
+        if judge == Judge::Sta { Bounds { lower: sta, upper: sta } } else { self.proved(checks) }
+    }
+
+    /// The proved lateness of checks that the search passed over, since their slack is not the worst.
+    fn tightened(&self, checks: Vec<CheckId>, known: Bounds) -> Result<Time> {
+        let was_cut_short = self.bounds.halt.is_some() || self.request.verdict_only;
+        if was_cut_short || known.within(self.request.tolerance) {
+            return Ok(known.upper);
+        }
+        let request = Request { verdict_only: false, ..self.side_request() };
+        Ok(known.upper.min(worst_lateness(self.timer, self.sta, checks, &request)?))
+    }
+
+    /// A request for a verdict alone, within the limits of the run.
+    fn side_request(&self) -> Request {
+        let settings = self.request.settings.clone();
+        Request { settings, verdict_only: true, wanted: Wanted::default(), ..*self.request }
+    }
+}
+
+/// Proves a bound on the worst lateness of some checks, in the sign-off model.
+fn worst_lateness(timer: &Timer, sta: &Sta, checks: Vec<CheckId>, request: &Request) -> Result<Time> {
+    let by_clock = vec![PathGroup { clock: None, checks: checks.clone() }];
+    let goals = Goals { all: checks, by_clock, by_endpoint: Vec::new() };
+    Ok(schedule::solve(timer, sta, &goals, request)?.of(request.signoff, &goals.all).upper)
+}
