@@ -31,6 +31,9 @@ pub struct Constraints {
     /// Every command for an exception, in the files' order.
     pub exception_commands: Vec<ExceptionCommand>,
     pub unmatched: Vec<Unmatched>,
+    /// The nets that `--reset` declares, each with its active value. STA ignores them.
+    #[allow(dead_code)]
+    pub resets: FxHashMap<NetId, bool>,
     /// The picoseconds in a bare time in SDC that is read after these files. `None` without SDC or units.
     #[allow(dead_code)]
     pub time_unit: Option<f64>,
