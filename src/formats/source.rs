@@ -193,7 +193,9 @@ fn unzip(zipped: &[u8]) -> Result<Vec<u8>, String> {
     let damaged = |cause: io::Error| {
         format!("the gzip data is damaged or cut short ({cause}); fetch or write it again")
     };
-    let mut bytes = Vec::new();
+    // The last four bytes state the size, which saves growing the buffer. They may be wrong.
+    let stated = zipped.last_chunk().map_or(0, |&size| u32::from_le_bytes(size));
+    let mut bytes = Vec::with_capacity(MODEST.min(stated.into()) as usize + 1);
     let mut decoder = MultiGzDecoder::new(zipped);
     decoder.by_ref().take(MODEST).read_to_end(&mut bytes).map_err(damaged)?;
     let rest = io::copy(&mut decoder.take(limits::FILE_BYTES), &mut io::sink()).map_err(damaged)?;

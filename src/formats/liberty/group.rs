@@ -3,33 +3,39 @@
 use liberty_parse::Value;
 use liberty_parse::ast::{GroupItem, LibertyAst};
 
-use super::tidy::{LINE, TEXT_MARK};
+use super::tidy::{NumberList, TEXT_MARK, Tidy};
+use super::vocabulary::is_read_attribute;
 use crate::base::error::{Error, Result, excerpt};
 use crate::formats::expression::{Expression, Syntax};
 
-/// Parses the tidy text of one group.
-pub fn parse(file: &str, line: usize, tidy: &str) -> Result<GroupItem> {
-    let parsed = LibertyAst::from_string(tidy).ok().and_then(|mut tree| tree.0.pop());
-    parsed.ok_or_else(|| {
-        Error::at_line(file, line, "this group is not valid Liberty; check its numbers and brackets")
-    })
+/// Parses the tidy text of the group at a line of a file, and hands it to `read`.
+pub fn parse<T>(file: &str, line: usize, tidy: &Tidy, read: impl FnOnce(Group) -> Result<T>) -> Result<T> {
+    let tree = LibertyAst::from_string(&tidy.text).ok();
+    let group = tree.as_ref().and_then(|tree| Group::of(file, &tidy.lists, tree.0.last()?));
+    read(
+        group.ok_or_else(|| {
+            Error::at_line(file, line, "this group is not valid Liberty; check its brackets")
+        })?,
+    )
 }
 
+/// A Liberty group, such as `pin (A) { ... }`.
 #[derive(Clone, Copy)]
 pub struct Group<'a> {
     pub file: &'a str,
+    line: &'a str,
     pub kind: &'a str,
     /// The group's arguments, joined by commas.
     pub name: &'a str,
     items: &'a [GroupItem],
+    lists: &'a [NumberList<'a>],
 }
 
 impl<'a> Group<'a> {
-    pub fn of(file: &'a str, item: &'a GroupItem) -> Option<Self> {
-        match item {
-            GroupItem::Group(kind, name, items) => Some(Group { file, kind, name: unmarked(name), items }),
-            _ => None,
-        }
+    fn of(file: &'a str, lists: &'a [NumberList], item: &'a GroupItem) -> Option<Self> {
+        let GroupItem::Group(kind, head, items) = item else { return None };
+        let digits = head.bytes().take_while(u8::is_ascii_digit).count();
+        Some(Group { file, line: &head[..digits], kind, name: unmarked(&head[digits..]), items, lists })
     }
 
     pub fn names(self) -> impl Iterator<Item = &'a str> {
@@ -37,7 +43,7 @@ impl<'a> Group<'a> {
     }
 
     pub fn children(self) -> impl Iterator<Item = Group<'a>> {
-        self.items.iter().filter_map(move |item| Group::of(self.file, item))
+        self.items.iter().filter_map(move |item| Group::of(self.file, self.lists, item))
     }
 
     pub fn groups(self, kind: &'a str) -> impl Iterator<Item = Group<'a>> {
@@ -54,6 +60,7 @@ impl<'a> Group<'a> {
     }
 
     pub fn texts(self, name: &str) -> impl Iterator<Item = &'a str> + use<'a> {
+        debug_assert!(is_read_attribute(name), "`{name}` is not in the vocabulary");
         self.values(name).unwrap_or_default().iter().filter_map(|value| match value {
             Value::String(text) => Some(unmarked(text)),
             _ => None,
@@ -92,17 +99,21 @@ impl<'a> Group<'a> {
         self.text(name).map(parse).transpose()
     }
 
-    /// The lists of numbers in `values` or an index.
-    pub fn rows(self, name: &str) -> Option<Vec<&'a [f64]>> {
-        let row = |value: &'a Value| match value {
-            Value::FloatGroup(row) => Some(row.as_slice()),
-            _ => None,
+    /// The rows of numbers in `values` or an index. There are none if it is missing.
+    pub fn rows(self, name: &str) -> Result<Vec<Vec<f64>>> {
+        let Some([Value::FloatGroup(number)]) = self.values(name) else { return Ok(Vec::new()) };
+        let list = &self.lists[number[0] as usize];
+        let number = |word: &str| {
+            word.parse().ok().filter(|number: &f64| number.is_finite()).ok_or_else(|| {
+                let message = format!("{} in `{name}` is not a number; correct the table", excerpt(word));
+                Error::at_line(self.file, list.line, message)
+            })
         };
-        self.values(name)?.iter().map(row).collect()
+        list.rows.iter().map(|row| table_words(row).map(number).collect()).collect()
     }
 
     pub fn line(self) -> usize {
-        self.rows(LINE).and_then(|rows| rows.first()?.first().copied()).map_or(1, |line| line as usize)
+        self.line.parse().unwrap_or(1)
     }
 
     pub fn error(self, message: impl std::fmt::Display) -> Error {
@@ -114,6 +125,20 @@ fn unmarked(text: &str) -> &str {
     text.strip_prefix(TEXT_MARK).unwrap_or(text)
 }
 
+/// The numbers of a row, which may run over several lines.
+fn table_words(row: &str) -> impl Iterator<Item = &str> {
+    let is_gap = |byte: &u8| matches!(byte, b',' | b' ' | b'\t' | b'\n' | b'\\');
+    let mut rest = row;
+    std::iter::from_fn(move || {
+        let start = rest.bytes().take_while(is_gap).count();
+        let length = rest[start..].bytes().take_while(|byte| !is_gap(byte)).count();
+        let word = &rest[start..start + length];
+        rest = &rest[start + length..];
+        Some(word).filter(|word| !word.is_empty())
+    })
+}
+
+/// The names or numbers in a list.
 pub fn words(text: &str) -> impl Iterator<Item = &str> {
     text.split([',', ' ', '\t']).filter(|word| !word.is_empty())
 }

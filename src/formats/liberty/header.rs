@@ -43,7 +43,7 @@ impl Header {
         let capacitance = unit(library, "capacitive_load_unit", time::femtofarads, "(1, pf)")?;
         let default = |name: &str| library.number(name).map(|value| value.unwrap_or(0.0) * capacitance);
         let templates =
-            library.groups("lu_table_template").map(|it| (it.name.to_owned(), Template::read(it)));
+            library.groups("lu_table_template").map(|it| Ok((it.name.to_owned(), Template::read(it)?)));
         Ok(Header {
             name: library.name.to_owned(),
             time: unit(library, "time_unit", time::picoseconds, "\"1ns\"")?,
@@ -56,7 +56,7 @@ impl Header {
             default_input: default("default_input_pin_cap")?,
             default_output: default("default_output_pin_cap")?,
             default_inout: default("default_inout_pin_cap")?,
-            templates: templates.collect(),
+            templates: templates.collect::<Result<_>>()?,
         })
     }
 

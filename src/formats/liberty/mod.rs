@@ -7,10 +7,12 @@ mod group;
 mod header;
 mod pins;
 mod scaling;
+mod scanner;
 mod storage;
 mod tables;
 mod tidy;
 mod timing_type;
+mod vocabulary;
 
 use std::sync::{Arc, OnceLock};
 
@@ -20,7 +22,6 @@ use super::source::{Format, Source};
 use crate::base::error::{Error, Result};
 use crate::design::cell::Cell;
 use crate::design::thresholds::Thresholds;
-use group::Group;
 use header::Header;
 
 /// The libraries of one run.
@@ -57,7 +58,7 @@ impl Libraries {
         }
         for outline in outlines {
             let number = self.libraries.len() + 1;
-            let header = with_group(&source.name, 1, &outline.header, |group| Header::read(group, number))?;
+            let header = group::parse(&source.name, 1, &outline.header, |group| Header::read(group, number))?;
             let mut by_name: FxHashMap<String, Vec<usize>> = FxHashMap::default();
             for (index, cell) in outline.cells.iter().enumerate() {
                 by_name.entry(cell.name.clone()).or_default().push(index);
@@ -141,7 +142,7 @@ impl Library {
         self.refuse_scaled(&located.name)?;
         let text = tidy::cell(&self.source, located.place)?;
         let cell =
-            with_group(&self.source.name, located.place.line, &text, |it| cell::read(&self.header, it))?;
+            group::parse(&self.source.name, located.place.line, &text, |it| cell::read(&self.header, it))?;
         Ok(parsed.get_or_init(|| Arc::new(cell)).clone())
     }
 
@@ -157,9 +158,4 @@ impl Library {
             None => Ok(()),
         }
     }
-}
-
-fn with_group<T>(file: &str, line: usize, tidy: &str, read: impl FnOnce(Group) -> Result<T>) -> Result<T> {
-    let tree = group::parse(file, line, tidy)?;
-    read(Group::of(file, &tree).ok_or_else(|| Error::internal("liberty-parse gave no group"))?)
 }

@@ -25,15 +25,14 @@ pub struct Scales {
 }
 
 impl Template {
-    pub fn read(group: Group) -> Template {
-        let axis = |number: usize| {
-            let variable = group.text(&format!("variable_{number}"))?.to_owned();
-            Some(TemplateAxis {
-                variable,
-                points: group.rows(&format!("index_{number}")).unwrap_or_default().concat(),
-            })
-        };
-        Template { axes: (1..=3).map_while(axis).collect() }
+    pub fn read(group: Group) -> Result<Template> {
+        let mut axes = Vec::new();
+        for number in 1..=3 {
+            let Some(variable) = group.text(&format!("variable_{number}")) else { break };
+            let points = group.rows(&format!("index_{number}"))?.concat();
+            axes.push(TemplateAxis { variable: variable.to_owned(), points });
+        }
+        Ok(Template { axes })
     }
 
     /// Reads a table, and puts its axes in the order that [`Table`] has.
@@ -55,7 +54,8 @@ impl Template {
                     )));
                 }
             };
-            let points = group.rows(index).map_or_else(|| points.clone(), |rows| rows.concat());
+            let own = group.rows(index)?.concat();
+            let points = if own.is_empty() { points } else { &own };
             if order.contains(&axis) || points.is_empty() || !points.is_sorted_by(|a, b| a < b) {
                 return Err(group.error(format_args!(
                     "{index} is missing, repeats a variable or does not increase; correct the table"
@@ -74,7 +74,7 @@ impl Template {
 
 /// The `count` numbers of a table: in rows of `width`, in one row, or one to a row.
 fn values(group: Group, count: usize, width: usize) -> Result<Vec<f64>> {
-    let rows = group.rows("values").unwrap_or_default();
+    let rows = group.rows("values")?;
     let listed = rows.concat();
     let has_rows_of = |length: usize| rows.iter().all(|row| row.len() == length);
     if listed.len() == count && [width, count, 1].into_iter().any(has_rows_of) {

@@ -4,55 +4,36 @@
 //! each group its line number, and drops what timing does not need. Cells are only located, and
 //! are tidied when they are asked for, so an unused cell costs one scan for its closing brace.
 
+use std::borrow::Cow;
 use std::fmt::Write;
 
-use crate::base::error::{Error, Result, excerpt};
-use crate::base::limits;
+use super::scanner::{Place, Scanner};
+use super::vocabulary::{is_read_attribute, is_read_group};
+use crate::base::error::Result;
 use crate::formats::source::Source;
 
 /// Starts every text value, so that the crate never takes a name such as `INF` for a number.
 pub const TEXT_MARK: char = '=';
-/// The attribute that holds a group's line in the user's file.
-pub const LINE: &str = "source_line";
 
-const GROUPS: [&str; 24] = [
-    "library",
-    "operating_conditions",
-    "scaling_factors",
-    "lu_table_template",
-    "type",
-    "cell",
-    "pin",
-    "bus",
-    "bundle",
-    "pg_pin",
-    "ff",
-    "ff_bank",
-    "latch",
-    "latch_bank",
-    "statetable",
-    "timing",
-    "cell_rise",
-    "cell_fall",
-    "rise_transition",
-    "fall_transition",
-    "rise_constraint",
-    "fall_constraint",
-    "rise_propagation",
-    "fall_propagation",
-];
-
-/// Where a cell's group starts.
-#[derive(Clone, Copy, Debug)]
-pub struct Place {
-    offset: usize,
-    pub line: usize,
+/// One group in the crate's dialect. The name of each group in it is `LINE=ARGUMENTS`.
+#[derive(Default)]
+pub struct Tidy<'a> {
+    pub text: String,
+    /// Most of a library is tables. They stay where they are, and the text has their numbers in
+    /// this list.
+    pub lists: Vec<NumberList<'a>>,
 }
 
-/// The tidy text of one `library` group without its cells, and where those are.
+/// The value of a `values` or `index_N` attribute.
+pub struct NumberList<'a> {
+    pub line: usize,
+    pub rows: Vec<Cow<'a, str>>,
+}
+
+/// One `library` group without its cells, and where those are.
 #[derive(Default)]
-pub struct Outline {
-    pub header: String,
+pub struct Outline<'a> {
+    pub header: Tidy<'a>,
     pub cells: Vec<Located>,
     pub scaled_cells: Vec<Located>,
 }
@@ -64,291 +45,111 @@ pub struct Located {
     pub place: Place,
 }
 
-pub fn outlines(source: &Source) -> Result<Vec<Outline>> {
-    let mut tidier = Tidier::new(source, Place { offset: 0, line: 1 });
+/// The libraries of a file.
+pub fn outlines(source: &Source) -> Result<Vec<Outline<'_>>> {
+    let mut tidier = Tidier { scanner: Scanner::new(source, Place::START), out: Outline::default() };
     let mut outlines = Vec::new();
-    while tidier.skip_separators()? {
-        if !tidier.rest().starts_with("library") {
-            return Err(tidier.unexpected("`library (name) {`"));
+    while tidier.scanner.skip_separators()? {
+        if !tidier.scanner.rest().starts_with("library") {
+            return Err(tidier.scanner.unexpected("`library (name) {`"));
         }
         tidier.statement(0)?;
-        outlines
-            .push(Outline { header: std::mem::take(&mut tidier.out), ..std::mem::take(&mut tidier.found) });
+        outlines.push(std::mem::take(&mut tidier.out));
     }
     Ok(outlines)
 }
 
-pub fn cell(source: &Source, place: Place) -> Result<String> {
-    let mut tidier = Tidier::new(source, place);
+/// The cell at a place that [`outlines`] gave.
+pub fn cell(source: &Source, place: Place) -> Result<Tidy<'_>> {
+    let mut tidier = Tidier { scanner: Scanner::new(source, place), out: Outline::default() };
     tidier.statement(0)?;
-    Ok(tidier.out)
+    Ok(tidier.out.header)
 }
 
 struct Tidier<'a> {
-    source: &'a Source,
-    at: usize,
-    /// The line of an offset at or before `at`.
-    counted: Place,
-    out: String,
-    /// The cells passed so far.
-    found: Outline,
+    scanner: Scanner<'a>,
+    out: Outline<'a>,
+}
+
+/// An attribute, or the head of a group.
+struct Statement<'a> {
+    name: &'a str,
+    arguments: Vec<Cow<'a, str>>,
+    start: Place,
 }
 
 impl<'a> Tidier<'a> {
-    fn new(source: &'a Source, start: Place) -> Self {
-        Self { source, at: start.offset, counted: start, out: String::new(), found: Outline::default() }
-    }
-
-    fn rest(&self) -> &'a str {
-        &self.source.text[self.at..]
-    }
-
-    fn peek(&self) -> Option<u8> {
-        self.source.text.as_bytes().get(self.at).copied()
-    }
-
-    fn place(&mut self) -> Place {
-        let between = &self.source.text.as_bytes()[self.counted.offset..self.at];
-        self.counted =
-            Place { offset: self.at, line: self.counted.line + memchr::memchr_iter(b'\n', between).count() };
-        self.counted
-    }
-
-    fn fail(&self, message: impl std::fmt::Display) -> Error {
-        self.source.error_at(self.at, message)
-    }
-
-    fn unexpected(&self, wanted: &str) -> Error {
-        match self.rest().lines().next() {
-            Some(found) => self.fail(format_args!(
-                "expected {wanted} but found {}; correct the Liberty syntax",
-                excerpt(found)
-            )),
-            None => self.fail(format_args!("the file ends before {wanted}; check that it is whole")),
-        }
-    }
-
-    /// Skips one comment, if one starts here.
-    fn comment(&mut self) -> Result<bool> {
-        let rest = self.rest();
-        if let Some(body) = rest.strip_prefix("/*") {
-            self.at +=
-                4 + body.find("*/").ok_or_else(|| self.fail("a comment is not closed; end it with */"))?;
-        } else if rest.starts_with("//") {
-            self.at += rest.find('\n').unwrap_or(rest.len());
-        } else {
-            return Ok(false);
-        }
-        Ok(true)
-    }
-
-    /// Skips space, backslashes and comments.
-    fn skip(&mut self) -> Result<()> {
-        loop {
-            let rest =
-                self.rest().trim_start_matches(|c: char| c.is_whitespace() || c == '\\' || c == '\u{feff}');
-            self.at = self.source.text.len() - rest.len();
-            if !self.comment()? {
-                return Ok(());
-            }
-        }
-    }
-
-    /// Skips semicolons too, and says whether anything follows.
-    fn skip_separators(&mut self) -> Result<bool> {
-        self.skip()?;
-        while self.peek() == Some(b';') {
-            self.at += 1;
-            self.skip()?;
-        }
-        Ok(self.peek().is_some())
-    }
-
-    fn string(&mut self) -> Result<&'a str> {
-        let body = &self.rest()[1..];
-        let closes = |&end: &usize| !body[..end].ends_with('\\') || body[..end].ends_with("\\\\");
-        let end = memchr::memchr_iter(b'"', body.as_bytes()).find(closes);
-        let end = end.ok_or_else(|| {
-            self.fail("a string is not closed; end it with \", or check that the file is whole")
-        })?;
-        self.at += end + 2;
-        Ok(&body[..end])
-    }
-
     fn statement(&mut self, depth: usize) -> Result<()> {
-        let (start, rest) = (self.place(), self.rest());
-        let name = &rest
-            [..rest.find(|c: char| !c.is_ascii_alphanumeric() && !"_.-".contains(c)).unwrap_or(rest.len())];
-        if name.is_empty() {
-            return Err(self.unexpected("an attribute or a group"));
-        }
-        self.at += name.len();
-        self.skip()?;
-        let arguments = match self.peek() {
-            Some(b':' | b'=') if depth > 0 => vec![self.value()?],
-            Some(b'(') => self.arguments()?,
-            _ => return Err(self.unexpected("`:` or `(`")),
+        let scanner = &mut self.scanner;
+        let start = scanner.place();
+        let name = scanner.name()?;
+        scanner.skip()?;
+        let arguments = if depth > 0 && (scanner.eat(b':') || scanner.eat(b'=')) {
+            vec![scanner.value()?]
+        } else if scanner.eat(b'(') {
+            scanner.arguments()?
+        } else {
+            return Err(scanner.unexpected("`:` or `(`"));
         };
-        self.skip()?;
-        if self.peek() != Some(b'{') {
-            return if depth == 0 {
-                Err(self.unexpected("`{`"))
-            } else {
-                self.attribute(name, &arguments, start)
-            };
+        scanner.skip()?;
+        let statement = Statement { name, arguments, start };
+        match scanner.eat(b'{') {
+            true => self.group(statement, depth),
+            false if depth == 0 => Err(scanner.unexpected("`{`")),
+            false => self.attribute(statement),
         }
-        self.at += 1;
-        let located = || Located { name: arguments.join(","), place: start };
-        match name {
-            "cell" if depth > 0 => self.found.cells.push(located()),
-            "scaled_cell" => self.found.scaled_cells.push(located()),
-            _ => {}
+    }
+
+    /// Recurses once for each level of groups, and so at most `limits::NESTING` deep.
+    fn group(&mut self, Statement { name, arguments, start }: Statement<'a>, depth: usize) -> Result<()> {
+        let joined = || arguments.iter().map(|argument| clean(argument)).collect::<Vec<_>>().join(",");
+        let is_inner_cell = depth > 0 && name == "cell";
+        if is_inner_cell {
+            self.out.cells.push(Located { name: joined(), place: start });
+        } else if name == "scaled_cell" {
+            self.out.scaled_cells.push(Located { name: joined(), place: start });
         }
-        if !GROUPS.contains(&name) || (depth > 0 && name == "cell") {
-            return self.skip_group(name, start, depth);
+        if is_inner_cell || !is_read_group(name) {
+            return self.scanner.skip_group(name, start, depth);
         }
-        self.check_depth(depth)?;
-        _ = write!(self.out, "{name}(\"{TEXT_MARK}{}\"){{{LINE}:\"{}\";", arguments.join(","), start.line);
-        while self.skip_separators()? {
-            if self.peek() == Some(b'}') {
-                self.at += 1;
-                self.out.push('}');
+        self.scanner.check_depth(depth)?;
+        _ = write!(self.out.header.text, "{name}(\"{}{TEXT_MARK}{}\"){{", start.line, joined());
+        while self.scanner.skip_separators()? {
+            if self.scanner.eat(b'}') {
+                self.out.header.text.push('}');
                 return Ok(());
             }
             self.statement(depth + 1)?;
         }
-        Err(self.unclosed(name, start))
+        Err(self.scanner.unclosed(name, start))
     }
 
-    fn check_depth(&self, depth: usize) -> Result<()> {
-        match depth < limits::NESTING {
-            true => Ok(()),
-            false => Err(self.fail(format_args!(
-                "groups nest past the limit of {}; check for missing `}}`",
-                limits::NESTING
-            ))),
-        }
-    }
-
-    fn unclosed(&self, name: &str, start: Place) -> Error {
-        let message = format!(
-            "the {} group that opens here is not closed; check that the file is whole",
-            excerpt(name)
-        );
-        Error::at_line(&self.source.name, start.line, message)
-    }
-
-    fn skip_group(&mut self, name: &str, start: Place, depth: usize) -> Result<()> {
-        let mut open = 1;
-        while open > 0 {
-            let next = self.rest().bytes().position(|byte| matches!(byte, b'{' | b'}' | b'"' | b'/'));
-            self.at += next.ok_or_else(|| self.unclosed(name, start))?;
-            match self.peek() {
-                Some(b'"') => _ = self.string()?,
-                Some(b'/') if self.comment()? => {}
-                byte => {
-                    open = open + usize::from(byte == Some(b'{')) - usize::from(byte == Some(b'}'));
-                    self.check_depth(depth + open)?;
-                    self.at += 1;
-                }
+    fn attribute(&mut self, Statement { name, arguments, start }: Statement<'a>) -> Result<()> {
+        let Tidy { text, lists } = &mut self.out.header;
+        match (name, &arguments[..]) {
+            ("include_file", _) => {
+                return Err(self.scanner.fail_at(start, "include_file is not supported; paste the file in"));
+            }
+            ("values" | "index_1" | "index_2" | "index_3", _) => {
+                _ = write!(text, "{name}:\"{}\";", lists.len());
+                lists.push(NumberList { line: start.line, rows: arguments });
+            }
+            _ if !is_read_attribute(name) => {}
+            (_, [value]) => _ = write!(text, "{name}:\"{TEXT_MARK}{}\";", clean(value)),
+            _ => {
+                let quoted: Vec<String> =
+                    arguments.iter().map(|it| format!("\"{TEXT_MARK}{}\"", clean(it))).collect();
+                _ = write!(text, "{name}({});", quoted.join(","));
             }
         }
-        Ok(())
-    }
-
-    /// The value after `:`. Without a semicolon it ends with its quotes, or with its line.
-    fn value(&mut self) -> Result<String> {
-        self.at += 1;
-        self.skip()?;
-        if self.peek() == Some(b'"') {
-            return Ok(clean(self.string()?));
-        }
-        let mut value = String::new();
-        while let Some(c) = self.rest().chars().next() {
-            let open = || value.trim_end().ends_with(['\\', '&', '|', '+', '*', '^', '(', '!']);
-            if matches!(c, ';' | '}' | '{') || (c == '\n' && !open() && !self.line_continues()) {
-                break;
-            } else if c == ':' && !value.contains('[') {
-                // The last word names the next attribute, so a semicolon is missing on this line.
-                let kept =
-                    value.trim_end().rfind(char::is_whitespace).ok_or_else(|| self.unexpected("`;`"))?;
-                self.at = self.source.text[..self.at].trim_end().len();
-                self.at = self.source.text[..self.at]
-                    .trim_end_matches(|c: char| c.is_ascii_alphanumeric() || c == '_')
-                    .len();
-                value.truncate(kept);
-                break;
-            } else if !self.comment()? {
-                value.push(c);
-                self.at += c.len_utf8();
-            }
-        }
-        Ok(clean(&value))
-    }
-
-    /// Whether the next line starts with an operator, and so belongs to this expression.
-    fn line_continues(&self) -> bool {
-        self.rest().trim_start().starts_with(['&', '|', '+', '*', '^', ')'])
-    }
-
-    fn arguments(&mut self) -> Result<Vec<String>> {
-        self.at += 1;
-        let (mut arguments, mut word, mut open) = (Vec::new(), String::new(), 0usize);
-        loop {
-            match self.rest().chars().next() {
-                None | Some('{' | '}' | ';') => return Err(self.unexpected("`)`")),
-                Some('"') => arguments.push(clean(self.string()?)),
-                Some('/') if self.comment()? => {}
-                Some(c @ (',' | ')')) if open == 0 => {
-                    self.at += 1;
-                    arguments.extend(Some(clean(&std::mem::take(&mut word))).filter(|word| !word.is_empty()));
-                    if c == ')' {
-                        return Ok(arguments);
-                    }
-                }
-                Some(c) => {
-                    open = open + usize::from(c == '(') - usize::from(c == ')');
-                    word.push(c);
-                    self.at += c.len_utf8();
-                }
-            }
-        }
-    }
-
-    /// Writes any attribute as a complex one. Lists of numbers go unmarked, for the crate to parse.
-    fn attribute(&mut self, name: &str, values: &[String], start: Place) -> Result<()> {
-        if !name.starts_with(|c: char| c.is_ascii_alphabetic()) || name.contains(['.', '-']) || name == LINE {
-            return Ok(());
-        }
-        if name == "include_file" {
-            return Err(Error::at_line(
-                &self.source.name,
-                start.line,
-                "include_file is not supported; paste the file in",
-            ));
-        }
-        let mut quoted = Vec::new();
-        for value in values {
-            if name == "values" || name.starts_with("index_") {
-                let numbers: Vec<&str> =
-                    value.split([',', ' ', '\t']).filter(|word| !word.is_empty()).collect();
-                if let Some(bad) =
-                    numbers.iter().find(|word| word.len() > 64 || !word.parse().is_ok_and(f64::is_finite))
-                {
-                    let message = format!("{} in `{name}` is not a number; correct the table", excerpt(bad));
-                    return Err(Error::at_line(&self.source.name, start.line, message));
-                }
-                quoted.push(format!("\"{}\"", numbers.join(",")));
-            } else {
-                quoted.push(format!("\"{TEXT_MARK}{value}\""));
-            }
-        }
-        _ = write!(self.out, "{name}({});", quoted.join(","));
         Ok(())
     }
 }
 
 /// A value on one line, without quotes or backslashes.
-fn clean(text: &str) -> String {
-    text.replace('\n', " ").replace(['\\', '"'], "").trim().to_owned()
+fn clean(text: &str) -> Cow<'_, str> {
+    match text.contains(['\n', '\\', '"']) {
+        true => text.replace('\n', " ").replace(['\\', '"'], "").trim().to_owned().into(),
+        false => text.trim().into(),
+    }
 }
