@@ -128,6 +128,7 @@ pub struct Formal {
 }
 
 /// An instance of a cell or a module.
+#[derive(Clone)]
 pub struct Instance {
     pub name: Arc<str>,
     pub kind: Symbol,

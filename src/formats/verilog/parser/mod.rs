@@ -1,15 +1,19 @@
 //! The statements of a netlist: module headers, declarations, `assign` and instances.
 
+mod declarations;
+mod instances;
+
 use std::sync::Arc;
 
 use super::Failure;
-use super::body::{Assignment, Body, Budget, HeaderEntry, WireId};
-use super::expressions::{expression, range};
+use super::body::{Assignment, Body, Budget, HeaderEntry};
+use super::expressions::expression;
 use super::lexer::{Kind, Lexer};
-use crate::design::cell::Direction;
-use crate::formats::modules::{Connection, Element, Indices, Instance, Module, SourceLines, Symbols};
+use crate::formats::modules::{Connection, Module, SourceLines, Symbols};
 use crate::formats::source::Source;
+use declarations::{NetType, direction_of, is_net_type};
 
+/// Reads the modules of one file.
 pub struct Parser<'a, 'b> {
     source: &'a Source,
     file: Arc<str>,
@@ -28,35 +32,18 @@ pub struct Parsed<'a> {
     pub stray_bits: Vec<String>,
 }
 
-/// What a declaration says of each name in it.
-#[derive(Clone, Copy, Default)]
-struct NetType {
-    direction: Option<Direction>,
-    supply: Option<bool>,
-    indices: Option<Indices>,
-    /// Whether `= value` is a first value, and no `assign`.
-    is_variable: bool,
-}
-
-fn direction_of(word: &str) -> Option<Direction> {
-    match word {
-        "input" => Some(Direction::Input),
-        "output" => Some(Direction::Output),
-        "inout" => Some(Direction::Inout),
-        _ => None,
-    }
-}
-
-fn is_net_type(word: &str) -> bool {
-    matches!(word, "wire" | "tri" | "tri0" | "tri1" | "uwire" | "reg" | "logic" | "supply0" | "supply1")
-}
-
 /// Keywords that start no statement of a netlist, and could be mistaken for the type of an instance.
+#[rustfmt::skip]
 fn is_other_keyword(word: &str) -> bool {
-    const KEYWORDS: &str = "always and begin buf bufif0 bufif1 case cmos else end event for function generate \
-        genvar if initial integer module nand nmos nor not notif0 notif1 or pmos pulldown pullup real task \
-        time tran tranif0 tranif1 triand trior trireg wand wor xnor xor";
-    word.len() <= "function".len() && KEYWORDS.split_ascii_whitespace().any(|keyword| keyword == word)
+    matches!(
+        word,
+        "always" | "begin" | "case" | "else" | "end" | "event" | "for" | "function" | "generate" | "genvar"
+            | "if" | "initial" | "integer" | "module" | "real" | "task" | "time"
+            | "and" | "buf" | "nand" | "nor" | "not" | "or" | "xnor" | "xor"
+            | "bufif0" | "bufif1" | "notif0" | "notif1" | "pulldown" | "pullup"
+            | "cmos" | "nmos" | "pmos" | "tran" | "tranif0" | "tranif1"
+            | "triand" | "trior" | "trireg" | "wand" | "wor"
+    )
 }
 
 impl<'a, 'b> Parser<'a, 'b> {
@@ -196,62 +183,6 @@ impl<'a, 'b> Parser<'a, 'b> {
         if self.lexer.eat(b'.')? { self.lexer.advance() } else { Ok(()) }
     }
 
-    /// Reads the part of a declaration that comes before its names.
-    fn net_type(&mut self) -> Result<NetType, Failure> {
-        let mut net_type = NetType::default();
-        loop {
-            match self.lexer.word() {
-                "signed" => self.body.has_signed = true,
-                "supply0" => net_type.supply = Some(false),
-                "supply1" => net_type.supply = Some(true),
-                "reg" | "logic" => net_type.is_variable = true,
-                word if is_net_type(word) || matches!(word, "scalared" | "vectored") => {}
-                word => match direction_of(word) {
-                    Some(direction) => net_type.direction = Some(direction),
-                    None => break,
-                },
-            }
-            self.lexer.advance()?;
-        }
-        net_type.indices = range(&mut self.lexer)?;
-        self.skip_delay()?;
-        Ok(net_type)
-    }
-
-    fn declaration(&mut self) -> Result<(), Failure> {
-        let net_type = self.net_type()?;
-        loop {
-            let wire = self.declare(net_type)?;
-            if !net_type.is_variable && self.lexer.eat(b'=')? {
-                let target = self.body.whole(wire);
-                let source = expression(&mut self.lexer, &mut self.body)?;
-                self.body.assignments.push(Assignment { target, source });
-            }
-            if !self.lexer.eat(b',')? {
-                return self.lexer.expect(b';');
-            }
-        }
-    }
-
-    /// Declares the name that is here. A port is often declared twice: `output y; wire y;`.
-    fn declare(&mut self, net_type: NetType) -> Result<WireId, Failure> {
-        fn merge<T: PartialEq>(known: &mut Option<T>, new: Option<T>) -> bool {
-            new.is_none_or(|new| known.replace(new).is_none_or(|old| Some(old) == *known))
-        }
-        let id = self.body.wire(self.lexer.name()?);
-        let wire = &mut self.body.declarations[id];
-        wire.is_declared = true;
-        let agrees = merge(&mut wire.direction, net_type.direction)
-            && merge(&mut wire.indices, net_type.indices)
-            && merge(&mut wire.supply, net_type.supply);
-        match agrees {
-            true => Ok(id),
-            false => {
-                Err(self.lexer.invalid(format_args!("`{}` is declared in two ways; keep one", wire.name)))
-            }
-        }
-    }
-
     fn assignments(&mut self) -> Result<(), Failure> {
         self.lexer.advance()?;
         self.skip_delay()?;
@@ -264,80 +195,5 @@ impl<'a, 'b> Parser<'a, 'b> {
                 return self.lexer.expect(b';');
             }
         }
-    }
-
-    /// Reads `TYPE #(...) a (...), b [3:0] (...);`.
-    fn instances(&mut self) -> Result<(), Failure> {
-        let source = self.lexer.attribute("src").and_then(|attribute| self.source_lines.read(attribute));
-        let kind = self.symbols.intern(self.lexer.name()?);
-        self.skip_delay()?;
-        loop {
-            let line = self.lexer.line;
-            let name = self.lexer.text;
-            if self.lexer.kind != Kind::End && !self.body.instance_names.insert(name) {
-                return Err(self
-                    .lexer
-                    .invalid(format_args!("a second instance is called `{name}`; rename it")));
-            }
-            self.lexer.name()?;
-            let array = range(&mut self.lexer)?;
-            let connections = self.connections()?;
-            let instance = |name: Arc<str>, element: Element| Instance {
-                name,
-                kind,
-                connections: connections.clone(),
-                line,
-                source: source.clone(),
-                sets_parameters: false,
-                element,
-            };
-            match array {
-                None => self.body.module.instances.push(instance(name.into(), Element::SINGLE)),
-                Some(indices) => {
-                    self.body
-                        .budget
-                        .spend(indices.width() * (name.len() + connections.len()) as u64, &self.lexer)?;
-                    let count = indices.width() as u32;
-                    self.body.module.instances.extend((0..count).map(|position| {
-                        let name = format!("{name}[{}]", indices.at(position.into()));
-                        instance(name.into(), Element { position, count })
-                    }));
-                }
-            }
-            if !self.lexer.eat(b',')? {
-                return self.lexer.expect(b';');
-            }
-        }
-    }
-
-    /// Reads the connections of one instance, and returns their part of the module's.
-    fn connections(&mut self) -> Result<std::ops::Range<u32>, Failure> {
-        let first = self.body.module.connections.len() as u32;
-        self.lexer.expect(b'(')?;
-        loop {
-            let connection = self.connection()?;
-            self.body.module.connections.push(connection);
-            if !self.lexer.eat(b',')? {
-                self.lexer.expect(b')')?;
-                return Ok(first..self.body.module.connections.len() as u32);
-            }
-        }
-    }
-
-    /// Reads `.A(n)`, `.A()`, `n`, or nothing.
-    fn connection(&mut self) -> Result<Connection, Failure> {
-        let mut port = None;
-        if self.lexer.eat(b'.')? {
-            port = Some(self.symbols.intern(self.lexer.name()?));
-            self.lexer.expect(b'(')?;
-        }
-        let bits = match self.lexer.kind {
-            Kind::Mark(b',' | b')') => 0..0,
-            _ => expression(&mut self.lexer, &mut self.body)?,
-        };
-        if port.is_some() {
-            self.lexer.expect(b')')?;
-        }
-        Ok(Connection { port, bits })
     }
 }
