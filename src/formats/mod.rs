@@ -11,5 +11,7 @@ pub mod sdc;
 pub mod sdf;
 mod signals;
 pub mod source;
+#[cfg(test)]
+mod tests;
 pub mod verilog;
 pub mod yosys;

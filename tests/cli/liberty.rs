@@ -1,5 +1,7 @@
 //! Liberty as vendors write it. Every delay here is in ps, so the right value can be read off.
 
+mod timing;
+
 use crate::support::*;
 
 /// A timing group from `related` with one delay for both edges.

@@ -1,5 +1,8 @@
 //! Netlist shapes that trip tools up. Delays are 1 for each gate.
 
+mod verilog;
+mod yosys;
+
 use serde_json::{Value, json};
 
 use crate::support::*;

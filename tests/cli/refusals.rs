@@ -124,7 +124,7 @@ fn a_facts_file_holds_facts_only() {
     }
     refuses("a.lp", &format!("{gate}gate_dealy(y,inv,2)."), &[":2:", "not a circuit fact"]);
     refuses("a.lp", &format!("{gate}gate_in(y,and,b)."), &[":2:", "two different types"]);
-    refuses("a.lp", "truedelay_facts(2).", &["newer truedelay"]);
+    refuses("a.lp", "truedelay_facts(3).", &["newer truedelay"]);
 }
 
 #[test]
