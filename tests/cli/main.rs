@@ -14,6 +14,7 @@ mod names;
 mod netlists;
 mod opensta;
 mod outputs;
+mod periods;
 mod refusals;
 mod saved_forms;
 mod sdc;

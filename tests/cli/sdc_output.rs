@@ -1,7 +1,6 @@
 //! The two SDC files, read by the real OpenSTA.
 
 mod no_more_than_proved;
-mod periods;
 
 use std::fmt::Write;
 
