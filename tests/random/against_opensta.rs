@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use crate::design::Design;
 use crate::differences::{self, Side};
 use crate::generator::{Reference, generate};
-use crate::opensta::{self, Job, Timing, Version};
+use crate::opensta::{Job, OpenSta, Timing, Version};
 use crate::seeds::{Campaign, Share};
 use crate::truedelay::{self, Slack};
 
@@ -28,7 +28,7 @@ struct Case {
     slacks: BTreeMap<String, Slack>,
     /// The written files that hold a command.
     written: Vec<&'static str>,
-    version: Version,
+    findings: Vec<String>,
 }
 
 #[test]
@@ -36,20 +36,14 @@ fn slacks_are_openstas_and_written_files_give_only_what_is_proved() {
     let mut campaign = Campaign::new(200);
     let mut with_false_paths = Share::of_seeds_that("have false paths written");
     let mut with_credits = Share::of_seeds_that("have credits written");
-    let version = opensta::version();
+    let programs = OpenSta::all();
     let seeds: Vec<u64> = campaign.seeds.clone().collect();
     for batch in seeds.chunks(BATCH) {
-        let cases: Vec<Case> =
-            batch.iter().filter_map(|&seed| Case::analyse(seed, version, &mut campaign)).collect();
-        let jobs: Vec<Job> = cases.iter().flat_map(Case::jobs).collect();
-        let mut timings = opensta::time(&jobs).into_iter();
-        for case in &cases {
-            let mut findings = case.findings(timings.by_ref().take(case.jobs().count()));
-            if !findings.is_empty() {
-                // OpenSTA can trip over what an earlier design left behind, so a fresh one decides.
-                findings = case.findings(case.jobs().flat_map(|job| opensta::time(&[job])));
-            }
-            campaign.record(case.seed, &findings);
+        let mut cases: Vec<Case> =
+            batch.iter().filter_map(|&seed| Case::analyse(seed, &mut campaign)).collect();
+        programs.iter().for_each(|opensta| time_all(opensta, &mut cases));
+        for case in cases {
+            campaign.record(case.seed, &case.findings);
             with_false_paths.count(case.written.contains(&FALSE_PATHS));
             with_credits.count(case.written.contains(&CREDITS));
         }
@@ -59,8 +53,22 @@ fn slacks_are_openstas_and_written_files_give_only_what_is_proved() {
     with_credits.assert_at_least(15);
 }
 
+/// Adds to each case what one OpenSTA finds.
+fn time_all(opensta: &OpenSta, cases: &mut [Case]) {
+    let jobs: Vec<Job> = cases.iter().flat_map(Case::jobs).collect();
+    let mut timings = opensta.time(&jobs).into_iter();
+    for case in cases {
+        let comparison = Comparison { case, version: opensta.version };
+        if !comparison.findings(timings.by_ref().take(case.jobs().count()).collect()).is_empty() {
+            // OpenSTA can trip over what an earlier design left behind, so a fresh one decides.
+            let findings = comparison.findings(case.jobs().flat_map(|job| opensta.time(&[job])).collect());
+            case.findings.extend(findings.iter().map(|finding| format!("{:?}: {finding}", opensta.version)));
+        }
+    }
+}
+
 impl Case {
-    fn analyse(seed: u64, version: Version, campaign: &mut Campaign) -> Option<Case> {
+    fn analyse(seed: u64, campaign: &mut Campaign) -> Option<Case> {
         let design = generate(seed, Reference::OpenSta);
         let folder = campaign.folder(seed);
         let options = ["--write-sdc", FALSE_PATHS, "--write-signoff-sdc", CREDITS];
@@ -68,7 +76,7 @@ impl Case {
         let slacks = slacks.map_err(|error| campaign.record(seed, &[error])).ok()?;
         let has_command = |file: &&str| fs::read_to_string(folder.join(file)).unwrap().contains("\nset_");
         let written = [FALSE_PATHS, CREDITS].into_iter().filter(has_command).collect();
-        Some(Case { seed, design, folder, slacks, written, version })
+        Some(Case { seed, design, folder, slacks, written, findings: Vec::new() })
     }
 
     /// The design alone, and then with each written file.
@@ -76,9 +84,16 @@ impl Case {
         let files = [None].into_iter().chain(self.written.iter().copied().map(Some));
         files.map(|written| Job { folder: self.folder.clone(), written })
     }
+}
 
-    fn findings(&self, timings: impl Iterator<Item = Result<Timing, String>>) -> Vec<String> {
-        let timings: Vec<_> = timings.collect();
+/// A case beside one version of OpenSTA.
+struct Comparison<'a> {
+    case: &'a Case,
+    version: Version,
+}
+
+impl Comparison<'_> {
+    fn findings(&self, timings: Vec<Result<Timing, String>>) -> Vec<String> {
         match timings.into_iter().collect::<Result<Vec<Timing>, String>>() {
             Ok(timings) => self.compare(&timings),
             Err(error) => vec![error],
@@ -88,7 +103,7 @@ impl Case {
     fn compare(&self, timings: &[Timing]) -> Vec<String> {
         let plain = &timings[0];
         let mut findings = self.sta_findings(plain);
-        for (file, timing) in self.written.iter().zip(&timings[1..]) {
+        for (file, timing) in self.case.written.iter().zip(&timings[1..]) {
             let all = [
                 self.setup_findings(file, plain, timing),
                 hold_findings(plain, timing),
@@ -100,9 +115,9 @@ impl Case {
     }
 
     fn sta_findings(&self, plain: &Timing) -> Vec<String> {
-        let names: BTreeSet<&String> = self.slacks.keys().chain(plain.setup.keys()).collect();
+        let names: BTreeSet<&String> = self.case.slacks.keys().chain(plain.setup.keys()).collect();
         let finding = |name: &String| {
-            let ours = self.slacks.get(name).map_or(f64::INFINITY, |slack| slack.sta);
+            let ours = self.case.slacks.get(name).map_or(f64::INFINITY, |slack| slack.sta);
             let theirs = slack_in(&plain.setup, name);
             let side = if ours > theirs { Side::MoreSlack } else { Side::LessSlack };
             let differs = (ours - theirs).abs() > AGREEMENT && !self.is_listed(name, side);
@@ -116,7 +131,7 @@ impl Case {
     fn setup_findings(&self, file: &str, plain: &Timing, written: &Timing) -> Vec<String> {
         let finding = |(name, &own): (&String, &f64)| {
             let given = slack_in(&written.setup, name);
-            let proved = self.slacks.get(name).map_or(own, |slack| slack.proved);
+            let proved = self.case.slacks.get(name).map_or(own, |slack| slack.proved);
             let is_excused = || file == FALSE_PATHS && self.is_listed(name, Side::LessSlack);
             let is_too_much = given > own.max(proved) + ROUNDING && !is_excused();
             is_too_much.then(|| format!("{name} has {given:.2} ps, but {proved:.2} is proved"))
@@ -125,7 +140,7 @@ impl Case {
     }
 
     fn is_listed(&self, endpoint: &str, side: Side) -> bool {
-        differences::allow(&self.design, endpoint, self.version, side)
+        differences::allow(&self.case.design, endpoint, self.version, side)
     }
 }
 

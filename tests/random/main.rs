@@ -6,7 +6,7 @@
 //! |---|---|
 //! | `TRUEDELAY_SEED`, `TRUEDELAY_SEEDS` | The first seed, and how many to run |
 //! | `TRUEDELAY_BINARY` | Another truedelay than this build |
-//! | `TRUEDELAY_STA` | Another OpenSTA than `sta` |
+//! | `TRUEDELAY_STA` | Another OpenSTA than `sta`, or several with `:` between them |
 
 mod against_opensta;
 mod against_simulation;

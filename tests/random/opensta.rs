@@ -24,7 +24,7 @@ proc time_one {folder more} {
 }
 "#;
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Version {
     /// Debian's 2.0.17.
     Old,
@@ -47,41 +47,49 @@ pub struct Timing {
     pub complaints: Vec<String>,
 }
 
-fn command() -> Command {
-    let mut command = Command::new(env::var_os("TRUEDELAY_STA").unwrap_or("sta".into()));
-    command.stdin(Stdio::null());
-    command
+/// One OpenSTA program.
+pub struct OpenSta {
+    program: PathBuf,
+    pub version: Version,
 }
 
-pub fn version() -> Version {
-    let output = command().arg("-version").output().expect("`make test` installs OpenSTA");
-    if output.stdout.starts_with(b"2.") { Version::Old } else { Version::Reference }
-}
-
-/// Times each job, or says what OpenSTA printed instead. A job that ends the process fails alone.
-pub fn time(jobs: &[Job]) -> Vec<Result<Timing, String>> {
-    let mut results = Vec::new();
-    while results.len() < jobs.len() {
-        let log = run(&jobs[results.len()..]);
-        let before = results.len();
-        results.extend(log.split("@ job\n").skip(1).map(parse));
-        assert!(results.len() > before, "OpenSTA does not start: {log}");
+impl OpenSta {
+    /// `sta`, or each program in `TRUEDELAY_STA`, which lists them as `PATH` does.
+    pub fn all() -> Vec<OpenSta> {
+        env::split_paths(&env::var_os("TRUEDELAY_STA").unwrap_or("sta".into())).map(OpenSta::at).collect()
     }
-    results
-}
 
-fn run(jobs: &[Job]) -> String {
-    let library = jobs[0].folder.join("cells.lib");
-    let mut script = format!("set sta_continue_on_error 1\nread_liberty {}\n{TIME_ONE}", braced(&library));
-    for job in jobs {
-        let call = format!("time_one {} {{{}}}", braced(&job.folder), job.written.unwrap_or_default());
-        script +=
-            &format!("puts {{@ job}}; flush stdout\nif {{[catch {{{call}}} error]}} {{ puts $error }}\n");
+    fn at(program: PathBuf) -> OpenSta {
+        let output = Command::new(&program).arg("-version").output().expect("`make test` installs OpenSTA");
+        let version = if output.stdout.starts_with(b"2.") { Version::Old } else { Version::Reference };
+        OpenSta { program, version }
     }
-    let file = jobs[0].folder.join("batch.tcl");
-    fs::write(&file, script).unwrap();
-    let output = command().args(["-no_init", "-no_splash", "-exit"]).arg(file).output().unwrap();
-    String::from_utf8_lossy(&output.stdout).into_owned()
+
+    /// Times each job, or says what OpenSTA printed instead. A job that ends the process fails alone.
+    pub fn time(&self, jobs: &[Job]) -> Vec<Result<Timing, String>> {
+        let mut results = Vec::new();
+        while results.len() < jobs.len() {
+            let log = self.run(&jobs[results.len()..]);
+            let before = results.len();
+            results.extend(log.split("@ job\n").skip(1).map(parse));
+            assert!(results.len() > before, "OpenSTA does not start: {log}");
+        }
+        results
+    }
+
+    fn run(&self, jobs: &[Job]) -> String {
+        let mut script = format!("read_liberty {}\n{TIME_ONE}", braced(&jobs[0].folder.join("cells.lib")));
+        for job in jobs {
+            let call = format!("time_one {} {{{}}}", braced(&job.folder), job.written.unwrap_or_default());
+            script +=
+                &format!("puts {{@ job}}; flush stdout\nif {{[catch {{{call}}} error]}} {{ puts $error }}\n");
+        }
+        let file = jobs[0].folder.join("batch.tcl");
+        fs::write(&file, script).unwrap();
+        let mut command = Command::new(&self.program);
+        command.args(["-no_init", "-no_splash", "-exit"]).arg(file).stdin(Stdio::null());
+        String::from_utf8_lossy(&command.output().unwrap().stdout).into_owned()
+    }
 }
 
 fn braced(path: &Path) -> String {

@@ -17,6 +17,12 @@ pub struct Path {
     pub changes: Vec<Change>,
 }
 
+impl Path {
+    fn end(&self) -> &Change {
+        &self.changes[self.changes.len() - 1]
+    }
+}
+
 /// A change at an endpoint, and how much later it could have been.
 pub struct Observation {
     pub slack: Ps,
@@ -48,18 +54,23 @@ impl<'a> Requirements<'a> {
 
     /// The timed change with the least slack at each endpoint that has one.
     pub fn worst_observations(&self) -> BTreeMap<Point, Observation> {
-        let worst = |&end: &Point| {
-            let observations = self.trace.at(end).filter_map(|change| self.observe(change));
-            Some((end, observations.min_by_key(|observation| observation.slack)?))
-        };
-        self.captures.keys().filter_map(worst).collect()
+        self.captures.keys().filter_map(|&end| Some((end, self.worst_at(end)?))).collect()
     }
 
-    fn observe(&self, change: &Change) -> Option<Observation> {
-        let path = self.path_to(change).filter(|path| !self.is_under_reset(change, path.launch))?;
-        let captures = self.captures[&change.point].iter();
-        let slack = captures.filter_map(|capture| self.slack(&path, change, capture)).min()?;
-        Some(Observation { slack, path })
+    fn worst_at(&self, end: Point) -> Option<Observation> {
+        let mut worst: Option<Observation> = None;
+        for change in self.trace.at(end) {
+            let Some(path) = self.path_to(change) else { continue };
+            let least = worst.as_ref().map_or(Ps::MAX, |worst| worst.slack);
+            let could_be_worst = self.slack(&path, change.edge).is_some_and(|slack| slack < least);
+            if could_be_worst
+                && !self.is_under_reset(change, path.launch)
+                && let Some(slack) = self.slack(&path, self.judged_edge(&path)).filter(|&slack| slack < least)
+            {
+                worst = Some(Observation { slack, path });
+            }
+        }
+        worst
     }
 
     fn captures_of(&self, point: Point) -> Vec<Capture> {
@@ -158,26 +169,57 @@ impl<'a> Requirements<'a> {
         })
     }
 
-    /// Side inputs hold only until their next launch, as the hold checks establish. So a change of a
-    /// single-cycle path that comes after that launch belongs to the next cycle.
-    fn slack(&self, path: &Path, change: &Change, capture: &Capture) -> Option<Ps> {
-        let period = self.design.constraints.clocks[path.launch.of.clock].period;
-        let is_single_cycle = self.allowance(path, capture)? <= period;
-        let overrun = if is_single_cycle { (change.time - path.launch.at) / period * period } else { 0 };
-        let next_launch = path.launch.at + overrun + period;
-        let edge = self.judged_edge(change, next_launch);
-        Some(self.deadline(path, edge, capture)? - (change.time - overrun))
+    /// The slack of a path's last change, if that is held to the limit for `edge`.
+    fn slack(&self, path: &Path, edge: Edge) -> Option<Ps> {
+        let change = path.end();
+        let period = self.period_of(path);
+        let against = |capture: &Capture| {
+            // Side inputs hold only until their next launch, as the hold checks establish. So a
+            // change of a single-cycle path that comes after that launch belongs to the next cycle.
+            let is_single_cycle = self.allowance(path, capture)? <= period;
+            let overrun = if is_single_cycle { (change.time - path.launch.at) / period * period } else { 0 };
+            Some(self.deadline(path, edge, capture)? - (change.time - overrun))
+        };
+        self.captures[&change.point].iter().filter_map(against).min()
     }
 
-    /// A register captures data that is stable from its setup time on. So a change that is taken
-    /// back soon, or may be, needs only the shorter of the two setup times.
-    fn judged_edge(&self, change: &Change, next_launch: Ps) -> Edge {
+    fn period_of(&self, path: &Path) -> Ps {
+        self.design.constraints.clocks[path.launch.of.clock].period
+    }
+
+    /// A register captures data that is stable from its own setup time on. So a change needs only
+    /// the shorter of the two setup times if it is taken back soon, or would have been but for the
+    /// next launch or a signal that is timed apart.
+    fn judged_edge(&self, path: &Path) -> Edge {
+        let change = path.end();
         let Point::Input { instance, input: DATA } = change.point else { return change.edge };
         let setup = self.design.netlist.instances[instance].setup;
         let horizon = change.time + setup.of(change.edge) - setup.least();
-        let stays = self.trace.last_by(change.point, horizon).is_some_and(|last| std::ptr::eq(last, change));
-        let is_final = stays && horizon < next_launch;
-        if is_final || horizon == change.time { change.edge } else { change.edge.opposite() }
+        let is_final = || {
+            self.trace.last_by(change.point, horizon).is_some_and(|last| last.time == change.time)
+                && horizon < path.launch.at + self.period_of(path)
+                && self.is_undisturbed(path, horizon)
+        };
+        if horizon == change.time || is_final() { change.edge } else { change.edge.opposite() }
+    }
+
+    /// Whether all that moves before the endpoint, up to `horizon`, is plainly timed from the same launch.
+    fn is_undisturbed(&self, path: &Path, horizon: Ps) -> bool {
+        let netlist = &self.design.netlist;
+        let gates = netlist
+            .cone(path.end().point)
+            .into_iter()
+            .filter(|&id| !netlist.instances[id].in_clock_tree && !netlist.instances[id].cell.is_register());
+        let pins = gates.flat_map(|instance| {
+            (0..netlist.instances[instance].inputs.len()).map(move |input| Point::Input { instance, input })
+        });
+        let mut changes = pins
+            .flat_map(|pin| self.trace.at(pin))
+            .filter(|change| (path.launch.at..=horizon).contains(&change.time));
+        let constraints = &self.design.constraints;
+        constraints.exceptions.is_empty()
+            && constraints.disabled.is_empty()
+            && changes.all(|change| self.path_to(change).is_some_and(|other| other.launch == path.launch))
     }
 
     fn deadline(&self, path: &Path, edge: Edge, capture: &Capture) -> Option<Ps> {
@@ -223,7 +265,7 @@ impl<'a> Requirements<'a> {
         };
         let mut ahead = path.changes.iter();
         exception.from.is_none_or(|from| ends_at(&from, &path.changes[0], path.launch.of))
-            && exception.to.is_none_or(|to| ends_at(&to, &path.changes[path.changes.len() - 1], capture.by))
+            && exception.to.is_none_or(|to| ends_at(&to, path.end(), capture.by))
             && exception.through.iter().all(|through| ahead.any(|change| self.selects(through, change)))
     }
 

@@ -10,7 +10,7 @@ use crate::design::{Edge, Ps};
 pub type ChangeId = usize;
 
 /// One edge of one clock, at its time in the waveform: before any latency.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Tick {
     pub of: ClockEdge,
     pub at: Ps,
