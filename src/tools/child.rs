@@ -2,8 +2,7 @@
 
 use std::io::{self, Read};
 use std::process::{self, ChildStdin, ChildStdout, Command, ExitStatus, Stdio};
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::thread;
+use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use super::Tool;
@@ -11,7 +10,7 @@ use crate::base::stop::{Halt, Stop};
 use crate::base::system;
 
 /// How often a running child's [`Stop`] is looked at.
-const POLL: Duration = Duration::from_millis(10);
+const POLL: Duration = Duration::from_millis(1);
 /// The bytes of a child's log that are kept.
 const LONGEST_LOG: u64 = 64 << 20;
 
@@ -33,6 +32,12 @@ pub struct Dialogue {
     pub output: ChildStdout,
 }
 
+/// A program that works by itself, while its log is collected.
+pub struct Running {
+    child: Child,
+    log: JoinHandle<String>,
+}
+
 /// A program that has run to its end.
 pub struct Finished {
     pub status: ExitStatus,
@@ -44,6 +49,29 @@ impl Drop for Child {
     fn drop(&mut self) {
         system::kill_group(self.0.id());
         _ = self.0.wait();
+    }
+}
+
+impl Running {
+    /// Waits for the program's end, or until `stop`.
+    pub fn finish(mut self, stop: &Stop) -> Result<Finished, Failure> {
+        loop {
+            if self.log.is_finished()
+                && let Some(status) = self.child.0.try_wait().map_err(|cause| Failure::lost(&cause))?
+            {
+                return Ok(Finished { status, log: self.log.join().unwrap_or_default() });
+            }
+            if let Some(halt) = stop.cause() {
+                return Err(Failure::Stopped(halt));
+            }
+            thread::sleep(POLL);
+        }
+    }
+}
+
+impl Failure {
+    fn lost(cause: &io::Error) -> Failure {
+        Failure::NotStarted(format!("it cannot be waited for: {cause}; do not ignore SIGCHLD"))
     }
 }
 
@@ -64,27 +92,17 @@ impl Tool {
     }
 
     /// Runs a command of this tool to its end, or until `stop`.
-    pub fn run(&self, mut command: Command, memory: Option<u64>, stop: &Stop) -> Result<Finished, Failure> {
+    pub fn run(&self, command: Command, memory: Option<u64>, stop: &Stop) -> Result<Finished, Failure> {
+        self.spawn(command, memory)?.finish(stop)
+    }
+
+    /// Starts a command of this tool in the background. It dies with the thread that calls this.
+    pub fn spawn(&self, mut command: Command, memory: Option<u64>) -> Result<Running, Failure> {
         let (reader, writer) = io::pipe().map_err(|cause| self.not_started(&cause))?;
         let second_writer = writer.try_clone().map_err(|cause| self.not_started(&cause))?;
         command.stdin(Stdio::null()).stdout(writer).stderr(second_writer);
-        let mut child = self.start(command, memory)?;
-        let (sender, closed) = mpsc::channel();
-        thread::spawn(move || sender.send(read_log(reader)));
-        let go_on = || stop.cause().map_or(Ok(()), |halt| Err(Failure::Stopped(halt)));
-        let log = loop {
-            match closed.recv_timeout(POLL) {
-                Err(RecvTimeoutError::Timeout) => go_on()?,
-                log => break log.unwrap_or_default(),
-            }
-        };
-        loop {
-            if let Some(status) = child.0.try_wait().map_err(|cause| self.not_started(&cause))? {
-                return Ok(Finished { status, log });
-            }
-            go_on()?;
-            thread::sleep(POLL / 20);
-        }
+        let child = self.start(command, memory)?;
+        Ok(Running { child, log: thread::spawn(move || read_log(reader)) })
     }
 
     /// Takes the command, so that this process's copies of the child's pipes are closed.

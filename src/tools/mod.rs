@@ -2,6 +2,10 @@
 
 mod child;
 
+#[allow(unused_imports, reason = "nothing starts from reset yet")]
+pub use child::Failure;
+pub use child::Running;
+
 use std::env;
 use std::ffi::OsString;
 use std::path::{self, Path};
@@ -23,6 +27,21 @@ pub const TCLSH: Tool =
 /// Converts Verilog to JSON.
 pub const YOSYS: Tool =
     Tool { variable: "TRUEDELAY_YOSYS", programs: &["yosys"], remedy: "install yosys, or give its JSON" };
+
+/// Calculates delays from parasitics, and cross-checks slacks.
+pub const OPENSTA: Tool = Tool {
+    variable: "TRUEDELAY_STA",
+    programs: &["sta", "openroad"],
+    remedy: "install it (the `opensta` package), or name `sta` or `openroad` in TRUEDELAY_STA",
+};
+
+/// Proves or refutes properties of a sequential circuit.
+#[allow(dead_code, reason = "nothing starts from reset yet")]
+pub const ABC: Tool = Tool {
+    variable: "TRUEDELAY_ABC",
+    programs: &["yosys-abc", "berkeley-abc", "abc"],
+    remedy: "install ABC (it comes with yosys, or as the `berkeley-abc` package)",
+};
 
 impl Tool {
     /// The program to start. A path is made absolute, since a child may run in a folder of its own.
