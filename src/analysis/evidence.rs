@@ -37,7 +37,8 @@ impl Solved<'_> {
 
 /// A value for every input and register output. One that the circuit does not read is 0.
 fn assignments(timer: &Timer, sta: &Sta, witnessed: &Witnessed) -> Vec<Assignment> {
-    let (design, circuit) = (timer.design, &witnessed.scenario.circuit);
+    let design = timer.design;
+    let circuit = &witnessed.scenario.circuit;
     let reaches = circuit.reaching([witnessed.output.signal]);
     let mut set = vec![None; design.nets.len()];
     witnessed.scenario.stimuli.iter().for_each(|stimulus| set[stimulus.net] = Some(stimulus));
@@ -66,9 +67,10 @@ fn assignments(timer: &Timer, sta: &Sta, witnessed: &Witnessed) -> Vec<Assignmen
 
 /// The nets of a path under the two vectors, each after the side inputs of the cell that drives it.
 fn waveforms(timer: &Timer, trace: &Trace, witnessed: &Witnessed) -> Vec<Waveform> {
-    let (design, waves) =
-        (timer.design, evaluate::evaluate(&witnessed.scenario.circuit, Model::Transition, witnessed.witness));
-    let (mut listed, mut nets) = (vec![false; design.nets.len()], Vec::new());
+    let design = timer.design;
+    let waves = evaluate::evaluate(&witnessed.scenario.circuit, Model::Transition, witnessed.witness);
+    let mut listed = vec![false; design.nets.len()];
+    let mut nets = Vec::new();
     trace.stages.iter().for_each(|stage| listed[stage.net] = true);
     for stage in &trace.stages {
         let sides = timer.graph.arcs_into(stage.net, Role::Through).map(|(_, arc)| design.pins[arc.from].net);

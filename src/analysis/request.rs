@@ -18,6 +18,8 @@ pub struct Request {
     pub started: Instant,
     pub limit: Option<Duration>,
     pub wanted: Wanted,
+    /// Whether gaps in the constraints, and hold, count against the exit status.
+    pub strict: bool,
 }
 
 /// The parts of a result that cost time, and so are worked out only when an output shows them.

@@ -3,12 +3,14 @@
 use super::written::{Credits, FalsePaths};
 use crate::base::stop::Halt;
 use crate::base::time::Time;
+use crate::design::rtl::SourceLine;
 use crate::formats::source::Fingerprint;
 use crate::primitives::evaluate::Wave;
 use crate::primitives::{Circuit, Model, Witness};
 use crate::timing::Coverage;
 use crate::timing::checks::Required;
 use crate::timing::endpoints::CheckKind;
+use crate::timing::untimed;
 
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");
 
@@ -70,12 +72,16 @@ pub struct Report {
     /// From the worst by STA.
     pub endpoints: Vec<EndpointSummary>,
     pub endpoint_count: usize,
-    pub unconstrained: Vec<String>,
+    pub gaps: Gaps,
+    /// Whether `--strict` is given.
+    pub strict: bool,
+    pub cross_check: Option<CrossCheck>,
     pub route: Route,
     pub evidence: Evidence,
     pub false_paths: Option<FalsePaths>,
     pub credits: Option<Credits>,
-    pub sdf_coverage: Option<Coverage>,
+    /// Of the SDF or the SPEF.
+    pub coverage: Option<Coverage>,
     pub assumptions: Vec<&'static str>,
     pub warnings: Vec<String>,
     pub solver: SolverSummary,
@@ -88,6 +94,50 @@ pub struct Provenance {
     /// The picoseconds in the library's time unit, or `None` for integer delays.
     pub library_unit: Option<f64>,
     pub inputs: Vec<Fingerprint>,
+}
+
+/// What was not timed, and the doubts about what was. The causes are phrases for a report.
+pub struct Gaps {
+    pub untimed: Vec<UntimedEndpoint>,
+    /// With any of these, timing is not met, whatever the slack.
+    pub open_causes: Vec<String>,
+    /// The same under `--strict`.
+    pub strict_causes: Vec<String>,
+    /// Whether the cross-check has found a negative hold slack.
+    pub violates_hold: bool,
+}
+
+/// An output or a pin with a check, at which no path is timed.
+pub struct UntimedEndpoint {
+    pub pin: NamedPin,
+    pub reason: untimed::Reason,
+}
+
+/// A port or a pin, with what its designer would know it by.
+pub struct NamedPin {
+    pub name: String,
+    /// The written name of the net that its register drives.
+    pub rtl_name: Option<String>,
+    pub source: Option<SourceLine>,
+}
+
+/// How OpenSTA's slacks compare with ours.
+pub struct CrossCheck {
+    pub version: String,
+    /// How many it times.
+    pub endpoints: usize,
+    /// Those at which it is worse come first.
+    pub differing: Vec<Difference>,
+    pub hold_slack: Option<Time>,
+}
+
+/// An endpoint's STA slack by each timer, if that one times it.
+pub struct Difference {
+    pub name: String,
+    pub slack: Option<Time>,
+    pub opensta_slack: Option<Time>,
+    /// Whether OpenSTA's is the worse, and so stands.
+    pub is_adopted: bool,
 }
 
 /// What shows that the lower bounds are reached.
@@ -103,6 +153,8 @@ pub struct Evidence {
 /// What the search cost, and what ended it.
 pub struct SolverSummary {
     pub encoding: &'static str,
+    /// Whether it may have rounded delays to a time grid.
+    pub may_round: bool,
     pub halt: Option<Halt>,
     /// Whether it was to end as soon as the verdict was proved.
     pub verdict_only: bool,
@@ -113,6 +165,7 @@ pub struct SolverSummary {
     pub seconds: f64,
 }
 
+/// Whether setup timing holds. `Open` is for when neither is proved.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
     Met,
@@ -121,18 +174,29 @@ pub enum Verdict {
 }
 
 impl Report {
-    /// `None` with no constraints. Constraints that time nothing prove nothing.
+    /// `None` with no constraints.
     pub fn verdict(&self) -> Option<Verdict> {
         let bounds = self.lateness.of(self.signoff);
         self.constrained.then_some(match () {
             () if bounds.lower > Time::ZERO => Verdict::Violated,
-            () if bounds.upper > Time::ZERO
-                || (self.endpoint_count == 0 && !self.unconstrained.is_empty()) =>
-            {
-                Verdict::Open
-            }
+            () if bounds.upper > Time::ZERO || !self.gaps.open_causes.is_empty() => Verdict::Open,
             () => Verdict::Met,
         })
+    }
+
+    /// The verdict that the exit status follows. Under `--strict` it can be worse.
+    pub fn gate(&self) -> Option<Verdict> {
+        Some(match self.verdict()? {
+            _ if self.strict && self.gaps.violates_hold => Verdict::Violated,
+            Verdict::Met if self.strict && !self.gaps.strict_causes.is_empty() => Verdict::Open,
+            verdict => verdict,
+        })
+    }
+
+    /// What `--strict` fails on, if it is given.
+    pub fn strict_findings(&self) -> Option<Vec<String>> {
+        let hold = self.gaps.violates_hold.then(|| "a hold violation".to_owned());
+        self.strict.then(|| hold.into_iter().chain(self.gaps.strict_causes.clone()).collect())
     }
 
     /// Whether the bounds are apart because only the verdict was asked for.
@@ -150,6 +214,7 @@ impl Report {
     }
 }
 
+/// The figures of the paths that one clock captures.
 pub struct ClockSummary {
     pub name: String,
     pub period: Option<Time>,
@@ -159,8 +224,9 @@ pub struct ClockSummary {
     pub true_period: Option<Time>,
 }
 
+/// The figures of one timed endpoint.
 pub struct EndpointSummary {
-    pub name: String,
+    pub pin: NamedPin,
     pub kind: CheckKind,
     pub clock: Option<String>,
     pub lateness: Figures,
@@ -168,16 +234,20 @@ pub struct EndpointSummary {
     pub listed: bool,
 }
 
+/// The paths that a report shows.
 #[derive(Default)]
 pub struct Route {
     /// The path behind the sign-off figure's lower bound, and whether a witness shows it.
     pub critical: Option<Path>,
     pub is_witnessed: bool,
+    /// Whether that bound is OpenSTA's slack.
+    pub is_adopted: bool,
     /// The STA path if it is longer, and why it is false if that is proved.
     pub sta: Option<Path>,
     pub reason: Option<Reason>,
 }
 
+/// Why the STA path is false.
 pub enum Reason {
     /// False under all delays.
     Conflict(String),
@@ -186,7 +256,10 @@ pub enum Reason {
     NotSought,
 }
 
+/// A path from its launching to its capturing clock edge.
 pub struct Path {
+    pub start: NamedPin,
+    pub end: NamedPin,
     pub launch: Option<ClockPoint>,
     pub launch_latency: Time,
     pub rows: Vec<Row>,
@@ -195,6 +268,8 @@ pub struct Path {
     /// The time of the launching edge, which `required` is counted from.
     pub zero: Time,
     pub required: Required,
+    /// How much worse OpenSTA's slack is, where it stands.
+    pub cross_check: Time,
 }
 
 impl Path {
@@ -203,16 +278,18 @@ impl Path {
     }
 
     pub fn required_time(&self) -> Time {
-        self.zero + self.required.time()
+        self.zero + self.required.time() - self.cross_check
     }
 }
 
+/// An edge of a clock, and when it comes.
 pub struct ClockPoint {
     pub name: String,
     pub edge: bool,
     pub time: Time,
 }
 
+/// A pin on a path.
 pub struct Row {
     pub pin: String,
     /// The cell's pin that the path enters by.
@@ -226,6 +303,7 @@ pub struct Row {
     pub note: Option<String>,
 }
 
+/// The value of an input or a register in a witness's two vectors.
 pub struct Assignment {
     pub name: String,
     pub first: bool,
@@ -234,6 +312,7 @@ pub struct Assignment {
     pub matters: bool,
 }
 
+/// How a net switches under the witness.
 pub struct Waveform {
     pub name: String,
     pub on_path: bool,

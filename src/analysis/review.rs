@@ -1,9 +1,13 @@
 //! What a reader must know to trust the result: doubts about the constraints, and assumptions.
 
 use crate::base::error::Warnings;
+use crate::base::index::ids;
+use crate::design::InstanceId;
 use crate::design::cell::Role;
 use crate::design::constraints::{Effect, Mode};
+use crate::design::storage::Storage;
 use crate::primitives::Model;
+use crate::primitives::resets::{self, AsyncReset};
 use crate::timing::arrivals::Event;
 use crate::timing::endpoints::EndpointId;
 use crate::timing::starts::StartKind;
@@ -12,49 +16,55 @@ use crate::timing::{Sta, Timer};
 /// A period this many times longer or shorter than the longest path is probably in another unit.
 const SUSPICIOUS: f64 = 100.0;
 
-/// Warns of what looks wrong, and returns the unconstrained endpoints.
-pub fn review(timer: &Timer, sta: &Sta, library_unit: Option<f64>, warnings: &mut Warnings) -> Vec<String> {
-    let (design, constraints) = (timer.design, &timer.constraints);
-    let name = |id: EndpointId| design.terminal_name(sta.endpoints[id].terminal);
-    let unconstrained: Vec<String> = sta.unconstrained.iter().map(|&id| name(id)).collect();
-    warnings.list("unconstrained endpoints, which are not timed", &unconstrained);
+/// Warns of the endpoints that keep their STA slack, and of a period that looks wrong.
+pub fn review(timer: &Timer, sta: &Sta, library_unit: Option<f64>, warnings: &mut Warnings) {
+    let mut unmasked: Vec<EndpointId> =
+        sta.checks.iter().filter(|check| !check.maskable).map(|check| check.endpoint).collect();
+    unmasked.dedup();
+    let unmasked = names(timer, sta, &unmasked);
+    warnings.list("paths that are unclocked or longer than one cycle keep their STA slack, at", &unmasked);
+    if let Some(unit) = library_unit {
+        review_period(timer, sta, unit, warnings);
+    }
+}
+
+/// Warns of what is not timed although it should be.
+pub fn review_untimed(timer: &Timer, sta: &Sta, warnings: &mut Warnings) {
+    warnings.list("unconstrained endpoints, which are not timed", &names(timer, sta, &sta.unconstrained));
     if sta.checks.is_empty() {
         warnings.add("no path is timed");
     }
-    let mut unmasked: Vec<_> =
-        sta.checks.iter().filter(|check| !check.maskable).map(|check| check.endpoint).collect();
-    unmasked.dedup();
-    let unmasked: Vec<String> = unmasked.into_iter().map(name).collect();
-    warnings.list("paths that are unclocked or longer than one cycle keep their STA slack, at", &unmasked);
-    let Some(unit) = library_unit else { return unconstrained };
-    let events = sta
-        .checks
-        .iter()
-        .filter(|check| !matches!(check.effect, Some(Effect::MaxDelay { .. })))
-        .map(|check| &sta.arrivals.events[check.event]);
+}
+
+fn names(timer: &Timer, sta: &Sta, endpoints: &[EndpointId]) -> Vec<String> {
+    endpoints.iter().map(|&id| timer.design.terminal_name(sta.endpoints[id].terminal)).collect()
+}
+
+/// `unit` is the picoseconds in the library's unit.
+fn review_period(timer: &Timer, sta: &Sta, unit: f64, warnings: &mut Warnings) {
     let own_delay = |event: &Event| {
         let start = &sta.arrivals.starts[event.start];
         // An input delay is in the period's unit, right or wrong, so it is left out.
         (event.time - if start.kind == StartKind::Input { start.time.max() } else { start.latency }).units()
     };
-    let longest = events.map(own_delay).fold(0.0, f64::max);
-    let fastest = constraints.clocks.iter().min_by_key(|clock| clock.period).filter(|_| longest > 0.0);
-    if let Some(clock) = fastest
-        .filter(|clock| !(1.0 / SUSPICIOUS..3.0 * SUSPICIOUS).contains(&(clock.period.units() / longest)))
-    {
-        let (name, period) = (&clock.name, clock.period);
+    let clocked = sta.checks.iter().filter(|check| !matches!(check.effect, Some(Effect::MaxDelay { .. })));
+    let longest = clocked.map(|check| own_delay(&sta.arrivals.events[check.event])).fold(0.0, f64::max);
+    let Some(clock) = timer.constraints.clocks.iter().min_by_key(|clock| clock.period) else { return };
+    if longest > 0.0 && !(1.0 / SUSPICIOUS..3.0 * SUSPICIOUS).contains(&(clock.period.units() / longest)) {
         warnings.add(format_args!(
-            "the period of {name} is {period} ps but the longest path takes {longest:.0} ps, which looks a thousand times off; bare times are in the library's unit of {unit:.0} ps"
+            "the period of {} is {} ps but the longest path takes {longest:.0} ps, which looks a thousand times off; bare times are in the library's unit of {unit:.0} ps",
+            clock.name, clock.period
         ));
     }
-    unconstrained
 }
 
+/// What the result takes for granted, in sentences.
 pub fn assumptions(timer: &Timer, sta: &Sta, signoff: Model) -> Vec<&'static str> {
     let mode = timer.constraints.mode;
     let has_latches = timer.graph.arcs.iter().any(|arc| arc.role == Role::Transparent);
     let several = sta.checks.iter().any(|check| check.launch != sta.checks[0].launch)
         || !timer.constraints.exceptions.is_empty();
+    let resets = async_resets(timer);
     let all = [
         (true, "Only setup is checked. Hold, removal, pulse width and data-to-data checks are not."),
         (true, "Registers, latches and macros may hold any state, reachable or not."),
@@ -68,7 +78,15 @@ pub fn assumptions(timer: &Timer, sta: &Sta, signoff: Model) -> Vec<&'static str
         ),
         (
             mode != Mode::Free && several,
-            "Signals from other clocks, and from false or multicycle paths, hide no path.",
+            "Only signals that change once a cycle, from a path's own clock edge, hide it.",
+        ),
+        (
+            resets.iter().any(|reset| reset.is_external),
+            "An asynchronous reset that comes from a port through buffers is taken not to assert in a cycle that matters.",
+        ),
+        (
+            resets.iter().any(|reset| !reset.is_external),
+            "A register under a reset from inside the design hides a path only towards registers that the same signal resets, and that signal is taken to stay asserted until the next clock edge.",
         ),
         (
             mode != Mode::Free && has_latches,
@@ -80,4 +98,17 @@ pub fn assumptions(timer: &Timer, sta: &Sta, signoff: Model) -> Vec<&'static str
         ),
     ];
     all.into_iter().filter_map(|(applies, text)| applies.then_some(text)).collect()
+}
+
+/// The asynchronous pins of flip-flops that constants leave free to assert.
+fn async_resets(timer: &Timer) -> Vec<AsyncReset> {
+    let mut found = Vec::new();
+    for instance in ids::<InstanceId>(timer.design.instances.len()) {
+        for bit in &timer.design.cell(instance).storage {
+            if let Storage::FlipFlop(flip_flop) = bit {
+                found.extend(resets::of_bit(timer, instance, &flip_flop.forcing).unwrap_or_default());
+            }
+        }
+    }
+    found
 }

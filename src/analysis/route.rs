@@ -1,11 +1,12 @@
 //! The two paths that a report shows: the true critical one, and STA's if that is longer.
 
-use rustc_hash::FxHashMap;
-
 use super::Solved;
+use super::cross_check::Adopted;
 use super::paths::Trace;
-use super::result::Route;
+use super::result::{Path, Route};
+use super::rows::Notes;
 use crate::base::error::Result;
+use crate::base::time::Time;
 use crate::primitives::Model;
 use crate::timing::checks::CheckId;
 
@@ -15,21 +16,34 @@ impl<'a> Solved<'a> {
         let critical = self.bounds.critical(model, &self.goals.all);
         let mut route = Route {
             critical: critical
-                .map(|check| self.trace(model, check).lay_out(self.timer, self.sta, &FxHashMap::default())),
+                .and_then(|check| self.path(check, &self.trace(model, check), &Notes::default())),
             is_witnessed: critical.is_some_and(|check| self.sta.checks[check].maskable),
+            is_adopted: critical.is_some_and(|check| self.adopted.contains_key(&check)),
             ..Route::default()
         };
         let Some(worst) = self.worst_by_sta() else { return Ok(route) };
         let check = &self.sta.checks[worst];
-        let mut notes = FxHashMap::default();
+        let mut notes = Notes::default();
         if self.bounds.of(model, &[worst]).upper < check.lateness() {
             let witnessed = critical.and_then(|check| self.bounds.witnessed(model, check));
             let explanation = self.explain(worst, witnessed.as_ref())?;
             route.reason = Some(explanation.reason);
             notes = explanation.notes;
         }
-        route.sta = Some(Trace::of_sta(self.timer, self.sta, check).lay_out(self.timer, self.sta, &notes));
+        route.sta = self.path(worst, &Trace::of_sta(self.timer, self.sta, check), &notes);
         Ok(route)
+    }
+
+    /// A check's path as the report shows it. There is none for a check that only OpenSTA has.
+    fn path(&self, check: CheckId, trace: &Trace, notes: &Notes) -> Option<Path> {
+        let extra = match self.adopted.get(&check) {
+            Some(Adopted::Pathless) => return None,
+            Some(&Adopted::Lowered(extra)) => extra,
+            None => Time::ZERO,
+        };
+        let mut path = self.lay_out(trace, notes);
+        path.required.margin = path.required.margin - extra;
+        Some(Path { cross_check: extra, ..path })
     }
 
     /// STA's worst check, unless a witness is as late.

@@ -68,7 +68,7 @@ impl Solved<'_> {
             .max_by_key(|check| check.lateness())
             .expect("an endpoint is listed for its checks");
         EndpointSummary {
-            name: self.timer.design.terminal_name(self.sta.endpoints[worst.endpoint].terminal),
+            pin: self.registers.describe(self.sta.endpoints[worst.endpoint].terminal),
             kind: worst.required.kind,
             clock: worst.capture.map(|edge| self.timer.constraints.clocks[edge.clock].name.clone()),
             lateness: self.bounds.figures(checks),

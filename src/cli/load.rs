@@ -1,19 +1,29 @@
-//! Reads the inputs that the command line names.
+//! Reads the inputs that the command line names, and has OpenSTA time them where that is asked for.
 
+use std::path::PathBuf;
 use std::thread;
 
 use super::options::{Delays, Inputs};
 use crate::analysis::result::Provenance;
 use crate::base::error::{Error, Result, Warnings};
-use crate::design::Design;
-use crate::design::annotation::Annotation;
-use crate::design::constraints::Constraints;
+use crate::base::stop::Stop;
+use crate::base::time::Time;
+use crate::design::annotation::{Annotation, Origin};
+use crate::design::{Design, PortId, Terminal};
 use crate::formats::liberty::Libraries;
 use crate::formats::netlist::{self, Linked, Wanted};
+use crate::formats::opensta::{Clocks, OpenSta, Slacks, Subject};
 use crate::formats::source::{Fingerprint, Source};
 use crate::formats::yosys::Linking;
 use crate::formats::{sdc, sdf};
 use crate::timing::{Clocking, DelayModel, Timer};
+
+/// How the inputs are to be read.
+pub struct Loading {
+    pub threads: usize,
+    /// What ends OpenSTA early. It runs only if this is given, as it must be for `--spef`.
+    pub opensta: Option<Stop>,
+}
 
 /// Everything that the input files say, but for the constraints.
 pub struct Loaded {
@@ -24,62 +34,111 @@ pub struct Loaded {
     /// The picoseconds in the library's time unit, or `None` for integer delays.
     pub library_unit: Option<f64>,
     pub fingerprints: Vec<Fingerprint>,
+    /// OpenSTA's slacks, if it has run.
+    pub opensta: Option<Slacks>,
 }
 
-/// Reads the netlist, the libraries, the constraints and the SDF.
-pub fn load(inputs: &Inputs, threads: usize, warnings: &mut Warnings) -> Result<(Loaded, Clocking)> {
-    let Linked { design, libraries, mut fingerprints } = read_design(inputs, threads, warnings)?;
+/// Reads the netlist, the libraries, the constraints, and the SDF or the SPEF.
+pub fn load(inputs: &Inputs, loading: &Loading, warnings: &mut Warnings) -> Result<(Loaded, Clocking)> {
+    refuse_replaced_delays(inputs, loading)?;
+    let opensta = loading.opensta.as_ref().map(|_| OpenSta::start()).transpose()?;
+    let Linked { design, libraries, mut fingerprints } =
+        read_design(inputs, loading.threads, opensta.as_ref(), warnings)?;
     log::info!("read {}: {} cells, {} nets", design.name, design.instances.len(), design.nets.len());
+
     let default = if inputs.liberty.is_empty() { Delays::Unit } else { Delays::Liberty };
     let delays = inputs.delays.or(design.own.is_none().then_some(default));
-    let units = match (delays, libraries.units()) {
-        (Some(Delays::Liberty), None) => {
-            return Err(Error::new("--delays liberty has no library; give --liberty FILE"));
-        }
-        (Some(Delays::Liberty), units) => units,
-        _ if inputs.sdf.is_some() => {
-            return Err(Error::new("--sdf would be replaced by --delays; leave one out"));
-        }
-        _ => None,
-    };
+    let units = libraries.units().filter(|_| delays == Some(Delays::Liberty));
     let library_unit = units.map(|(time, _)| time);
     let clocking = match inputs.period {
         Some(period) => Clocking::Period(period.resolve("--period", library_unit, false)?),
-        None if inputs.sdc.is_empty() => Clocking::Given(Box::<Constraints>::default()),
-        None => Clocking::Given(Box::new(sdc::read(
-            &inputs.sdc,
-            &design,
-            &libraries,
-            units,
-            &mut fingerprints,
-            warnings,
-        )?)),
+        None if inputs.sdc.is_empty() => Clocking::Given(Box::default()),
+        None => {
+            let constraints =
+                sdc::read(&inputs.sdc, &design, &libraries, units, &mut fingerprints, warnings)?;
+            Clocking::Given(Box::new(constraints))
+        }
     };
-    let mut annotation = None;
-    if let Some(path) = &inputs.sdf {
-        let (source, fingerprint) = Source::read(path, "SDF")?;
-        annotation = Some(sdf::read(&source, &design, warnings)?);
+
+    let sdf = read_all(&inputs.sdf, "SDF", &mut fingerprints)?.pop();
+    let spef = read_all(&inputs.spef, "SPEF", &mut fingerprints)?;
+    let annotation = sdf.as_ref().map(|source| sdf::read(source, &design, warnings)).transpose()?;
+    let mut loaded = Loaded { design, annotation, delays, library_unit, fingerprints, opensta: None };
+    if let Some((opensta, stop)) = opensta.zip(loading.opensta.as_ref()) {
+        let design = &loaded.design;
+        let clocks = match clocking {
+            Clocking::Period(period) => Clocks::Period { period, ports: clock_ports(design, period)? },
+            Clocking::Given(_) => Clocks::Sdc(&inputs.sdc),
+        };
+        let subject =
+            Subject { design, inputs: &loaded.fingerprints, clocks, spef: &spef, sdf: sdf.as_ref() };
+        let timing = opensta.time(&subject, stop, warnings)?;
+        log::info!("OpenSTA {} times {} endpoints", timing.slacks.version, timing.slacks.setup.len());
+        loaded.annotation = timing.annotation.or(loaded.annotation);
+        loaded.opensta = Some(timing.slacks);
+    }
+    Ok((loaded, clocking))
+}
+
+/// Refuses what needs Liberty delays, if there will be none.
+fn refuse_replaced_delays(inputs: &Inputs, loading: &Loading) -> Result<()> {
+    let option = match inputs.delays {
+        Some(Delays::Liberty) if inputs.liberty.is_empty() => {
+            return Err(Error::new("--delays liberty has no library; give --liberty FILE"));
+        }
+        None | Some(Delays::Liberty) => return Ok(()),
+        Some(_) if inputs.sdf.is_some() => "--sdf would be replaced by",
+        Some(_) if !inputs.spef.is_empty() => "--spef would be replaced by",
+        Some(_) if loading.opensta.is_some() => "--cross-check cannot compare with",
+        Some(_) => return Ok(()),
+    };
+    Err(Error::new(format_args!("{option} --delays; leave one out")))
+}
+
+fn read_all<'a>(
+    paths: impl IntoIterator<Item = &'a PathBuf>,
+    role: &'static str,
+    fingerprints: &mut Vec<Fingerprint>,
+) -> Result<Vec<Source>> {
+    let mut sources = Vec::new();
+    for path in paths {
+        let (source, fingerprint) = Source::read(path, role)?;
+        sources.push(source);
         fingerprints.push(fingerprint);
     }
-    Ok((Loaded { design, annotation, delays, library_unit, fingerprints }, clocking))
+    Ok(sources)
+}
+
+/// The ports that `--period` takes for the clock's.
+fn clock_ports(design: &Design, period: Time) -> Result<Vec<PortId>> {
+    let timer = Timer::new(design, Clocking::Period(period), DelayModel::Unit, &mut Warnings::muted())?;
+    let sources = timer.constraints.clocks.iter().flat_map(|clock| &clock.sources);
+    Ok(sources
+        .filter_map(|&source| if let Terminal::Port(port) = source { Some(port) } else { None })
+        .collect())
 }
 
 /// With more than one thread, the libraries are read while the netlist is parsed.
-fn read_design(inputs: &Inputs, threads: usize, warnings: &mut Warnings) -> Result<Linked> {
+fn read_design(
+    inputs: &Inputs,
+    threads: usize,
+    opensta: Option<&OpenSta>,
+    warnings: &mut Warnings,
+) -> Result<Linked> {
     let wanted = Wanted {
         files: &inputs.netlist,
         linking: Linking { top: inputs.top.as_deref(), black_boxes: &inputs.black_box },
         needs_cells: !inputs.liberty.is_empty()
             && inputs.delays.is_none_or(|delays| delays == Delays::Liberty),
     };
+    let read = || read_libraries(inputs, opensta);
     thread::scope(|scope| {
-        let background =
-            (threads > 1 && !inputs.liberty.is_empty()).then(|| scope.spawn(|| read_libraries(inputs)));
+        let background = (threads > 1 && !inputs.liberty.is_empty()).then(|| scope.spawn(read));
         let mut library_fingerprints = Vec::new();
         let libraries = || {
             let (libraries, fingerprints) = match background {
                 Some(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?,
-                None => read_libraries(inputs)?,
+                None => read()?,
             };
             library_fingerprints = fingerprints;
             Ok(libraries)
@@ -90,18 +149,20 @@ fn read_design(inputs: &Inputs, threads: usize, warnings: &mut Warnings) -> Resu
     })
 }
 
-fn read_libraries(inputs: &Inputs) -> Result<(Libraries, Vec<Fingerprint>)> {
-    let mut libraries = Libraries::default();
+/// OpenSTA gets the libraries before we look into them, since it needs far longer for that.
+fn read_libraries(inputs: &Inputs, opensta: Option<&OpenSta>) -> Result<(Libraries, Vec<Fingerprint>)> {
     let mut fingerprints = Vec::new();
-    for path in &inputs.liberty {
-        let (source, fingerprint) = Source::read(path, "Liberty")?;
-        libraries.add(source)?;
-        fingerprints.push(fingerprint);
+    let sources = read_all(&inputs.liberty, "Liberty", &mut fingerprints)?;
+    if let Some(opensta) = opensta {
+        opensta.read_libraries(&sources)?;
     }
+    let mut libraries = Libraries::default();
+    sources.into_iter().try_for_each(|source| libraries.add(source))?;
     Ok((libraries, fingerprints))
 }
 
 impl Loaded {
+    /// The design with its delays and clocks worked out.
     pub fn timer(&self, clocking: Clocking, warnings: &mut Warnings) -> Result<Timer<'_>> {
         let model = match (self.delays, &self.design.own) {
             (Some(Delays::Liberty), _) => DelayModel::Liberty(self.annotation.as_ref()),
@@ -123,8 +184,11 @@ impl Loaded {
 
     fn delay_source(&self) -> &'static str {
         match self.delays {
-            Some(Delays::Liberty) if self.annotation.is_some() => "sdf",
-            Some(Delays::Liberty) => "liberty",
+            Some(Delays::Liberty) => match self.annotation.as_ref().map(|annotation| annotation.origin) {
+                Some(Origin::Sdf) => "sdf",
+                Some(Origin::Spef) => "spef",
+                None => "liberty",
+            },
             Some(Delays::Unit) => "unit",
             Some(Delays::Fanout) => "fanout",
             None => "facts",

@@ -1,6 +1,6 @@
 //! The command line. Its help text is the reference for the options.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
@@ -70,6 +70,9 @@ pub struct Inputs {
     /// Cell and wire delays that replace the Liberty estimate
     #[arg(long, value_name = "FILE", requires = "liberty")]
     pub sdf: Option<PathBuf>,
+    /// Parasitics, which OpenSTA turns into delays; repeatable. Implies --cross-check
+    #[arg(long, value_name = "FILE", requires = "liberty", conflicts_with = "sdf")]
+    pub spef: Vec<PathBuf>,
     /// Instead of an SDC: one ideal clock, with ports at 0. Times take a unit (4.2ns, 310ps); bare
     /// numbers are in library units
     #[arg(long, value_name = "TIME", conflicts_with = "sdc")]
@@ -80,6 +83,18 @@ pub struct Inputs {
     /// A module with no library cell, whose paths are left untimed; repeatable
     #[arg(long, value_name = "MODULE")]
     pub black_box: Vec<String>,
+}
+
+impl Inputs {
+    /// Every file that the command line names.
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        let lists = [&self.netlist, &self.liberty, &self.sdc, &self.spef];
+        lists.into_iter().flatten().chain(&self.sdf).map(PathBuf::as_path)
+    }
+
+    pub fn has_constraints(&self) -> bool {
+        !self.sdc.is_empty() || self.period.is_some()
+    }
 }
 
 #[derive(Debug, Args)]
@@ -98,6 +113,10 @@ pub struct Solving {
     /// The figure that decides slack and exit status
     #[arg(long, value_name = "MODEL", default_value = "floating")]
     pub signoff: Signoff,
+    /// Also run OpenSTA (`sta`, or the program in TRUEDELAY_STA) on the same inputs. Where it is
+    /// worse, its slack stands
+    #[arg(long, requires = "liberty")]
+    pub cross_check: bool,
     /// How the transition delay is solved
     #[arg(long, default_value = "windowed")]
     pub encoding: Encoding,
@@ -158,6 +177,10 @@ pub struct Outputs {
     /// Exit with 1 if timing is violated, and with 3 if the bounds leave that open
     #[arg(long)]
     pub fail_on_violation: bool,
+    /// With --fail-on-violation, also exit with 3 for unconstrained endpoints, patterns that match
+    /// nothing, broken loops and gaps in the SDF or SPEF, and with 1 if the cross-check fails hold
+    #[arg(long)]
+    pub strict: bool,
 }
 
 #[derive(Debug, Args)]

@@ -1,39 +1,127 @@
-//! Delays from an SDF file, attached to the design's pins.
+//! Delays from outside the library, attached to the design's pins: an SDF file's, or those that
+//! OpenSTA calculates from parasitics.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::PinId;
-use super::Terminal;
-use super::cell::{Role, When};
-use crate::base::time::{Pair, Time};
+use super::cell::{CellArc, Role, ThreeState, When};
+use super::{NetId, PinId, Terminal};
+use crate::base::time::{LATE, Pair, Time};
 
-/// By early or late, then by edge. [`Time::NEVER`] where the file gives no value.
+/// By early or late, then by edge. [`Time::NEVER`] where no value is given.
 pub type Delays = Pair<Pair<Time>>;
 
-#[derive(Debug, Default)]
+pub const NO_DELAYS: Delays = Pair::both(Pair::both(Time::NEVER));
+
+/// All the delays of one source.
+#[derive(Debug)]
 pub struct Annotation {
+    pub origin: Origin,
     /// The entries for each pair of an instance's pins: from and to, or clock and data.
     pub arcs: FxHashMap<(PinId, PinId), Vec<Entry>>,
     /// The wire delay to each load.
     pub wires: FxHashMap<Terminal, Delays>,
+    /// The loads for which the late delay of an edge is not stated.
+    pub partial_wires: FxHashSet<Terminal>,
+    /// The nets that the SPEF has no parasitics for.
+    pub bare_nets: FxHashSet<NetId>,
+    /// What the file says of pins, arcs and nets that the design does not have.
+    pub unapplied: Vec<String>,
 }
 
-#[derive(Debug)]
+/// The kind of file behind an annotation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    Sdf,
+    Spef,
+}
+
+/// The delays, or the limits of a check, for some of the arcs between two pins.
+#[derive(Clone, Debug)]
 pub struct Entry {
-    /// The kind of check, or `None` for a delay.
-    pub check: Option<Role>,
+    pub target: Target,
+    /// The one arc of the cell that it is for, if that is known.
+    pub arc: Option<usize>,
     /// The edge of the first pin, if the entry is for one only.
     pub from_edge: Option<bool>,
     pub when: When,
+    /// These replace the library's.
     pub delays: Delays,
+    /// These replace the library's only where they are worse, since they were not stated for the purpose.
+    pub hints: Delays,
+    /// Whether it is from OpenSTA's `write_sdf`, which writes only one input edge of an arc that has two.
+    pub is_merged: bool,
+}
+
+/// The kind of arc that an entry is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Target {
+    /// A plain delay, or that of a tri-state output that turns on or off.
+    Delay(Option<ThreeState>),
+    Check(Role),
+}
+
+impl Origin {
+    pub fn name(self) -> &'static str {
+        match self {
+            Origin::Sdf => "SDF",
+            Origin::Spef => "SPEF",
+        }
+    }
+}
+
+impl Target {
+    pub fn of(arc: &CellArc) -> Target {
+        if arc.role.is_check() { Target::Check(arc.role) } else { Target::Delay(arc.three_state) }
+    }
+}
+
+impl Entry {
+    /// An entry for both input edges, under any condition.
+    pub fn new(target: Target, delays: Delays) -> Entry {
+        Entry {
+            target,
+            arc: None,
+            from_edge: None,
+            when: When::Default,
+            delays,
+            hints: NO_DELAYS,
+            is_merged: false,
+        }
+    }
+}
+
+impl Annotation {
+    pub fn new(origin: Origin) -> Annotation {
+        Annotation {
+            origin,
+            arcs: FxHashMap::default(),
+            wires: FxHashMap::default(),
+            partial_wires: FxHashSet::default(),
+            bare_nets: FxHashSet::default(),
+            unapplied: Vec::new(),
+        }
+    }
+
+    /// A load with several drivers gets the worst of their wires.
+    pub fn add_wire(&mut self, load: Terminal, delays: Delays) {
+        let known = self.wires.entry(load).or_insert(delays);
+        *known = widest(*known, delays);
+    }
+
+    /// Whether the late delays of both edges of the wire to a load are stated.
+    #[allow(dead_code, reason = "delay calculation does not ask yet")]
+    pub fn has_whole_wire(&self, load: Terminal) -> bool {
+        let is_whole = |delays: &Delays| delays[LATE].0.iter().all(|delay| !delay.is_never());
+        self.wires.get(&load).is_some_and(is_whole) && !self.partial_wires.contains(&load)
+    }
 }
 
 /// The earlier of the early delays and the later of the late ones.
 pub fn widest(a: Delays, b: Delays) -> Delays {
-    Pair::from_fn(|late| {
-        Pair::from_fn(|edge| {
-            let (a, b) = (a[late][edge], b[late][edge]);
-            if late || a.is_never() || b.is_never() { a.max(b) } else { a.min(b) }
-        })
-    })
+    Pair::from_fn(|late| Pair::from_fn(|edge| worse(late, a[late][edge], b[late][edge])))
+}
+
+/// The later of two late delays, or the earlier of two early ones, of those that are given.
+pub fn worse(late: bool, a: Time, b: Time) -> Time {
+    if late || a.is_never() || b.is_never() { a.max(b) } else { a.min(b) }
 }

@@ -2,9 +2,15 @@
 
 use serde_json::{Map, Value, json};
 
-use crate::analysis::result::{Assignment, Bounds, Figures, Path, Reason, Report, Row, VERSION, Verdict};
+use crate::analysis::result::{
+    Assignment, Bounds, ClockSummary, CrossCheck, Difference, EndpointSummary, Figures, NamedPin, Path,
+    Reason, Report, Row, UntimedEndpoint, VERSION, Verdict,
+};
 use crate::base::stop::Halt;
 use crate::base::time::Time;
+use crate::design::annotation::Origin;
+use crate::formats::source::Fingerprint;
+use crate::timing::Coverage;
 
 const SCHEMA: u32 = 1;
 
@@ -53,6 +59,8 @@ fn path(path: &Path, constrained: bool) -> Value {
         "arrival": time(path.arrival()),
         "required": constrained.then(|| time(path.required_time())),
         "pins": path.rows.iter().map(row).collect::<Vec<_>>(),
+        "startpoint": named_pin(&path.start),
+        "endpoint": named_pin(&path.end),
     })
 }
 
@@ -65,20 +73,93 @@ fn stopped_by(report: &Report) -> Option<&'static str> {
     }
 }
 
-pub fn write(report: &Report) -> String {
-    let (delay, constrained, route) = (delays(&report.delay), report.constrained, &report.route);
-    let clocks = report.clocks.iter().map(|clock| {
-        let shortest = json!({"sta": clock.sta_period.map(time), "true": clock.true_period.map(time)});
-        json!({"name": clock.name, "period": clock.period.map(time), "slack": slacks(&clock.lateness), "shortest_period": shortest})
-    });
-    let endpoints = report.endpoints.iter().map(|endpoint| {
-        let (slack, delay) = (constrained.then(|| slacks(&endpoint.lateness)), (!constrained).then(|| delays(&endpoint.lateness)));
-        json!({"name": endpoint.name, "check": endpoint.kind.name(), "clock": endpoint.clock, "slack": slack, "delay": delay})
-    });
-    let inputs = report.provenance.inputs.iter().map(
-        |input| json!({"role": input.role, "path": input.path.to_string_lossy(), "sha256": input.sha256}),
-    );
+fn named_pin(pin: &NamedPin) -> Value {
+    json!({"name": pin.name, "rtl_name": pin.rtl_name, "source": pin.source.as_ref().map(ToString::to_string)})
+}
+
+fn clock(clock: &ClockSummary) -> Value {
+    json!({
+        "name": clock.name,
+        "period": clock.period.map(time),
+        "slack": slacks(&clock.lateness),
+        "shortest_period": {"sta": clock.sta_period.map(time), "true": clock.true_period.map(time)},
+    })
+}
+
+fn endpoint(endpoint: &EndpointSummary, constrained: bool) -> Value {
+    let mut value = named_pin(&endpoint.pin);
+    value["check"] = json!(endpoint.kind.name());
+    value["clock"] = json!(endpoint.clock);
+    value["slack"] = json!(constrained.then(|| slacks(&endpoint.lateness)));
+    value["delay"] = json!((!constrained).then(|| delays(&endpoint.lateness)));
+    value
+}
+
+fn untimed(endpoint: &UntimedEndpoint) -> Value {
+    let mut value = named_pin(&endpoint.pin);
+    value["reason"] = json!(endpoint.reason.name());
+    value
+}
+
+fn cross_check(found: &CrossCheck) -> Value {
+    let difference = |difference: &Difference| {
+        json!({
+            "name": difference.name,
+            "slack": difference.slack.map(time),
+            "opensta_slack": difference.opensta_slack.map(time),
+            "adopted": difference.is_adopted,
+        })
+    };
+    json!({
+        "version": found.version,
+        "endpoints": found.endpoints,
+        "differing": found.differing.iter().map(difference).collect::<Vec<_>>(),
+        "hold_slack": found.hold_slack.map(time),
+    })
+}
+
+/// `null` unless the delays have this origin.
+fn coverage(coverage: Option<Coverage>, origin: Origin) -> Value {
+    let Some(coverage) = coverage.filter(|coverage| coverage.origin == origin) else { return Value::Null };
+    let mut value =
+        json!({"arcs": coverage.arcs, "annotated_arcs": coverage.annotated_arcs, "wires": coverage.wires});
+    if origin == Origin::Spef {
+        value["missing_nets"] = json!(coverage.bare_nets);
+    }
+    value
+}
+
+fn input(input: &Fingerprint) -> Value {
+    json!({"role": input.role, "path": input.path.to_string_lossy(), "sha256": input.sha256})
+}
+
+fn solver(report: &Report) -> Value {
     let solver = &report.solver;
+    json!({
+        "encoding": solver.encoding,
+        "stopped_by": stopped_by(report),
+        "queries": solver.queries,
+        "conflicts": solver.conflicts,
+        "refinements": solver.refinements,
+        "seconds": (solver.seconds * 1e3).round() / 1e3,
+    })
+}
+
+fn verdict(verdict: Verdict) -> &'static str {
+    match verdict {
+        Verdict::Met => "met",
+        Verdict::Violated => "violated",
+        Verdict::Open => "open",
+    }
+}
+
+/// The whole result.
+pub fn write(report: &Report) -> String {
+    let delay = delays(&report.delay);
+    let constrained = report.constrained;
+    let route = &report.route;
+    let witness = |all: &Vec<Assignment>| json!({"first": vector(all, |each| each.first), "second": vector(all, |each| each.second)});
+    let unconstrained = report.gaps.untimed.iter().filter(|endpoint| endpoint.reason.is_unconstrained());
     let result = json!({
         "schema": SCHEMA,
         "design": report.design,
@@ -89,32 +170,30 @@ pub fn write(report: &Report) -> String {
         "exact": report.is_exact(),
         "slack": constrained.then(|| slacks(&report.lateness)),
         "signoff": report.signoff.name(),
-        "verdict": report.verdict().map(|verdict| match verdict { Verdict::Met => "met", Verdict::Violated => "violated", Verdict::Open => "open" }),
+        "verdict": report.verdict().map(verdict),
+        "open_causes": if constrained { &report.gaps.open_causes[..] } else { &[] },
+        "strict": report.strict_findings(),
         "critical_clock": report.critical_clock,
-        "clocks": clocks.collect::<Vec<_>>(),
-        "witness": report.evidence.witness.as_ref().map(|all| json!({"first": vector(all, |each| each.first), "second": vector(all, |each| each.second)})),
+        "clocks": report.clocks.iter().map(clock).collect::<Vec<_>>(),
+        "witness": report.evidence.witness.as_ref().map(witness),
         "floating_witness": report.evidence.floating_witness.as_ref().map(|all| vector(all, |each| each.second)),
         "true_path": route.critical.as_ref().map(|critical| path(critical, constrained)),
         "sta_path": route.sta.as_ref().map(|sta| path(sta, constrained)),
         "conflict": if let Some(Reason::Conflict(conflict)) = &route.reason { json!(conflict) } else { Value::Null },
-        "endpoints": endpoints.collect::<Vec<_>>(),
-        "unconstrained": report.unconstrained,
-        "sdf": report.sdf_coverage.map(|sdf| json!({"arcs": sdf.arcs, "annotated_arcs": sdf.annotated_arcs, "wires": sdf.wires})),
+        "endpoints": report.endpoints.iter().map(|each| endpoint(each, constrained)).collect::<Vec<_>>(),
+        "unconstrained": unconstrained.map(|endpoint| &endpoint.pin.name).collect::<Vec<_>>(),
+        "untimed": report.gaps.untimed.iter().map(untimed).collect::<Vec<_>>(),
+        "cross_check": report.cross_check.as_ref().map(cross_check),
+        "sdf": coverage(report.coverage, Origin::Sdf),
+        "spef": coverage(report.coverage, Origin::Spef),
         "warnings": report.warnings,
         "assumptions": report.assumptions,
         "version": VERSION,
         "cells": report.cells,
         "delays": report.provenance.delay_source,
         "library_time_unit_ps": report.provenance.library_unit.and_then(Time::from_units).map(time),
-        "inputs": inputs.collect::<Vec<_>>(),
-        "solver": {
-            "encoding": solver.encoding,
-            "stopped_by": stopped_by(report),
-            "queries": solver.queries,
-            "conflicts": solver.conflicts,
-            "refinements": solver.refinements,
-            "seconds": (report.solver.seconds * 1e3).round() / 1e3,
-        },
+        "inputs": report.provenance.inputs.iter().map(input).collect::<Vec<_>>(),
+        "solver": solver(report),
     });
     format!("{result:#}\n")
 }

@@ -1,11 +1,14 @@
 //! A writer for each form of a run's result.
 
+mod findings;
 pub mod html;
 pub mod json;
 mod layout;
+mod path_table;
 pub mod sdc;
 mod tables;
 pub mod testbench;
 pub mod text;
 pub mod vcd;
+mod witness_table;
 mod wording;

@@ -1,45 +1,75 @@
 //! The text report.
 
 use super::layout::{printable, wrapped};
-use crate::analysis::result::Report;
+use crate::analysis::result::{Path, Report};
 use crate::base::error::some_of;
 
-pub fn write(report: &Report) -> String {
-    let mut text = printable(&report.title()) + "\n";
-    let mut section = |heading: &str, lines: Vec<String>| {
+/// The names that are listed for each reason of being untimed, and the differences from OpenSTA.
+const MOST_LISTED: usize = 100;
+
+/// The report as it grows.
+struct Text(String);
+
+impl Text {
+    /// Adds some lines after a blank one, if there are any.
+    fn paragraph(&mut self, lines: Vec<String>) {
         if !lines.is_empty() {
-            text += "\n";
-            let underline = "=".repeat(heading.chars().count());
-            let heading = [heading, &underline].into_iter().filter(|line| !line.is_empty());
-            heading
-                .chain(lines.iter().map(String::as_str))
-                .for_each(|line| text += &(printable(line) + "\n"));
+            self.0 += "\n";
+            lines.iter().for_each(|line| self.0 += &(printable(line) + "\n"));
         }
-    };
-    section("", report.summary_table().lines());
-    section("", wrapped(report.verdict_line().into_iter().chain(report.findings()), ""));
+    }
+
+    fn section(&mut self, heading: &str, lines: Vec<String>) {
+        if !lines.is_empty() {
+            self.paragraph([vec![heading.to_owned(), "=".repeat(heading.chars().count())], lines].concat());
+        }
+    }
+}
+
+/// The whole report.
+pub fn write(report: &Report) -> String {
+    let mut text = Text(printable(&report.title()) + "\n");
+    text.paragraph(report.summary_table().lines());
+    text.paragraph(wrapped(report.conclusions(), ""));
     if !report.clocks.is_empty() {
-        section("Clocks", report.clock_table().lines());
+        text.section("Clocks", report.clock_table().lines());
     }
     for (heading, path) in report.paths() {
-        let ends = [("Startpoint", path.rows.first()), ("Endpoint", path.rows.last())];
-        let ends = ends.into_iter().filter_map(|(what, row)| Some(format!("{what}: {}", row?.pin)));
-        section(&heading, ends.chain([String::new()]).chain(report.path_table(path).lines()).collect());
+        text.section(&heading, path_lines(report, path));
     }
-    section("", wrapped(report.reason(), ""));
-    report.witness_tables().into_iter().for_each(|(heading, table)| section(heading, table.lines()));
+    text.paragraph(wrapped(report.reason(), ""));
+    for (heading, table) in report.witness_tables() {
+        text.section(heading, table.lines());
+    }
     let endpoints = report.endpoint_table();
     if !endpoints.rows.is_empty() {
-        section(
-            &format!("Worst endpoints ({} of {})", endpoints.rows.len(), report.endpoint_count),
-            endpoints.lines(),
-        );
+        let heading = format!("Worst endpoints ({} of {})", endpoints.rows.len(), report.endpoint_count);
+        text.section(&heading, endpoints.lines());
     }
-    let unconstrained = (!report.unconstrained.is_empty()).then(|| some_of(&report.unconstrained, 100));
-    section(&format!("Unconstrained endpoints ({})", report.unconstrained.len()), wrapped(unconstrained, ""));
-    section("Warnings", wrapped(report.warnings.clone(), "- "));
-    section("Assumptions", wrapped(report.assumption_lines(), "- "));
-    section("Inputs (SHA-256)", report.input_lines());
-    section("", vec![format!("Run time: {:.2} s", report.solver.seconds)]);
-    text
+    let mut differences = report.difference_table();
+    if !differences.rows.is_empty() {
+        let all = differences.rows.len();
+        differences.rows.truncate(MOST_LISTED);
+        let heading = format!("Differences from OpenSTA ({} of {all})", differences.rows.len());
+        text.section(&heading, differences.lines());
+    }
+    text.section(&format!("Untimed endpoints ({})", report.gaps.untimed.len()), untimed_lines(report));
+    text.section("Warnings", wrapped(report.warnings.clone(), "- "));
+    text.section("Assumptions", wrapped(report.assumption_lines(), "- "));
+    text.section("Inputs (SHA-256)", report.input_lines());
+    text.paragraph(vec![format!("Run time: {:.2} s", report.solver.seconds)]);
+    text.0
+}
+
+fn path_lines(report: &Report, path: &Path) -> Vec<String> {
+    [path.end_lines(), vec![String::new()], report.path_table(path).lines()].concat()
+}
+
+fn untimed_lines(report: &Report) -> Vec<String> {
+    let lines = report.untimed_by_reason().into_iter().map(|(reason, pins)| {
+        let names: Vec<String> = pins.iter().map(ToString::to_string).collect();
+        let kind = if reason.is_unconstrained() { "unconstrained, " } else { "" };
+        format!("{kind}{}: {}", reason.name(), some_of(&names, MOST_LISTED))
+    });
+    wrapped(lines, "- ")
 }

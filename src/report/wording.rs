@@ -1,8 +1,31 @@
 //! The figures and sentences that the reports for people share.
 
-use crate::analysis::result::{Bounds, Path, Reason, Report, VERSION, Verdict};
-use crate::base::stop::Halt;
+use std::collections::BTreeMap;
+use std::fmt;
+
+use crate::analysis::result::{Bounds, NamedPin, Path, Reason, Report, VERSION};
 use crate::base::time::Time;
+use crate::design::annotation::Origin;
+use crate::timing::untimed;
+
+/// The name, and in brackets what the designer knows it by.
+impl fmt::Display for NamedPin {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let source = self.source.as_ref().map(ToString::to_string);
+        let known: Vec<String> = self.rtl_name.clone().into_iter().chain(source).collect();
+        if known.is_empty() {
+            f.write_str(&self.name)
+        } else {
+            write!(f, "{} ({})", self.name, known.join(", "))
+        }
+    }
+}
+
+impl Path {
+    pub(super) fn end_lines(&self) -> Vec<String> {
+        vec![format!("Startpoint: {}", self.start), format!("Endpoint: {}", self.end)]
+    }
+}
 
 impl Report {
     pub(super) fn unit(&self) -> &'static str {
@@ -44,63 +67,6 @@ impl Report {
         )
     }
 
-    pub(super) fn verdict_line(&self) -> Option<String> {
-        let (bounds, unit) = (self.lateness.of(self.signoff), self.unit());
-        let clock = self.critical_clock.as_ref().map_or(String::new(), |name| format!(" on {name}"));
-        let slack = format!(
-            "true slack {} {unit}{clock}, STA slack {} {unit}",
-            self.slack_bounds(bounds),
-            self.slack(self.lateness.sta)
-        );
-        Some(match self.verdict()? {
-            Verdict::Open if self.endpoint_count == 0 => {
-                "Timing is OPEN: the constraints time no path.".to_owned()
-            }
-            Verdict::Met if bounds.upper.is_never() => {
-                "Timing is MET: no timed endpoint can switch.".to_owned()
-            }
-            Verdict::Met => format!("Timing is MET: {slack}."),
-            Verdict::Violated => format!("Timing is VIOLATED: {slack}."),
-            Verdict::Open => {
-                format!("Timing is OPEN: {slack}; no violation is shown, and none is ruled out.")
-            }
-        })
-    }
-
-    /// What was proved, in a sentence or two.
-    pub(super) fn findings(&self) -> Vec<String> {
-        let (bounds, sta, mut lines) = (self.lateness.of(self.signoff), self.lateness.sta, Vec::new());
-        if sta.is_never() {
-            lines.push("There is no timed path, so there is no delay.".to_owned());
-        } else if bounds.lower == sta && self.route.is_witnessed {
-            lines.push(
-                "STA is tight, and this is proved: the witness exercises a path as long as STA's.".to_owned(),
-            );
-        } else if bounds.lower == sta {
-            lines.push(
-                "The worst path is unclocked or longer than one cycle, so it keeps its STA slack.".to_owned(),
-            );
-        } else if let Some(upper) = bounds.upper.finite().filter(|&upper| upper < sta) {
-            let least = if bounds.within(self.tolerance) { "" } else { "at least " };
-            lines.push(format!(
-                "STA is pessimistic by {least}{} {}: it is proved that no input exercises a longer path.",
-                self.time(sta - upper),
-                self.unit()
-            ));
-        }
-        if !sta.is_never() && self.lateness.transition.upper.is_never() {
-            lines.push("No output can ever switch, so there is no transition delay.".to_owned());
-        }
-        lines.extend(match self.solver.halt {
-            Some(Halt::Time) => Some("The time limit was reached. The upper bounds are proved; raise --time-limit to tighten them."),
-            Some(Halt::Memory) => Some("The memory limit was reached. The upper bounds are proved; raise --memory-limit to tighten them."),
-            Some(Halt::Interrupt) => Some("The search was interrupted. The upper bounds are proved."),
-            None if self.stopped_at_verdict() => Some("The search stopped at the verdict. The upper bounds are proved; leave out --verdict-only to tighten them."),
-            None => (!self.is_exact()).then_some("The bounds include the rounding to a time grid; lower --resolution to tighten them."),
-        }.map(str::to_owned));
-        lines
-    }
-
     /// The paths to show, each with its heading.
     pub(super) fn paths(&self) -> Vec<(String, &Path)> {
         let is_exact = self.lateness.of(self.signoff).within(self.tolerance);
@@ -139,9 +105,25 @@ impl Report {
     }
 
     pub(super) fn assumption_lines(&self) -> Vec<String> {
-        let sdf = self.sdf_coverage.map(|sdf| {
-            format!("SDF annotates {} of {} arcs, and {} wires.", sdf.annotated_arcs, sdf.arcs, sdf.wires)
+        let coverage = self.coverage.map(|coverage| {
+            let source = match coverage.origin {
+                Origin::Sdf => "SDF annotates",
+                Origin::Spef => "From the SPEF, OpenSTA has calculated",
+            };
+            format!(
+                "{source} {} of {} arcs, and {} wires.",
+                coverage.annotated_arcs, coverage.arcs, coverage.wires
+            )
         });
-        sdf.into_iter().chain(self.assumptions.iter().map(|&text| text.to_owned())).collect()
+        coverage.into_iter().chain(self.assumptions.iter().map(|&text| text.to_owned())).collect()
+    }
+
+    pub(super) fn untimed_by_reason(&self) -> BTreeMap<untimed::Reason, Vec<&NamedPin>> {
+        let mut groups: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        self.gaps
+            .untimed
+            .iter()
+            .for_each(|endpoint| groups.entry(endpoint.reason).or_default().push(&endpoint.pin));
+        groups
     }
 }

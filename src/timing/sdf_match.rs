@@ -1,25 +1,197 @@
-//! Which SDF entries annotate which Liberty arcs.
+//! Which entries of an annotation apply to which Liberty arcs, and which arcs get none.
 
 use super::graph::{ArcId, Graph};
 use crate::base::error::Warnings;
 use crate::base::index::ids;
 use crate::base::time::{EDGE_PAIRS, LATE, Time};
-use crate::design::annotation::{Annotation, Entry};
+use crate::design::annotation::{Annotation, Entry, Origin, Target, worse};
 use crate::design::cell::{Cell, CellArc, Role, When};
-use crate::design::{Design, Terminal};
+use crate::design::{Design, NetId, Terminal};
 
-/// How much of the design an SDF file annotates.
+/// How much of the design an annotation covers.
 #[derive(Clone, Copy, Debug)]
 pub struct Coverage {
+    pub origin: Origin,
     pub annotated_arcs: usize,
     pub arcs: usize,
     pub wires: usize,
+    /// The nets that can switch and have no parasitics.
+    pub bare_nets: usize,
+    /// The file's entries that fit nothing in the design.
+    pub unapplied: usize,
 }
 
-/// The worst of the entries for one arc and its edges.
-///
-/// An entry with the arc's own condition replaces the unconditional ones. One whose condition is
-/// that of no arc counts for them all.
+/// The entries between an arc's two pins, and one pair of edges that the arc joins.
+#[derive(Clone, Copy)]
+pub struct Annotated<'a> {
+    pub entries: &'a [Entry],
+    pub cell: &'a Cell,
+    /// The arc's position among the cell's.
+    pub arc: usize,
+    pub from: bool,
+    pub to: bool,
+}
+
+impl<'a> Annotated<'a> {
+    /// The arc's early or late delay, or `None` if the library's stands. `estimate` gives the
+    /// library's delay to the same output edge, from each input edge.
+    pub fn delay(self, late: bool, estimate: impl Fn(bool) -> Option<Time>) -> Option<Time> {
+        let library = || estimate(self.from).unwrap_or(Time::NEVER);
+        let worst = |a: Time, b: Time| worse(late, a, b);
+        let mut stated = Time::NEVER;
+        let mut hinted = Time::NEVER;
+        for entry in self.applying(late) {
+            let delay = entry.delays[late][self.to];
+            if self.is_lost_in(entry) {
+                // The entry is the other input edge's, so add what the library has between the two.
+                let apart = estimate(self.from).zip(estimate(!self.from)).map(|(own, other)| own - other);
+                hinted = worst(hinted, worst(delay, delay + apart.unwrap_or_default()));
+            } else if self.is_partial(entry) {
+                hinted = worst(hinted, delay);
+            } else {
+                stated = worst(stated, delay);
+            }
+            hinted = worst(hinted, entry.hints[late][self.to]);
+        }
+        match (stated.finite(), hinted.finite()) {
+            (None, None) => None,
+            (None, Some(_)) => Some(worst(hinted, library())),
+            (Some(_), _) => Some(worst(hinted, stated)),
+        }
+    }
+
+    fn arc(self) -> &'a CellArc {
+        &self.cell.arcs[self.arc]
+    }
+
+    /// The entries for this kind of arc and these edges, whatever their group and condition.
+    fn candidates(self, late: bool) -> impl Iterator<Item = &'a Entry> + Clone {
+        self.entries.iter().filter(move |entry| {
+            entry.target == Target::of(self.arc())
+                && entry.from_edge != Some(!self.from)
+                && !entry.delays[late][self.to].max(entry.hints[late][self.to]).is_never()
+        })
+    }
+
+    /// An entry with the arc's own condition replaces the unconditional ones. One whose condition
+    /// is that of no arc counts for them all.
+    fn applying(self, late: bool) -> impl Iterator<Item = &'a Entry> {
+        let has_own = self.candidates(late).any(|entry| has_condition_of(entry, self.arc()));
+        self.candidates(late).filter(move |entry| match (entry.arc, &entry.when) {
+            (Some(arc), _) => arc == self.arc,
+            (None, When::Default) => !has_own,
+            (None, _) => has_condition_of(entry, self.arc()) || self.is_foreign(entry),
+        })
+    }
+
+    fn is_foreign(self, entry: &Entry) -> bool {
+        let arc = self.arc();
+        let mut siblings = self.cell.arcs.iter().filter(|other| other.from == arc.from && other.to == arc.to);
+        entry.when != When::Default && !siblings.any(|other| has_condition_of(entry, other))
+    }
+
+    /// Whether the entry is for only some of the states in which the arc is live.
+    fn is_partial(self, entry: &Entry) -> bool {
+        entry.arc.is_none() && self.is_foreign(entry) && self.arc().when != When::Unknown
+    }
+
+    /// Of two input edges, `write_sdf` keeps the one that is opposite to the output's.
+    fn is_lost_in(self, entry: &Entry) -> bool {
+        let arc = self.arc();
+        entry.is_merged
+            && arc.edges[!self.from][self.to]
+            && (self.from == self.to || arc.three_state.is_some())
+    }
+
+    fn is_covered(self) -> bool {
+        self.applying(LATE).any(|entry| !entry.delays[LATE][self.to].is_never() && !self.is_lost_in(entry))
+    }
+
+    /// Whether OpenSTA, reading the same SDF, may give the arc less than we do. It takes the last
+    /// entry that fits, and no value that is meant for something else.
+    fn may_exceed_opensta(self) -> bool {
+        let value = |entry: &Entry| entry.delays[LATE][self.to];
+        let is_guessed = |entry: &Entry| {
+            !entry.hints[LATE][self.to].is_never() || self.is_lost_in(entry) || self.is_partial(entry)
+        };
+        let ours = self.applying(LATE).map(value).max();
+        let fits = |entry: &&Entry| entry.when == When::Default || has_condition_of(entry, self.arc());
+        let last = self.candidates(LATE).filter(fits).last().map(value);
+        self.applying(LATE).any(is_guessed) || last < ours
+    }
+}
+
+fn has_condition_of(entry: &Entry, arc: &CellArc) -> bool {
+    matches!(entry.when, When::Pins(_)) && entry.when == arc.when
+}
+
+/// Each Liberty arc behind an arc of the graph, with each pair of edges that it still joins.
+fn members<'a>(
+    design: &'a Design,
+    graph: &'a Graph,
+    annotation: &'a Annotation,
+    id: ArcId,
+) -> impl Iterator<Item = Annotated<'a>> {
+    let pins = &graph.arcs[id];
+    let cell = design.cell(design.pins[pins.from].instance);
+    let entries = annotation.arcs.get(&(pins.from, pins.to)).map_or(&[][..], Vec::as_slice);
+    graph.group(design, id).members.iter().flat_map(move |&(arc, edges)| {
+        let joined = EDGE_PAIRS.into_iter().filter(move |&(from, to)| edges[from][to]);
+        joined.map(move |(from, to)| Annotated { entries, cell, arc, from, to })
+    })
+}
+
+/// The arcs of the graph that OpenSTA may time faster than we do, when it reads the same SDF.
+#[allow(dead_code, reason = "the timer does not keep them yet")]
+pub fn slower_than_opensta(design: &Design, graph: &Graph, annotation: &Annotation) -> Vec<ArcId> {
+    let may_exceed = |&id: &ArcId| members(design, graph, annotation, id).any(Annotated::may_exceed_opensta);
+    match annotation.origin {
+        Origin::Sdf => ids(graph.arcs.len()).filter(may_exceed).collect(),
+        Origin::Spef => Vec::new(),
+    }
+}
+
+/// Counts what is annotated, and warns of what is not.
+pub fn coverage(
+    design: &Design,
+    graph: &Graph,
+    annotation: &Annotation,
+    warnings: &mut Warnings,
+) -> Coverage {
+    let timed = ids::<ArcId>(graph.arcs.len()).filter(|&id| graph.arcs[id].role != Role::Disabled);
+    let arcs = timed.clone().count();
+    let name = |id: ArcId| {
+        let arc = &graph.arcs[id];
+        format!("{} to {}", design.terminal_name(Terminal::Pin(arc.from)), design.cell_pin(arc.to).name)
+    };
+    let is_missing = |&id: &ArcId| !members(design, graph, annotation, id).all(Annotated::is_covered);
+    let missing: Vec<String> = timed.filter(is_missing).map(name).collect();
+    let lack = match annotation.origin {
+        Origin::Sdf => "are not in the SDF",
+        Origin::Spef => "are not timed by OpenSTA",
+    };
+    let count = missing.len();
+    warnings.list(
+        &format!("{count} arcs {lack} and keep their Liberty estimate, which has no wire load"),
+        &missing,
+    );
+
+    let switches = |&net: &NetId| graph.constants.net(net).is_none();
+    let mut bare: Vec<String> =
+        annotation.bare_nets.iter().copied().filter(switches).map(|net| design.net_name(net)).collect();
+    bare.sort();
+    warnings.list(&format!("{} nets are not in the SPEF and have no wire load or delay", bare.len()), &bare);
+    Coverage {
+        origin: annotation.origin,
+        annotated_arcs: arcs - count,
+        arcs,
+        wires: annotation.wires.len(),
+        bare_nets: bare.len(),
+        unapplied: annotation.unapplied.len(),
+    }
+}
+
+/// The late or early delay of one arc, where the library's estimate is not at hand.
 pub fn delay(
     entries: &[Entry],
     cell: &Cell,
@@ -28,52 +200,6 @@ pub fn delay(
     from: bool,
     to: bool,
 ) -> Option<Time> {
-    let check = arc.role.is_check().then_some(arc.role);
-    let given = entries.iter().filter(|entry| {
-        entry.check == check && entry.from_edge != Some(!from) && !entry.delays[late][to].is_never()
-    });
-    let same = |entry: &Entry, arc: &CellArc| matches!(entry.when, When::Pins(_)) && entry.when == arc.when;
-    let siblings = || cell.arcs.iter().filter(|other| (other.from, other.to) == (arc.from, arc.to));
-    let has_own = given.clone().any(|entry| same(entry, arc));
-    let applies = |entry: &&Entry| match entry.when {
-        When::Default => !has_own,
-        _ => same(entry, arc) || !siblings().any(|other| same(entry, other)),
-    };
-    let delays = given.filter(applies).map(|entry| entry.delays[late][to]);
-    if late { delays.max() } else { delays.min() }
-}
-
-pub fn coverage(
-    design: &Design,
-    graph: &Graph,
-    annotation: &Annotation,
-    warnings: &mut Warnings,
-) -> Coverage {
-    let timed = ids::<ArcId>(graph.arcs.len()).filter(|&id| graph.arcs[id].role != Role::Disabled);
-    let (arcs, mut missing) = (timed.clone().count(), Vec::new());
-    for id in timed {
-        let arc = &graph.arcs[id];
-        let cell = design.cell(design.pins[arc.from].instance);
-        let entries = annotation.arcs.get(&(arc.from, arc.to)).map_or(&[][..], Vec::as_slice);
-        let annotated = graph.group(design, id).members.iter().all(|&(member, edges)| {
-            EDGE_PAIRS.into_iter().all(|(from, to)| {
-                !edges[from][to] || delay(entries, cell, &cell.arcs[member], LATE, from, to).is_some()
-            })
-        });
-        if !annotated {
-            missing.push(format!(
-                "{} to {}",
-                design.terminal_name(Terminal::Pin(arc.from)),
-                design.cell_pin(arc.to).name
-            ));
-        }
-    }
-    warnings.list(
-        &format!(
-            "{} arcs are not in the SDF and keep their Liberty estimate, which has no wire load",
-            missing.len()
-        ),
-        &missing,
-    );
-    Coverage { annotated_arcs: arcs - missing.len(), arcs, wires: annotation.wires.len() }
+    let arc = cell.arcs.iter().position(|other| std::ptr::eq(other, arc))?;
+    Annotated { entries, cell, arc, from, to }.delay(late, |_| None)
 }

@@ -1,5 +1,9 @@
 //! The main job: the three figures, the report, the JSON result and the exit status.
 
+mod cross_check;
+mod routed;
+mod verdict;
+
 use serde_json::{Value, json};
 
 use crate::support::*;

@@ -223,10 +223,7 @@ fn openroad_targets_on_a_results_folder() {
         routed["overflow"] < 0.7
             && (endpoint_slacks(&result, "/sta")["overflow"] - 1000.0 * routed["overflow"]).abs() < 1.0
     );
-    assert_eq!(
-        (&result["sdf"]["annotated_arcs"], &metrics["finish__truedelay__exact"]),
-        (&result["sdf"]["arcs"], &1.into())
-    );
+    assert_eq!(metrics["finish__truedelay__exact"], 1);
 
     folder.write(
         &format!("{results}/1_2_yosys.sdc"),

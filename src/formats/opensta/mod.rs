@@ -1,1 +1,214 @@
 //! OpenSTA as a child: the delays that it calculates from parasitics, and its own slacks.
+//!
+//! It starts before anything is read, and reads the libraries while truedelay does. It gets the
+//! design only after our own readers have accepted all of it. `run.tcl` is its half of the exchange.
+
+mod delays;
+mod jobs;
+mod log;
+mod netlist;
+mod results;
+mod spef;
+mod stubs;
+
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+use std::{env, fs};
+
+use super::source::{Fingerprint, Format, Source};
+use crate::base::error::{Error, Result, Warnings};
+use crate::base::stop::Stop;
+use crate::base::time::Time;
+use crate::design::annotation::Annotation;
+use crate::design::{Design, PortId};
+use crate::tools::{OPENSTA, Running};
+use jobs::{Jobs, Scratch};
+pub use results::{EndpointSlack, NamedEdge, Slacks};
+
+const SCRIPT: &str = "run.tcl";
+
+/// A running OpenSTA. It must be started by a thread that outlives it.
+pub struct OpenSta {
+    child: Running,
+    scratch: Scratch,
+}
+
+/// The design that OpenSTA is to time.
+pub struct Subject<'a> {
+    pub design: &'a Design,
+    /// The files that our readers have read, with those that the SDC sources.
+    pub inputs: &'a [Fingerprint],
+    pub clocks: Clocks<'a>,
+    pub spef: &'a [Source],
+    pub sdf: Option<&'a Source>,
+}
+
+/// Where the constraints come from.
+pub enum Clocks<'a> {
+    Sdc(&'a [PathBuf]),
+    /// One ideal clock on some ports, with all other ports at 0.
+    Period {
+        period: Time,
+        ports: Vec<PortId>,
+    },
+}
+
+/// What OpenSTA has worked out.
+pub struct Timing {
+    /// Its delays, if it was given parasitics.
+    pub annotation: Option<Annotation>,
+    pub slacks: Slacks,
+}
+
+impl OpenSta {
+    pub fn start() -> Result<OpenSta> {
+        let scratch = Scratch::new()?;
+        scratch.write(SCRIPT, &[include_str!("run.tcl")])?;
+        let mut command = OPENSTA.command();
+        command.args(["-no_splash", "-no_init", "-exit", SCRIPT]).current_dir(scratch.path());
+        let child = OPENSTA.spawn(command, None).map_err(|failure| {
+            Error::new(format_args!("--spef and --cross-check need OpenSTA, and {failure}"))
+        })?;
+        Ok(OpenSta { child, scratch })
+    }
+
+    /// Has it read the libraries, which it does in the background.
+    pub fn read_libraries(&self, libraries: &[Source]) -> Result<()> {
+        let mut jobs = Jobs::default();
+        for library in libraries {
+            let copy = self.scratch.copy(&library.name, "lib", &without_default_wire_load(&library.text))?;
+            jobs.add("liberty", [copy]);
+        }
+        self.scratch.submit("libraries.job", jobs)
+    }
+
+    /// Has it time the design, and waits for that until `stop`.
+    pub fn time(self, subject: &Subject, stop: &Stop, warnings: &mut Warnings) -> Result<Timing> {
+        self.submit(subject, warnings)?;
+        let program = OPENSTA.program().to_string_lossy().into_owned();
+        let fail = |cause: String| Error::new(format_args!("OpenSTA (`{program}`) gave no result: {cause}"));
+        let finished = self.child.finish(stop).map_err(|failure| fail(failure.to_string()))?;
+        let log = log::Log::read(&finished.log, |line| self.scratch.with_real_names(line));
+        let records = fs::read(self.scratch.path().join("results")).unwrap_or_default();
+        let records = String::from_utf8_lossy(&records);
+        let version = results::outcome(&records, &log, finished.status)
+            .map_err(|cause| fail(self.scratch.with_real_names(&cause)))?;
+        warnings.list("OpenSTA warns", &log.warnings);
+
+        let names = results::Names::of(subject.design);
+        let slacks = results::slacks(&records, &names, version).map_err(fail)?;
+        if subject.spef.is_empty() {
+            return Ok(Timing { annotation: None, slacks });
+        }
+        let mut annotation = delays::read(&records, subject.design, &names).map_err(fail)?;
+        warnings.list("the SPEF does not fit the netlist, by OpenSTA", &log.spef_mismatches);
+        annotation.unapplied = log.spef_mismatches;
+        spef::refuse_foreign(subject.spef, subject.design, &annotation)?;
+        Ok(Timing { annotation: Some(annotation), slacks })
+    }
+
+    fn submit(&self, subject: &Subject, warnings: &mut Warnings) -> Result<()> {
+        let mut jobs = Jobs::default();
+        self.add_netlist(subject, &mut jobs)?;
+        self.add_constraints(subject, &mut jobs)?;
+        if let Some(sdf) = subject.sdf {
+            jobs.add("sdf", [self.scratch.copy(&sdf.name, "sdf", &[&sdf.text])?]);
+        }
+        for spef in subject.spef {
+            spef::check(spef, warnings)?;
+            let copy = self.scratch.copy(&spef.name, "spef", &[&spef.text])?;
+            jobs.add("spef", [copy].into_iter().chain(spef::blocks(spef, subject.design)));
+        }
+        jobs.add("slacks", [""; 0]);
+        if !subject.spef.is_empty() {
+            jobs.add("delays", [""; 0]);
+        }
+        self.scratch.submit("design.job", jobs)
+    }
+
+    /// OpenSTA reads the user's own Verilog where it can, so that our reader is checked too.
+    fn add_netlist(&self, subject: &Subject, jobs: &mut Jobs) -> Result<()> {
+        let design = subject.design;
+        if let Some(library) = stubs::liberty(design) {
+            jobs.add("liberty", [self.scratch.copy("the black boxes", "lib", &[&library])?]);
+        }
+        let is_openroad = is_openroad(&OPENSTA.program());
+        if is_openroad {
+            jobs.add("lef", [self.scratch.copy("the cells' outlines", "lef", &[&stubs::lef(design)])?]);
+        }
+        let netlists = subject.inputs.iter().filter(|input| input.role == "netlist");
+        let sources = if is_openroad { None } else { netlists.map(verilog).collect::<Option<Vec<_>>>() };
+        let sources = match sources {
+            Some(sources) => sources,
+            None => {
+                vec![Source { name: format!("{} as Verilog", design.file), text: netlist::write(design)? }]
+            }
+        };
+        for source in sources {
+            jobs.add("verilog", [self.scratch.copy(&source.name, "v", &[&source.text])?]);
+        }
+        jobs.add("link", [&design.name]);
+        Ok(())
+    }
+
+    fn add_constraints(&self, subject: &Subject, jobs: &mut Jobs) -> Result<()> {
+        let design = subject.design;
+        let files = match &subject.clocks {
+            Clocks::Sdc(files) => files,
+            Clocks::Period { period, ports } => {
+                let names = ports.iter().map(|&port| design.path(&design.ports[port].name));
+                jobs.add("period", [format!("{}e-15", period.0)].into_iter().chain(names));
+                return Ok(());
+            }
+        };
+        let folder = env::current_dir().map_err(|cause| {
+            Error::new(format_args!("cannot find the current folder: {cause}; run from another"))
+        })?;
+        for input in subject.inputs.iter().filter(|input| input.role == "SDC") {
+            let source = read_again(input).ok_or_else(|| {
+                let message = "OpenSTA must read it too, but it is a pipe or has changed; give a plain file";
+                Error::in_file(&input.path.display().to_string(), message)
+            })?;
+            let copy = self.scratch.copy(&source.name, "sdc", &[&source.text])?;
+            jobs.add("copy", [text_of(&folder.join(&input.path)), copy]);
+        }
+        jobs.add("sdc", [text_of(&folder)].into_iter().chain(files.iter().map(|file| text_of(file))));
+        Ok(())
+    }
+}
+
+fn text_of(path: &Path) -> String {
+    path.to_string_lossy().into_owned()
+}
+
+/// OpenROAD links only cells that have a LEF outline, and so no fill cell that the libraries lack.
+fn is_openroad(program: &OsStr) -> bool {
+    Path::new(program).file_name().is_some_and(|name| name.to_string_lossy().starts_with("openroad"))
+}
+
+/// The input's text, if it is a file that still holds what was read from it.
+fn read_again(input: &Fingerprint) -> Option<Source> {
+    let (source, again) = input.path.is_file().then(|| Source::read_any(&input.path, input.role))?.ok()?;
+    (again.sha256 == input.sha256).then_some(source)
+}
+
+fn verilog(input: &Fingerprint) -> Option<Source> {
+    read_again(input)
+        .filter(|source| source.format().or(Format::of_name(&input.path)) == Some(Format::Verilog))
+}
+
+/// The text in pieces, with that attribute renamed. Only 2.0.17 applies it, and 3.1 is the reference.
+fn without_default_wire_load(text: &str) -> Vec<&str> {
+    const ATTRIBUTE: &str = "default_wire_load";
+    let mut pieces = Vec::new();
+    let mut start = 0;
+    for at in memchr::memmem::find_iter(text.as_bytes(), ATTRIBUTE) {
+        let end = at + ATTRIBUTE.len();
+        if text[end..].trim_start().starts_with(':') {
+            pieces.extend([&text[start..at], "unused_wire_load"]);
+            start = end;
+        }
+    }
+    pieces.push(&text[start..]);
+    pieces
+}

@@ -78,7 +78,8 @@ impl<'a> Entries<'a> {
 
     /// Recurses at most [`limits::NESTING`] deep.
     fn list(&mut self, depth: usize) -> Result<List<'a>> {
-        let (offset, mut items) = (self.offset(), Vec::new());
+        let offset = self.offset();
+        let mut items = Vec::new();
         if depth > limits::NESTING {
             return Err(self.source.error_at(
                 offset,

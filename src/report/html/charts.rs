@@ -74,9 +74,15 @@ pub fn worst_endpoints(report: &Report) -> String {
     for (row, endpoint) in endpoints.iter().enumerate() {
         let ([sta, proved], y) = (delays(report, endpoint), row as f64 * ROW);
         let most = if endpoint.lateness.of(report.signoff).within(report.tolerance) { "" } else { "≤ " };
-        drawing.text("", [NAMES - 8.0, y + 12.0], "end", 36, &endpoint.name);
-        drawing.rectangle("sta", [NAMES, y + 2.0, sta * scale, ROW - 5.0], &endpoint.name);
-        drawing.rectangle("true", [NAMES, y + 2.0, proved * scale, ROW - 5.0], &endpoint.name);
+        drawing.text(
+            "",
+            [NAMES - 8.0, y + 12.0],
+            "end",
+            36,
+            endpoint.pin.rtl_name.as_ref().unwrap_or(&endpoint.pin.name),
+        );
+        drawing.rectangle("sta", [NAMES, y + 2.0, sta * scale, ROW - 5.0], &endpoint.pin.to_string());
+        drawing.rectangle("true", [NAMES, y + 2.0, proved * scale, ROW - 5.0], &endpoint.pin.to_string());
         drawing.text("", [WIDTH, y + 12.0], "end", 40, &format!("{most}{proved:.1} of {sta:.1}"));
     }
     drawing.finish(
@@ -98,7 +104,7 @@ pub fn all_endpoints(report: &Report) -> String {
             drawing.rectangle(
                 class,
                 [column as f64 * width, HEIGHT - delay * scale, width + 0.3, delay * scale],
-                &format!("{}: {delay:.1}", run[0].name),
+                &format!("{}: {delay:.1}", run[0].pin),
             );
         }
     }

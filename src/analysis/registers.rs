@@ -1,0 +1,66 @@
+//! Names a path's start or end as its designer knows it: by the register's net and source line.
+
+use super::result::NamedPin;
+use crate::design::cell::Role;
+use crate::design::rtl::RtlNames;
+use crate::design::{InstanceId, NetId, Terminal};
+use crate::timing::Timer;
+
+/// A cell with more outputs than `Q` and `QN` is a macro or a bank, which no one net stands for.
+const MOST_OUTPUTS: usize = 2;
+/// How far a register's output is followed through buffers, in search of a written name.
+const MOST_BUFFERS: usize = 4;
+
+/// The RTL names of a design's registers.
+pub struct Registers<'a> {
+    timer: &'a Timer<'a>,
+    names: RtlNames<'a>,
+}
+
+impl<'a> Registers<'a> {
+    pub fn new(timer: &'a Timer<'a>) -> Self {
+        Registers { timer, names: RtlNames::new(timer.design) }
+    }
+
+    /// A port, or a pin with what the netlist says of its cell.
+    pub fn describe(&self, terminal: Terminal) -> NamedPin {
+        let design = self.timer.design;
+        let instance = match terminal {
+            Terminal::Pin(pin) => Some(design.pins[pin].instance),
+            Terminal::Port(_) => None,
+        };
+        NamedPin {
+            name: design.terminal_name(terminal),
+            rtl_name: instance.and_then(|instance| self.register_name(instance)),
+            source: instance.and_then(|instance| design.instances[instance].source.clone()),
+        }
+    }
+
+    fn register_name(&self, instance: InstanceId) -> Option<String> {
+        let design = self.timer.design;
+        let outputs = design.pins_of(instance).filter(|&pin| design.drives(Terminal::Pin(pin)));
+        if !design.cell(instance).has(Role::Launch) || outputs.clone().count() > MOST_OUTPUTS {
+            return None;
+        }
+        let mut nets: Vec<NetId> = outputs.map(|pin| design.pins[pin].net).collect();
+        for _ in 0..=MOST_BUFFERS {
+            if let Some(name) = nets.iter().find_map(|&net| self.names.of(net)) {
+                return Some(name);
+            }
+            nets = nets.into_iter().flat_map(|net| self.buffered(net)).collect();
+        }
+        None
+    }
+
+    /// The nets that repeat a net through one buffer. Placement leaves the written name on those.
+    fn buffered(&self, net: NetId) -> impl Iterator<Item = NetId> {
+        let design = self.timer.design;
+        let graph = &self.timer.graph;
+        let arcs = graph.from.get(net).iter().map(|&id| &graph.arcs[id]);
+        let buffers = arcs.filter(move |arc| {
+            let inputs = graph.constants.cover(design, arc.to).map(|cover| &cover.pins[..]);
+            arc.role == Role::Through && matches!(inputs, Some([(_, follows)]) if !follows[false])
+        });
+        buffers.map(|arc| design.pins[arc.to].net)
+    }
+}

@@ -1,0 +1,138 @@
+//! The verdict, and the sentences that say what was proved and what was left out.
+
+use crate::analysis::gaps::counted;
+use crate::analysis::result::{CrossCheck, Report, Verdict};
+use crate::base::stop::Halt;
+
+impl Report {
+    /// The verdict, and then what a reader must know with it.
+    pub(super) fn conclusions(&self) -> Vec<String> {
+        let sentences = [
+            self.verdict_sentence(),
+            self.omissions(),
+            self.gain(),
+            self.stillness(),
+            self.why_inexact().map(str::to_owned),
+            self.cross_check.as_ref().map(|found| self.cross_check_sentence(found)),
+            self.strict_sentence(),
+        ];
+        sentences.into_iter().flatten().collect()
+    }
+
+    fn verdict_sentence(&self) -> Option<String> {
+        let bounds = self.lateness.of(self.signoff);
+        let unit = self.unit();
+        let clock = self.critical_clock.as_ref().map_or(String::new(), |name| format!(" on {name}"));
+        let sta = self.slack(self.lateness.sta);
+        let slack = format!("true slack {} {unit}{clock}, STA slack {sta} {unit}", self.slack_bounds(bounds));
+        let causes = self.gaps.open_causes.join(", and ");
+        Some(match self.verdict()? {
+            Verdict::Met if bounds.upper.is_never() => {
+                "Timing is MET: no timed endpoint can switch.".to_owned()
+            }
+            Verdict::Met => format!("Timing is MET: {slack}."),
+            Verdict::Violated => format!("Timing is VIOLATED: {slack}."),
+            Verdict::Open if self.endpoint_count == 0 => format!("Timing is OPEN: {causes}."),
+            Verdict::Open if !causes.is_empty() => {
+                format!("Timing is OPEN: {causes}. What is timed has {slack}.")
+            }
+            Verdict::Open => {
+                format!("Timing is OPEN: {slack}; no violation is shown, and none is ruled out.")
+            }
+        })
+    }
+
+    /// What MET does not cover.
+    fn omissions(&self) -> Option<String> {
+        let untimed = self.gaps.untimed.len();
+        let reasons: Vec<String> = self
+            .untimed_by_reason()
+            .iter()
+            .map(|(reason, pins)| format!("{}: {}", reason.name(), pins.len()))
+            .collect();
+        let endpoints = (untimed > 0).then(|| {
+            let all = counted(untimed + self.endpoint_count, "endpoint", "endpoints");
+            format!("{untimed} of {all} ({})", reasons.join(", "))
+        });
+        let bare_nets = self.coverage.map(|coverage| coverage.bare_nets).filter(|&count| count > 0);
+        let wires = bare_nets
+            .map(|count| format!("the wires of {} that the SPEF lacks", counted(count, "net", "nets")));
+        let parts: Vec<String> = endpoints.into_iter().chain(wires).collect();
+        (self.verdict() == Some(Verdict::Met) && !parts.is_empty())
+            .then(|| format!("That leaves out {}.", parts.join(", and ")))
+    }
+
+    /// How the true delay stands to STA's.
+    fn gain(&self) -> Option<String> {
+        let bounds = self.lateness.of(self.signoff);
+        let sta = self.lateness.sta;
+        let sentence = match () {
+            () if sta.is_never() => "There is no timed path, so there is no delay.",
+            () if bounds.lower == sta && self.route.is_adopted => {
+                "OpenSTA is worse at the worst endpoint, which takes its slack with no credit."
+            }
+            () if bounds.lower == sta && self.route.is_witnessed => {
+                "STA is tight, and this is proved: the witness exercises a path as long as STA's."
+            }
+            () if bounds.lower == sta => {
+                "The worst path is unclocked or longer than one cycle, so it keeps its STA slack."
+            }
+            () => {
+                let gain = self.time(sta - bounds.upper.finite().filter(|&upper| upper < sta)?);
+                let least = if bounds.within(self.tolerance) { "" } else { "at least " };
+                let unit = self.unit();
+                return Some(format!(
+                    "STA is pessimistic by {least}{gain} {unit}: it is proved that no input exercises a longer path."
+                ));
+            }
+        };
+        Some(sentence.to_owned())
+    }
+
+    fn stillness(&self) -> Option<String> {
+        let is_still = !self.lateness.sta.is_never() && self.lateness.transition.upper.is_never();
+        is_still.then(|| "No output can ever switch, so there is no transition delay.".to_owned())
+    }
+
+    fn why_inexact(&self) -> Option<&'static str> {
+        Some(match self.solver.halt {
+            Some(Halt::Time) => {
+                "The time limit was reached. The upper bounds are proved; raise --time-limit to tighten them."
+            }
+            Some(Halt::Memory) => {
+                "The memory limit was reached. The upper bounds are proved; raise --memory-limit to tighten them."
+            }
+            Some(Halt::Interrupt) => "The search was interrupted. The upper bounds are proved.",
+            None if self.is_exact() => return None,
+            None if self.stopped_at_verdict() => {
+                "The search stopped at the verdict. The upper bounds are proved; leave out --verdict-only to tighten them."
+            }
+            None if self.solver.may_round => {
+                "The bounds include the rounding to a time grid; lower --resolution to tighten them."
+            }
+            None => {
+                "The bounds stay apart: an endpoint settles later than one start's own limit, but no vector shows that start's path to be the cause."
+            }
+        })
+    }
+
+    fn cross_check_sentence(&self, found: &CrossCheck) -> String {
+        let worse = found.differing.iter().filter(|difference| difference.is_adopted).count();
+        let all = counted(found.endpoints, "endpoint", "endpoints");
+        let setup = match worse {
+            0 if found.endpoints == 0 => "times no endpoint".to_owned(),
+            0 => format!("is worse at none of its {all}"),
+            _ => format!("is worse at {worse} of its {all}, and its slack stands there"),
+        };
+        let hold = found.hold_slack.map_or(String::new(), |slack| {
+            let mark = if self.gaps.violates_hold { ", which is VIOLATED" } else { "" };
+            format!(" Its worst hold slack is {} {}{mark}.", self.time(slack), self.unit())
+        });
+        format!("OpenSTA {} {setup}.{hold}", found.version)
+    }
+
+    fn strict_sentence(&self) -> Option<String> {
+        let findings = self.strict_findings().filter(|findings| !findings.is_empty())?;
+        Some(format!("--strict fails on {}.", findings.join(", ")))
+    }
+}
