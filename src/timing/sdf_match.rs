@@ -192,6 +192,7 @@ pub fn coverage(
 }
 
 /// The late or early delay of one arc, where the library's estimate is not at hand.
+#[allow(dead_code, reason = "delay calculation is about to stop using it")]
 pub fn delay(
     entries: &[Entry],
     cell: &Cell,
