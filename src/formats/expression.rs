@@ -11,6 +11,7 @@ pub struct Expression {
     steps: Vec<Step>,
 }
 
+/// An operand or an operator.
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Step {
     Name(usize),
@@ -23,12 +24,34 @@ enum Step {
     Open,
 }
 
+/// The language of an expression, which decides how its operators bind.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Syntax {
     /// From tightest to loosest: inversion, xor, and, or.
     Liberty,
     /// From tightest to loosest: inversion, `==`, and, xor, or.
     Verilog,
+}
+
+const UNBALANCED: &str = "its brackets do not balance";
+
+fn is_letter(c: char) -> bool {
+    c.is_alphanumeric() || "_[].$<>".contains(c)
+}
+
+impl Syntax {
+    /// Rewrites an expression so that each operator and constant is one character.
+    fn with_short_operators(self, text: &str) -> String {
+        let short = match self {
+            Syntax::Liberty => text.replace(['\\', '"'], ""),
+            Syntax::Verilog => {
+                let marks = ["1'b", "1'B", "'b", "'B", "\\"];
+                let plain = marks.iter().fold(text.to_owned(), |text, mark| text.replace(mark, ""));
+                plain.replace("!==", "=!").replace("!=", "=!").replace("===", "=").replace("==", "=")
+            }
+        };
+        short.replace("&&", "&").replace("||", "|")
+    }
 }
 
 impl Step {
@@ -54,6 +77,25 @@ struct Parser {
 }
 
 impl Parser {
+    fn token(&mut self, first: char, token: &str) -> Result<(), String> {
+        match first {
+            '|' | '+' => self.operator(Step::Or)?,
+            '&' | '*' => self.operator(Step::And)?,
+            '^' => self.operator(Step::Xor)?,
+            '=' if self.syntax == Syntax::Verilog => self.operator(Step::Equal)?,
+            '\'' if self.after_operand => self.parsed.steps.push(Step::Not),
+            '!' | '~' | '(' => {
+                self.begin_operand()?;
+                self.waiting.push(if first == '(' { Step::Open } else { Step::Not });
+            }
+            ')' => self.close()?.then_some(()).ok_or(UNBALANCED)?,
+            _ if first.is_whitespace() => {}
+            _ if is_letter(first) => self.word(token)?,
+            _ => return Err(format!("`{}` is not an operator", first.escape_default())),
+        }
+        Ok(())
+    }
+
     fn operator(&mut self, step: Step) -> Result<(), String> {
         if !self.after_operand {
             return Err("an operator has nothing on its left".to_owned());
@@ -106,46 +148,26 @@ impl Parser {
 }
 
 impl Expression {
+    /// The error is the cause, in words.
     pub fn parse(text: &str, syntax: Syntax) -> Result<Expression, String> {
-        const UNBALANCED: &str = "its brackets do not balance";
-        let text = match syntax {
-            Syntax::Liberty => text.replace(['\\', '"'], ""),
-            Syntax::Verilog => {
-                let plain = ["1'b", "1'B", "'b", "'B", "\\"]
-                    .iter()
-                    .fold(text.to_owned(), |t, mark| t.replace(mark, ""));
-                let pairs = [("!==", "=!"), ("!=", "=!"), ("===", "="), ("==", "=")];
-                pairs.iter().fold(plain, |t, (long, short)| t.replace(long, short))
-            }
-        };
-        let text = text.replace("&&", "&").replace("||", "|");
-        let is_letter = |c: char| c.is_alphanumeric() || "_[].$<>".contains(c);
         let parsed = Expression { names: Vec::new(), steps: Vec::new() };
         let mut parser = Parser { syntax, parsed, waiting: Vec::new(), after_operand: false };
+        let text = syntax.with_short_operators(text);
         let mut rest = text.as_str();
-        while let Some(c) = rest.chars().next() {
-            let mut length = c.len_utf8();
-            match c {
-                '|' | '+' => parser.operator(Step::Or)?,
-                '&' | '*' => parser.operator(Step::And)?,
-                '^' => parser.operator(Step::Xor)?,
-                '=' if syntax == Syntax::Verilog => parser.operator(Step::Equal)?,
-                '\'' if parser.after_operand => parser.parsed.steps.push(Step::Not),
-                '!' | '~' | '(' => {
-                    parser.begin_operand()?;
-                    parser.waiting.push(if c == '(' { Step::Open } else { Step::Not });
-                }
-                ')' => parser.close()?.then_some(()).ok_or(UNBALANCED)?,
-                _ if c.is_whitespace() => {}
-                _ if is_letter(c) => {
-                    length = rest.find(|c| !is_letter(c)).unwrap_or(rest.len());
-                    parser.word(&rest[..length])?;
-                }
-                _ => return Err(format!("`{}` is not an operator", c.escape_default())),
-            }
+        while let Some(first) = rest.chars().next() {
+            let length = match is_letter(first) {
+                true => rest.find(|c| !is_letter(c)).unwrap_or(rest.len()),
+                false => first.len_utf8(),
+            };
+            parser.token(first, &rest[..length])?;
             rest = &rest[length..];
         }
         if parser.close()? { Err(UNBALANCED.to_owned()) } else { Ok(parser.parsed) }
+    }
+
+    /// Whether it is one name with no operator.
+    pub fn is_name(&self) -> bool {
+        matches!(self.steps[..], [Step::Name(_)])
     }
 
     /// The truth table over the pins that matter, in pin order. `None` if a name is not a pin.

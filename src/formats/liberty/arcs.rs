@@ -207,13 +207,17 @@ impl ArcReader<'_> {
         if stated != ArcType::COMBINATIONAL && stated.role != Role::Launch {
             return Ok(stated);
         }
+        let Some(control) = self.stored.control(from, to)? else { return Ok(stated) };
+        // OpenSTA times an arc into `!IQ` as plain logic, which is the slower reading.
+        let is_plain = self.pins.declared[to].expression("function")?.is_some_and(|it| it.is_name());
         let launch = ArcType::of(Role::Launch);
-        Ok(match (self.stored.control(from, to)?, stated.role) {
-            (Some(Control::Clock { edge: RISE }), Role::Through) => launch.starting(RISE),
+        Ok(match (control, stated.role) {
+            (_, Role::Through) if !is_plain => stated,
+            (Control::Clock { edge: RISE }, Role::Through) => launch.starting(RISE),
             // OpenSTA launches at the rising edge here too, so both edges do.
-            (Some(Control::Clock { edge: FALL }), Role::Through) => launch,
-            (Some(Control::Forcing), _) => ArcType { role: Role::SetClear, ..stated },
-            (Some(Control::LatchData), Role::Launch) => ArcType { role: Role::Transparent, ..stated },
+            (Control::Clock { edge: FALL }, Role::Through) => launch,
+            (Control::Forcing, _) => ArcType { role: Role::SetClear, ..stated },
+            (Control::LatchData, Role::Launch) => ArcType { role: Role::Transparent, ..stated },
             _ => stated,
         })
     }

@@ -6,13 +6,15 @@ use std::ops::Range;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Failure;
+use super::budget::Budget;
 use super::lexer::Lexer;
 use crate::base::index::{index_type, push};
-use crate::base::limits;
 use crate::design::cell::Direction;
 use crate::formats::modules::{Alias, Bit, Formal, Indices, Module, Port, Symbol, Tie, Wire};
 
-index_type!(WireId);
+index_type!(
+/// A name that a module declares or uses as a net.
+WireId);
 
 /// One operand of a concatenation.
 #[derive(Clone, Copy)]
@@ -46,10 +48,7 @@ pub struct Assignment {
     pub source: Range<u32>,
 }
 
-/// The bits that a file may still expand to.
-#[derive(Clone, Copy, Default)]
-pub struct Budget(u64);
-
+/// The module that is being read.
 #[derive(Default)]
 pub struct Body<'a> {
     /// Until [`Body::finish`], its connections hold ranges of `terms` in place of bits.
@@ -91,24 +90,6 @@ impl Declaration<'_> {
     }
 }
 
-impl Budget {
-    pub fn of_file(bytes: usize) -> Budget {
-        Budget((limits::VERILOG_BITS + limits::VERILOG_BITS_PER_BYTE * bytes as u64).min(u32::MAX.into()))
-    }
-
-    pub fn spend(&mut self, bits: u64, lexer: &Lexer) -> Result<(), Failure> {
-        self.0 = self.0.checked_sub(bits).ok_or_else(|| {
-            lexer.invalid(format_args!(
-                "buses, numbers and arrays expand past the limit of {} bits and {} for each byte of the \
-                 file; check their widths",
-                limits::VERILOG_BITS,
-                limits::VERILOG_BITS_PER_BYTE
-            ))
-        })?;
-        Ok(())
-    }
-}
-
 impl<'a> Body<'a> {
     pub fn new(module: Module, budget: Budget) -> Self {
         Body { module, budget, ..Body::default() }
@@ -143,6 +124,7 @@ impl<'a> Body<'a> {
                 self.expand(self.module.connections[index].bits.clone(), lexer)?;
         }
         let aliases = self.aliases(lexer)?;
+        self.refuse_undeclared_buses(lexer)?;
         self.name_strays();
         self.module.join(&aliases);
         Ok(())
@@ -256,6 +238,19 @@ impl<'a> Body<'a> {
         match aliases.iter().all(|alias| alias.target.net().is_some()) {
             true => Ok(aliases),
             false => Err(lexer.invalid("this module assigns to a constant; correct the `assign`")),
+        }
+    }
+
+    /// The width of a bus that is used whole must be declared: as one bit it would be padded with 0.
+    fn refuse_undeclared_buses(&self, lexer: &Lexer) -> Result<(), Failure> {
+        let is_bus = |&&(wire, index): &&(WireId, i64)| index != 0 && !self.declarations[wire].is_declared;
+        let buses: FxHashSet<WireId> = self.strays.keys().filter(is_bus).map(|&(wire, _)| wire).collect();
+        match self.terms.iter().find(|term| matches!(term, Term::Whole(wire) if buses.contains(wire))) {
+            Some(&Term::Whole(wire)) => Err(lexer.invalid(format_args!(
+                "module `{}` uses `{}` both whole and by the bit; declare it as a bus",
+                self.module.name, self.declarations[wire].name
+            ))),
+            _ => Ok(()),
         }
     }
 

@@ -6,6 +6,7 @@ use super::Failure;
 use crate::base::error::{Error, excerpt};
 use crate::formats::source::Source;
 
+/// What a token is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     /// An identifier or a keyword.

@@ -2,6 +2,7 @@
 //! reader: macros, parameters in use, `generate`, operators or behavioural code.
 
 mod body;
+mod budget;
 mod expressions;
 mod lexer;
 mod numbers;

@@ -32,6 +32,9 @@ pub fn read(sources: &[Source], obstacle: &Error, warnings: &mut Warnings) -> Re
         netlist = conversion.run("setattr -mod -unset top; hierarchy;", warnings)?;
         drop_generic_modules(&mut netlist);
     }
+    if sources.len() > 1 {
+        netlist.modules.iter_mut().for_each(|module| module.is_marked_top = false);
+    }
     conversion.restore_file_names(&mut netlist);
     sources.iter().for_each(|source| mark_one_bit_buses(source, &mut netlist));
     Ok(netlist)
@@ -80,11 +83,16 @@ impl Conversion<'_> {
     fn account_for_warnings(&self, log: &str, warnings: &mut Warnings) -> Result<()> {
         let mut others = Vec::new();
         for line in log.lines().filter(|line| line.contains("Warning")) {
-            if LOSSES.iter().any(|words| line.contains(words)) {
-                let remedy = "declare each bus with the range that is used";
+            let implicit =
+                line.split_once("Identifier `").map(|(_, rest)| rest.split('\'').next().unwrap_or(rest));
+            // Yosys takes a reference into an instance, `u.n`, for a new net.
+            if LOSSES.iter().any(|words| line.contains(words))
+                || implicit.is_some_and(|name| name.contains('.'))
+            {
+                let remedy = "declare each net in its module, with the range that is used";
                 return Err(self.fail(format_args!("and Yosys loses a connection in it: {line}; {remedy}")));
             }
-            if !line.contains("is implicitly declared") {
+            if implicit.is_none() {
                 others.push(line.replace("Warning: ", ""));
             }
         }

@@ -71,6 +71,9 @@ fn an_arc_with_no_type_takes_it_from_the_flip_flop() {
     let setup = check("CK", "setup_rising", 10, 10);
     let cell = flip_flop("", &setup, &[from("CK", 100), from("R", 700)].concat());
     assert_eq!(slacks(&run(&library(&cell), REGISTER), "")["y"], 900.0);
+    let inverted =
+        cell.replace("function : IQ", "function : \"!IQ\"").replace("values(\"100\")", "values(1)");
+    assert_eq!(slacks(&run(&library(&inverted), REGISTER), "")["y"], 300.0);
     let falling = cell.replace("clocked_on : CK", "clocked_on : \"!CK\"");
     assert_eq!(slacks(&run(&library(&falling), REGISTER), "")["y"], 400.0);
 }

@@ -24,6 +24,8 @@ fn a_net_that_yosys_loses_is_refused() {
     let verilog = "`define GATE INV\nmodule top(input a, output y); wire [1:0] w;
         `GATE g (.A(a), .Y(w[2])); INV h (.A(w[2]), .Y(y)); endmodule";
     Folder::new().write("top.v", verilog).analyze(RUN).refused(&["top.v:3", "loses a connection"]);
+    let verilog = "module top(input a, output y); INV g (.A(a)); INV h (.A(g.Y), .Y(y)); endmodule";
+    Folder::new().write("top.v", verilog).analyze(RUN).refused(&["top.v:1", "loses a connection"]);
 }
 
 #[test]

@@ -6,7 +6,8 @@ mod instances;
 use std::sync::Arc;
 
 use super::Failure;
-use super::body::{Assignment, Body, Budget, HeaderEntry};
+use super::body::{Assignment, Body, HeaderEntry};
+use super::budget::Budget;
 use super::expressions::expression;
 use super::lexer::{Kind, Lexer};
 use crate::formats::modules::{Connection, Module, SourceLines, Symbols};
