@@ -2,9 +2,11 @@
 
 use super::logic::{Function, Kind, Truth};
 use super::storage::{ActiveEdge, ClockGate, FlipFlop, Forcing, Storage};
+pub use super::table::Table;
 use super::thresholds::Thresholds;
 use crate::base::time::{Pair, RISE};
 
+/// A library cell, one of Yosys's own, or a black box.
 #[derive(Clone, Debug, Default)]
 pub struct Cell {
     pub name: String,
@@ -12,6 +14,7 @@ pub struct Cell {
     pub source: String,
     pub pins: Vec<CellPin>,
     pub arcs: Vec<CellArc>,
+    /// The names of its `pg_pin`s, which have no part in timing.
     pub power_pins: Vec<String>,
     #[allow(dead_code, reason = "timing does not convert slews yet")]
     pub thresholds: Thresholds,
@@ -22,6 +25,7 @@ pub struct Cell {
     pub clock_gate: Option<ClockGate>,
 }
 
+/// Of a pin or a port. An inout is both an input and an output.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Direction {
     Input,
@@ -39,6 +43,7 @@ impl Direction {
     }
 }
 
+/// One bit of a cell's interface, or an internal node that arcs pass.
 #[derive(Clone, Debug)]
 pub struct CellPin {
     pub name: String,
@@ -85,6 +90,7 @@ pub enum Drive {
 }
 
 impl CellPin {
+    /// A pin with no load and no function.
     pub fn new(name: impl Into<String>, direction: Direction) -> Self {
         Self {
             name: name.into(),
@@ -106,6 +112,7 @@ impl CellPin {
     }
 }
 
+/// What an arc does in timing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Role {
     /// Through logic, or from a tri-state's enable.
@@ -116,6 +123,7 @@ pub enum Role {
     Transparent,
     /// A check of the `to` pin against an edge of the `from` pin.
     Setup,
+    /// The same for the release of an asynchronous pin.
     Recovery,
     /// The same for `non_seq_setup`, where the `from` pin need not carry a clock.
     DataSetup,
@@ -131,6 +139,7 @@ impl Role {
     }
 }
 
+/// One timing group between two pins, each given by its index in [`Cell::pins`].
 #[derive(Clone, Debug)]
 pub struct CellArc {
     pub from: usize,
@@ -146,8 +155,10 @@ pub struct CellArc {
     pub slew: Pair<Option<Table>>,
 }
 
+/// The condition under which an arc applies.
 #[derive(Clone, Debug, PartialEq)]
 pub enum When {
+    /// No condition. It gives way to another arc whose condition is known to hold.
     Default,
     Pins(Truth),
     /// A condition on internal state, which may hold at any time.
@@ -227,58 +238,13 @@ impl Cell {
         Cell { name: name.to_owned(), pins, arcs, storage: vec![storage], ..Cell::default() }
     }
 
+    /// The index of the pin with this name.
     pub fn pin(&self, name: &str) -> Option<usize> {
         self.pins.iter().position(|pin| pin.name == name)
     }
 
+    /// Whether any arc has this role.
     pub fn has(&self, role: Role) -> bool {
         self.arcs.iter().any(|arc| arc.role == role)
-    }
-}
-
-/// A look-up table over two variables, either of which may have a single point.
-///
-/// For a delay or slew they are the input slew and the load; for a check, the clock's slew and
-/// the data's slew.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Table {
-    pub axes: [Vec<f64>; 2],
-    /// One row for each point of the first axis.
-    pub values: Vec<f64>,
-}
-
-impl Table {
-    /// Interpolates bilinearly, and extrapolates past both ends.
-    pub fn lookup(&self, first: f64, second: f64) -> f64 {
-        let (row, next_row, down) = segment(&self.axes[0], first);
-        let (column, next_column, across) = segment(&self.axes[1], second);
-        let along = |row: usize| {
-            let values = &self.values[row * self.axes[1].len()..];
-            values[column] + across * (values[next_column] - values[column])
-        };
-        along(row) + down * (along(next_row) - along(row))
-    }
-}
-
-/// The two points to interpolate between, and how far `at` is from the first to the second.
-fn segment(axis: &[f64], at: f64) -> (usize, usize, f64) {
-    if axis.len() < 2 {
-        return (0, 0, 0.0);
-    }
-    let low = axis[1..axis.len() - 1].partition_point(|&point| point <= at);
-    (low, low + 1, (at - axis[low]) / (axis[low + 1] - axis[low]))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::Table;
-
-    #[test]
-    fn tables_interpolate_and_extrapolate() {
-        let table =
-            Table { axes: [vec![0.0, 10.0], vec![1.0, 2.0, 4.0]], values: vec![1., 2., 6., 11., 12., 16.] };
-        assert_eq!(table.lookup(5.0, 3.0), 9.0);
-        assert_eq!(table.lookup(20.0, 6.0), 30.0);
-        assert_eq!(table.lookup(-10.0, 0.0), -10.0);
     }
 }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::cell::Direction;
 use super::{DIVIDER, Design, Name, NetId, ScopeId, Terminal};
-use crate::base::index::{Lists, ids, index_type};
+use crate::base::index::{Lists, ids, index_type, push};
 
 index_type!(
     /// An instance of a module below the top.
@@ -144,6 +144,6 @@ impl Design {
     /// Adds the scope of an instance of a module.
     pub fn add_scope(&mut self, instance: &Name) -> ScopeId {
         let path = format!("{}{DIVIDER}", self.path(instance));
-        crate::base::index::push(&mut self.scopes, path)
+        push(&mut self.scopes, path)
     }
 }

@@ -11,6 +11,7 @@ pub mod lookup;
 pub mod rtl;
 #[allow(dead_code, reason = "the history model is not there yet")]
 pub mod storage;
+mod table;
 #[allow(dead_code, reason = "timing does not convert slews yet")]
 pub mod thresholds;
 
@@ -25,9 +26,18 @@ use hierarchy::Hierarchy;
 use rtl::SourceLine;
 use thresholds::Thresholds;
 
-index_type!(CellId);
-index_type!(InstanceId);
-index_type!(NetId);
+index_type!(
+    /// A cell type.
+    CellId
+);
+index_type!(
+    /// An instance of a cell.
+    InstanceId
+);
+index_type!(
+    /// A net of the flat design.
+    NetId
+);
 index_type!(
     /// A pin of an instance.
     PinId
@@ -55,6 +65,7 @@ pub fn bus_bit(name: &str) -> Option<(&str, i64)> {
     Some((bus, bit.parse::<i32>().ok()?.into()))
 }
 
+/// A flat netlist of cells.
 #[derive(Debug)]
 pub struct Design {
     pub name: String,
@@ -87,13 +98,16 @@ pub struct Name {
 }
 
 impl Name {
+    /// The scope of the top module.
     pub const TOP: ScopeId = ScopeId(0);
 
+    /// A name in the top module that is no bit of a bus.
     pub fn scalar(base: &str) -> Name {
         Name { scope: Name::TOP, base: base.into(), bit: None }
     }
 }
 
+/// One use of a cell. Its pins follow each other in [`Design::pins`].
 #[derive(Debug)]
 pub struct Instance {
     pub name: Name,
@@ -104,6 +118,7 @@ pub struct Instance {
     first_pin: PinId,
 }
 
+/// A pin of an instance.
 #[derive(Clone, Copy, Debug)]
 pub struct Pin {
     pub instance: InstanceId,
@@ -111,6 +126,7 @@ pub struct Pin {
     pub net: NetId,
 }
 
+/// One bit of a top-level port.
 #[derive(Debug)]
 pub struct Port {
     pub name: Name,
@@ -129,10 +145,12 @@ impl Port {
     }
 }
 
+/// A wire of the flat design.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Net {
     /// The preferred entry of [`Design::net_names`].
     pub name: Option<u32>,
+    /// The constant that the netlist holds it at.
     pub tied: Option<bool>,
 }
 
@@ -143,6 +161,7 @@ pub enum Terminal {
     Pin(PinId),
 }
 
+/// The delays and restrictions that a facts file states.
 #[derive(Debug, Default)]
 pub struct OwnTiming {
     /// The delay of each instance, by its output's edge.
@@ -154,6 +173,7 @@ pub struct OwnTiming {
 }
 
 impl Design {
+    /// An empty design.
     pub fn new(name: &str, file: &str) -> Design {
         Design {
             name: name.to_owned(),
@@ -189,6 +209,7 @@ impl Design {
         instance
     }
 
+    /// The type of an instance.
     pub fn cell(&self, instance: InstanceId) -> &Cell {
         &self.cells[self.instances[instance].cell]
     }
@@ -207,10 +228,12 @@ impl Design {
         (pin.0 - self.instances[self.pins[pin].instance].first_pin.0) as usize
     }
 
+    /// What the cell says of a pin.
     pub fn cell_pin(&self, pin: PinId) -> &CellPin {
         &self.cell(self.pins[pin].instance).pins[self.pin_index(pin)]
     }
 
+    /// The net that a terminal is on.
     pub fn net(&self, terminal: Terminal) -> NetId {
         match terminal {
             Terminal::Port(port) => self.ports[port].net,
@@ -218,6 +241,7 @@ impl Design {
         }
     }
 
+    /// Every port, then every pin.
     pub fn terminals(&self) -> impl Iterator<Item = Terminal> + Clone + use<> {
         ids(self.ports.len()).map(Terminal::Port).chain(ids(self.pins.len()).map(Terminal::Pin))
     }
@@ -240,13 +264,15 @@ impl Design {
 
     /// The full name, with [`DIVIDER`] between the levels.
     pub fn path(&self, name: &Name) -> String {
-        let (scope, base) = (&self.scopes[name.scope], &name.base);
+        let scope = &self.scopes[name.scope];
+        let base = &name.base;
         match name.bit {
             Some(bit) => format!("{scope}{base}[{bit}]"),
             None => format!("{scope}{base}"),
         }
     }
 
+    /// Like [`Design::path`], for a port or a pin.
     pub fn terminal_path(&self, terminal: Terminal) -> String {
         match terminal {
             Terminal::Port(port) => self.path(&self.ports[port].name),
@@ -257,18 +283,22 @@ impl Design {
         }
     }
 
+    /// As reports print it.
     pub fn terminal_name(&self, terminal: Terminal) -> String {
         display_path(&self.terminal_path(terminal))
     }
 
+    /// As reports print it.
     pub fn instance_name(&self, instance: InstanceId) -> String {
         display_path(&self.path(&self.instances[instance].name))
     }
 
+    /// The preferred name of a net, if it has any.
     pub fn name_of(&self, net: NetId) -> Option<&Name> {
         self.nets[net].name.map(|index| &self.net_names[index as usize].0)
     }
 
+    /// As reports print it. A net with no name gets `$net` and its number.
     pub fn net_name(&self, net: NetId) -> String {
         self.name_of(net).map_or_else(|| format!("$net{}", net.0), |name| display_path(&self.path(name)))
     }

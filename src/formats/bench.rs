@@ -3,44 +3,15 @@
 use super::signals::Signals;
 use super::source::Source;
 use crate::base::error::{Error, Result, excerpt};
-use crate::design::Design;
 use crate::design::logic::Kind;
+use crate::design::{Design, NetId};
 
 pub fn read(source: &Source) -> Result<Design> {
     let mut signals = Signals::new(source);
-    let mut inputs = Vec::new();
     for (line, text) in (1..).zip(source.text.lines()) {
         let text = text.split('#').next().unwrap_or_default().trim();
-        if text.is_empty() {
-            continue;
-        }
-        let fail = |message: String| Error::at_line(&source.name, line, message);
-        let Some(Statement { output, word, arguments }) = Statement::parse(text) else {
-            let text = excerpt(text);
-            return Err(fail(format!("cannot read {text}; write INPUT(a), OUTPUT(y) or y = NAND(a, b)")));
-        };
-        inputs.clear();
-        inputs.extend(arguments.iter().map(|name| signals.net(name, line)));
-        let word = word.to_ascii_lowercase();
-        match (output, word.as_str()) {
-            (None, "input") => inputs.iter().try_for_each(|&net| signals.input(net, line).map(drop))?,
-            (None, "output") => inputs.iter().for_each(|&net| _ = signals.output(net)),
-            (None, _) => return Err(fail(format!("{} drives nothing; write y = NAND(a, b)", excerpt(text)))),
-            (Some(output), word) => {
-                let kind = match word {
-                    "dff" => None,
-                    "not" => Some(Kind::Inv),
-                    "buf" => Some(Kind::Buff),
-                    _ => Some(Kind::ALL.into_iter().find(|kind| kind.name() == word).ok_or_else(|| {
-                        let word = excerpt(word);
-                        fail(format!(
-                            "{word} is not a gate; use AND, NAND, OR, NOR, XOR, XNOR, NOT, BUFF or DFF"
-                        ))
-                    })?),
-                };
-                let output = signals.net(output, line);
-                signals.gate(kind, &inputs, output, line)?;
-            }
+        if !text.is_empty() {
+            add_statement(&mut signals, source, line, text)?;
         }
     }
     if let Some(&(net, line)) = signals.undriven().first() {
@@ -59,6 +30,43 @@ pub fn read(source: &Source) -> Result<Design> {
     Ok(signals.design)
 }
 
+fn add_statement(signals: &mut Signals, source: &Source, line: usize, text: &str) -> Result<()> {
+    let fail =
+        |part: &str, cause: &str| Error::at_line(&source.name, line, cause.replace("{}", &excerpt(part)));
+    let Statement { output, word, arguments } = Statement::parse(text)
+        .ok_or_else(|| fail(text, "cannot read {}; write INPUT(a), OUTPUT(y) or y = NAND(a, b)"))?;
+    let nets: Vec<NetId> = arguments.iter().map(|name| signals.net(name, line)).collect();
+    let word = word.to_ascii_lowercase();
+    match (output, word.as_str()) {
+        (None, "input") => nets.iter().try_for_each(|&net| signals.input(net, line).map(drop)),
+        (None, "output") => {
+            nets.iter().for_each(|&net| _ = signals.output(net));
+            Ok(())
+        }
+        (None, _) => Err(fail(text, "{} drives nothing; write y = NAND(a, b)")),
+        (Some(output), word) => {
+            let kind = gate_named(word);
+            if kind.is_none() && word != "dff" {
+                return Err(fail(
+                    word,
+                    "{} is not a gate; use AND, NAND, OR, NOR, XOR, XNOR, NOT, BUFF or DFF",
+                ));
+            }
+            let output = signals.net(output, line);
+            signals.gate(kind, &nets, output, line)
+        }
+    }
+}
+
+fn gate_named(word: &str) -> Option<Kind> {
+    match word {
+        "not" => Some(Kind::Inv),
+        "buf" => Some(Kind::Buff),
+        _ => Kind::ALL.into_iter().find(|kind| kind.name() == word),
+    }
+}
+
+/// `output = word(arguments)`, or `word(arguments)`.
 struct Statement<'a> {
     output: Option<&'a str>,
     word: &'a str,

@@ -13,6 +13,7 @@ use crate::design::cell::{Cell, Direction};
 use crate::design::logic::Kind;
 use crate::design::{CellId, Design, Name, NetId, Port, PortId};
 
+/// A design under construction, and what is known of each signal.
 pub struct Signals<'a> {
     source: &'a Source,
     pub design: Design,
@@ -31,12 +32,14 @@ struct State {
 }
 
 impl<'a> Signals<'a> {
+    /// An empty design, named after the file.
     pub fn new(source: &'a Source) -> Self {
         let file = Path::new(&source.name).file_name().unwrap_or_default().to_string_lossy();
         let design = Design::new(file.split('.').next().unwrap_or_default(), &source.name);
         Self { source, design, nets: FxHashMap::default(), states: Vec::new(), cells: FxHashMap::default() }
     }
 
+    /// The net of a signal, which is added when a line first names it.
     pub fn net(&mut self, name: &str, line: usize) -> NetId {
         if let Some(&net) = self.nets.get(name) {
             return net;
@@ -49,6 +52,7 @@ impl<'a> Signals<'a> {
         net
     }
 
+    /// An error about a signal.
     pub fn error(&self, line: usize, net: NetId, message: &str) -> Error {
         let name = excerpt(&self.design.net_name(net));
         Error::at_line(&self.source.name, line, format_args!("signal {name} {message}"))
@@ -70,6 +74,7 @@ impl<'a> Signals<'a> {
         push(&mut self.design.ports, port)
     }
 
+    /// Declares a signal as an input, once or again.
     pub fn input(&mut self, net: NetId, line: usize) -> Result<PortId> {
         if let Some(port) = self.states[net].input {
             return Ok(port);
@@ -79,6 +84,7 @@ impl<'a> Signals<'a> {
         Ok(*self.states[net].input.insert(port))
     }
 
+    /// Declares a signal as an output, once or again.
     pub fn output(&mut self, net: NetId) -> PortId {
         let port = self.states[net].output.unwrap_or_else(|| self.port(net, Direction::Output));
         *self.states[net].output.insert(port)
@@ -87,7 +93,8 @@ impl<'a> Signals<'a> {
     /// Adds a gate, or a flip-flop when there is no `kind`. It is named after its output.
     pub fn gate(&mut self, kind: Option<Kind>, inputs: &[NetId], output: NetId, line: usize) -> Result<()> {
         if inputs.is_empty() || (kind.is_none_or(Kind::is_unary) && inputs.len() > 1) {
-            let (what, count) = (kind.map_or("DFF", Kind::name), inputs.len());
+            let what = kind.map_or("DFF", Kind::name);
+            let count = inputs.len();
             return Err(self.error(
                 line,
                 output,
@@ -95,7 +102,8 @@ impl<'a> Signals<'a> {
             ));
         }
         if inputs.len() > limits::CELL_PINS || self.design.instances.len() as u64 >= limits::CELLS {
-            let (cells, pins) = (limits::CELLS, limits::CELL_PINS);
+            let cells = limits::CELLS;
+            let pins = limits::CELL_PINS;
             let message =
                 format!("is past the limit of {cells} gates or of {pins} inputs on one; split the circuit");
             return Err(self.error(line, output, &message));

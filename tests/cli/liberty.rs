@@ -129,7 +129,8 @@ fn a_table_s_axes_follow_its_template() {
             "{template} cell(G) {{ pin(A) {{ direction : input; }} pin(Y) {{ direction : output; capacitance : 3; function : A; timing() {{ related_pin : A; {tables} }} }} }}"
         ))
     };
-    let [slew, load] = ["input_net_transition", "total_output_net_capacitance"];
+    let slew = "input_net_transition";
+    let load = "total_output_net_capacitance";
     for library in
         [cell([slew, load], "\"10, 11\", \"50, 51\""), cell([load, slew], "\"10, 50\", \"11, 51\"")]
     {

@@ -38,6 +38,7 @@ impl<'a> Group<'a> {
         Some(Group { file, line: &head[..digits], kind, name: unmarked(&head[digits..]), items, lists })
     }
 
+    /// Its arguments, one by one.
     pub fn names(self) -> impl Iterator<Item = &'a str> {
         words(self.name)
     }
@@ -46,6 +47,7 @@ impl<'a> Group<'a> {
         self.items.iter().filter_map(move |item| Group::of(self.file, self.lists, item))
     }
 
+    /// Its children of one kind.
     pub fn groups(self, kind: &'a str) -> impl Iterator<Item = Group<'a>> {
         self.children().filter(move |group| group.kind == kind)
     }
@@ -59,6 +61,7 @@ impl<'a> Group<'a> {
         })
     }
 
+    /// The values of an attribute.
     pub fn texts(self, name: &str) -> impl Iterator<Item = &'a str> + use<'a> {
         debug_assert!(is_read_attribute(name), "`{name}` is not in the vocabulary");
         self.values(name).unwrap_or_default().iter().filter_map(|value| match value {
@@ -67,10 +70,12 @@ impl<'a> Group<'a> {
         })
     }
 
+    /// The first value of an attribute, unless it is empty.
     pub fn text(self, name: &str) -> Option<&'a str> {
         self.texts(name).next().filter(|text| !text.is_empty())
     }
 
+    /// The numbers in an attribute. There are none if it is missing.
     pub fn numbers(self, name: &str) -> Result<Vec<f64>> {
         let number = |word: &str| {
             let number = word.parse().ok().filter(|number: &f64| number.is_finite());
@@ -79,6 +84,7 @@ impl<'a> Group<'a> {
         self.texts(name).flat_map(words).map(number).collect()
     }
 
+    /// The one number in an attribute, if it is there.
     pub fn number(self, name: &str) -> Result<Option<f64>> {
         match self.numbers(name)?[..] {
             [] => Ok(None),
@@ -116,6 +122,7 @@ impl<'a> Group<'a> {
         self.line.parse().unwrap_or(1)
     }
 
+    /// An error that names this group and its line.
     pub fn error(self, message: impl std::fmt::Display) -> Error {
         Error::at_line(self.file, self.line(), format_args!("{} ({}): {message}", self.kind, self.name))
     }

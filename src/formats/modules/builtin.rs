@@ -5,6 +5,7 @@ use crate::design::logic::{Function, Truth};
 use crate::design::storage::{ActiveEdge, FlipFlop, Forcing, Latch, STORED, Storage};
 use crate::formats::expression::{Expression, Syntax};
 
+/// The cell of this name, if it is one of Yosys's.
 pub fn cell(name: &str) -> Option<Cell> {
     let family = name.strip_prefix("$_")?.strip_suffix('_')?;
     gate(name, family).or_else(|| register(name, family))

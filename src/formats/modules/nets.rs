@@ -1,5 +1,6 @@
 //! Nets that turn out to be one: a union-find forest with path halving.
 
+/// Sets of net numbers.
 pub struct DisjointSets {
     parents: Vec<u32>,
 }

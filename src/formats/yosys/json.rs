@@ -10,6 +10,7 @@ use serde::de::{self, Deserializer, MapAccess, Visitor};
 use crate::design::cell::Direction;
 use crate::formats::modules::Bit;
 
+/// A whole file.
 #[derive(Deserialize)]
 #[serde(expecting = "an object with `modules`")]
 pub struct Netlist<'a> {
@@ -17,6 +18,7 @@ pub struct Netlist<'a> {
     pub modules: Entries<'a, Module<'a>>,
 }
 
+/// An entry of `modules`.
 #[derive(Deserialize)]
 #[serde(expecting = "a module")]
 pub struct Module<'a> {
@@ -30,6 +32,7 @@ pub struct Module<'a> {
     pub netnames: Entries<'a, Wire>,
 }
 
+/// Of a module.
 #[derive(Default, Deserialize)]
 #[serde(default)]
 pub struct Attributes {
@@ -54,6 +57,7 @@ pub struct Wire {
     pub attributes: WireAttributes,
 }
 
+/// Of an entry of `netnames`.
 #[derive(Default, Deserialize)]
 #[serde(default)]
 pub struct WireAttributes {
@@ -61,6 +65,7 @@ pub struct WireAttributes {
     pub single_bit_vector: Flag,
 }
 
+/// An entry of `cells`.
 #[derive(Deserialize)]
 #[serde(expecting = "a cell")]
 pub struct Instance<'a> {
@@ -74,6 +79,7 @@ pub struct Instance<'a> {
     pub connections: Entries<'a, Vec<Bit>>,
 }
 
+/// Of an entry of `cells`.
 #[derive(Default, Deserialize)]
 pub struct InstanceAttributes<'a> {
     #[serde(borrow, default)]

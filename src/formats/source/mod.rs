@@ -1,4 +1,6 @@
-//! The one place that turns a file into text: unzipping, decoding, line ends, and the format.
+//! The one place that turns a file into text: unzipping, decoding and line ends.
+
+mod format;
 
 use std::fs::File;
 use std::io::{self, Read};
@@ -9,6 +11,7 @@ use sha2::{Digest, Sha256};
 
 use crate::base::error::{Error, Result};
 use crate::base::limits;
+pub use format::Format;
 
 /// An input as UTF-8 text with `\n` line ends.
 #[derive(Debug)]
@@ -27,17 +30,6 @@ pub struct Fingerprint {
     pub sha256: String,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Format {
-    Json,
-    Verilog,
-    Bench,
-    Facts,
-    Liberty,
-    Sdf,
-    Sdc,
-}
-
 const GZIP: [u8; 2] = [0x1f, 0x8b];
 
 impl Source {
@@ -51,6 +43,7 @@ impl Source {
         Ok((source, fingerprint))
     }
 
+    /// Like [`Source::read`], but the file may be empty.
     pub fn read_any(path: &Path, role: &'static str) -> Result<(Source, Fingerprint)> {
         let name = path.display().to_string().replace('\n', "\\n");
         let bytes = read_stored(path).map_err(|cause| {
@@ -61,6 +54,7 @@ impl Source {
         Ok((Source::from_bytes(name, bytes)?, fingerprint))
     }
 
+    /// Unzips and decodes the stored bytes of a file.
     pub fn from_bytes(name: String, mut bytes: Vec<u8>) -> Result<Source> {
         // A download can add a second layer.
         for _ in 0..2 {
@@ -82,80 +76,19 @@ impl Source {
         }
     }
 
+    /// The line, counted from 1, that a byte of the text is on.
     pub fn line_at(&self, offset: usize) -> usize {
         let before = &self.text.as_bytes()[..offset.min(self.text.len())];
         1 + memchr::memchr_iter(b'\n', before).count()
     }
 
+    /// An error on the line of a byte of the text.
     pub fn error_at(&self, offset: usize, message: impl std::fmt::Display) -> Error {
         Error::at_line(&self.name, self.line_at(offset), message)
     }
-
-    /// The format that the first statement shows, if it shows one.
-    pub fn format(&self) -> Option<Format> {
-        let text = skip_comments(&self.text);
-        let is_letter = |c: char| c.is_ascii_alphanumeric() || c == '_';
-        let (word, rest) = text.split_at(text.find(|c| !is_letter(c)).unwrap_or(text.len()));
-        let call = rest.trim_start().starts_with('(');
-        let line = text.lines().next().unwrap_or_default();
-        let opens = |keyword: &str| {
-            let inner = text.strip_prefix('(').and_then(|rest| rest.trim_start().get(..keyword.len()));
-            inner.is_some_and(|word| word.eq_ignore_ascii_case(keyword))
-        };
-        Some(match word.to_ascii_lowercase().as_str() {
-            "" if text.starts_with('{') => Format::Json,
-            "" if opens("DELAYFILE") => Format::Sdf,
-            "" if text.starts_with('`') || opens("*") => Format::Verilog,
-            "module" => Format::Verilog,
-            "library" if call => Format::Liberty,
-            "gate_in" | "gate_delay" => Format::Facts,
-            "input" | "output" if call && line.contains(").") => Format::Facts,
-            "input" | "output" if call => Format::Bench,
-            "create_clock" | "current_design" | "set" | "set_units" => Format::Sdc,
-            _ => return None,
-        })
-    }
-
-    /// Refuses a file that is plainly of another format, as when two arguments are swapped.
-    pub fn expect(&self, wanted: Format) -> Result<()> {
-        match self.format() {
-            Some(found) if found != wanted => Err(self.misplaced(found, wanted.describe().0)),
-            _ => Ok(()),
-        }
-    }
-
-    pub fn misplaced(&self, found: Format, wanted: &str) -> Error {
-        let (what, place) = found.describe();
-        Error::in_file(&self.name, format_args!("this is {what}, not {wanted}; give it {place}"))
-    }
 }
 
-impl Format {
-    /// The format that a file's name suggests.
-    pub fn of_name(path: &Path) -> Option<Format> {
-        let name = path.file_name()?.to_string_lossy().to_ascii_lowercase();
-        Some(match name.trim_end_matches(".gz").rsplit_once('.')?.1 {
-            "json" => Format::Json,
-            "v" | "vg" | "gv" | "sv" => Format::Verilog,
-            "bench" => Format::Bench,
-            "lp" | "asp" => Format::Facts,
-            _ => return None,
-        })
-    }
-
-    fn describe(self) -> (&'static str, &'static str) {
-        match self {
-            Format::Json => ("a JSON file", "as the NETLIST argument"),
-            Format::Verilog => ("a Verilog file", "as the NETLIST argument"),
-            Format::Bench => ("a .bench netlist", "as the NETLIST argument"),
-            Format::Facts => ("a facts file", "as the NETLIST argument"),
-            Format::Liberty => ("a Liberty library", "with --liberty"),
-            Format::Sdf => ("an SDF file", "with --sdf"),
-            Format::Sdc => ("an SDC file", "with --sdc"),
-        }
-    }
-}
-
+/// The SHA-256 digest, in hexadecimal.
 pub fn sha256(bytes: &[u8]) -> String {
     format!("{:x}", Sha256::digest(bytes))
 }
@@ -234,19 +167,5 @@ fn decode(bytes: Vec<u8>) -> String {
             }
             text
         }),
-    }
-}
-
-/// Skips the comments of every format.
-fn skip_comments(mut text: &str) -> &str {
-    let comments = [("/*", "*/"), ("%*", "*%"), ("//", "\n"), ("#", "\n"), ("%", "\n")];
-    loop {
-        text = text.trim_start();
-        let Some((rest, close)) =
-            comments.iter().find_map(|(open, close)| Some((text.strip_prefix(open)?, close)))
-        else {
-            return text;
-        };
-        text = rest.split_once(close).map_or("", |(_, after)| after);
     }
 }

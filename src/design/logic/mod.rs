@@ -1,153 +1,13 @@
-//! Boolean functions of a cell's pins: truth tables, and the covers that time them.
+//! Boolean functions of a cell's pins, and the covers that time them.
+
+mod gate;
+mod truth;
 
 use crate::base::limits;
 use crate::base::time::{BOTH, Pair};
-
-/// The eight primitive gates.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Kind {
-    And,
-    Nand,
-    Or,
-    Nor,
-    Xor,
-    Xnor,
-    Inv,
-    Buff,
-}
-
-impl Kind {
-    pub const ALL: [Kind; 8] =
-        [Kind::And, Kind::Nand, Kind::Or, Kind::Nor, Kind::Xor, Kind::Xnor, Kind::Inv, Kind::Buff];
-
-    pub fn name(self) -> &'static str {
-        ["and", "nand", "or", "nor", "xor", "xnor", "inv", "buff"][self as usize]
-    }
-
-    /// The input value that decides the output alone.
-    pub fn controlling(self) -> Option<bool> {
-        match self {
-            Kind::And | Kind::Nand => Some(false),
-            Kind::Or | Kind::Nor => Some(true),
-            _ => None,
-        }
-    }
-
-    pub fn inverts(self) -> bool {
-        matches!(self, Kind::Nand | Kind::Nor | Kind::Xnor | Kind::Inv)
-    }
-
-    pub fn is_parity(self) -> bool {
-        matches!(self, Kind::Xor | Kind::Xnor)
-    }
-
-    pub fn is_unary(self) -> bool {
-        matches!(self, Kind::Inv | Kind::Buff)
-    }
-
-    /// The and, nand, or or nor with this controlling value.
-    pub fn controlled_by(value: bool, inverts: bool) -> Kind {
-        [[Kind::And, Kind::Nand], [Kind::Or, Kind::Nor]][usize::from(value)][usize::from(inverts)]
-    }
-
-    pub fn unary(inverts: bool) -> Kind {
-        if inverts { Kind::Inv } else { Kind::Buff }
-    }
-
-    pub fn parity(inverts: bool) -> Kind {
-        if inverts { Kind::Xnor } else { Kind::Xor }
-    }
-
-    pub fn output(self, mut inputs: impl Iterator<Item = bool>) -> bool {
-        let plain = match self.controlling() {
-            Some(value) => inputs.any(|input| input == value) == value,
-            None => inputs.fold(false, |sum, input| sum ^ input),
-        };
-        plain ^ self.inverts()
-    }
-}
-
-/// A truth table. Bit `i` of a row's number is the value of cell pin `pins[i]`.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Truth {
-    pub pins: Vec<usize>,
-    pub rows: Vec<bool>,
-}
-
-impl Truth {
-    /// Tabulates `function`, which is given the value of each of `pins`, over those that matter.
-    pub fn from_fn(pins: Vec<usize>, function: impl Fn(&dyn Fn(usize) -> bool) -> bool) -> Truth {
-        let value = |row: usize, pin: usize| {
-            pins.iter().position(|&other| other == pin).is_some_and(|at| bit(row, at))
-        };
-        let rows = (0..1 << pins.len()).map(|row| function(&|pin| value(row, pin))).collect();
-        Truth { pins, rows }.restrict(|_| None)
-    }
-
-    /// The function that is true while one pin is at `level`.
-    pub fn literal(pin: usize, level: bool) -> Truth {
-        Truth { pins: vec![pin], rows: vec![!level, level] }
-    }
-
-    /// The function that is true where this one is false.
-    pub fn complement(mut self) -> Truth {
-        self.rows.iter_mut().for_each(|row| *row = !*row);
-        self
-    }
-
-    /// The output for the given value of each pin.
-    pub fn value(&self, value_of: impl Fn(usize) -> bool) -> bool {
-        self.rows[self.pins.iter().rev().fold(0, |row, &pin| row << 1 | usize::from(value_of(pin)))]
-    }
-
-    /// The function with some pins fixed, over just the pins that it still depends on. Equal
-    /// functions give equal results, as long as their pins are in the same order.
-    pub fn restrict(&self, fixed: impl Fn(usize) -> Option<bool>) -> Truth {
-        let mut table = self.clone();
-        for position in (0..self.pins.len()).rev() {
-            if let Some(value) = fixed(self.pins[position]) {
-                table = table.cofactor(position, value);
-            }
-        }
-        for position in (0..table.pins.len()).rev() {
-            if table.follows(position) == Pair::both(false) {
-                table = table.cofactor(position, false);
-            }
-        }
-        table
-    }
-
-    fn cofactor(&self, position: usize, value: bool) -> Truth {
-        let kept = self.rows.iter().enumerate().filter(|(row, _)| bit(*row, position) == value);
-        let mut pins = self.pins.clone();
-        pins.remove(position);
-        Truth { pins, rows: kept.map(|(_, &output)| output).collect() }
-    }
-
-    /// The value of a restricted table that depends on no pin.
-    pub fn constant(&self) -> Option<bool> {
-        self.pins.is_empty().then(|| self.rows[0])
-    }
-
-    /// Whether a rise of the pin at `position` can make the output fall, and rise.
-    pub fn follows(&self, position: usize) -> Pair<bool> {
-        let mut moves = Pair::both(false);
-        for row in (0..self.rows.len()).filter(|&row| !bit(row, position)) {
-            let after = self.rows[row | 1 << position];
-            moves[after] |= after != self.rows[row];
-        }
-        moves
-    }
-
-    /// [`Truth::follows`] for a cell pin, if the table has it.
-    pub fn sense(&self, pin: usize) -> Option<Pair<bool>> {
-        Some(self.follows(self.pins.iter().position(|&other| other == pin)?))
-    }
-}
-
-fn bit(row: usize, position: usize) -> bool {
-    row >> position & 1 == 1
-}
+pub use gate::Kind;
+pub use truth::Truth;
+use truth::bit;
 
 /// The function of a combinational output.
 #[derive(Clone, Debug)]
@@ -203,6 +63,7 @@ impl Function {
         unate.map(|&(pin, _)| pin).filter(is_binate).collect()
     }
 
+    /// The cell pins that it reads, in ascending order.
     pub fn pins(&self) -> &[usize] {
         match self {
             Function::Table(table) => &table.pins,
