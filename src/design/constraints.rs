@@ -97,6 +97,14 @@ pub enum Derivation {
     Edges([(u32, Time); 3]),
 }
 
+impl Derivation {
+    /// Whether `-edge_shift` moves any edge.
+    #[allow(dead_code)]
+    pub fn is_shifted(&self) -> bool {
+        matches!(self, Derivation::Edges(edges) if edges.iter().any(|&(_, shift)| shift != Time::ZERO))
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct ClockEdge {
     pub clock: ClockId,

@@ -8,10 +8,11 @@ use super::exceptions::{Point, TagId, Tags};
 use super::graph::ArcId;
 use super::starts::{Start, StartId, StartKind};
 use crate::base::error::{Error, Result};
-use crate::base::index::{Lists, ids, index_type};
+use crate::base::index::{Lists, ids, index_type, push};
 use crate::base::limits;
-use crate::base::time::{BOTH, Pair, Time};
+use crate::base::time::{BOTH, Pair, RISE, Time};
 use crate::design::cell::Role;
+use crate::design::constraints::ClockEdge;
 use crate::design::{NetId, Terminal};
 
 index_type!(EventId);
@@ -103,6 +104,29 @@ impl Timer<'_> {
             return Err(Error::in_file(&design.file, message));
         }
         Ok(this)
+    }
+
+    /// Adds an event that starts at its endpoint. No net lists it or its start, so it changes no other path.
+    #[allow(dead_code)]
+    pub fn lone_event(
+        &self,
+        arrivals: &mut Arrivals,
+        end: Terminal,
+        clock: Option<ClockEdge>,
+        time: Time,
+    ) -> EventId {
+        let start = Start {
+            terminal: end,
+            net: self.design.net(end),
+            kind: StartKind::Clock,
+            clock,
+            latency: Time::ZERO,
+            time: Pair::both(Time::NEVER),
+        };
+        let start = push(&mut arrivals.starts, start);
+        arrivals.origins.push(Pair::both(None));
+        let tag = arrivals.tags.start(end, RISE, None, Time::ZERO).unwrap_or(TagId(0));
+        push(&mut arrivals.events, Event { tag, edge: RISE, time, start, before: None })
     }
 
     fn events_on(&self, net: NetId, arrivals: &mut Arrivals, found: &mut Vec<Event>) {
