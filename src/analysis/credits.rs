@@ -91,22 +91,31 @@ impl Solved<'_> {
         Ok(needs)
     }
 
-    /// `None` if SDC cannot name the claim's paths, or nothing is left to give.
+    /// `None` if SDC cannot name the claim's paths.
     fn credit(&self, claim: &Claim, need: Time) -> Option<Credit> {
         let launch = claim.span.launch?;
         let clock = sdc_clock(&self.timer.constraints, launch.clock)?;
         let endpoint = sdc_terminal(self.timer.design, claim.span.end)?;
-        let lateness = claim.proved + GUARD;
+        let whole = claim.sta - claim.proved - GUARD;
         let outputs = self.checks_of(claim).filter(|check| check.required.kind == CheckKind::Output);
         Some(Credit {
             from: SdcPoints { edges: Edges::Only(launch.edge), names: vec![clock] },
             to: SdcPoints { edges: Edges::Both, names: vec![endpoint] },
-            delay: need.finite()? - lateness,
+            delay: need.finite()? - claim.proved - GUARD,
+            doubt: self.doubt(claim).clamp(Time::ZERO, whole),
             is_sole_launch: claim.is_sole_launch,
             output_uncertainty: outputs.map(|check| check.required.uncertainty).fold(Time::ZERO, Time::max),
             sta: claim.sta,
             proved: claim.proved,
         })
+    }
+
+    /// How much more slack than STA's OpenSTA may see without any credit. It must not be given twice.
+    fn doubt(&self, claim: &Claim) -> Time {
+        match self.opensta_slack(claim.span.end) {
+            Some(slack) if claim.is_sole_launch => slack + claim.sta,
+            _ => Time::ZERO,
+        }
     }
 
     fn checks_of(&self, claim: &Claim) -> impl Iterator<Item = &Check> {

@@ -83,7 +83,10 @@ pub struct Credits {
 pub struct Credit {
     pub from: SdcPoints,
     pub to: SdcPoints,
+    /// The limit that gives the whole credit.
     pub delay: Time,
+    /// The part of that which is given only once OpenSTA has measured that it is due.
+    pub doubt: Time,
     /// Whether the endpoint has no paths from other clock edges.
     pub is_sole_launch: bool,
     /// The uncertainty that OpenSTA 2.0 leaves out of a maximum delay to an output.

@@ -58,7 +58,7 @@ pub fn signoff(report: &Report, credits: &Credits) -> String {
     let mut text = header(report, CREDITS_PURPOSE);
     for credit in &credits.given {
         let figures = format!("STA {}, proved {}", figure(report, credit.sta), figure(report, credit.proved));
-        let delay = in_unit(credit.delay, unit);
+        let delay = in_unit(credit.delay - credit.doubt, unit);
         text += &format!("\n{}set_max_delay {delay} {}\n", comment([figures]), paths(credit));
     }
     text += "\n";
@@ -78,14 +78,14 @@ pub fn signoff(report: &Report, credits: &Credits) -> String {
 
 fn check_in_opensta(report: &Report, credits: &Credits, unit: f64) -> String {
     let measure = |credit: &Credit| {
-        let times = [-credit.proved, credit.delay, credit.output_uncertainty];
+        let times = [-credit.proved, credit.delay, credit.doubt, credit.output_uncertainty];
         let times = times.map(|time| in_unit(time, unit)).join(" ");
         let launches = if credit.is_sole_launch { "sole" } else { "shared" };
         format!("truedelay::measure {times} {launches} {}\n", paths(credit))
     };
     let has_sdf = report.provenance.inputs.iter().any(|input| input.role == "SDF");
     format!(
-        "\n{CHECK_CREDITS}{}{}truedelay::take_back max {}\n",
+        "\n{CHECK_CREDITS}{}{}truedelay::correct max {}\n",
         if has_sdf { "truedelay::expect_sdf\n" } else { "" },
         credits.given.iter().map(measure).collect::<String>(),
         in_unit(GUARD, unit)

@@ -122,14 +122,12 @@ impl<'a> Search<'a> {
     /// goes without common-path credit, lets a false path borrow at a latch, and counts glitches
     /// that no arc stands for.
     fn beats_a_witness(&self, retimed: &Sta) -> bool {
-        let Solved { sta, goals, bounds, .. } = self.solved;
+        let Solved { sta, goals, bounds, adopted, .. } = self.solved;
         let mut latest = vec![Time::NEVER; retimed.endpoints.len()];
         for check in &retimed.checks {
             latest[check.endpoint] = latest[check.endpoint].max(check.lateness());
         }
-        let is_beaten = |checks: &Vec<CheckId>| {
-            latest[sta.checks[checks[0]].endpoint] < bounds.of(Model::Floating, checks).lower
-        };
-        goals.by_endpoint.iter().any(is_beaten)
+        let mut own = goals.all.iter().filter(|id| !adopted.contains_key(id));
+        own.any(|&id| latest[sta.checks[id].endpoint] < bounds.of(Model::Floating, &[id]).lower)
     }
 }

@@ -4,10 +4,12 @@ use super::family::Family;
 use super::scale::Scale;
 use super::{Judge, worst_lateness};
 use crate::analysis::Solved;
+use crate::analysis::cross_check::Adopted;
 use crate::base::error::Result;
 use crate::base::index::ids;
 use crate::base::limits;
 use crate::base::time::Time;
+use crate::timing::Sta;
 use crate::timing::checks::CheckId;
 
 /// The step between trial periods. It is even, so that half a period needs no rounding.
@@ -80,6 +82,9 @@ impl Trials<'_> {
         // At a short period, a shifted edge can pass the next one.
         let Ok(timer) = self.solved.timer.with_clocks_scaled(scale.factor()) else { return Ok(false) };
         let sta = timer.analyse(&[])?;
+        if self.fails_in_opensta(scale, &sta) {
+            return Ok(false);
+        }
         let fails =
             |&id: &CheckId| sta.checks[id].lateness() > Time::ZERO && self.family.retimes(&sta.checks[id]);
         let failing: Vec<CheckId> = ids(sta.checks.len()).filter(fails).collect();
@@ -90,5 +95,18 @@ impl Trials<'_> {
             return Ok(failing.is_empty());
         }
         Ok(worst_lateness(&timer, &sta, failing, &self.solved.side_request())? <= Time::ZERO)
+    }
+
+    /// OpenSTA ran at the given periods only. Where it was worse, it is taken to stay as much worse.
+    fn fails_in_opensta(&self, scale: Scale, trial: &Sta) -> bool {
+        self.solved.adopted.iter().any(|(&id, &adopted)| {
+            let given = &self.solved.sta.checks[id];
+            let mut own = trial.checks.iter().filter(|check| check.endpoint == given.endpoint);
+            self.family.retimes(given)
+                && match adopted {
+                    Adopted::Lowered(extra) => own.any(|check| check.lateness() + extra > Time::ZERO),
+                    Adopted::Pathless => scale < Scale::ONE || given.lateness() > Time::ZERO,
+                }
+        })
     }
 }

@@ -15,6 +15,10 @@ const TWO_STAGES: &str = "module top(clk, a, s, y, z); input clk, a, s; output y
 const CLOCK: &str = "create_clock -name c -period 1 clk
     set_input_delay 0.05 -clock c {a s}; set_output_delay -max 0.1 -clock c y";
 
+/// OpenSTA takes the last entry, and truedelay the worst.
+const REPEATED_ENTRY: &str = r#"(DELAYFILE (SDFVERSION "3.0") (TIMESCALE 1ps) (CELL (CELLTYPE "BUF") (INSTANCE b2)
+        (DELAY (ABSOLUTE (IOPATH A Y (300) (300)) (IOPATH A Y (200) (200))))))"#;
+
 /// A design that truedelay has analysed and written both files for.
 struct Written {
     folder: Folder,
@@ -94,9 +98,7 @@ fn a_credit_shrinks_where_opensta_sees_a_shorter_path() {
 
 #[test]
 fn a_credit_allows_for_the_last_of_two_sdf_entries() {
-    let sdf = r#"(DELAYFILE (SDFVERSION "3.0") (TIMESCALE 1ps) (CELL (CELLTYPE "BUF") (INSTANCE b2)
-        (DELAY (ABSOLUTE (IOPATH A Y (300) (300)) (IOPATH A Y (200) (200))))))"#;
-    let written = Written::of(TWO_STAGES, CLOCK, Some(sdf));
+    let written = Written::of(TWO_STAGES, CLOCK, Some(REPEATED_ENTRY));
     written.assert_gives_the_proved_slack("finish/D", "read_sdf top.sdf\nread_sdc signoff.sdc");
 }
 
@@ -132,4 +134,15 @@ fn a_false_path_does_not_uncover_common_path_credit() {
     let written = Written::of(TWO_STAGES, &format!("create_clock -name c -period 1 clk; {skew}"), None);
     assert!(written.slack("finish/D", "read_sdc false.sdc") <= written.proved["finish/D"] + 0.01);
     written.assert_gives_the_proved_slack("finish/D", "read_sdc signoff.sdc");
+}
+
+#[test]
+fn the_cross_check_keeps_back_what_opensta_gives_already() {
+    let written = Written::of(TWO_STAGES, CLOCK, Some(REPEATED_ENTRY));
+    let design = "top.json --liberty cells.lib --sdc top.sdc --sdf top.sdf";
+    written
+        .folder
+        .analyze(&format!("{design} --cross-check --endpoints 9 --write-signoff-sdc signoff.sdc"))
+        .ok();
+    written.assert_gives_the_proved_slack("finish/D", "read_sdc signoff.sdc\nread_sdf top.sdf");
 }
