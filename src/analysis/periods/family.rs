@@ -3,7 +3,7 @@
 use crate::base::index::ids;
 use crate::base::time::Time;
 use crate::design::cell::Role;
-use crate::design::constraints::{Clock, ClockId, Derivation, Effect};
+use crate::design::constraints::{Clock, ClockId, Effect};
 use crate::timing::checks::{Check, CheckId};
 use crate::timing::endpoints::{CheckKind, EndpointId};
 use crate::timing::{Sta, Timer};
@@ -98,9 +98,7 @@ fn is_proportional(check: &Check) -> bool {
 
 /// An `-edge_shift` stays as it is when the master's period changes.
 fn has_shifted_edge(clock: &Clock) -> bool {
-    clock.generated.as_ref().is_some_and(|generated| {
-        matches!(generated.rule, Derivation::Edges(edges) if edges.iter().any(|&(_, shift)| shift != Time::ZERO))
-    })
+    clock.generated.as_ref().is_some_and(|generated| generated.rule.is_shifted())
 }
 
 /// For each net, whether its arrival depends on how much some latch borrows.
