@@ -9,15 +9,12 @@ use rustc_hash::FxHashMap;
 
 use super::result::{CrossCheck, Difference};
 use crate::base::index::{ids, push};
-use crate::base::time::{Pair, RISE, Time};
+use crate::base::time::{RISE, Time};
 use crate::design::Terminal;
 use crate::design::constraints::{ClockEdge, ClockId};
 use crate::formats::opensta::{EndpointSlack, NamedEdge, Slacks};
-use crate::timing::arrivals::{Event, EventId};
 use crate::timing::checks::{Check, CheckId, Required};
 use crate::timing::endpoints::{CheckKind, Endpoint, EndpointId};
-use crate::timing::exceptions::TagId;
-use crate::timing::starts::{Start, StartKind};
 use crate::timing::{Sta, Timer};
 
 /// Where our slack is the worse by more than this, the endpoint is listed too.
@@ -124,7 +121,7 @@ fn adopt(
     }
     let relation = relation(timer, launch, capture, theirs.required);
     let arrival = relation - theirs.slack;
-    let event = lone_event(timer, sta, terminal, launch, arrival);
+    let event = timer.lone_event(&mut sta.arrivals, terminal, launch, arrival);
     let check = Check {
         endpoint: endpoint_at(sta, terminal),
         event,
@@ -184,27 +181,4 @@ fn endpoint_at(sta: &mut Sta, terminal: Terminal) -> EndpointId {
         Some(known) => known.into(),
         None => push(&mut sta.endpoints, Endpoint { terminal, captures: Vec::new() }),
     }
-}
-
-/// An event that starts at its endpoint. No net lists it or its start, so it changes no other path.
-fn lone_event(
-    timer: &Timer,
-    sta: &mut Sta,
-    terminal: Terminal,
-    clock: Option<ClockEdge>,
-    time: Time,
-) -> EventId {
-    let arrivals = &mut sta.arrivals;
-    let start = Start {
-        terminal,
-        net: timer.design.net(terminal),
-        kind: StartKind::Clock,
-        clock,
-        latency: Time::ZERO,
-        time: Pair::both(Time::NEVER),
-    };
-    let start = push(&mut arrivals.starts, start);
-    arrivals.origins.push(Pair::both(None));
-    let tag = arrivals.tags.start(terminal, RISE, None, Time::ZERO).unwrap_or(TagId(0));
-    push(&mut arrivals.events, Event { tag, edge: RISE, time, start, before: None })
 }
