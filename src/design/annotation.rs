@@ -4,7 +4,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cell::{CellArc, Role, ThreeState, When};
-use super::{NetId, PinId, Terminal};
+use super::{Design, NetId, PinId, Terminal};
 use crate::base::time::{LATE, Pair, Time};
 
 /// By early or late, then by edge. [`Time::NEVER`] where no value is given.
@@ -70,6 +70,13 @@ impl Origin {
 }
 
 impl Target {
+    /// Whether an instance has an arc of this kind between two of its pins.
+    pub fn is_between(self, design: &Design, from: PinId, to: PinId) -> bool {
+        let instance = design.pins[from].instance;
+        let mut arcs = design.cell(instance).arcs.iter().filter(|arc| Target::of(arc) == self);
+        arcs.any(|arc| design.pin(instance, arc.from) == from && design.pin(instance, arc.to) == to)
+    }
+
     pub fn of(arc: &CellArc) -> Target {
         if arc.role.is_check() { Target::Check(arc.role) } else { Target::Delay(arc.three_state) }
     }

@@ -84,6 +84,7 @@ impl Reader<'_> {
         match (group.kind, ends) {
             (Kind::Wire, Some((_, load))) => self.annotation.add_wire(load, group.delays(delays, |_| true)?),
             (Kind::Cell(target), Some((Terminal::Pin(from), Terminal::Pin(to)))) => {
+                let target = own_target(self.design, target, from, to);
                 let when = group.when(self.design, from);
                 let entries = self.annotation.arcs.entry((from, to)).or_default();
                 for edge in [FALL, RISE] {
@@ -130,6 +131,13 @@ impl Group {
             Some(Err(_)) => When::Unknown,
         }
     }
+}
+
+/// 2.0.17 calls a `non_seq_setup` check plain `setup`.
+fn own_target(design: &Design, target: Target, from: PinId, to: PinId) -> Target {
+    let has = |target: Target| target.is_between(design, from, to);
+    let data_check = Target::Check(Role::DataSetup);
+    if target == Target::Check(Role::Setup) && !has(target) && has(data_check) { data_check } else { target }
 }
 
 fn kind_of(role: &str) -> Kind {

@@ -28,7 +28,7 @@ impl Log {
                 continue;
             }
             last_line = Some(line);
-            if is_of_kind(line, "Error") {
+            if is_of_kind(line, "Error") || (job == "liberty" && is_about_units(line)) {
                 log.first_error.get_or_insert_with(|| restate(line));
             } else if is_of_kind(line, "Warning") {
                 match job {
@@ -51,6 +51,12 @@ fn is_of_kind(line: &str, kind: &str) -> bool {
 fn without_kind(line: &str) -> &str {
     let end = if line.starts_with('[') { "] " } else { ": " };
     line.split_once(end).map_or(line, |(_, message)| message).trim_end_matches('.')
+}
+
+/// OpenSTA only warns of a unit that it does not know, and then has every delay wrong.
+fn is_about_units(line: &str) -> bool {
+    is_of_kind(line, "Warning")
+        && (line.contains(" unknown unit ") || line.contains(" capacitive_load_units "))
 }
 
 /// Our own linker has refused every unknown cell and pin but fill cells and power pins.

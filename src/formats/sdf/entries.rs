@@ -74,7 +74,7 @@ impl Reader<'_> {
         let when = self.when(from, condition);
         let mut is_applied = false;
         for kind in [None, Some(ThreeState::Enable), Some(ThreeState::Disable)] {
-            if !self.has_arc(from, to, Target::Delay(kind)) {
+            if !Target::Delay(kind).is_between(self.design, from, to) {
                 continue;
             }
             let values = match kind {
@@ -118,7 +118,7 @@ impl Reader<'_> {
         let value = self.value(value)?;
         let values = Values(Pair::from_fn(|edge| if data.edge == Some(!edge) { Value::NONE } else { value }));
         let Some((from, to)) = self.pins(clock.name, data.name) else { return Ok(()) };
-        match roles.map(Target::Check).into_iter().find(|&target| self.has_arc(from, to, target)) {
+        match roles.map(Target::Check).into_iter().find(|&target| target.is_between(self.design, from, to)) {
             Some(target) => {
                 self.annotation.arcs.entry((from, to)).or_default().push(entry(target, clock.edge, values))
             }
@@ -139,13 +139,6 @@ impl Reader<'_> {
             ("COND", [_, .., port]) => self.port(entry, port),
             _ => Err(self.malformed(entry)),
         }
-    }
-
-    fn has_arc(&self, from: PinId, to: PinId, target: Target) -> bool {
-        let design = self.design;
-        let instance = design.pins[from].instance;
-        let mut arcs = design.cell(instance).arcs.iter().filter(|arc| Target::of(arc) == target);
-        arcs.any(|arc| design.pin(instance, arc.from) == from && design.pin(instance, arc.to) == to)
     }
 
     fn note_unknown_arc(&mut self, what: &str, from: PinId, to: PinId) {

@@ -155,11 +155,16 @@ fn parasitics_that_are_of_no_use_are_refused() {
 }
 
 #[test]
+fn a_library_unit_that_opensta_would_misread_is_refused() {
+    Folder::new().write("cells.lib", slow_library()).analyze(RUN).refused(&["cells.lib", "unknown unit"]);
+}
+
+#[test]
 #[ignore = "needs TRUEDELAY_CORPUS"]
 fn taped_out_chips_have_opensta_s_slacks() {
     let library = corpus("lib/sky130hd_tt.lib.gz");
     let sdc = corpus("tapeout/chip.sdc");
-    for chip in ["CKPope_top", "I2C_to_SPI", "kwilke_cdc_fifo", "moving_average_master"] {
+    for chip in ["CKPope_top", "I2C_to_SPI", "calculator_muehlbb", "moving_average_master"] {
         let [netlist, spef] = ["v", "spef"].map(|kind| corpus(&format!("tapeout/tt_um_{chip}.{kind}.gz")));
         let run = format!("{netlist:?} --liberty {library:?} --sdc {sdc:?} --spef {spef:?} --verdict-only");
         let result = Folder::new().json(&run);
