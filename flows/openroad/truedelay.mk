@@ -4,35 +4,71 @@
 
 TRUEDELAY ?= truedelay
 TRUEDELAY_FLAGS ?=
+TRUEDELAY_CYCLES ?=
+TRUEDELAY_LAUNCHER ?=
 truedelay_home := $(dir $(lastword $(MAKEFILE_LIST)))
 
 .PHONY: truedelay_synth truedelay_final
 truedelay_synth: $(REPORTS_DIR)/1_truedelay.done
 truedelay_final: $(REPORTS_DIR)/6_truedelay.done
 
-# $(call truedelay_run,metric prefix,options). The flow merges each numbered JSON file in LOG_DIR
-# into its metrics. They are written after a violation too, before the status is passed on.
-define truedelay_run
-	@mkdir -p $(REPORTS_DIR) $(LOG_DIR) && rm -f $@ $(LOG_DIR)/$(@F:.done=.json)
-	status=0; $(if $(YOSYS_EXE),TRUEDELAY_YOSYS=$(YOSYS_EXE)) $(TRUEDELAY) analyze $< --top $(DESIGN_NAME) \
-		$(addprefix --liberty ,$(LIB_FILES)) $2 $(TRUEDELAY_FLAGS) \
-		--report $(@:.done=.rpt) --json $(@:.done=.json) --html $(@:.done=.html) || status=$$?; \
-	case $$status in 0 | 1 | 3) ;; *) exit $$status ;; esac; \
-	$(PYTHON_EXE) $(truedelay_home)metrics.py $1 $(@:.done=.json) $(LOG_DIR)/$(@F:.done=.json) && \
-	grep -H '^Timing is' $(@:.done=.rpt) && exit $$status
-	@touch $@
+# The flow times each of CORNERS with that corner's libraries, and with no CORNERS it uses LIB_FILES.
+truedelay_libraries = $(if $1,$($(shell echo $1 | tr a-z A-Z)_LIB_FILES),$(LIB_FILES)) \
+	$(if $(filter 1,$(AUTO_MEMORIES)),$(filter-out %_pre_layout.lib,$(wildcard $(RESULTS_DIR)/memories/*.lib)))
+
+# The netlist and the constraints of each stage. The flow reads its platform's derates last.
+truedelay_derate = $(if $(PLATFORM_DIR),$(wildcard $(PLATFORM_DIR)/derate.tcl))
+ifeq ($(SYNTH_USE_SYN),1)
+truedelay_inputs_1 = $(RESULTS_DIR)/1_truedelay.v $(RESULTS_DIR)/1_synth.sdc $(truedelay_derate)
+else
+truedelay_inputs_1 = $(RESULTS_DIR)/1_2_yosys.v $(RESULTS_DIR)/1_2_yosys.sdc $(truedelay_derate)
+endif
+truedelay_inputs_6 = $(RESULTS_DIR)/6_final.v $(RESULTS_DIR)/6_final.sdc $(truedelay_derate)
+truedelay_spef = $(RESULTS_DIR)/6_final.spef
+
+$(RESULTS_DIR)/1_truedelay.v: $(RESULTS_DIR)/1_synth.odb
+	@rm -f $@.part
+	TRUEDELAY_ODB=$< TRUEDELAY_VERILOG=$@.part $(OPENROAD_CMD) $(truedelay_home)write_netlist.tcl < /dev/null
+	mv $@.part $@
+
+# $(call truedelay_command,subcommand,stage,corner) is the command line up to its outputs.
+truedelay_command = $(if $(YOSYS_EXE),TRUEDELAY_YOSYS=$(YOSYS_EXE)) $(if $(OPENSTA_EXE),TRUEDELAY_STA=$(OPENSTA_EXE)) \
+	$(TRUEDELAY_LAUNCHER) $(TRUEDELAY) $1 $(firstword $(truedelay_inputs_$2)) --top $(DESIGN_NAME) \
+	$(addprefix --liberty ,$(call truedelay_libraries,$3)) $(addprefix --sdc ,$(wordlist 2,3,$(truedelay_inputs_$2)))
+truedelay_flags = $(strip $(addprefix --cycles ,$(TRUEDELAY_CYCLES)) $(TRUEDELAY_FLAGS))
+truedelay_options_1 = --write-sdc $(RESULTS_DIR)/$(@F:.status=_false_paths.sdc)
+truedelay_options_6 = --spef $(truedelay_spef) --write-signoff-sdc $(RESULTS_DIR)/$(@F:.status=_signoff.sdc)
+
+# This file is written again when a setting has changed, so that no earlier pass stands for the new one.
+truedelay_settings = $(REPORTS_DIR)/truedelay.settings
+truedelay_setting_text = $(strip corners: $(CORNERS) flags: $(truedelay_flags))
+ifneq ($(shell cat $(truedelay_settings) 2> /dev/null),$(truedelay_setting_text))
+.PHONY: $(truedelay_settings)
+endif
+$(truedelay_settings):
+	@mkdir -p $(@D) && echo '$(subst ','\'',$(truedelay_setting_text))' > $@
+
+# $(call truedelay_corner,stage,corner) is one job. It keeps the exit status of a verdict in a file,
+# so that a violation at one corner does not stop the others.
+define truedelay_corner
+$$(REPORTS_DIR)/$1_truedelay$(if $2,_$2).status: $$(truedelay_inputs_$1) $$(call truedelay_libraries,$2) \
+		$(if $(filter 6,$1),$$(wildcard $$(truedelay_spef))) $$(truedelay_settings)
+	@rm -f $$@ $$(REPORTS_DIR)/$1_truedelay.done $$(LOG_DIR)/$1_truedelay.json
+	status=0; $$(call truedelay_command,analyze,$1,$2) $$(truedelay_options_$1) $$(truedelay_flags) \
+		--report $$(@:.status=.rpt) --json $$(@:.status=.json) --html $$(@:.status=.html) || status=$$$$?; \
+	case $$$$status in 0 | 1 | 3) echo $$$$status > $$@ ;; *) exit $$$$status ;; esac
 endef
 
-$(REPORTS_DIR)/1_truedelay.done: $(RESULTS_DIR)/1_2_yosys.v $(RESULTS_DIR)/1_2_yosys.sdc $(LIB_FILES)
-	$(call truedelay_run,synth,--sdc $(RESULTS_DIR)/1_2_yosys.sdc --write-sdc $(RESULTS_DIR)/1_truedelay_false_paths.sdc)
-
-$(REPORTS_DIR)/6_truedelay.done: $(RESULTS_DIR)/6_final.v $(RESULTS_DIR)/6_final.sdc $(RESULTS_DIR)/6_final.sdf $(LIB_FILES)
-	$(call truedelay_run,finish,--sdc $(RESULTS_DIR)/6_final.sdc --sdf $(RESULTS_DIR)/6_final.sdf \
-		--write-signoff-sdc $(RESULTS_DIR)/6_truedelay_signoff.sdc)
-
-# The flow writes parasitics but no SDF, so OpenSTA makes one from them.
-$(RESULTS_DIR)/6_final.sdf: $(RESULTS_DIR)/6_final.v $(RESULTS_DIR)/6_final.sdc $(LIB_FILES)
-	@rm -f $@.part
-	RESULTS_DIR='$(RESULTS_DIR)' DESIGN_NAME='$(DESIGN_NAME)' LIB_FILES='$(LIB_FILES)' \
-		$(OPENSTA_EXE) -no_splash -exit $(truedelay_home)write_sdf.tcl < /dev/null
-	mv $@.part $@
+# $(call truedelay_stage,stage,metric prefix) gathers the corners. The flow merges each numbered JSON
+# file in LOG_DIR into its metrics. They are written after a violation too, before it fails Make.
+truedelay_stems = $(if $(CORNERS),$(addprefix $(REPORTS_DIR)/$1_truedelay_,$(CORNERS)),$(REPORTS_DIR)/$1_truedelay)
+define truedelay_stage
+$(if $(CORNERS),$(foreach corner,$(CORNERS),$(eval $(call truedelay_corner,$1,$(corner)))),$(eval $(call truedelay_corner,$1,)))
+$$(REPORTS_DIR)/$1_truedelay.done: $(addsuffix .status,$(call truedelay_stems,$1))
+	@mkdir -p $$(LOG_DIR)
+	$$(PYTHON_EXE) $$(truedelay_home)metrics.py $2 $$(^:.status=.json) $$(LOG_DIR)/$1_truedelay.json $$(addprefix --corner ,$$(CORNERS))
+	@grep -H '^Timing is' $$(^:.status=.rpt)
+	@! grep -qv '^0$$$$' $$^ && touch $$@
+endef
+$(eval $(call truedelay_stage,1,synth))
+$(eval $(call truedelay_stage,6,finish))

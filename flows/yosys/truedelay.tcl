@@ -3,7 +3,8 @@
 #     truedelay PREFIX OPTION...
 #
 # writes PREFIX.json and PREFIX.v, with the same names in both, and runs `truedelay analyze` on
-# them with the options. A violation, an open verdict or an error fails Yosys.
+# them with the options. A violation, an open verdict or an error fails Yosys. If
+# TRUEDELAY_CYCLES is in the environment, it is passed on as --cycles.
 
 proc truedelay {prefix args} {
     # The two writers would each make up their own names for unnamed cells.
@@ -14,6 +15,9 @@ proc truedelay {prefix args} {
     set program [expr {[info exists ::env(TRUEDELAY)] ? $::env(TRUEDELAY) : "truedelay"}]
     set constrained [regexp {(^| )\{?--(sdc|period)\M} $args]
     if {$constrained && "--fail-on-violation" ni $args} {lappend args --fail-on-violation}
+    if {[info exists ::env(TRUEDELAY_CYCLES)] && $::env(TRUEDELAY_CYCLES) ne ""} {
+        lappend args --cycles $::env(TRUEDELAY_CYCLES)
+    }
     # Tcl's exec would take a word that starts with < > | or 2> for a redirection.
     set words [lmap word [list $prefix.json {*}$args] {regsub {^([<>|]|2>)} $word {./\1}}]
     set failed [catch {exec $program analyze {*}$words 2>@1} output]

@@ -1,0 +1,74 @@
+"""The step `Truedelay.Analyze`."""
+
+import os
+from decimal import Decimal
+from typing import Any, ClassVar, Optional
+
+from librelane.config import Variable
+from librelane.state import State
+from librelane.steps import MetricsUpdate, Step, ViewsUpdate
+
+from .step import TruedelayStep
+
+PICOSECONDS_PER_NANOSECOND = 1000
+
+
+@Step.factory.register()
+class Analyze(TruedelayStep):
+    """Reports each corner's true setup slack beside its STA slack."""
+
+    id = "Truedelay.Analyze"
+    name = "True Delay"
+    config_vars: ClassVar[list[Variable]] = [
+        *TruedelayStep.config_vars,
+        Variable(
+            "TRUEDELAY_CORNERS",
+            Optional[list[str]],  # noqa: UP045 - LibreLane inspects this form.
+            "The corners to analyse. If unset, `STA_CORNERS`.",
+        ),
+        Variable(
+            "TRUEDELAY_CYCLES",
+            Optional[int],  # noqa: UP045
+            "Sign off on this many cycles of history, as `--cycles` does.",
+        ),
+        Variable(
+            "TRUEDELAY_EXTRA_ARGS",
+            Optional[list[str]],  # noqa: UP045
+            "Further arguments for `truedelay analyze`.",
+        ),
+    ]
+
+    def run(self, state_in: State, **kwargs: Any) -> tuple[ViewsUpdate, MetricsUpdate]:
+        metrics: MetricsUpdate = {}
+        unmet = []
+        for corner in self.config["TRUEDELAY_CORNERS"] or self.config["STA_CORNERS"]:
+            result = self.truedelay(state_in, corner, "analyze", self.options(corner))
+            for name, slack in slacks(result).items():
+                metrics[f"{name}__corner:{corner}"] = slack
+                metrics[name] = min(slack, metrics.get(name, slack))
+            if result["verdict"] != "met":
+                unmet.append(f"{corner} ({result['verdict']})")
+            elif result["strict"]:
+                unmet.append(f"{corner} ({', '.join(result['strict'])})")
+        if unmet:
+            self.complain(f"True setup timing is not met at: {', '.join(unmet)}")
+        return {}, metrics
+
+    def options(self, corner: str) -> list[str]:
+        options = ["--html", os.path.join(self.step_dir, f"{corner}.html")]
+        if self.config["TRUEDELAY_CYCLES"] is not None:
+            options += ["--cycles", str(self.config["TRUEDELAY_CYCLES"])]
+        return [*options, *(self.config["TRUEDELAY_EXTRA_ARGS"] or [])]
+
+
+def slacks(result: dict[str, Any]) -> dict[str, Decimal]:
+    """A result's slacks in ns, by the names of their metrics."""
+    picoseconds = {
+        "truedelay__setup__ws": result["slack"][result["signoff"]]["lower"],
+        "truedelay__sta__setup__ws": result["slack"]["sta"],
+    }
+    return {
+        name: Decimal(str(slack)) / PICOSECONDS_PER_NANOSECOND
+        for name, slack in picoseconds.items()
+        if slack is not None
+    }

@@ -1,0 +1,81 @@
+//! The LibreLane steps, under the real package.
+
+use serde_json::{Value, json};
+
+use super::parsed;
+use crate::support::*;
+
+/// The routed example as the state's netlist, with two corners.
+fn design() -> Folder {
+    let folder = Folder::new();
+    folder.write("slow.lib", slow_library()).write("netlist.v", folder.read("routed.v"));
+    folder
+}
+
+fn run(folder: &Folder, config: Value) -> Run {
+    let mut python = folder.command(project("target/venv/bin/python"));
+    python.env("PYTHONPATH", project("flows/librelane")).env("PYTHONDONTWRITEBYTECODE", "1");
+    python.arg(project("tests/fixtures/librelane_flow.py")).arg(config.to_string()).output().unwrap().into()
+}
+
+fn metrics(folder: &Folder, config: Value) -> Value {
+    serde_json::from_str(run(folder, config).ok().stdout.lines().last().unwrap()).unwrap()
+}
+
+#[test]
+fn every_corner_is_analysed_with_the_fallback_sdc() {
+    let folder = design();
+    let both = metrics(&folder, json!({"CLOCK_PERIOD": 1.0}));
+    let slack = |name: &str| number(&both[format!("truedelay__{name}")]);
+    assert!(
+        slack("sta__setup__ws__corner:nom_tt") < 0.0 && slack("setup__ws__corner:nom_tt") > 0.0,
+        "{both}"
+    );
+    assert!(slack("setup__ws") < 0.0 && slack("setup__ws") == slack("setup__ws__corner:nom_ss"), "{both}");
+
+    let failed = run(&folder, json!({"CLOCK_PERIOD": 1.0, "TRUEDELAY_FAIL_ON_VIOLATION": true}));
+    assert!(
+        failed.status == Some(1) && failed.stderr.contains("not met at: nom_ss (violated)"),
+        "{}",
+        failed.stderr
+    );
+}
+
+#[test]
+fn after_routing_it_takes_the_spef_the_pnr_sdc_and_propagated_clocks() {
+    let folder = design();
+    let config = json!({"TRUEDELAY_CORNERS": ["nom_tt"], "PNR_SDC_FILE": "dir::pnr.sdc"});
+    // The output's slack shrinks with the clock's latency, and the SDC uses one of the older names.
+    folder.write(
+        "pnr.sdc",
+        "create_clock -name clk -period 2 clk\nset_output_delay [expr 17 * $::env(IO_PCT)] -clock clk y\n",
+    );
+    let mut too_early = config.clone();
+    too_early["TRUEDELAY_ROUTED"] = json!(true);
+    assert!(run(&folder, too_early).stderr.contains("There is no SPEF"));
+    assert!(number(&metrics(&folder, config.clone())["truedelay__setup__ws"]) > 0.0);
+
+    folder.write("netlist.spef", folder.read("routed.spef"));
+    let commands = "set ::env(IO_PCT) 0.1; source pnr.sdc; set_propagated_clock clk; read_spef routed.spef";
+    let expected = worst(&folder.opensta(&["cells.lib"], "routed.v", "routed", commands));
+    let slack = number(&metrics(&folder, config)["truedelay__setup__ws"]);
+    assert!(expected < -0.05 && (slack - expected).abs() < 0.001, "{slack} against {expected}");
+}
+
+#[test]
+fn a_macro_is_timed_by_its_netlist_or_is_a_black_box() {
+    let folder = design();
+    let top = "module top (clk, next_phase, x, y, z); input clk, next_phase; input [3:0] x; output y, z;
+        routed core (.clk(clk), .next_phase(next_phase), .x(x), .y(y)); analog pll (.i(y), .o(z)); endmodule";
+    let views = json!({"gds": ["dir::empty"], "lef": ["dir::empty"]});
+    let mut timed = views.clone();
+    timed["nl"] = json!(["dir::routed.v"]);
+    timed["spef"] = json!({"*": ["dir::routed.spef"]});
+    timed["instances"] = json!({"core": {"location": [0, 0], "orientation": "N"}});
+    let macros = json!({"routed": timed, "analog": views});
+    let config = json!({"DESIGN_NAME": "top", "TRUEDELAY_CORNERS": ["nom_tt"], "MACROS": macros});
+    run(folder.write("netlist.v", top), config).ok();
+    let result = parsed(&folder, "runs/run/1-truedelay-analyze/nom_tt.json");
+    assert_eq!(result["delays"], "spef");
+    assert!(endpoint_slacks(&result, "/sta").contains_key("core/_25_/D"));
+}
