@@ -32,7 +32,8 @@ fn netlist(name: &str) -> String {
 fn awkward_names_and_paths_stay_text() {
     let mut matched = 0;
     for name in NAMES {
-        let (folder, path) = (Folder::new(), name.replace('/', "_"));
+        let folder = Folder::new();
+        let path = name.replace('/', "_");
         let sdc = "create_clock -name c -period 1; set_input_delay 0 -clock c [all_inputs]; set_output_delay 0 -clock c [all_outputs]";
         folder
             .write(&format!("{path}.json"), netlist(name))

@@ -246,6 +246,10 @@ impl<'a> Lexer<'a> {
     pub fn unexpected(&self, wanted: &str) -> Failure {
         match self.kind {
             Kind::End => self.invalid(format_args!("the file ends before {wanted}; check that it is whole")),
+            // Yosys would take such a character for the end of the file.
+            Kind::Mark(byte) if !byte.is_ascii_graphic() => {
+                self.invalid(format_args!("`{}` is not Verilog; delete it", self.text.escape_default()))
+            }
             _ => self.not_structural(format_args!("a netlist has {wanted} here, not {}", excerpt(self.text))),
         }
     }

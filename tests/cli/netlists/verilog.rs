@@ -162,6 +162,7 @@ fn faults_are_refused_with_their_line() {
         ("INV g (.A({a, a}));", "wrong number of bits"),
         ("wire [1:0] w; wire [2:0] w;", "declared in two ways"),
         ("INV g (.A(a), .Y(w[1])); assign {y, n} = w;", "both whole and by the bit"),
+        ("endmodule \u{a0} module other;", "`\\u{a0}` is not Verilog"),
         ("input b;", "does not list port `b`"),
         ("assign 1'b0 = a;", "assigns to a constant"),
         ("/* open", "not closed"),
