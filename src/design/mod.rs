@@ -210,11 +210,13 @@ impl Design {
     }
 
     /// The type of an instance.
+    #[inline]
     pub fn cell(&self, instance: InstanceId) -> &Cell {
         &self.cells[self.instances[instance].cell]
     }
 
     /// The instance's pin at `index` among its cell's pins.
+    #[inline]
     pub fn pin(&self, instance: InstanceId, index: usize) -> PinId {
         PinId(self.instances[instance].first_pin.0 + index as u32)
     }
@@ -224,16 +226,19 @@ impl Design {
     }
 
     /// The pin's position among its cell's pins.
+    #[inline]
     pub fn pin_index(&self, pin: PinId) -> usize {
         (pin.0 - self.instances[self.pins[pin].instance].first_pin.0) as usize
     }
 
     /// What the cell says of a pin.
+    #[inline]
     pub fn cell_pin(&self, pin: PinId) -> &CellPin {
         &self.cell(self.pins[pin].instance).pins[self.pin_index(pin)]
     }
 
     /// The net that a terminal is on.
+    #[inline]
     pub fn net(&self, terminal: Terminal) -> NetId {
         match terminal {
             Terminal::Port(port) => self.ports[port].net,
@@ -247,6 +252,7 @@ impl Design {
     }
 
     /// Whether the terminal drives its net.
+    #[inline]
     pub fn drives(&self, terminal: Terminal) -> bool {
         match terminal {
             Terminal::Port(port) => self.ports[port].direction.is_input(),
@@ -255,6 +261,7 @@ impl Design {
     }
 
     /// Whether the terminal reads its net.
+    #[inline]
     pub fn reads(&self, terminal: Terminal) -> bool {
         match terminal {
             Terminal::Port(port) => self.ports[port].direction.is_output(),

@@ -73,6 +73,7 @@ impl Kind {
     }
 
     /// The gate's value for these inputs.
+    #[inline]
     pub fn output(self, mut inputs: impl Iterator<Item = bool>) -> bool {
         let plain = match self.controlling() {
             Some(value) => inputs.any(|input| input == value) == value,
