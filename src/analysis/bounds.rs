@@ -115,6 +115,7 @@ impl<'a> CheckBounds<'a> {
             sta,
             floating: self.of(Model::Floating, checks),
             transition: self.of(Model::Transition, checks),
+            history: None,
         }
     }
 

@@ -6,39 +6,69 @@ use super::result::VERSION;
 use crate::base::error::{Error, Result};
 use crate::base::index::ids;
 use crate::base::time::Time;
-use crate::design::NetId;
 use crate::design::constraints::Mode;
+use crate::design::{Design, NetId};
 use crate::primitives::facts::{self, Grid};
 use crate::primitives::launch::{Launch, Limits};
-use crate::primitives::scenario::Scenario;
+use crate::primitives::scenario::{Scenario, Stimulus};
+use crate::primitives::sequential::Machine;
 use crate::timing::checks::CheckId;
 use crate::timing::{Sta, Timer};
 
-/// The text of the facts file. `delay_source` is for its heading.
-pub fn facts(timer: &Timer, delay_source: &str, resolution: Option<Time>) -> Result<String> {
-    let design = timer.design;
+/// The text of the facts file, with the registers if there are `cycles` of history. `delay_source` is
+/// for its heading.
+pub fn facts(
+    timer: &Timer,
+    delay_source: &str,
+    resolution: Option<Time>,
+    cycles: Option<usize>,
+) -> Result<String> {
     let sta = timer.analyse(&[])?;
     let launch = common_launch(timer, &sta)?;
     let checks: Vec<CheckId> = ids(sta.checks.len()).collect();
-    let Scenario { circuit, signals, .. } = Scenario::build(timer, &sta, &launch, &checks);
-    let whole_units = timer.integer_delays && circuit.step().0 % Time::UNIT.0 == 0;
-    let grid = Grid::choose(&circuit, resolution.or(whole_units.then_some(Time::UNIT)));
-    if !grid.fits(&circuit) {
+    let scenario = Scenario::build(timer, &sta, &launch, &checks);
+    let whole_units = timer.integer_delays && scenario.circuit.step().0 % Time::UNIT.0 == 0;
+    let grid = Grid::choose(&scenario.circuit, resolution.or(whole_units.then_some(Time::UNIT)));
+    let header = header(timer, delay_source, grid);
+    let Some(cycles) = cycles else {
+        let names = names(timer.design, &scenario, grid, &[])?;
+        return Ok(header + &facts::write(&scenario.circuit, grid, false, |signal| names[signal].clone()));
+    };
+    if checks.is_empty() {
+        return Err(Error::in_file(
+            &timer.design.file,
+            "no clock times any path, so it has no history; leave out --cycles",
+        ));
+    }
+    let machine = Machine::build(timer, &sta, &launch, &checks);
+    let names = names(timer.design, &machine.scenario, grid, &machine.scenario.stimuli)?;
+    Ok(header + &facts::write_machine(&machine, cycles, grid, |signal| names[signal].clone()))
+}
+
+/// A net keeps its name, as a string, and the source behind each of `starts` has it too. Any other
+/// signal has a number.
+fn names(design: &Design, scenario: &Scenario, grid: Grid, starts: &[Stimulus]) -> Result<Vec<String>> {
+    if !grid.fits(&scenario.circuit) {
         return Err(Error::new(Grid::OVERFLOW));
     }
-    // A net keeps its name, as a string; a gate inside a cell has a number.
-    let (mut names, mut taken) = (vec![None; circuit.gates.len()], FxHashSet::default());
-    for (net, signal) in ids::<NetId>(signals.len()).zip(&signals) {
-        let name = design
-            .net_name(net)
-            .replace('\\', "\\\\")
-            .replace('"', "\\\"")
-            .replace('\n', "\\n")
-            .replace(char::is_control, " ");
-        if let Some(signal) = signal.filter(|_| taken.insert(name.clone())) {
-            names[signal] = Some(format!("\"{name}\""));
-        }
+    let quoted = |net: NetId| {
+        let name = design.net_name(net).replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n");
+        format!("\"{}\"", name.replace(char::is_control, " "))
+    };
+    let sources = starts.iter().filter(|start| !start.inverted);
+    let sources = sources.map(|start| (start.source, format!("start({})", quoted(start.net))));
+    let nets = ids(scenario.signals.len()).zip(&scenario.signals);
+    let nets = nets.filter_map(|(net, signal)| Some(((*signal)?, quoted(net))));
+    let mut names: Vec<String> = scenario.circuit.signals().map(|signal| signal.0.to_string()).collect();
+    let mut taken = FxHashSet::default();
+    for (signal, name) in sources.chain(nets).filter(|(_, name)| taken.insert(name.clone())) {
+        names[signal] = name;
     }
+    Ok(names)
+}
+
+/// Comments that say what the numbers mean.
+fn header(timer: &Timer, delay_source: &str, grid: Grid) -> String {
     let unit = if timer.integer_delays { "units" } else { "ps" };
     let rounding = if grid.exact { "" } else { ", and delays are rounded up to it" };
     let meaning = match timer.constraints.mode {
@@ -46,15 +76,11 @@ pub fn facts(timer: &Timer, delay_source: &str, resolution: Option<Time>) -> Res
         Mode::Free => format!("% An answer delay(T) is a delay of T steps minus {} {unit}.\n", -grid.base),
         _ => format!("% An answer delay(T) is a slack of {} {unit} minus T steps.\n", -grid.base),
     };
-    let title = format!("{} with {} delays", design.name.escape_debug(), delay_source);
-    let header = format!(
+    let title = format!("{} with {delay_source} delays", timer.design.name.escape_debug());
+    format!(
         "% {title}, written by truedelay {VERSION}.\n% One step of time is {} {unit}{rounding}.\n{meaning}",
         grid.step
-    );
-    Ok(header
-        + &facts::write(&circuit, grid, false, |signal| {
-            names[signal].clone().unwrap_or_else(|| signal.0.to_string())
-        }))
+    )
 }
 
 /// What all the checks may trust.

@@ -4,7 +4,6 @@ use rustc_hash::FxHashMap;
 
 use super::Solved;
 use super::names::{sdc_clock, sdc_terminal};
-use super::result::Bounds;
 use super::written::{Credit, Credits, Edges, GUARD, SdcPoints};
 use crate::base::error::Result;
 use crate::base::time::{Pair, Time};
@@ -30,15 +29,6 @@ struct Claim {
 }
 
 impl Solved<'_> {
-    /// The bounds on the worst lateness of some checks, in the figure that sign-off rests on.
-    pub(super) fn proved(&self, checks: &[CheckId]) -> Bounds {
-        self.bounds.of(self.request.signoff, checks)
-    }
-
-    pub(super) fn credits(&self) -> Credits {
-        self.signoff_credits().unwrap_or_default()
-    }
-
     /// A credit for each endpoint and launching edge whose proved slack is better than STA's.
     pub(super) fn signoff_credits(&self) -> Result<Credits> {
         let mut credits = Credits { command_unit: self.timer.constraints.time_unit, ..Credits::default() };

@@ -10,7 +10,9 @@ mod explain;
 mod false_paths;
 pub mod gaps;
 mod goals;
+pub mod history;
 mod names;
+mod obligation;
 mod paths;
 mod periods;
 mod progress;
@@ -35,15 +37,18 @@ use crate::base::time::Time;
 use crate::design::Terminal;
 use crate::design::constraints::Mode;
 use crate::formats::opensta::Slacks;
+use crate::primitives::Model;
 use crate::solve::{Encoding, Grounder};
 use crate::timing::checks::CheckId;
+use crate::timing::starts::StartKind;
 use crate::timing::{Sta, Timer};
 use bounds::CheckBounds;
 use cross_check::{Adopted, Comparison};
 use goals::Goals;
+use history::History;
 use registers::Registers;
 use request::Request;
-use result::{CrossCheck, Provenance, Report, SolverSummary};
+use result::{Bounds, CrossCheck, Figure, Figures, Provenance, Report, SolverSummary};
 
 /// A design after STA and the search, which each part of the result is read from.
 struct Solved<'a> {
@@ -52,6 +57,7 @@ struct Solved<'a> {
     request: &'a Request,
     goals: Goals,
     bounds: CheckBounds<'a>,
+    history: Option<History>,
     registers: Registers<'a>,
     opensta: Option<&'a Slacks>,
     /// The checks that have OpenSTA's slack.
@@ -74,7 +80,14 @@ pub fn analyse(
     review::review_untimed(timer, &sta, &mut warnings);
 
     let goals = Goals::of(&sta);
-    let bounds = schedule::solve(timer, &sta, &goals, request)?;
+    let bounds = schedule::solve(timer, &sta, &goals, &request.within(floating_share(request)))?;
+    let deadline = request.deadline(history_share(request));
+    let history =
+        request.lookback.map(|lookback| History::solve(timer, &bounds, &goals, request, lookback, deadline));
+    let history = history.transpose()?;
+    if let Some(history) = history.as_ref().filter(|history| history.lookback.reset.is_some()) {
+        history::resets::review(history.machines(), &mut warnings);
+    }
     let registers = Registers::new(timer);
     let solved = Solved {
         timer,
@@ -82,6 +95,7 @@ pub fn analyse(
         request,
         goals,
         bounds,
+        history,
         registers,
         opensta,
         adopted: adopted.unwrap_or_default(),
@@ -89,12 +103,78 @@ pub fn analyse(
     solved.report(provenance, cross_check, warnings)
 }
 
+/// The part of the time limit by which the floating and transition searches end.
+fn floating_share(request: &Request) -> f64 {
+    match (request.lookback, request.wanted.obligation) {
+        (None, None) => 1.0,
+        (None, Some(_)) => 0.5,
+        (Some(_), _) => 0.3,
+    }
+}
+
+/// The same for the history search. It leaves time for the outputs that search again.
+fn history_share(request: &Request) -> f64 {
+    if request.wanted.obligation.is_some() {
+        0.6
+    } else if request.wanted.false_paths.is_some() {
+        0.85
+    } else {
+        0.96
+    }
+}
+
 impl Solved<'_> {
+    /// The figure that decides the verdict.
+    fn signoff(&self) -> Figure {
+        match self.request.signoff {
+            _ if self.history.is_some() => Figure::History,
+            Model::Floating => Figure::Floating,
+            Model::Transition => Figure::Transition,
+        }
+    }
+
+    /// The worst lateness of some checks, by STA and in each model.
+    fn figures(&self, checks: &[CheckId]) -> Figures {
+        Figures {
+            history: self.history.as_ref().map(|history| history.of(checks)),
+            ..self.bounds.figures(checks)
+        }
+    }
+
+    /// The bounds on the worst lateness of some checks, in the figure that sign-off rests on.
+    fn proved(&self, checks: &[CheckId]) -> Bounds {
+        self.history
+            .as_ref()
+            .map_or_else(|| self.bounds.of(self.request.signoff, checks), |history| history.of(checks))
+    }
+
+    /// The first of the checks with the highest lower bound in that figure.
+    fn critical(&self, checks: &[CheckId]) -> Option<CheckId> {
+        match &self.history {
+            Some(history) => history.critical(checks),
+            None => self.bounds.critical(self.request.signoff, checks),
+        }
+    }
+
+    /// Whether earlier cycles do not count yet, and a register launches a path that may fail.
+    fn may_gain_from_history(&self) -> bool {
+        let is_launched = |&id: &CheckId| {
+            let check = &self.sta.checks[id];
+            let start = || &self.sta.arrivals.starts[self.sta.arrivals.events[check.event].start];
+            check.maskable
+                && self.proved(&[id]).upper > Time::ZERO
+                && matches!(start().kind, StartKind::Register { .. })
+        };
+        self.history.is_none()
+            && self.timer.constraints.mode != Mode::Free
+            && self.goals.all.iter().any(is_launched)
+    }
+
     fn report(
         &self,
         provenance: Provenance,
         cross_check: Option<CrossCheck>,
-        warnings: Warnings,
+        mut warnings: Warnings,
     ) -> Result<Report> {
         let wanted = self.request.wanted;
         let headline = self.headline();
@@ -103,12 +183,12 @@ impl Solved<'_> {
             cells: self.timer.design.instances.len(),
             provenance,
             constrained: self.timer.constraints.mode != Mode::Free,
-            signoff: self.request.signoff,
+            signoff: self.signoff(),
             tolerance: self.request.tolerance,
-            lateness: self.bounds.figures(&self.goals.all),
+            lateness: self.figures(&self.goals.all),
             delay: headline.delay,
             critical_clock: headline.clock,
-            clocks: self.clocks(),
+            clocks: self.clock_summaries()?,
             endpoints: self.endpoints(),
             endpoint_count: self.goals.by_endpoint.len(),
             gaps: gaps::gaps(self.timer, self.sta, &self.registers, cross_check.as_ref()),
@@ -116,24 +196,28 @@ impl Solved<'_> {
             cross_check,
             evidence: self.evidence(headline.period),
             route: self.route()?,
+            history: self.history.as_ref().map(|history| self.history_summary(history)).transpose()?,
+            may_gain_from_history: self.may_gain_from_history(),
             false_paths: wanted.false_paths.map(|most| self.false_paths(most)).transpose()?,
-            credits: wanted.credits.then(|| self.credits()),
+            credits: wanted.credits.then(|| self.signoff_credits()).transpose()?,
+            obligation: wanted.obligation.map(|margin| self.obligation(margin, &mut warnings)).transpose()?,
             coverage: self.timer.sdf_coverage,
-            assumptions: review::assumptions(self.timer, self.sta, self.request.signoff),
+            assumptions: review::assumptions(self.timer, self.sta, self.request),
             warnings: warnings.0,
             solver: self.solver_summary(),
         })
     }
 
     fn solver_summary(&self) -> SolverSummary {
-        let statistics = self.bounds.statistics;
+        let mut statistics = self.bounds.statistics;
+        self.history.iter().for_each(|history| statistics += history.statistics);
         let settings = &self.request.settings;
         SolverSummary {
             encoding: settings.encoding.name(),
             may_round: settings.encoding != Encoding::Windowed
                 || settings.grounder == Grounder::Clingo
                 || settings.resolution.is_some(),
-            halt: self.bounds.halt,
+            halt: self.history.as_ref().and_then(|history| history.halt).or(self.bounds.halt),
             verdict_only: self.request.verdict_only,
             queries: statistics.queries,
             conflicts: statistics.conflicts,

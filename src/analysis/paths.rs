@@ -8,6 +8,7 @@ use crate::base::time::Time;
 use crate::design::NetId;
 use crate::design::cell::Role;
 use crate::primitives::evaluate::{self, Wave};
+use crate::primitives::scenario::Scenario;
 use crate::primitives::{Model, Signal};
 use crate::timing::arrivals::Event;
 use crate::timing::checks::Check;
@@ -67,22 +68,17 @@ impl<'a> Trace<'a> {
         if waves[witnessed.output.signal].late + witnessed.output.offset > witnessed.output.cap {
             return None;
         }
-        let signals = ids(timer.design.nets.len()).zip(&witnessed.scenario.signals);
-        let net_of: FxHashMap<Signal, NetId> =
-            signals.filter_map(|(net, signal)| Some(((*signal)?, net))).collect();
-        let back = std::iter::successors(Some(witnessed.output.signal), |&gate| {
-            evaluate::deciding_input(circuit, &waves, gate)
-        });
-        let stage = |signal: Signal| {
-            Some(Stage {
-                arc: None,
-                net: *net_of.get(&signal)?,
-                edge: waves[signal].second,
-                time: waves[signal].late,
-            })
-        };
-        let mut stages: Vec<Stage> = back.filter_map(stage).collect();
-        stages.reverse();
+        let stages = deciding_stages(witnessed.scenario, &waves, witnessed.output.signal);
+        Trace::of_stages(timer, sta, check, stages)
+    }
+
+    /// Finds the arcs between some nets, and their start. `None` if they are no path of this check.
+    pub fn of_stages(
+        timer: &Timer,
+        sta: &'a Sta,
+        check: &'a Check,
+        mut stages: Vec<Stage>,
+    ) -> Option<Trace<'a>> {
         for at in 1..stages.len() {
             stages[at].arc = Some(closest_arc(timer, stages[at - 1], stages[at])?);
         }
@@ -93,6 +89,22 @@ impl<'a> Trace<'a> {
             .max_by_key(|start| start.clock == check.launch)?;
         Some(Trace { start, stages, check })
     }
+}
+
+/// The nets whose settling decides when `end` settles, from a start on. They have no arcs yet.
+pub fn deciding_stages(scenario: &Scenario, waves: &[Wave], end: Signal) -> Vec<Stage> {
+    let signals = ids(scenario.signals.len()).zip(&scenario.signals);
+    let net_of: FxHashMap<Signal, NetId> =
+        signals.filter_map(|(net, signal)| Some(((*signal)?, net))).collect();
+    let back =
+        std::iter::successors(Some(end), |&gate| evaluate::deciding_input(&scenario.circuit, waves, gate));
+    let stage = |signal: Signal| {
+        let wave = waves[usize::from(signal)];
+        Some(Stage { arc: None, net: *net_of.get(&signal)?, edge: wave.second, time: wave.late })
+    };
+    let mut stages: Vec<Stage> = back.filter_map(stage).collect();
+    stages.reverse();
+    stages
 }
 
 /// The arc between two nets whose delay best explains their times.

@@ -2,15 +2,20 @@
 
 use std::time::{Duration, Instant};
 
+use super::history::resets::Declared;
 use crate::base::time::Time;
 use crate::primitives::Model;
 use crate::solve::Settings;
 
 /// How to solve, and for how long.
+#[derive(Clone)]
 pub struct Request {
     pub settings: Settings,
-    /// The model that decides the verdict.
+    /// The model that decides the verdict, or that the history model builds on.
     pub signoff: Model,
+    /// If earlier cycles count.
+    pub lookback: Option<Lookback>,
+    pub resets: Vec<Declared>,
     /// Whether the search ends as soon as met or violated is proved.
     pub verdict_only: bool,
     /// Bounds that are this close count as exact.
@@ -20,6 +25,22 @@ pub struct Request {
     pub wanted: Wanted,
     /// Whether gaps in the constraints, and hold, count against the exit status.
     pub strict: bool,
+}
+
+/// How much of the past counts.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Lookback {
+    /// The cycles before the one that is checked.
+    pub cycles: usize,
+    /// The cycles for which the resets are held, if only the states after them count.
+    pub reset: Option<usize>,
+}
+
+impl Lookback {
+    /// Whether it is anything but the floating model.
+    pub fn looks_back(self) -> bool {
+        self.cycles > 0 || self.reset.is_some()
+    }
 }
 
 /// The parts of a result that cost time, and so are worked out only when an output shows them.
@@ -34,9 +55,16 @@ pub struct Wanted {
     pub credits: bool,
     /// The logic that replays the witness.
     pub replay: bool,
+    /// The claim behind the upper bound, made stronger by this much.
+    pub obligation: Option<Time>,
 }
 
 impl Request {
+    /// The same with `share` of the time limit.
+    pub fn within(&self, share: f64) -> Request {
+        Request { limit: self.limit.map(|limit| limit.mul_f64(share)), ..self.clone() }
+    }
+
     /// The time at which `share` of the limit is used up.
     pub fn deadline(&self, share: f64) -> Option<Instant> {
         self.limit.map(|limit| self.started + limit.mul_f64(share))

@@ -1,12 +1,15 @@
 //! The result of a run, which every report is written from.
 
+use super::history::resets::Declared;
+use super::history::trace::CycleTrace;
+use super::request::Lookback;
 use super::written::{Credits, FalsePaths};
 use crate::base::stop::Halt;
 use crate::base::time::Time;
 use crate::design::rtl::SourceLine;
 use crate::formats::source::Fingerprint;
 use crate::primitives::evaluate::Wave;
-use crate::primitives::{Circuit, Model, Witness};
+use crate::primitives::{Circuit, Witness};
 use crate::timing::Coverage;
 use crate::timing::checks::Required;
 use crate::timing::endpoints::CheckKind;
@@ -40,19 +43,46 @@ pub struct Figures {
     pub sta: Time,
     pub floating: Bounds,
     pub transition: Bounds,
+    /// If earlier cycles count.
+    pub history: Option<Bounds>,
+}
+
+/// One of the true figures.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Figure {
+    Floating,
+    Transition,
+    History,
+}
+
+impl Figure {
+    pub fn name(self) -> &'static str {
+        match self {
+            Figure::Floating => "floating",
+            Figure::Transition => "transition",
+            Figure::History => "history",
+        }
+    }
 }
 
 impl Figures {
-    pub fn of(&self, model: Model) -> Bounds {
-        match model {
-            Model::Floating => self.floating,
-            Model::Transition => self.transition,
+    /// With no history, that figure is the floating one.
+    pub fn of(&self, figure: Figure) -> Bounds {
+        match figure {
+            Figure::Floating => self.floating,
+            Figure::Transition => self.transition,
+            Figure::History => self.history.unwrap_or(self.floating),
         }
     }
 
     pub fn plus(self, time: Time) -> Figures {
         let plus = |bounds: Bounds| Bounds { lower: bounds.lower + time, upper: bounds.upper + time };
-        Figures { sta: self.sta + time, floating: plus(self.floating), transition: plus(self.transition) }
+        Figures {
+            sta: self.sta + time,
+            floating: plus(self.floating),
+            transition: plus(self.transition),
+            history: self.history.map(plus),
+        }
     }
 }
 
@@ -62,7 +92,7 @@ pub struct Report {
     pub cells: usize,
     pub provenance: Provenance,
     pub constrained: bool,
-    pub signoff: Model,
+    pub signoff: Figure,
     pub tolerance: Time,
     /// The worst over all checks.
     pub lateness: Figures,
@@ -78,11 +108,16 @@ pub struct Report {
     pub cross_check: Option<CrossCheck>,
     pub route: Route,
     pub evidence: Evidence,
+    pub history: Option<HistorySummary>,
+    /// Whether the history model, which was not asked for, could improve the worst check.
+    pub may_gain_from_history: bool,
+    /// The claim behind the upper bound, as AIGER.
+    pub obligation: Option<Vec<u8>>,
     pub false_paths: Option<FalsePaths>,
     pub credits: Option<Credits>,
     /// Of the SDF or the SPEF.
     pub coverage: Option<Coverage>,
-    pub assumptions: Vec<&'static str>,
+    pub assumptions: Vec<String>,
     pub warnings: Vec<String>,
     pub solver: SolverSummary,
 }
@@ -94,6 +129,19 @@ pub struct Provenance {
     /// The picoseconds in the library's time unit, or `None` for integer delays.
     pub library_unit: Option<f64>,
     pub inputs: Vec<Fingerprint>,
+}
+
+/// What the history figure rests on, and what shows it.
+pub struct HistorySummary {
+    pub lookback: Lookback,
+    pub resets: Vec<Declared>,
+    /// The flip-flops that are tracked, and all that there are.
+    pub tracked: usize,
+    pub flip_flops: usize,
+    /// Why the floating figure's witness cannot happen, as a clause.
+    pub reason: Option<String>,
+    /// The cycles that reach the lower bound.
+    pub trace: Option<CycleTrace>,
 }
 
 /// What was not timed, and the doubts about what was. The causes are phrases for a report.
@@ -208,7 +256,9 @@ impl Report {
 
     pub fn is_exact(&self) -> bool {
         let exact = |figures: &Figures| {
-            figures.floating.within(self.tolerance) && figures.transition.within(self.tolerance)
+            [Figure::Floating, Figure::Transition, Figure::History]
+                .iter()
+                .all(|&figure| figures.of(figure).within(self.tolerance))
         };
         exact(&self.lateness) && exact(&self.delay)
     }
@@ -253,6 +303,8 @@ pub enum Reason {
     Conflict(String),
     /// A vector can carry its edges, but never as late as STA has them.
     Timing,
+    /// A vector can make it as late, but the cycles before cannot lead to one.
+    History,
     NotSought,
 }
 

@@ -1,5 +1,7 @@
 //! What a reader must know to trust the result: doubts about the constraints, and assumptions.
 
+use super::gaps::counted;
+use super::request::{Lookback, Request};
 use crate::base::error::Warnings;
 use crate::base::index::ids;
 use crate::design::InstanceId;
@@ -59,15 +61,20 @@ fn review_period(timer: &Timer, sta: &Sta, unit: f64, warnings: &mut Warnings) {
 }
 
 /// What the result takes for granted, in sentences.
-pub fn assumptions(timer: &Timer, sta: &Sta, signoff: Model) -> Vec<&'static str> {
+pub fn assumptions(timer: &Timer, sta: &Sta, request: &Request) -> Vec<String> {
     let mode = timer.constraints.mode;
     let has_latches = timer.graph.arcs.iter().any(|arc| arc.role == Role::Transparent);
     let several = sta.checks.iter().any(|check| check.launch != sta.checks[0].launch)
         || !timer.constraints.exceptions.is_empty();
     let resets = async_resets(timer);
+    let lookback = request.lookback.filter(|lookback| lookback.looks_back());
     let all = [
         (true, "Only setup is checked. Hold, removal, pulse width and data-to-data checks are not."),
-        (true, "Registers, latches and macros may hold any state, reachable or not."),
+        (lookback.is_none(), "Registers, latches and macros may hold any state, reachable or not."),
+        (
+            lookback.is_some(),
+            "Latches, macros and registers that are not tracked may hold any state in each cycle.",
+        ),
         (
             mode == Mode::Free,
             "No constraints: everything launches at 0 on an ideal clock, and ports have no delay, slew or load.",
@@ -93,11 +100,29 @@ pub fn assumptions(timer: &Timer, sta: &Sta, signoff: Model) -> Vec<&'static str
             "Latches borrow time by their STA arrival, and their outputs hide no path.",
         ),
         (
-            signoff == Model::Transition,
+            request.signoff == Model::Transition,
             "Sign-off is on the transition delay, which holds only for exactly these delays.",
         ),
     ];
-    all.into_iter().filter_map(|(applies, text)| applies.then_some(text)).collect()
+    let general = all.into_iter().filter(|(applies, _)| *applies).map(|(_, text)| text.to_owned());
+    lookback.map(|lookback| past(lookback, request)).into_iter().chain(general).collect()
+}
+
+/// The one thing that the history or the reset model asks of the user.
+fn past(lookback: Lookback, request: &Request) -> String {
+    let cycles = |count: usize| counted(count, "cycle", "cycles");
+    let resets: Vec<String> = request.resets.iter().map(ToString::to_string).collect();
+    match lookback.reset {
+        Some(length) => format!(
+            "The clock runs for {} with {} before anything matters, and no reset is asserted again without that.",
+            cycles(length),
+            resets.join(" and ")
+        ),
+        None => format!(
+            "The clock runs for {} after power-up before anything matters, as it does during reset. Nothing is assumed of those cycles.",
+            cycles(lookback.cycles)
+        ),
+    }
 }
 
 /// The asynchronous pins of flip-flops that constants leave free to assert.

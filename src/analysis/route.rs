@@ -3,7 +3,7 @@
 use super::Solved;
 use super::cross_check::Adopted;
 use super::paths::Trace;
-use super::result::{Path, Route};
+use super::result::{Path, Reason, Route};
 use super::rows::Notes;
 use crate::base::error::Result;
 use crate::base::time::Time;
@@ -13,10 +13,15 @@ use crate::timing::checks::CheckId;
 impl<'a> Solved<'a> {
     pub(super) fn route(&self) -> Result<Route> {
         let model = self.request.signoff;
-        let critical = self.bounds.critical(model, &self.goals.all);
+        let critical = self.critical(&self.goals.all);
+        let within_a_cycle =
+            || critical.and_then(|check| self.path(check, &self.trace(model, check), &Notes::default()));
         let mut route = Route {
-            critical: critical
-                .and_then(|check| self.path(check, &self.trace(model, check), &Notes::default())),
+            critical: self
+                .history
+                .as_ref()
+                .and_then(|history| self.history_path(history))
+                .or_else(within_a_cycle),
             is_witnessed: critical.is_some_and(|check| self.sta.checks[check].maskable),
             is_adopted: critical.is_some_and(|check| self.adopted.contains_key(&check)),
             ..Route::default()
@@ -25,10 +30,15 @@ impl<'a> Solved<'a> {
         let check = &self.sta.checks[worst];
         let mut notes = Notes::default();
         if self.bounds.of(model, &[worst]).upper < check.lateness() {
-            let witnessed = critical.and_then(|check| self.bounds.witnessed(model, check));
+            let witnessed = self
+                .bounds
+                .critical(model, &self.goals.all)
+                .and_then(|check| self.bounds.witnessed(model, check));
             let explanation = self.explain(worst, witnessed.as_ref())?;
             route.reason = Some(explanation.reason);
             notes = explanation.notes;
+        } else if self.proved(&[worst]).upper < check.lateness() {
+            route.reason = Some(Reason::History);
         }
         route.sta = self.path(worst, &Trace::of_sta(self.timer, self.sta, check), &notes);
         Ok(route)
@@ -48,9 +58,9 @@ impl<'a> Solved<'a> {
 
     /// STA's worst check, unless a witness is as late.
     fn worst_by_sta(&self) -> Option<CheckId> {
-        let figures = self.bounds.figures(&self.goals.all);
+        let figures = self.figures(&self.goals.all);
         let worst = self.goals.all.iter().copied().find(|&id| self.sta.checks[id].lateness() == figures.sta);
-        worst.filter(|_| figures.of(self.request.signoff).lower < figures.sta)
+        worst.filter(|_| figures.of(self.signoff()).lower < figures.sta)
     }
 
     /// The path that a check's witness exercises, or else its STA path.

@@ -22,26 +22,22 @@ impl Solved<'_> {
     pub(super) fn headline(&self) -> Headline {
         let clocks = &self.timer.constraints.clocks;
         let groups = &self.goals.by_clock;
-        let signoff = self.request.signoff;
-        let Some(critical) =
-            groups.iter().rev().max_by_key(|group| self.bounds.of(signoff, &group.checks).upper)
-        else {
-            return Headline { clock: None, period: Time::ZERO, delay: self.bounds.figures(&[]) };
+        let Some(critical) = groups.iter().rev().max_by_key(|group| self.proved(&group.checks).upper) else {
+            return Headline { clock: None, period: Time::ZERO, delay: self.figures(&[]) };
         };
         let period = |group: &PathGroup| group.clock.map_or(Time::ZERO, |id| clocks[id].period);
         let alike = groups.iter().filter(|group| period(group) == period(critical));
         let checks: Vec<CheckId> = alike.flat_map(|group| &group.checks).copied().collect();
         // With no clock to capture it, a maximum delay stands in for the period.
         let limit = self
-            .bounds
-            .critical(signoff, &checks)
+            .critical(&checks)
             .filter(|_| critical.clock.is_none())
             .map(|check| self.sta.checks[check].required.relation);
         let period = limit.unwrap_or(period(critical));
         Headline {
             clock: critical.clock.map(|id| clocks[id].name.clone()),
             period,
-            delay: self.bounds.figures(&checks).plus(period),
+            delay: self.figures(&checks).plus(period),
         }
     }
 
@@ -49,7 +45,7 @@ impl Solved<'_> {
     pub(super) fn endpoints(&self) -> Vec<EndpointSummary> {
         let wanted = self.request.wanted;
         let count = wanted.solved_endpoints.unwrap_or(LISTED_ENDPOINTS);
-        let critical = self.bounds.critical(self.request.signoff, &self.goals.all).filter(|_| count > 0);
+        let critical = self.critical(&self.goals.all).filter(|_| count > 0);
         let mut endpoints = Vec::new();
         for (rank, checks) in self.goals.by_endpoint.iter().enumerate() {
             let listed = rank < count || critical.is_some_and(|check| checks.contains(&check));
@@ -71,7 +67,7 @@ impl Solved<'_> {
             pin: self.registers.describe(self.sta.endpoints[worst.endpoint].terminal),
             kind: worst.required.kind,
             clock: worst.capture.map(|edge| self.timer.constraints.clocks[edge.clock].name.clone()),
-            lateness: self.bounds.figures(checks),
+            lateness: self.figures(checks),
             listed,
         }
     }

@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 use std::thread;
 
-use super::options::{Delays, Inputs};
+use super::options::Inputs;
+use super::values::Delays;
 use crate::analysis::result::Provenance;
 use crate::base::error::{Error, Result, Warnings};
 use crate::base::stop::Stop;

@@ -1,9 +1,14 @@
 //! The command line: its options, its commands and their output files. Only this code knows clap.
 
+mod analyze;
 mod commands;
+mod convert;
+mod forms;
 mod load;
 mod options;
 mod output;
+mod request;
+mod values;
 
 pub use commands::run;
 pub use options::Cli;

@@ -1,13 +1,11 @@
 //! The command line. Its help text is the reference for the options.
 
 use std::path::{Path, PathBuf};
-use std::str::FromStr;
 
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::{Args, Parser, Subcommand};
 
-use crate::base::error::{Error, Result};
-use crate::base::time::{self, Time};
-use crate::solve;
+use super::values::{Delays, Encoding, GivenTime, Grounder, Signoff, reset, seconds};
+use crate::analysis::history::resets::Declared;
 
 /// The true critical delay of a netlist, beside the STA delay, with vectors that show it
 #[derive(Debug, Parser)]
@@ -25,6 +23,9 @@ pub struct Cli {
 
 const EXIT_STATUS: &str = "Exit status: 0 done; 1 timing proved violated; 2 bad usage or input; \
 3 the bounds leave the verdict open; 4 internal error. 1 and 3 need --fail-on-violation.";
+
+/// The most cycles of history, and of reset.
+const MOST_CYCLES: i64 = 1000;
 
 impl Cli {
     /// The log level that `--verbose` and `--quiet` ask for.
@@ -104,7 +105,30 @@ pub struct Analyze {
     #[command(flatten)]
     pub solving: Solving,
     #[command(flatten)]
+    pub sequential: Sequential,
+    #[command(flatten)]
+    pub limits: Limits,
+    #[command(flatten)]
+    pub files: Files,
+    #[command(flatten)]
     pub outputs: Outputs,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Earlier cycles")]
+pub struct Sequential {
+    /// Use the history model, which looks at the K cycles before the one that it checks. Needs a clock
+    /// [default: for audit the largest multiplier, and at least 2; for analyze with --reset, 3]
+    #[arg(long, value_name = "K", value_parser = clap::value_parser!(u16).range(..=MOST_CYCLES))]
+    pub cycles: Option<u16>,
+    /// A reset and its active value, such as rst_n=0; repeatable. Only the states that follow it
+    /// count. The model checker is ABC, or the program in TRUEDELAY_ABC
+    #[arg(long, value_name = "NET=VALUE", value_parser = reset)]
+    pub reset: Vec<Declared>,
+    /// The cycles for which the resets are held
+    #[arg(long, value_name = "N", default_value = "8", requires = "reset")]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..=MOST_CYCLES))]
+    pub reset_cycles: u16,
 }
 
 #[derive(Debug, Args)]
@@ -133,6 +157,11 @@ pub struct Solving {
     /// Stop as soon as met or violated is proved, and report the bounds reached
     #[arg(long)]
     pub verdict_only: bool,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Limits")]
+pub struct Limits {
     /// Report the bounds reached after this long; 0 for no limit
     #[arg(long, value_name = "SECONDS", default_value = "300", value_parser = seconds)]
     pub time_limit: f64,
@@ -146,7 +175,7 @@ pub struct Solving {
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Outputs")]
-pub struct Outputs {
+pub struct Files {
     /// Write the text report here, and not to standard output
     #[arg(long, value_name = "FILE")]
     pub report: Option<PathBuf>,
@@ -156,6 +185,17 @@ pub struct Outputs {
     /// Write the result as one offline web page
     #[arg(long, value_name = "FILE")]
     pub html: Option<PathBuf>,
+    /// Write the witness as a waveform
+    #[arg(long, value_name = "FILE")]
+    pub vcd: Option<PathBuf>,
+    /// Write the witness as a Verilog test bench
+    #[arg(long, value_name = "FILE")]
+    pub testbench: Option<PathBuf>,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Outputs")]
+pub struct Outputs {
     /// Solve each of the N worst endpoints [default: list 10, with the bounds found on the way]
     #[arg(long, value_name = "N")]
     pub endpoints: Option<usize>,
@@ -168,12 +208,12 @@ pub struct Outputs {
     /// Write set_max_delay credits that hold for this netlist and these delays only
     #[arg(long, value_name = "FILE")]
     pub write_signoff_sdc: Option<PathBuf>,
-    /// Write the witness as a waveform
+    /// Write the claim behind the proved bound as AIGER, for any model checker
     #[arg(long, value_name = "FILE")]
-    pub vcd: Option<PathBuf>,
-    /// Write the witness as a Verilog test bench
-    #[arg(long, value_name = "FILE")]
-    pub testbench: Option<PathBuf>,
+    pub write_aiger: Option<PathBuf>,
+    /// Make that claim this much stronger than what is proved, to see a model checker refute it
+    #[arg(long, value_name = "TIME", requires = "write_aiger")]
+    pub aiger_margin: Option<GivenTime>,
     /// Exit with 1 if timing is violated, and with 3 if the bounds leave that open
     #[arg(long)]
     pub fail_on_violation: bool,
@@ -187,6 +227,10 @@ pub struct Outputs {
 pub struct Convert {
     #[command(flatten)]
     pub inputs: Inputs,
+    /// Add the registers and this many cycles of history, for encodings/history.lp
+    #[arg(long, value_name = "K", help_heading = "Outputs")]
+    #[arg(value_parser = clap::value_parser!(u16).range(..=MOST_CYCLES))]
+    pub cycles: Option<u16>,
     /// The time that 1 stands for; delays are rounded up to it [default: 1 for integer delays, else
     /// a step that keeps grounding feasible]
     #[arg(long, value_name = "TIME", help_heading = "Outputs")]
@@ -194,114 +238,4 @@ pub struct Convert {
     /// Write the facts here, and not to standard output
     #[arg(short, long, value_name = "FILE", help_heading = "Outputs")]
     pub output: Option<PathBuf>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub enum Delays {
-    /// The library's tables, or SDF
-    Liberty,
-    /// 1 for each gate
-    Unit,
-    /// The input pins driven, plus 1 for a primary output, and at least 1
-    Fanout,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub enum Signoff {
-    /// Holds from any earlier state, and when any gate is faster
-    Floating,
-    /// Holds for exactly these delays
-    Transition,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub enum Encoding {
-    /// Thresholds only where they can matter, below the floating bound
-    Windowed,
-    /// The published encoding with thresholds
-    Advanced,
-    /// The published encoding with aggregates
-    Basic,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub enum Grounder {
-    /// clingo for small circuits, else backend
-    Auto,
-    /// clingo grounds encodings/windowed.lp, on a time grid
-    Clingo,
-    /// The same rules go through clingo's backend, as they are needed
-    Backend,
-}
-
-impl From<Encoding> for solve::Encoding {
-    fn from(option: Encoding) -> Self {
-        match option {
-            Encoding::Windowed => Self::Windowed,
-            Encoding::Advanced => Self::Advanced,
-            Encoding::Basic => Self::Basic,
-        }
-    }
-}
-
-impl From<Grounder> for solve::Grounder {
-    fn from(option: Grounder) -> Self {
-        match option {
-            Grounder::Auto => Self::Auto,
-            Grounder::Clingo => Self::Clingo,
-            Grounder::Backend => Self::Backend,
-        }
-    }
-}
-
-/// A number, with a unit or in the library's.
-#[derive(Clone, Copy, Debug)]
-pub struct GivenTime {
-    number: f64,
-    picoseconds: Option<f64>,
-}
-
-impl FromStr for GivenTime {
-    type Err = &'static str;
-
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        const EXPECTED: &str = "expected a time of 0 or more, such as 4.2ns or 310ps";
-        let digits = text.trim().trim_end_matches(char::is_alphabetic);
-        let unit = &text.trim()[digits.len()..];
-        let number = digits
-            .trim()
-            .parse()
-            .ok()
-            .filter(|number: &f64| number.is_finite() && *number >= 0.0)
-            .ok_or(EXPECTED)?;
-        Ok(GivenTime {
-            number,
-            picoseconds: if unit.is_empty() { None } else { Some(time::picoseconds(unit).ok_or(EXPECTED)?) },
-        })
-    }
-}
-
-impl GivenTime {
-    /// `library` is the picoseconds in the library's unit, or `None` for integer delays.
-    pub fn resolve(self, option: &str, library: Option<f64>, may_be_zero: bool) -> Result<Time> {
-        let scale = match (self.picoseconds, library) {
-            (Some(_), None) => {
-                return Err(Error::new(format_args!(
-                    "{option} has a unit, but these delays are plain numbers; drop the unit, or give --liberty"
-                )));
-            }
-            (given, library) => given.or(library).unwrap_or(1.0),
-        };
-        let time = Time::from_units(self.number * scale).filter(|&time| may_be_zero || time > Time::ZERO);
-        time.ok_or_else(|| {
-            Error::new(format_args!("{option} is out of range; give a time above 0 and up to 1 ms"))
-        })
-    }
-}
-
-fn seconds(text: &str) -> Result<f64, &'static str> {
-    text.parse()
-        .ok()
-        .filter(|seconds| (0.0..=1e9).contains(seconds))
-        .ok_or("expected a number of seconds, or 0 for no limit")
 }

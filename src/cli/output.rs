@@ -80,12 +80,12 @@ fn temporary(path: &Path) -> io::Result<NamedTempFile> {
 }
 
 /// Writes every file beside its destination, and only then moves them all into place.
-pub fn write_all(outputs: &[(&Destination, String)]) -> Result<()> {
+pub fn write_all(outputs: &[(&Destination, Vec<u8>)]) -> Result<()> {
     let mut ready = Vec::new();
-    for (destination, text) in outputs {
+    for (destination, content) in outputs {
         if let Destination::File(path) = destination {
             let write = |mut file: NamedTempFile| {
-                file.as_file_mut().write_all(text.as_bytes())?;
+                file.as_file_mut().write_all(content)?;
                 if let Ok(old) = fs::metadata(path) {
                     file.as_file().set_permissions(old.permissions())?;
                 }
@@ -97,14 +97,14 @@ pub fn write_all(outputs: &[(&Destination, String)]) -> Result<()> {
     for (path, file) in ready {
         file.persist(path).map_err(|cause| failure(path, cause.error))?;
     }
-    for (destination, text) in outputs {
+    for (destination, content) in outputs {
         let (path, written) = match destination {
             Destination::File(_) => continue,
             Destination::Stdout => (
                 Path::new("standard output"),
-                io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush()),
+                io::stdout().write_all(content).and_then(|()| io::stdout().flush()),
             ),
-            Destination::Stream(path) => (path.as_path(), fs::write(path, text)),
+            Destination::Stream(path) => (path.as_path(), fs::write(path, content)),
         };
         // A reader that has left, as `head` does, is no fault.
         written.or_else(|cause| {

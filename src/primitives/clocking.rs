@@ -17,7 +17,6 @@ use crate::timing::starts::StartKind;
 use crate::timing::{Sta, Timer};
 
 /// A gate in a clock's way that passes whole pulses only.
-#[allow(dead_code)]
 #[derive(Clone, Copy, Debug)]
 pub enum Gating {
     /// An integrated clock gate, and whether the clock is inverted after it.

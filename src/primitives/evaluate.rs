@@ -2,6 +2,7 @@
 
 use super::{Circuit, Model, Op, Signal, Vector, Witness};
 use crate::base::time::Time;
+use crate::design::logic::Kind;
 
 /// Until when a quiet signal keeps its first value.
 pub const FOREVER: Time = Time(-Time::NEVER.0);
@@ -23,7 +24,7 @@ impl Wave {
 
 pub fn evaluate(circuit: &Circuit, model: Model, witness: &Witness) -> Vec<Wave> {
     match model {
-        Model::Floating => floating(circuit, &witness.second),
+        Model::Floating => floating_from(circuit, &witness.second, |_| Time::ZERO),
         Model::Transition => transition(circuit, witness),
     }
 }
@@ -50,24 +51,40 @@ pub fn deciding_input(circuit: &Circuit, waves: &[Wave], gate: Signal) -> Option
     controlling.min_by_key(|input| wave(input).late).or_else(|| inputs.max_by_key(|input| wave(input).late))
 }
 
+/// A gate's second value, and when its inputs have decided that.
+fn settle(kind: Kind, inputs: &[Signal], waves: &[Wave]) -> Settled {
+    let control = kind.controlling();
+    let mut earliest_control: Option<Time> = None;
+    let mut latest = Time::NEVER;
+    let mut parity = false;
+    for wave in inputs.iter().map(|&input| &waves[usize::from(input)]) {
+        if Some(wave.second) == control {
+            earliest_control = Some(earliest_control.map_or(wave.late, |known| known.min(wave.late)));
+        }
+        latest = latest.max(wave.late);
+        parity ^= wave.second;
+    }
+    let plain = control.map_or(parity, |control| control == earliest_control.is_some());
+    Settled { value: plain ^ kind.inverts(), time: earliest_control.unwrap_or(latest) }
+}
+
+struct Settled {
+    value: bool,
+    time: Time,
+}
+
+/// The floating model, in which the input at each position of the vector settles at `launch` of it.
 /// Nothing is known of the earlier state, so `first` and `early` mean nothing.
-fn floating(circuit: &Circuit, vector: &Vector) -> Vec<Wave> {
+pub fn floating_from(circuit: &Circuit, vector: &Vector, launch: impl Fn(usize) -> Time) -> Vec<Wave> {
     let mut waves: Vec<Wave> = Vec::with_capacity(circuit.gates.len());
     for signal in circuit.signals() {
         let gate = &circuit.gates[signal];
-        let (value, late) = match gate.op {
-            Op::Input(at) => (vector[at as usize], Time::ZERO),
-            Op::Steady(at) => (vector[at as usize], Time::NEVER),
-            Op::Gate(kind) => {
-                let value = kind.output(circuit.inputs(signal).iter().map(|&input| waves[input].second));
-                (
-                    value,
-                    deciding_input(circuit, &waves, signal).map_or(Time::NEVER, |input| waves[input].late)
-                        + gate.delay[value],
-                )
-            }
+        let Settled { value, time } = match gate.op {
+            Op::Input(at) => Settled { value: vector[at as usize], time: launch(at as usize) },
+            Op::Steady(at) => Settled { value: vector[at as usize], time: Time::NEVER },
+            Op::Gate(kind) => settle(kind, circuit.inputs(signal), &waves),
         };
-        waves.push(Wave { late, ..Wave::quiet(value) });
+        waves.push(Wave { late: time + gate.delay[value], ..Wave::quiet(value) });
     }
     waves
 }
@@ -86,18 +103,14 @@ fn transition(circuit: &Circuit, witness: &Witness) -> Vec<Wave> {
             Op::Steady(at) => Wave::quiet(witness.second[at as usize]),
             Op::Gate(kind) => {
                 let inputs = circuit.inputs(signal).iter().map(|&input| waves[input]);
-                let (first, second) = (
-                    kind.output(inputs.clone().map(|wave| wave.first)),
-                    kind.output(inputs.clone().map(|wave| wave.second)),
-                );
+                let first = kind.output(inputs.clone().map(|wave| wave.first));
+                let Settled { value: second, time: late } = settle(kind, circuit.inputs(signal), &waves);
                 let held = inputs
                     .clone()
                     .filter(|wave| Some(wave.first) == kind.controlling())
                     .map(|wave| wave.early)
                     .max();
                 let early = held.or(inputs.map(|wave| wave.early).min()).unwrap_or(FOREVER);
-                let late =
-                    deciding_input(circuit, &waves, signal).map_or(Time::NEVER, |input| waves[input].late);
                 let delayed = Wave {
                     first,
                     second,

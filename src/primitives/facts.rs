@@ -4,10 +4,12 @@ use std::fmt::Write;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::sequential::Machine;
 use super::{Circuit, Op, Output, Signal};
+use crate::base::index::push;
 use crate::base::time::{BOTH, Pair, Time};
 use crate::design::logic::Kind;
-use crate::formats::facts::VERSION;
+use crate::formats::facts::{COMBINATIONAL, VERSION};
 
 /// The whole numbers that stand for times.
 #[derive(Clone, Copy, Debug)]
@@ -27,7 +29,8 @@ impl Grid {
     /// The given resolution; or else the circuit's own step if its range is modest, or a round
     /// step that keeps it so.
     pub fn choose(circuit: &Circuit, resolution: Option<Time>) -> Grid {
-        let (own, depth) = (circuit.step(), circuit.depth());
+        let own = circuit.step();
+        let depth = circuit.depth();
         let own = if own.0 % Time::UNIT.0 == 0 { Time::UNIT } else { own };
         let round = || {
             (0..18)
@@ -70,72 +73,113 @@ struct Writer {
     with_bounds: bool,
 }
 
+/// The outputs of one signal that share a line, by the value at which each is timed.
+struct End<'a> {
+    signal: Signal,
+    outputs: Pair<Option<&'a Output>>,
+}
+
 /// Delays are rounded up. `with_bounds` adds the rounded-down delays and the outputs' caps, which
 /// make the answer a proved upper bound. `name` must give each signal a distinct ground term.
 pub fn write(circuit: &Circuit, grid: Grid, with_bounds: bool, name: impl Fn(Signal) -> String) -> String {
-    let mut writer = Writer { text: format!("truedelay_facts({VERSION}).\n"), grid, with_bounds };
-    for signal in circuit.signals() {
-        let (own, gate) = (name(signal), circuit.gates[signal]);
-        match gate.op {
-            Op::Input(_) => _ = writeln!(writer.text, "input({own})."),
-            Op::Steady(_) => _ = writeln!(writer.text, "steady({own})."),
-            Op::Gate(kind) => {
-                let (mut inputs, mut seen) = (Vec::new(), FxHashSet::default());
-                for (position, &input) in circuit.inputs(signal).iter().enumerate() {
-                    // Facts are a set, so an xor's repeated input needs a name of its own.
-                    let repeat = !seen.insert(input) && kind.is_parity();
-                    inputs.push(if repeat {
-                        writer.buffer(format!("repeat({own},{position})"), name(input), Pair::default())
-                    } else {
-                        name(input)
-                    });
-                }
-                writer.gate(&own, kind, &inputs, gate.delay);
-            }
+    let mut writer = Writer { text: format!("truedelay_facts({COMBINATIONAL}).\n"), grid, with_bounds };
+    writer.circuit(circuit, &name);
+    writer.text
+}
+
+/// The same for `encodings/history.lp`, with the registers.
+pub fn write_machine(
+    machine: &Machine,
+    cycles: usize,
+    grid: Grid,
+    name: impl Fn(Signal) -> String,
+) -> String {
+    let period = (machine.period + grid.base).steps_down(grid.step);
+    let text = format!("truedelay_facts({VERSION}).\ncycles({cycles}).\nperiod({period}).\n");
+    let mut writer = Writer { text, grid, with_bounds: false };
+    writer.circuit(machine.circuit(), &name);
+    for register in &machine.registers {
+        let own = name(register.source);
+        let next = writer.buffer(format!("next({own})"), name(register.next), Pair::both(-grid.base));
+        _ = writeln!(writer.text, "register({own},{next}).");
+        for reset in &register.held_by {
+            let [level, value] = [reset.level, register.held_value].map(u8::from);
+            _ = writeln!(writer.text, "reset({own},{},{level},{value}).", name(reset.source));
         }
-    }
-    // Outputs of one signal share a line, or a buffer that adds their offsets, where they can.
-    let mut ends: Vec<(Signal, Pair<Option<&Output>>)> = Vec::new();
-    let mut last = FxHashMap::default();
-    for output in &circuit.outputs {
-        let at = last
-            .get(&output.signal)
-            .copied()
-            .filter(|&at: &usize| ends[at].1[output.value].is_none())
-            .unwrap_or(ends.len());
-        if at == ends.len() {
-            ends.push((output.signal, Pair::default()));
-        }
-        ends[at].1[output.value] = Some(output);
-        last.insert(output.signal, at);
-    }
-    for (number, &(signal, edges)) in ends.iter().enumerate() {
-        let offsets = edges.map(|edge| edge.map_or(Time::ZERO, |output| output.offset - grid.base));
-        let shared = with_bounds && last[&signal] != number;
-        let end = if offsets == Pair::default() && !shared {
-            name(signal)
-        } else {
-            writer.buffer(format!("check({number})"), name(signal), offsets)
-        };
-        writer.output(&end, edges.map(|edge| edge.map(|output| output.cap)));
     }
     writer.text
 }
 
+/// Outputs of one signal share a line, or a buffer that adds their offsets, where they can.
+fn ends(circuit: &Circuit) -> Vec<End<'_>> {
+    let mut ends: Vec<End> = Vec::new();
+    let mut last = FxHashMap::default();
+    for output in &circuit.outputs {
+        let shared =
+            last.get(&output.signal).copied().filter(|&at: &usize| ends[at].outputs[output.value].is_none());
+        let at = shared
+            .unwrap_or_else(|| push(&mut ends, End { signal: output.signal, outputs: Pair::default() }));
+        ends[at].outputs[output.value] = Some(output);
+        last.insert(output.signal, at);
+    }
+    ends
+}
+
 impl Writer {
+    fn circuit(&mut self, circuit: &Circuit, name: &impl Fn(Signal) -> String) {
+        circuit.signals().for_each(|signal| self.signal(circuit, signal, name));
+        let ends = ends(circuit);
+        let last: FxHashMap<Signal, usize> = ends.iter().map(|end| end.signal).zip(0..).collect();
+        for (number, End { signal, outputs }) in ends.iter().enumerate() {
+            let offsets =
+                outputs.map(|output| output.map_or(Time::ZERO, |output| output.offset - self.grid.base));
+            let is_shared = self.with_bounds && last[signal] != number;
+            let end = if offsets == Pair::default() && !is_shared {
+                name(*signal)
+            } else {
+                self.buffer(format!("check({number})"), name(*signal), offsets)
+            };
+            self.output(&end, outputs.map(|output| output.map(|output| output.cap)));
+        }
+    }
+
+    fn signal(&mut self, circuit: &Circuit, signal: Signal, name: &impl Fn(Signal) -> String) {
+        let own = name(signal);
+        let gate = circuit.gates[signal];
+        let Op::Gate(kind) = gate.op else {
+            let predicate = if matches!(gate.op, Op::Steady(_)) { "steady" } else { "input" };
+            _ = writeln!(self.text, "{predicate}({own}).");
+            return;
+        };
+        let mut inputs = Vec::new();
+        let mut seen = FxHashSet::default();
+        for (position, &input) in circuit.inputs(signal).iter().enumerate() {
+            // Facts are a set, so an xor's repeated input needs a name of its own.
+            let repeats = !seen.insert(input) && kind.is_parity();
+            inputs.push(match repeats {
+                true => self.buffer(format!("repeat({own},{position})"), name(input), Pair::default()),
+                false => name(input),
+            });
+        }
+        self.gate(&own, kind, &inputs, gate.delay);
+    }
+
     fn buffer(&mut self, name: String, input: String, delay: Pair<Time>) -> String {
         self.gate(&name, Kind::Buff, &[input], delay);
         name
     }
 
     fn gate(&mut self, name: &str, kind: Kind, inputs: &[String], delay: Pair<Time>) {
-        let (kind, step, text) = (kind.name(), self.grid.step, &mut self.text);
+        let kind = kind.name();
+        let step = self.grid.step;
+        let text = &mut self.text;
         inputs.iter().for_each(|input| _ = write!(text, "gate_in({name},{kind},{input}). "));
         let slowest = delay.max().steps_up(step);
         _ = write!(text, "gate_delay({name},{kind},{slowest}).");
         for edge in BOTH {
-            let (value, up, down) =
-                (u8::from(edge), delay[edge].steps_up(step), delay[edge].steps_down(step));
+            let value = u8::from(edge);
+            let up = delay[edge].steps_up(step);
+            let down = delay[edge].steps_down(step);
             if up != slowest {
                 _ = write!(text, " edge_delay({name},{value},{up}).");
             }

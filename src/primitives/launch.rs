@@ -65,25 +65,21 @@ impl Launch {
     }
 
     /// Whether a bound that is proved on the group's circuit holds for its checks.
-    #[allow(dead_code)]
     pub fn proves(&self) -> bool {
         !matches!(self.limits, Limits::WitnessOnly { .. })
     }
 
     /// Whether a lateness that a vector reaches in the group's circuit is its check's own.
-    #[allow(dead_code)]
     pub fn witnesses(&self) -> bool {
         self.limits != Limits::ProofOnly
     }
 
     /// Whether no start is excepted, and only the last edge at an endpoint matters.
-    #[allow(dead_code)]
     pub fn is_plain(&self) -> bool {
         self.excepted.is_empty() && self.limits == Limits::Even
     }
 
     /// Whether a path that is false for this group's checks is false for those of `other`.
-    #[allow(dead_code)]
     pub fn covers(&self, other: &Launch) -> bool {
         self.edges == other.edges
             && other.is_plain()

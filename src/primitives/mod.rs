@@ -1,5 +1,6 @@
 //! The circuit of primitive gates that the solver works on, and the solver's independent check.
 
+pub mod aig;
 mod clocking;
 pub mod evaluate;
 pub mod facts;
@@ -9,6 +10,7 @@ mod mapping;
 pub mod random;
 pub mod resets;
 pub mod scenario;
+pub mod sequential;
 #[cfg(test)]
 mod tests;
 pub mod trust;
@@ -176,6 +178,26 @@ impl Circuit {
             (0..self.outputs.len()).filter(|&at| self.outputs[at].cap > time).collect();
         above.sort_by_key(|&at| -self.outputs[at].cap);
         above
+    }
+
+    /// The longest path to each signal, by its final value. A steady source starts none.
+    pub fn longest_paths(&self) -> Vec<Pair<Time>> {
+        let mut latest: Vec<Pair<Time>> = Vec::with_capacity(self.gates.len());
+        for signal in self.signals() {
+            let gate = self.gates[signal];
+            latest.push(Pair::from_fn(|value| match gate.op {
+                Op::Input(_) => Time::ZERO,
+                Op::Steady(_) => Time::NEVER,
+                Op::Gate(kind) => {
+                    let arrival = |&input: &Signal| match kind.is_parity() {
+                        true => latest[input].max(),
+                        false => latest[input][value ^ kind.inverts()],
+                    };
+                    self.inputs(signal).iter().map(arrival).max().unwrap_or(Time::NEVER) + gate.delay[value]
+                }
+            }));
+        }
+        latest
     }
 
     /// The longest path, whatever its edges.

@@ -15,7 +15,6 @@ pub struct Level {
 }
 
 /// An asynchronous pin that constants leave free to assert.
-#[allow(dead_code)]
 #[derive(Clone, Copy, Debug)]
 pub struct AsyncReset {
     /// The pin, and the level at which it is asserted.
@@ -46,7 +45,9 @@ pub fn of_bit(timer: &Timer, instance: InstanceId, forcing: &Forcing) -> Option<
         let ActiveEdge { pin, edge: active } = ActiveEdge::of(&condition)?;
         let pin = design.pin(instance, pin);
         let root = root(timer, Level { net: design.pins[pin].net, value: active });
-        resets.push(AsyncReset { pin, active, root, value, is_external: is_port(timer, root.net) });
+        let is_external =
+            is_port(timer, root.net) || timer.constraints.resets.get(&root.net) == Some(&root.value);
+        resets.push(AsyncReset { pin, active, root, value, is_external });
     }
     Some(resets)
 }
@@ -70,9 +71,11 @@ pub fn at_endpoint(timer: &Timer, endpoint: Terminal, check: &Check) -> Vec<Leve
     resets
 }
 
-/// The level that gives this one through buffers and inverters alone.
+/// The level that gives this one through buffers and inverters alone, or from a declared reset.
 pub fn root(timer: &Timer, mut level: Level) -> Level {
-    while let Some(input) = before_buffer(timer, level) {
+    while let Some(input) =
+        before_buffer(timer, level).filter(|_| !timer.constraints.resets.contains_key(&level.net))
+    {
         level = input;
     }
     level

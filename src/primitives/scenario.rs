@@ -77,19 +77,27 @@ impl Scenario {
     /// The circuit has one output for each check, in order.
     pub fn build(timer: &Timer, sta: &Sta, launch: &Launch, checks: &[CheckId]) -> Scenario {
         let trusts = Trusts::of(timer, sta, launch, checks.iter().map(|&id| net_of(timer, sta, id)));
-        let mut scenario = Scenario::of_nets(timer, sta, launch, &trusts);
+        let mut scenario = Scenario::of_nets(timer, sta, launch, &trusts, |_| false);
         checks.iter().for_each(|&check| scenario.add_output(timer, sta, check));
         scenario.circuit.buses = scenario.buses(timer.design).into();
         scenario
     }
 
-    /// The circuit of the timed nets, with no output yet.
-    pub fn of_nets(timer: &Timer, sta: &Sta, launch: &Launch, trusts: &Trusts) -> Scenario {
+    /// The circuit of the timed nets, with no output yet. A net that `is_cut` is a free input, which
+    /// arrives when STA says.
+    pub fn of_nets(
+        timer: &Timer,
+        sta: &Sta,
+        launch: &Launch,
+        trusts: &Trusts,
+        is_cut: impl Fn(NetId) -> bool,
+    ) -> Scenario {
         let signals = vec![None; timer.design.nets.len()];
         let scenario = Scenario { circuit: Circuit::default(), signals, stimuli: Vec::new() };
         let mut builder = Builder { timer, sta, launch, trusts, scenario, stored: FxHashMap::default() };
         for &net in &trusts.timed {
             let signal = match trusts.logic_driver(net) {
+                _ if is_cut(net) => builder.cut(net),
                 Some(output) => builder.logic(output),
                 None => builder.start_or_bus(net),
             };
@@ -164,6 +172,16 @@ impl Builder<'_> {
             None => {}
         }
         self.scenario.circuit.any_of(&arcs)
+    }
+
+    fn cut(&mut self, net: NetId) -> Signal {
+        let events = self.sta.arrivals.on(net).map(|(_, event)| event);
+        let timed = events.filter(|event| self.launch.times(self.sta, event.tag));
+        let latest = |edge| timed.clone().filter(|event| event.edge == edge).map(|event| event.time).max();
+        let arrival = Pair::from_fn(|edge| latest(edge).or(latest(!edge)).expect("the net is timed"));
+        let source = self.scenario.circuit.source(Op::Input);
+        self.scenario.stimuli.push(Stimulus { net, source, inverted: false });
+        self.scenario.circuit.gate(Kind::Buff, &[source], arrival)
     }
 
     /// An input, and a buffer that delays it to its arrival.

@@ -27,7 +27,6 @@ pub enum Trust {
 }
 
 /// What else than its data decides the value of a trusted flip-flop.
-#[allow(dead_code)]
 pub struct Controls {
     pub gates: Vec<Gating>,
     pub resets: Vec<AsyncReset>,
@@ -74,7 +73,6 @@ impl<'a> Trusts<'a> {
     }
 
     /// The trust in a net at its driver.
-    #[allow(dead_code)]
     pub fn net(&self, net: NetId) -> Trust {
         self.nets[net]
     }

@@ -1,8 +1,8 @@
 //! The verdict, and the sentences that say what was proved and what was left out.
 
+use super::wording::{limit_sentence, lookback_phrase};
 use crate::analysis::gaps::counted;
 use crate::analysis::result::{CrossCheck, Report, Verdict};
-use crate::base::stop::Halt;
 
 impl Report {
     /// The verdict, and then what a reader must know with it.
@@ -11,6 +11,8 @@ impl Report {
             self.verdict_sentence(),
             self.omissions(),
             self.gain(),
+            self.history_sentence(),
+            self.suggestion(),
             self.stillness(),
             self.why_inexact().map(str::to_owned),
             self.cross_check.as_ref().map(|found| self.cross_check_sentence(found)),
@@ -81,12 +83,35 @@ impl Report {
                 let gain = self.time(sta - bounds.upper.finite().filter(|&upper| upper < sta)?);
                 let least = if bounds.within(self.tolerance) { "" } else { "at least " };
                 let unit = self.unit();
+                let cause = if self.history.is_some() { "sequence of inputs" } else { "input" };
                 return Some(format!(
-                    "STA is pessimistic by {least}{gain} {unit}: it is proved that no input exercises a longer path."
+                    "STA is pessimistic by {least}{gain} {unit}: it is proved that no {cause} exercises a longer path."
                 ));
             }
         };
         Some(sentence.to_owned())
+    }
+
+    /// What the history figure rests on, and why it is better than the floating one.
+    fn history_sentence(&self) -> Option<String> {
+        let history = self.history.as_ref()?;
+        let model = lookback_phrase(history.lookback, &history.resets);
+        let all = counted(history.flip_flops, "register", "registers");
+        let gains = self.lateness.of(self.signoff).upper < self.lateness.floating.lower;
+        let reason = match &history.reason {
+            Some(reason) => format!(" The floating witness cannot happen: {reason}."),
+            None if gains && history.lookback.reset.is_some() => {
+                " No state that follows the reset leads to the floating witness.".to_owned()
+            }
+            None if gains => " No earlier cycles lead to the floating witness.".to_owned(),
+            None => String::new(),
+        };
+        Some(format!("Sign-off is {model}, tracking {} of {all}.{reason}", history.tracked))
+    }
+
+    fn suggestion(&self) -> Option<String> {
+        let advice = "Here every register may change at every edge. Try --cycles 3, which counts only what earlier cycles allow.";
+        self.may_gain_from_history.then(|| advice.to_owned())
     }
 
     fn stillness(&self) -> Option<String> {
@@ -96,13 +121,7 @@ impl Report {
 
     fn why_inexact(&self) -> Option<&'static str> {
         Some(match self.solver.halt {
-            Some(Halt::Time) => {
-                "The time limit was reached. The upper bounds are proved; raise --time-limit to tighten them."
-            }
-            Some(Halt::Memory) => {
-                "The memory limit was reached. The upper bounds are proved; raise --memory-limit to tighten them."
-            }
-            Some(Halt::Interrupt) => "The search was interrupted. The upper bounds are proved.",
+            Some(halt) => limit_sentence(halt),
             None if self.is_exact() => return None,
             None if self.stopped_at_verdict() => {
                 "The search stopped at the verdict. The upper bounds are proved; leave out --verdict-only to tighten them."

@@ -2,9 +2,11 @@
 
 use serde_json::{Map, Value, json};
 
+use crate::analysis::history::resets::Declared;
+use crate::analysis::history::trace::{CycleTrace, Sample, TracedSignal};
 use crate::analysis::result::{
-    Assignment, Bounds, ClockSummary, CrossCheck, Difference, EndpointSummary, Figures, NamedPin, Path,
-    Reason, Report, Row, UntimedEndpoint, VERSION, Verdict,
+    Assignment, Bounds, ClockSummary, CrossCheck, Difference, EndpointSummary, Figures, HistorySummary,
+    NamedPin, Path, Provenance, Reason, Report, Row, UntimedEndpoint, VERSION, Verdict,
 };
 use crate::base::stop::Halt;
 use crate::base::time::Time;
@@ -12,7 +14,7 @@ use crate::design::annotation::Origin;
 use crate::formats::source::Fingerprint;
 use crate::timing::Coverage;
 
-const SCHEMA: u32 = 1;
+pub(super) const SCHEMA: u32 = 1;
 
 /// A whole number stays one, and a time that never comes is `null`.
 fn time(time: Time) -> Value {
@@ -34,7 +36,12 @@ fn delays(figures: &Figures) -> Value {
 
 fn slacks(figures: &Figures) -> Value {
     let bounds = |bounds: Bounds| json!({"lower": slack(bounds.upper), "upper": slack(bounds.lower)});
-    json!({"sta": slack(figures.sta), "floating": bounds(figures.floating), "transition": bounds(figures.transition)})
+    json!({
+        "sta": slack(figures.sta),
+        "floating": bounds(figures.floating),
+        "transition": bounds(figures.transition),
+        "history": figures.history.map(bounds),
+    })
 }
 
 fn vector(assignments: &[Assignment], pick: fn(&Assignment) -> bool) -> Value {
@@ -65,12 +72,68 @@ fn path(path: &Path, constrained: bool) -> Value {
 }
 
 fn stopped_by(report: &Report) -> Option<&'static str> {
-    match report.solver.halt {
-        Some(Halt::Time) => Some("time"),
-        Some(Halt::Memory) => Some("memory"),
-        Some(Halt::Interrupt) => Some("interrupt"),
-        None => report.stopped_at_verdict().then_some("verdict"),
+    report.solver.halt.map(halt).or(report.stopped_at_verdict().then_some("verdict"))
+}
+
+pub(super) fn halt(halt: Halt) -> &'static str {
+    match halt {
+        Halt::Time => "time",
+        Halt::Memory => "memory",
+        Halt::Interrupt => "interrupt",
     }
+}
+
+/// To the millisecond.
+pub(super) fn seconds(seconds: f64) -> f64 {
+    (seconds * 1e3).round() / 1e3
+}
+
+pub(super) fn time_unit(provenance: &Provenance) -> &'static str {
+    if provenance.library_unit.is_some() { "ps" } else { "unit" }
+}
+
+pub(super) fn resets(resets: &[Declared]) -> Value {
+    Value::Object(resets.iter().map(|reset| (reset.net.clone(), json!(u8::from(reset.value)))).collect())
+}
+
+fn history(history: &HistorySummary, delay: Bounds) -> Value {
+    json!({
+        "lower": time(delay.lower),
+        "upper": time(delay.upper),
+        "cycles": history.lookback.cycles,
+        "reset": history.lookback.reset.is_some(),
+        "resets": resets(&history.resets),
+        "reset_cycles": history.lookback.reset,
+        "tracked_registers": history.tracked,
+        "registers": history.flip_flops,
+        "reason": history.reason,
+        "witness": history.trace.as_ref().map(trace),
+    })
+}
+
+/// Each signal has one digit for each cycle.
+pub(super) fn trace(trace: &CycleTrace) -> Value {
+    let signal = |signal: &TracedSignal| {
+        let digits = |pick: fn(&Sample) -> bool| {
+            signal.samples.iter().map(|sample| if pick(sample) { '1' } else { '0' }).collect::<String>()
+        };
+        json!({
+            "name": signal.name,
+            "net": signal.net,
+            "kind": signal.kind.name(),
+            "values": digits(|sample| sample.value),
+            "arbitrary": digits(|sample| sample.is_arbitrary),
+        })
+    };
+    json!({
+        "endpoint": trace.endpoint,
+        "cycles": trace.cycles(),
+        "from_reset": trace.reset.is_some(),
+        "period": time(trace.period),
+        "settles": time(trace.settles),
+        "required": time(trace.required),
+        "signals": trace.signals.iter().map(signal).collect::<Vec<_>>(),
+    })
 }
 
 fn named_pin(pin: &NamedPin) -> Value {
@@ -129,7 +192,7 @@ fn coverage(coverage: Option<Coverage>, origin: Origin) -> Value {
     value
 }
 
-fn input(input: &Fingerprint) -> Value {
+pub(super) fn input(input: &Fingerprint) -> Value {
     json!({"role": input.role, "path": input.path.to_string_lossy(), "sha256": input.sha256})
 }
 
@@ -141,7 +204,7 @@ fn solver(report: &Report) -> Value {
         "queries": solver.queries,
         "conflicts": solver.conflicts,
         "refinements": solver.refinements,
-        "seconds": (solver.seconds * 1e3).round() / 1e3,
+        "seconds": seconds(solver.seconds),
     })
 }
 
@@ -163,10 +226,11 @@ pub fn write(report: &Report) -> String {
     let result = json!({
         "schema": SCHEMA,
         "design": report.design,
-        "time_unit": if report.provenance.library_unit.is_some() { "ps" } else { "unit" },
+        "time_unit": time_unit(&report.provenance),
         "sta": delay["sta"],
         "floating": delay["floating"],
         "transition": delay["transition"],
+        "history": report.history.as_ref().map(|summary| history(summary, report.delay.of(report.signoff))),
         "exact": report.is_exact(),
         "slack": constrained.then(|| slacks(&report.lateness)),
         "signoff": report.signoff.name(),

@@ -73,3 +73,30 @@ pub fn wrapped(paragraphs: impl IntoIterator<Item = String>, bullet: &str) -> Ve
     }
     lines
 }
+
+/// A report as it grows.
+pub struct Text(String);
+
+impl Text {
+    pub fn new(title: &str) -> Text {
+        Text(printable(title) + "\n")
+    }
+
+    pub fn finish(self) -> String {
+        self.0
+    }
+
+    /// Adds some lines after a blank one, if there are any.
+    pub fn paragraph(&mut self, lines: Vec<String>) {
+        if !lines.is_empty() {
+            self.0 += "\n";
+            lines.iter().for_each(|line| self.0 += &(printable(line) + "\n"));
+        }
+    }
+
+    pub fn section(&mut self, heading: &str, lines: Vec<String>) {
+        if !lines.is_empty() {
+            self.paragraph([vec![heading.to_owned(), "=".repeat(heading.chars().count())], lines].concat());
+        }
+    }
+}

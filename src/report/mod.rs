@@ -1,5 +1,6 @@
 //! A writer for each form of a run's result.
 
+mod cycles;
 mod findings;
 pub mod html;
 pub mod json;

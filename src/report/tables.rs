@@ -1,9 +1,8 @@
 //! The tables of figures that the reports for people share.
 
 use super::layout::Table;
-use crate::analysis::result::{Bounds, ClockSummary, NamedPin, Report};
+use crate::analysis::result::{Bounds, ClockSummary, Figure, NamedPin, Report};
 use crate::base::time::Time;
-use crate::primitives::Model;
 
 /// The columns of a pin. One that is empty in every row is not shown.
 const PIN_HEADINGS: [&str; 3] = ["Endpoint", "RTL name", "Source"];
@@ -18,8 +17,9 @@ impl Report {
         let mut table = Table::new(&["Figure", ">Delay", ">Against STA", ">Frequency", ">Slack", ""]);
         let exactly = |time: Time| Bounds { lower: time, upper: time };
         table.rows.push(self.summary_row("STA", exactly(self.delay.sta), exactly(self.lateness.sta)));
-        for model in [Model::Floating, Model::Transition] {
-            table.rows.push(self.summary_row(model.name(), self.delay.of(model), self.lateness.of(model)));
+        let history = self.history.as_ref().map(|_| Figure::History);
+        for figure in [Figure::Floating, Figure::Transition].into_iter().chain(history) {
+            table.rows.push(self.summary_row(figure.name(), self.delay.of(figure), self.lateness.of(figure)));
         }
         table
     }

@@ -1,34 +1,15 @@
 //! The text report.
 
-use super::layout::{printable, wrapped};
+use super::layout::{Text, wrapped};
 use crate::analysis::result::{Path, Report};
 use crate::base::error::some_of;
 
 /// The names that are listed for each reason of being untimed, and the differences from OpenSTA.
 const MOST_LISTED: usize = 100;
 
-/// The report as it grows.
-struct Text(String);
-
-impl Text {
-    /// Adds some lines after a blank one, if there are any.
-    fn paragraph(&mut self, lines: Vec<String>) {
-        if !lines.is_empty() {
-            self.0 += "\n";
-            lines.iter().for_each(|line| self.0 += &(printable(line) + "\n"));
-        }
-    }
-
-    fn section(&mut self, heading: &str, lines: Vec<String>) {
-        if !lines.is_empty() {
-            self.paragraph([vec![heading.to_owned(), "=".repeat(heading.chars().count())], lines].concat());
-        }
-    }
-}
-
 /// The whole report.
 pub fn write(report: &Report) -> String {
-    let mut text = Text(printable(&report.title()) + "\n");
+    let mut text = Text::new(&report.title());
     text.paragraph(report.summary_table().lines());
     text.paragraph(wrapped(report.conclusions(), ""));
     if !report.clocks.is_empty() {
@@ -38,6 +19,13 @@ pub fn write(report: &Report) -> String {
         text.section(&heading, path_lines(report, path));
     }
     text.paragraph(wrapped(report.reason(), ""));
+    if let Some(trace) = report.trace() {
+        text.section(
+            "Witness",
+            [wrapped(trace.sentences(&report.provenance), ""), vec![String::new()], trace.short_lines()]
+                .concat(),
+        );
+    }
     for (heading, table) in report.witness_tables() {
         text.section(heading, table.lines());
     }
@@ -58,7 +46,7 @@ pub fn write(report: &Report) -> String {
     text.section("Assumptions", wrapped(report.assumption_lines(), "- "));
     text.section("Inputs (SHA-256)", report.input_lines());
     text.paragraph(vec![format!("Run time: {:.2} s", report.solver.seconds)]);
-    text.0
+    text.finish()
 }
 
 fn path_lines(report: &Report, path: &Path) -> Vec<String> {

@@ -23,8 +23,12 @@ enum Vectors {
 }
 
 impl Report {
-    /// The witnesses to show, each with its heading. One serves if it reaches both figures.
+    /// The witnesses to show, each with its heading. One serves if it reaches both figures, and a
+    /// trace of some cycles takes the place of both.
     pub(super) fn witness_tables(&self) -> Vec<(&'static str, Table)> {
+        if self.trace().is_some() {
+            return Vec::new();
+        }
         let both = self.evidence.witness.as_ref().map(|witness| ("Witness", table(witness, Vectors::Both)));
         let is_later = self.lateness.floating.lower > self.lateness.transition.lower;
         let floating = self.evidence.floating_witness.as_ref().filter(|_| is_later);

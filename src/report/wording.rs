@@ -3,9 +3,15 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use crate::analysis::result::{Bounds, NamedPin, Path, Reason, Report, VERSION};
+use crate::analysis::gaps::counted;
+use crate::analysis::history::resets::Declared;
+use crate::analysis::history::trace::CycleTrace;
+use crate::analysis::request::Lookback;
+use crate::analysis::result::{Bounds, NamedPin, Path, Provenance, Reason, Report, VERSION};
+use crate::base::stop::Halt;
 use crate::base::time::Time;
 use crate::design::annotation::Origin;
+use crate::formats::source::Fingerprint;
 use crate::timing::untimed;
 
 /// The name, and in brackets what the designer knows it by.
@@ -27,17 +33,67 @@ impl Path {
     }
 }
 
-impl Report {
+impl Provenance {
     pub(super) fn unit(&self) -> &'static str {
-        if self.provenance.library_unit.is_some() { "ps" } else { "units" }
+        if self.library_unit.is_some() { "ps" } else { "units" }
     }
 
     pub(super) fn time(&self, time: Time) -> String {
         match time.finite() {
             None => "none".to_owned(),
-            Some(time) if self.provenance.library_unit.is_some() => format!("{time:.1}"),
+            Some(time) if self.library_unit.is_some() => format!("{time:.1}"),
             Some(time) => time.to_string(),
         }
+    }
+
+    pub(super) fn title(&self, design: &str, cells: usize) -> String {
+        format!(
+            "truedelay {VERSION}: {design}, {cells} cells, {} delays, times in {}",
+            self.delay_source,
+            self.unit()
+        )
+    }
+
+    pub(super) fn input_lines(&self) -> Vec<String> {
+        let line =
+            |input: &Fingerprint| format!("{}  {} ({})", input.sha256, input.path.display(), input.role);
+        self.inputs.iter().map(line).collect()
+    }
+}
+
+/// Such as "with 3 cycles of history".
+pub fn lookback_phrase(lookback: Lookback, resets: &[Declared]) -> String {
+    let resets: Vec<String> = resets.iter().map(ToString::to_string).collect();
+    match lookback.reset {
+        Some(_) => format!("on the states that follow the reset {}", resets.join(" and ")),
+        None => format!("with {} of history", counted(lookback.cycles, "cycle", "cycles")),
+    }
+}
+
+pub fn limit_sentence(halt: Halt) -> &'static str {
+    match halt {
+        Halt::Time => {
+            "The time limit was reached. The upper bounds are proved; raise --time-limit to tighten them."
+        }
+        Halt::Memory => {
+            "The memory limit was reached. The upper bounds are proved; raise --memory-limit to tighten them."
+        }
+        Halt::Interrupt => "The search was interrupted. The upper bounds are proved.",
+    }
+}
+
+impl Report {
+    pub(super) fn unit(&self) -> &'static str {
+        self.provenance.unit()
+    }
+
+    pub(super) fn time(&self, time: Time) -> String {
+        self.provenance.time(time)
+    }
+
+    /// The cycles that reach the history figure.
+    pub(super) fn trace(&self) -> Option<&CycleTrace> {
+        self.history.as_ref()?.trace.as_ref()
     }
 
     pub(super) fn slack(&self, lateness: Time) -> String {
@@ -58,13 +114,7 @@ impl Report {
     }
 
     pub(super) fn title(&self) -> String {
-        format!(
-            "truedelay {VERSION}: {}, {} cells, {} delays, times in {}",
-            self.design,
-            self.cells,
-            self.provenance.delay_source,
-            self.unit()
-        )
+        self.provenance.title(&self.design, self.cells)
     }
 
     /// The paths to show, each with its heading.
@@ -92,16 +142,13 @@ impl Report {
                 "The STA path is false for exactly these delays: from an unknown state it can be exercised, but by no pair of vectors.".to_owned()
             }
             Reason::Timing => "The STA path is false for these delays only: wherever an input lets it pass, a side input decides one of its gates first. The marks show where under the witness.".to_owned(),
+            Reason::History => "The STA path is false by its history: from an arbitrary state it can be exercised, but the cycles before lead to no such state.".to_owned(),
             Reason::NotSought => "The STA path is proved false; the search for a short reason ended at a limit.".to_owned(),
         })
     }
 
     pub(super) fn input_lines(&self) -> Vec<String> {
-        self.provenance
-            .inputs
-            .iter()
-            .map(|input| format!("{}  {} ({})", input.sha256, input.path.display(), input.role))
-            .collect()
+        self.provenance.input_lines()
     }
 
     pub(super) fn assumption_lines(&self) -> Vec<String> {
@@ -115,7 +162,7 @@ impl Report {
                 coverage.annotated_arcs, coverage.arcs, coverage.wires
             )
         });
-        coverage.into_iter().chain(self.assumptions.iter().map(|&text| text.to_owned())).collect()
+        coverage.into_iter().chain(self.assumptions.clone()).collect()
     }
 
     pub(super) fn untimed_by_reason(&self) -> BTreeMap<untimed::Reason, Vec<&NamedPin>> {

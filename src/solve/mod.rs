@@ -7,6 +7,7 @@ mod bounds;
 mod clauses;
 mod clingo;
 mod grounded;
+pub mod history;
 mod network;
 mod problem;
 mod proof;

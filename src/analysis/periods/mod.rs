@@ -40,10 +40,6 @@ struct Shortest {
 }
 
 impl Solved<'_> {
-    pub(super) fn clocks(&self) -> Vec<ClockSummary> {
-        self.clock_summaries().unwrap_or_default()
-    }
-
     /// Every clock in the order of its creation, then the paths that no clock captures.
     pub(super) fn clock_summaries(&self) -> Result<Vec<ClockSummary>> {
         let constraints = &self.timer.constraints;
@@ -67,7 +63,7 @@ impl Solved<'_> {
         ClockSummary {
             name: clock.map_or("(no clock)".to_owned(), |clock| clock.name.clone()),
             period,
-            lateness: self.bounds.figures(group.map_or(&[], |group| &group.checks)),
+            lateness: self.figures(group.map_or(&[], |group| &group.checks)),
             sta_period: shortest.sta.zip(period).map(|(scale, period)| scale.of(period)),
             true_period: shortest.signoff.zip(period).map(|(scale, period)| scale.of(period)),
         }
@@ -105,7 +101,22 @@ impl Solved<'_> {
     /// What is known of the worst lateness of some checks at the given periods.
     fn known(&self, checks: &[CheckId], judge: Judge) -> Bounds {
         let sta = self.bounds.figures(checks).sta;
-        if judge == Judge::Sta { Bounds { lower: sta, upper: sta } } else { self.proved(checks) }
+        if judge == Judge::Sta { Bounds { lower: sta, upper: sta } } else { self.proved_at_any_scale(checks) }
+    }
+
+    /// A history bound holds only down to the period that it stands for. A check that has a part of the
+    /// period may so claim only that part of a positive slack.
+    fn proved_at_any_scale(&self, checks: &[CheckId]) -> Bounds {
+        let upper = |&id: &CheckId| {
+            let check = &self.sta.checks[id];
+            let proved = self.proved(&[id]).upper;
+            let period = check.launch.map(|edge| self.timer.constraints.clocks[edge.clock].period);
+            let part = period.map_or(1.0, |period| check.required.relation.units() / period.units());
+            proved
+                .max(proved.scaled(part.clamp(0.0, 1.0)))
+                .min(self.bounds.of(self.request.signoff, &[id]).upper)
+        };
+        Bounds { upper: checks.iter().map(upper).max().unwrap_or(Time::NEVER), ..self.proved(checks) }
     }
 
     /// The proved lateness of checks that the search passed over, since their slack is not the worst.
@@ -120,8 +131,7 @@ impl Solved<'_> {
 
     /// A request for a verdict alone, within the limits of the run.
     fn side_request(&self) -> Request {
-        let settings = self.request.settings.clone();
-        Request { settings, verdict_only: true, wanted: Wanted::default(), ..*self.request }
+        Request { verdict_only: true, wanted: Wanted::default(), ..self.request.clone() }
     }
 }
 

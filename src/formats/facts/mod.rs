@@ -16,8 +16,10 @@ use crate::design::logic::Kind;
 use crate::design::{Design, NetId, OwnTiming};
 use scanner::Scanner;
 
-/// The newest `truedelay_facts(N)` that this release reads, and the one that it writes.
-pub const VERSION: u32 = 1;
+/// The newest `truedelay_facts(N)`, which has registers.
+pub const VERSION: u32 = 2;
+/// The version that is written for a circuit with none.
+pub const COMBINATIONAL: u32 = 1;
 
 /// What the facts say about one signal.
 #[derive(Default)]
@@ -111,7 +113,12 @@ impl Reader<'_> {
             }
             ("output", [signal]) => self.about(signal, line).1.output = Pair::both(true),
             ("output", [signal, edge]) => self.about(signal, line).1.output[value(edge)?] = true,
-            ("truedelay_facts", [version]) if *version == VERSION.to_string() => self.versioned = true,
+            ("truedelay_facts", [version]) if (1..=VERSION).any(|known| *version == known.to_string()) => {
+                self.versioned = true;
+            }
+            // The floating and transition models take a register for a free input.
+            ("cycles" | "period", [_]) | ("register", [_, _]) | ("reset", [_, _, _, _]) if self.versioned => {
+            }
             ("truedelay_facts", [version]) => {
                 return Err(fail(format!(
                     "these facts are of version {}; install a newer truedelay",

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::escaped;
+use super::markup::escaped;
 use crate::analysis::result::{EndpointSummary, Path, Report};
 use crate::base::time::Time;
 

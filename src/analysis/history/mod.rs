@@ -1,0 +1,229 @@
+//! Bounds on each check in the history and reset models, below the floating ones.
+
+mod reason;
+mod report;
+pub mod resets;
+pub mod trace;
+
+use std::cmp::Reverse;
+use std::time::Instant;
+
+use rustc_hash::FxHashSet;
+
+use super::bounds::CheckBounds;
+use super::goals::Goals;
+use super::request::{Lookback, Request};
+use super::result::Bounds;
+use crate::base::error::Result;
+use crate::base::index::ids;
+use crate::base::stop::Halt;
+use crate::base::time::Time;
+use crate::design::NetId;
+use crate::primitives::Model;
+use crate::primitives::launch::Launch;
+use crate::primitives::sequential::{Machine, Run};
+use crate::solve::Statistics;
+use crate::solve::history::{self, Finding, Question};
+use crate::timing::checks::CheckId;
+use crate::timing::{Sta, Timer};
+
+/// The part of the time that is left for a goal which the history model gets before the reset model.
+const BEFORE_RESET: f64 = 0.3;
+
+/// What is known of every check once earlier cycles count.
+pub struct History {
+    pub lookback: Lookback,
+    bounds: Vec<Bounds>,
+    domains: Vec<Domain>,
+    /// For each check, its domain. One that has none keeps its floating bounds.
+    domain_of: Vec<Option<usize>>,
+    /// The run behind the highest lower bound.
+    witness: Option<Witness>,
+    pub halt: Option<Halt>,
+    pub statistics: Statistics,
+}
+
+/// A group of checks, and the machine that has an output for each.
+struct Domain {
+    checks: Vec<CheckId>,
+    machine: Machine,
+}
+
+struct Witness {
+    domain: usize,
+    run: Run,
+}
+
+impl History {
+    /// Solves each clock, and then the endpoints that were asked for, until `deadline`.
+    pub fn solve(
+        timer: &Timer,
+        floating: &CheckBounds,
+        goals: &Goals,
+        request: &Request,
+        lookback: Lookback,
+        deadline: Option<Instant>,
+    ) -> Result<History> {
+        let mut history = History::new(timer, floating.sta, floating, lookback);
+        let clocks = goals.by_clock.iter().map(|group| &group.checks[..]).collect();
+        let solved = request.wanted.solved_endpoints.unwrap_or(0);
+        let stages: [Vec<&[CheckId]>; 2] = match request.verdict_only {
+            true => [vec![&goals.all], Vec::new()],
+            false => [clocks, goals.by_endpoint.iter().take(solved).map(Vec::as_slice).collect()],
+        };
+        for stage in stages {
+            for (done, goal) in stage.iter().enumerate() {
+                history.tighten(goal, request, part_of(deadline, 1.0 / (stage.len() - done) as f64))?;
+            }
+        }
+        Ok(history)
+    }
+
+    fn new(timer: &Timer, sta: &Sta, floating: &CheckBounds, lookback: Lookback) -> History {
+        let mut bounds: Vec<Bounds> =
+            ids(sta.checks.len()).map(|check| floating.of(Model::Floating, &[check])).collect();
+        let mut domain_of = vec![None; sta.checks.len()];
+        let mut domains = Vec::new();
+        let groups = Launch::groups(timer, sta).into_iter().filter(|_| lookback.looks_back());
+        for (launch, checks) in groups.filter(|(launch, _)| launch.proves() && launch.witnesses()) {
+            for &check in &checks {
+                bounds[check].lower = Time::NEVER;
+                domain_of[check] = Some(domains.len());
+            }
+            domains.push(Domain { machine: Machine::build(timer, sta, &launch, &checks), checks });
+        }
+        History {
+            lookback,
+            bounds,
+            domains,
+            domain_of,
+            witness: None,
+            halt: None,
+            statistics: Statistics::default(),
+        }
+    }
+
+    /// The bounds on the worst lateness of some checks.
+    pub fn of(&self, checks: &[CheckId]) -> Bounds {
+        checks.iter().map(|&check| self.bounds[check]).fold(Bounds::NEVER, Bounds::max)
+    }
+
+    /// The first of the checks with the highest lower bound.
+    pub fn critical(&self, checks: &[CheckId]) -> Option<CheckId> {
+        let reached = checks.iter().copied().filter(|&check| !self.bounds[check].lower.is_never());
+        reached.min_by_key(|&check| Reverse(self.bounds[check].lower))
+    }
+
+    /// Closes in on one goal, from its most critical domain down.
+    fn tighten(&mut self, goal: &[CheckId], request: &Request, deadline: Option<Instant>) -> Result<()> {
+        let mut parts = vec![Vec::new(); self.domains.len()];
+        goal.iter().for_each(|&check| {
+            self.domain_of[check].into_iter().for_each(|domain| parts[domain].push(check))
+        });
+        let mut parts: Vec<(usize, Vec<CheckId>)> = parts.into_iter().enumerate().collect();
+        parts.sort_by_cached_key(|(_, checks)| Reverse(self.of(checks).upper));
+        for (domain, checks) in parts {
+            if self.lookback.cycles > 0 {
+                let share = if self.lookback.reset.is_some() { BEFORE_RESET } else { 1.0 };
+                self.search(domain, &checks, goal, request, None, part_of(deadline, share))?;
+            }
+            if self.lookback.reset.is_some() {
+                self.search(domain, &checks, goal, request, self.lookback.reset, deadline)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Searches those `checks` of a `goal` that are in one domain: from any state, or after a reset.
+    fn search(
+        &mut self,
+        domain: usize,
+        checks: &[CheckId],
+        goal: &[CheckId],
+        request: &Request,
+        reset: Option<usize>,
+        deadline: Option<Instant>,
+    ) -> Result<()> {
+        let reached = self.of(goal).lower;
+        let floor = if request.verdict_only { Time::ZERO } else { reached };
+        let upper = self.of(checks).upper;
+        if upper <= floor || reached > floor {
+            return Ok(());
+        }
+        self.aim_at(domain, checks);
+        let machine = &self.domains[domain].machine;
+        let question = Question {
+            machine,
+            upper,
+            floor,
+            only_floor: request.verdict_only,
+            settings: &request.settings,
+            deadline,
+        };
+        log::info!(
+            "history: {} checks, {} registers, reset {reset:?}",
+            checks.len(),
+            machine.registers.len()
+        );
+        let finding = match reset {
+            Some(length) => history::bound_reset(question, length)?,
+            None => history::bound_history(question, self.lookback.cycles)?,
+        };
+        self.record(domain, checks, finding, reset == self.lookback.reset);
+        Ok(())
+    }
+
+    /// Caps the outputs of `checks`, which are in order, at their bounds, and leaves the others out.
+    fn aim_at(&mut self, domain: usize, checks: &[CheckId]) {
+        let Domain { checks: all, machine } = &mut self.domains[domain];
+        for (output, check) in machine.scenario.circuit.outputs.iter_mut().zip(all.iter()) {
+            output.cap = checks.binary_search(check).map_or(Time::NEVER, |_| self.bounds[*check].upper);
+        }
+    }
+
+    /// A proof always counts. A run, and a limit, count only in the model that is signed off.
+    fn record(&mut self, domain: usize, checks: &[CheckId], finding: Finding, is_final: bool) {
+        self.statistics += finding.statistics;
+        checks
+            .iter()
+            .for_each(|&check| self.bounds[check].upper = self.bounds[check].upper.min(finding.upper));
+        if !is_final {
+            return;
+        }
+        self.halt = finding.halt.or(self.halt);
+        let Some(run) = finding.run else {
+            // With no check that can fail at any period, the bound is reached for want of a shorter one.
+            if finding.upper <= -self.domains[domain].machine.period {
+                checks.iter().for_each(|&check| self.bounds[check].lower = self.bounds[check].upper);
+            }
+            return;
+        };
+        let check = self.domains[domain].checks[run.last().critical];
+        self.bounds[check].lower = self.bounds[check].lower.max(run.goal);
+        if self.witness.as_ref().is_none_or(|best| run.goal > best.run.goal) {
+            self.witness = Some(Witness { domain, run });
+        }
+    }
+
+    pub fn machines(&self) -> impl Iterator<Item = &Machine> {
+        self.domains.iter().map(|domain| &domain.machine)
+    }
+
+    /// The net of each flip-flop that is tracked.
+    fn tracked(&self) -> FxHashSet<NetId> {
+        let nets = |machine: &Machine| {
+            let flip_flops = machine.registers.iter().filter(|register| register.is_flip_flop);
+            let sources: FxHashSet<_> = flip_flops.map(|register| register.source).collect();
+            let stimuli =
+                machine.scenario.stimuli.iter().filter(|stimulus| sources.contains(&stimulus.source));
+            stimuli.map(|stimulus| stimulus.net).collect::<Vec<_>>()
+        };
+        self.machines().flat_map(nets).collect()
+    }
+}
+
+/// The time at which a share of what is left until `deadline` is used up.
+pub fn part_of(deadline: Option<Instant>, share: f64) -> Option<Instant> {
+    let now = Instant::now();
+    deadline.map(|end| now + end.saturating_duration_since(now).mul_f64(share))
+}

@@ -1,0 +1,276 @@
+//! A run of some cycles as the reports show it: in the designer's names, and with the logic that
+//! replays it.
+
+use rustc_hash::FxHashMap;
+
+use crate::analysis::paths;
+use crate::base::time::Time;
+use crate::design::rtl::RtlNames;
+use crate::design::{NetId, Terminal};
+use crate::primitives::evaluate::Wave;
+use crate::primitives::scenario::{self, Stimulus};
+use crate::primitives::sequential::{Cycle, Machine, Run};
+use crate::primitives::{Circuit, Signal};
+use crate::timing::checks::CheckId;
+use crate::timing::{Sta, Timer};
+
+/// Cycles that end in a failed check.
+pub struct CycleTrace {
+    pub endpoint: String,
+    /// The clock's period.
+    pub period: Time,
+    /// The cycles for which the reset is held at first. `None` for a trace from an arbitrary state.
+    pub reset: Option<usize>,
+    /// When the endpoint's net settles in the last cycle, and when it must have.
+    pub settles: Time,
+    pub required: Time,
+    /// The inputs and registers that it depends on, and then the nets of the late path.
+    pub signals: Vec<TracedSignal>,
+    pub logic: TracedLogic,
+}
+
+/// What a signal is to a trace.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum SignalKind {
+    Input,
+    /// A tracked flip-flop.
+    Register,
+    /// A stored bit that is not tracked, and so has any value in each cycle.
+    Untracked,
+    Path,
+}
+
+/// A net in each cycle.
+pub struct TracedSignal {
+    /// As the netlist has it, and as its designer wrote it.
+    pub net: String,
+    pub name: String,
+    pub kind: SignalKind,
+    pub samples: Vec<Sample>,
+}
+
+/// A net in one cycle.
+#[derive(Clone, Copy)]
+pub struct Sample {
+    pub value: bool,
+    /// Since the cycle's clock edge. It may switch until then.
+    pub settles: Time,
+    /// Whether it is a register whose own check failed at that edge, so that its value is arbitrary.
+    pub is_arbitrary: bool,
+}
+
+/// What a test bench needs.
+pub struct TracedLogic {
+    pub circuit: Circuit,
+    pub endpoint: Signal,
+    /// The name of each signal that is a net.
+    pub names: FxHashMap<Signal, String>,
+    pub sources: Vec<TracedSource>,
+}
+
+/// A source of the circuit that the endpoint depends on.
+pub struct TracedSource {
+    pub signal: Signal,
+    /// What it loads, if it is a register.
+    pub next: Option<Signal>,
+    pub steps: Vec<SourceStep>,
+}
+
+/// A source in one cycle.
+#[derive(Clone, Copy)]
+pub struct SourceStep {
+    pub value: bool,
+    /// Whether it takes that value from the trace, and not from its next-state logic.
+    pub is_given: bool,
+    pub launches: bool,
+}
+
+impl SignalKind {
+    pub fn name(self) -> &'static str {
+        match self {
+            SignalKind::Input => "input",
+            SignalKind::Register => "register",
+            SignalKind::Untracked => "untracked",
+            SignalKind::Path => "path",
+        }
+    }
+}
+
+impl CycleTrace {
+    pub fn cycles(&self) -> usize {
+        self.signals.first().map_or(0, |signal| signal.samples.len())
+    }
+}
+
+/// A run, with the design that it is of.
+pub struct Tracer<'a> {
+    pub timer: &'a Timer<'a>,
+    pub sta: &'a Sta,
+    pub machine: &'a Machine,
+    pub run: &'a Run,
+    /// The check that fails in the last cycle, and its position among the machine's outputs.
+    pub check: CheckId,
+    pub output: usize,
+}
+
+impl Tracer<'_> {
+    /// `reset` is the length of the reset that the run starts with.
+    pub fn trace(&self, reset: Option<usize>) -> CycleTrace {
+        let design = self.timer.design;
+        let check = &self.sta.checks[self.check];
+        let end = self.machine.scenario.signals[scenario::net_of(self.timer, self.sta, self.check)]
+            .expect("it is timed");
+        let waves = self.machine.waves(self.run.last(), self.run.goal);
+        let matters = self.influence();
+        let period = self.machine.period_below(self.run.goal);
+        let rtl = RtlNames::new(design);
+        let name = |net: NetId| rtl.of(net).unwrap_or_else(|| design.net_name(net));
+        CycleTrace {
+            endpoint: design.terminal_name(self.sta.endpoints[check.endpoint].terminal),
+            period,
+            reset,
+            settles: waves[end].late,
+            required: period - self.machine.period - scenario::offset(check),
+            signals: self.signals(&self.shown_nets(&matters, &waves, end), &name),
+            logic: self.logic(&matters, end, &name),
+        }
+    }
+
+    /// Which signals can reach the check within the run's cycles.
+    fn influence(&self) -> Vec<bool> {
+        let machine = self.machine;
+        let mut ends = vec![machine.circuit().outputs[self.output].signal];
+        ends.extend(machine.resets.iter().map(|reset| reset.source));
+        let mut matters = machine.circuit().reaching(ends.iter().copied());
+        for _ in 1..self.run.cycles.len() {
+            for register in machine.registers.iter().filter(|register| matters[register.source]) {
+                ends.push(register.next);
+                ends.extend(register.held_by.iter().map(|reset| reset.source));
+            }
+            let more = machine.circuit().reaching(ends.iter().copied());
+            if std::mem::replace(&mut matters, more) == matters {
+                break;
+            }
+        }
+        matters
+    }
+
+    /// The starts that matter, and then the nets after the start of the path that settles last.
+    fn shown_nets(&self, matters: &[bool], waves: &[Wave], end: Signal) -> Vec<Shown> {
+        let scenario = &self.machine.scenario;
+        let registers = self.register_numbers();
+        let start = |stimulus: &Stimulus| {
+            let register = registers.get(&stimulus.source).copied();
+            let is_stored = self
+                .timer
+                .graph
+                .drivers
+                .get(stimulus.net)
+                .iter()
+                .all(|driver| matches!(driver, Terminal::Pin(_)))
+                && !self.timer.constraints.resets.contains_key(&stimulus.net);
+            let kind = match register {
+                Some(_) => SignalKind::Register,
+                None if is_stored => SignalKind::Untracked,
+                None => SignalKind::Input,
+            };
+            let timed = scenario.signals[stimulus.net];
+            let inverted = timed.is_none() && stimulus.inverted;
+            Shown { net: stimulus.net, kind, signal: timed.unwrap_or(stimulus.source), inverted, register }
+        };
+        let starts =
+            scenario.stimuli.iter().filter(|stimulus| matters[usize::from(stimulus.source)]).map(start);
+        let on_path = |net: NetId| {
+            Some(Shown {
+                net,
+                kind: SignalKind::Path,
+                signal: scenario.signals[net]?,
+                inverted: false,
+                register: None,
+            })
+        };
+        let path = paths::deciding_stages(scenario, waves, end);
+        starts.chain(path.iter().skip(1).filter_map(|stage| on_path(stage.net))).collect()
+    }
+
+    fn register_numbers(&self) -> FxHashMap<Signal, usize> {
+        self.machine.registers.iter().map(|register| register.source).zip(0..).collect()
+    }
+
+    fn signals(&self, shown: &[Shown], name: &impl Fn(NetId) -> String) -> Vec<TracedSignal> {
+        let signal = |shown: &Shown| TracedSignal {
+            net: self.timer.design.net_name(shown.net),
+            name: name(shown.net),
+            kind: shown.kind,
+            samples: Vec::new(),
+        };
+        let mut signals: Vec<TracedSignal> = shown.iter().map(signal).collect();
+        for (number, cycle) in self.run.cycles.iter().enumerate() {
+            let waves = self.machine.waves(cycle, self.run.goal);
+            for (signal, shown) in signals.iter_mut().zip(shown) {
+                signal.samples.push(Sample {
+                    value: waves[shown.signal].second != shown.inverted,
+                    settles: waves[shown.signal].late,
+                    is_arbitrary: shown.register.is_some_and(|register| self.failed_before(number, register)),
+                });
+            }
+        }
+        signals
+    }
+
+    fn failed_before(&self, cycle: usize, register: usize) -> bool {
+        cycle > 0 && self.run.cycles[cycle - 1].fails[register]
+    }
+
+    fn logic(&self, matters: &[bool], endpoint: Signal, name: &impl Fn(NetId) -> String) -> TracedLogic {
+        let machine = self.machine;
+        let circuit = machine.circuit();
+        let registers = self.register_numbers();
+        let source = |signal: Signal| {
+            let position = circuit.gates[signal].op.position().filter(|_| matters[usize::from(signal)])?;
+            let at = registers.get(&signal).copied();
+            // A register's next value is of no interest if it could only reach the check too late.
+            let next = at.map(|at| machine.registers[at].next).filter(|&next| matters[usize::from(next)]);
+            let step = |(number, cycle): (usize, &Cycle)| {
+                let is_held = |at: usize| {
+                    machine.registers[at]
+                        .held_by
+                        .iter()
+                        .any(|&reset| machine.is_asserted(reset, &cycle.vector))
+                };
+                SourceStep {
+                    value: cycle.vector[position],
+                    is_given: number == 0
+                        || next.is_none()
+                        || at.is_some_and(|at| self.failed_before(number, at) || is_held(at)),
+                    launches: at.is_none_or(|at| cycle.ages[at] == 0),
+                }
+            };
+            Some(TracedSource { signal, next, steps: self.run.cycles.iter().enumerate().map(step).collect() })
+        };
+        let stimuli = machine.scenario.stimuli.iter().map(|stimulus| (stimulus.source, stimulus.net));
+        let nets = machine
+            .scenario
+            .signals
+            .iter()
+            .zip(0..)
+            .filter_map(|(signal, net)| Some(((*signal)?, NetId(net))));
+        let names = stimuli.chain(nets).filter(|&(signal, _)| matters[usize::from(signal)]);
+        TracedLogic {
+            circuit: circuit.clone(),
+            endpoint,
+            names: names.map(|(signal, net)| (signal, name(net))).collect(),
+            sources: circuit.signals().filter_map(source).collect(),
+        }
+    }
+}
+
+/// A net that a trace shows, and the signal that has its value.
+struct Shown {
+    net: NetId,
+    kind: SignalKind,
+    signal: Signal,
+    inverted: bool,
+    /// Its position among the machine's registers, if it is one.
+    register: Option<usize>,
+}

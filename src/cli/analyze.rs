@@ -1,0 +1,154 @@
+//! `truedelay analyze`.
+
+use std::time::Instant;
+
+use super::forms::Forms;
+use super::load::{self, Loading};
+use super::options::Analyze;
+use super::values::Signoff;
+use crate::analysis::history::resets;
+use crate::analysis::request::{Request, Wanted};
+use crate::analysis::result::{Report, Verdict};
+use crate::base::error::{Error, Result, Warnings};
+use crate::base::time::Time;
+use crate::primitives::Model;
+use crate::solve::Settings;
+use crate::{analysis, report};
+
+/// The history that goes before the reset model, unless `--cycles` says.
+const CYCLES_BEFORE_RESET: usize = 3;
+
+/// Returns the exit status.
+pub fn run(options: &Analyze) -> Result<u8> {
+    let Analyze { inputs, solving, sequential, limits, outputs, .. } = options;
+    let started = Instant::now();
+    refuse_mismatches(options)?;
+    let forms = forms(options)?;
+    let runs_opensta = solving.cross_check || !inputs.spef.is_empty();
+    let opensta = runs_opensta.then(|| limits.child_stop(started)).transpose()?;
+
+    let mut warnings = Warnings::default();
+    if outputs.strict && !outputs.fail_on_violation {
+        warnings.add("--strict changes the exit status only with --fail-on-violation");
+    }
+    let (loaded, clocking) =
+        load::load(inputs, &Loading { threads: limits.threads(), opensta }, &mut warnings)?;
+    forms.spare_sourced(&loaded)?;
+    let mut timer = loaded.timer(clocking, &mut warnings)?;
+    if sequential.is_given() && timer.constraints.clocks.is_empty() {
+        return Err(Error::new(
+            "--cycles and --reset need a clock, and the constraints have none; add create_clock",
+        ));
+    }
+    resets::declare(&mut timer, &sequential.reset)?;
+
+    let request = request(options, started, loaded.library_unit)?;
+    let result = analysis::analyse(&timer, &request, loaded.opensta.as_ref(), loaded.provenance(), warnings)?;
+    forms.write(&result)?;
+    Ok(match result.gate().filter(|_| outputs.fail_on_violation) {
+        Some(Verdict::Violated) => 1,
+        Some(Verdict::Open) => 3,
+        _ => 0,
+    })
+}
+
+/// Refuses an option that the others leave without meaning.
+fn refuse_mismatches(Analyze { inputs, solving, sequential, outputs, .. }: &Analyze) -> Result<()> {
+    let judging = [
+        ("--fail-on-violation", outputs.fail_on_violation),
+        ("--strict", outputs.strict),
+        ("--verdict-only", solving.verdict_only),
+        ("--cross-check", solving.cross_check && inputs.spef.is_empty()),
+        ("--write-signoff-sdc", outputs.write_signoff_sdc.is_some()),
+    ];
+    let on_floating = [
+        ("--cycles", sequential.cycles.is_some()),
+        ("--reset", !sequential.reset.is_empty()),
+        ("--write-aiger", outputs.write_aiger.is_some()),
+    ];
+    let first = |options: &[(&'static str, bool)]| {
+        options.iter().find(|(_, given)| *given).map(|&(option, _)| option)
+    };
+    let message = match (first(&judging), first(&on_floating[..2]), first(&on_floating)) {
+        (_, Some(option), _) if !inputs.has_constraints() => {
+            format!("{option} needs a clock; give --sdc or --period")
+        }
+        (Some(option), ..) if !inputs.has_constraints() => {
+            format!("{option} has no constraints to judge by; give --sdc or --period")
+        }
+        (.., Some(option)) if solving.signoff == Signoff::Transition => {
+            format!("{option} builds on the floating model; leave out --signoff transition")
+        }
+        _ => return Ok(()),
+    };
+    Err(Error::new(message))
+}
+
+fn forms(Analyze { inputs, files, outputs, .. }: &Analyze) -> Result<Forms<Report>> {
+    Forms::<Report>::claim(
+        &[
+            (&files.report, |result| Ok(report::text::write(result).into())),
+            (&files.json, |result| Ok(report::json::write(result).into())),
+            (&files.html, |result| Ok(report::html::write(result).into())),
+            (&outputs.write_sdc, |result| {
+                Ok(result
+                    .false_paths
+                    .iter()
+                    .flat_map(|found| report::sdc::false_paths(result, found).into_bytes())
+                    .collect())
+            }),
+            (&outputs.write_signoff_sdc, |result| {
+                Ok(result
+                    .credits
+                    .iter()
+                    .flat_map(|credits| report::sdc::signoff(result, credits).into_bytes())
+                    .collect())
+            }),
+            (&outputs.write_aiger, |result| Ok(result.obligation.clone().unwrap_or_default())),
+            (&files.vcd, |result| report::vcd::write(result).map(Into::into)),
+            (&files.testbench, |result| Ok(report::testbench::write(result).into())),
+        ],
+        inputs,
+    )
+}
+
+fn request(options: &Analyze, started: Instant, library_unit: Option<f64>) -> Result<Request> {
+    let Analyze { solving, sequential, limits, files, outputs, .. } = options;
+    let default = if library_unit.is_some() { Time::UNIT } else { Time::ZERO };
+    let tolerance =
+        solving.tolerance.map_or(Ok(default), |time| time.resolve("--tolerance", library_unit, true))?;
+    let margin = outputs
+        .aiger_margin
+        .map_or(Ok(Time::ZERO), |time| time.resolve("--aiger-margin", library_unit, true))?;
+    let plain = limits.request(started)?;
+    let settings = Settings {
+        encoding: solving.encoding.into(),
+        grounder: solving.grounder.into(),
+        resolution: solving
+            .resolution
+            .map(|time| time.resolve("--resolution", library_unit, false))
+            .transpose()?,
+        // The last picosecond costs little, and closing it makes the figures the same in every run.
+        gap: if tolerance > default { tolerance } else { Time::ZERO },
+        ..plain.settings.clone()
+    };
+    let wanted = Wanted {
+        solved_endpoints: outputs.endpoints,
+        every_endpoint: files.json.is_some() || files.html.is_some(),
+        false_paths: outputs.write_sdc.is_some().then_some(outputs.max_false_paths),
+        credits: outputs.write_signoff_sdc.is_some(),
+        replay: files.testbench.is_some(),
+        obligation: outputs.write_aiger.is_some().then_some(margin),
+    };
+    Ok(Request {
+        settings,
+        signoff: if solving.signoff == Signoff::Floating { Model::Floating } else { Model::Transition },
+        lookback: sequential.is_given().then(|| sequential.lookback(CYCLES_BEFORE_RESET)),
+        resets: sequential.reset.clone(),
+        verdict_only: solving.verdict_only,
+        tolerance,
+        wanted,
+        strict: outputs.strict,
+        ..plain
+    })
+}

@@ -1,0 +1,25 @@
+//! `truedelay convert`.
+
+use super::forms::Forms;
+use super::load::{self, Loading};
+use super::options::Convert;
+use super::request::on_interrupt;
+use crate::analysis;
+use crate::base::error::{Error, Result, Warnings};
+use crate::base::stop::Stop;
+
+pub fn run(Convert { inputs, cycles, resolution, output }: &Convert) -> Result<()> {
+    if cycles.is_some() && !inputs.has_constraints() {
+        return Err(Error::new("--cycles needs a clock; give --sdc or --period"));
+    }
+    let forms = Forms::<String>::claim(&[(output, |facts| Ok(facts.clone().into()))], inputs)?;
+    let opensta = (!inputs.spef.is_empty()).then(on_interrupt).transpose()?.map(|flag| Stop::new(flag, None));
+    let mut warnings = Warnings::default();
+    let (loaded, clocking) = load::load(inputs, &Loading { threads: 2, opensta }, &mut warnings)?;
+    forms.spare_sourced(&loaded)?;
+    let resolution =
+        resolution.map(|time| time.resolve("--resolution", loaded.library_unit, false)).transpose()?;
+    let timer = loaded.timer(clocking, &mut warnings)?;
+    let source = loaded.provenance().delay_source;
+    forms.write(&analysis::convert::facts(&timer, source, resolution, cycles.map(usize::from))?)
+}

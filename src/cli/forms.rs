@@ -1,0 +1,58 @@
+//! The forms in which a command writes its result, and where each goes.
+
+use std::path::{Path, PathBuf};
+
+use super::load::Loaded;
+use super::options::Inputs;
+use super::output::{self, Destination};
+use crate::base::error::{Error, Result};
+
+/// Writes one form of a result.
+pub type Writer<R> = fn(&R) -> Result<Vec<u8>>;
+
+/// The outputs that the user has asked for, each with its writer.
+pub struct Forms<R> {
+    destinations: Vec<Destination>,
+    writers: Vec<Writer<R>>,
+}
+
+impl<R> Forms<R> {
+    /// Claims each path that is given, and refuses one that is an input or another output. The first
+    /// form goes to standard output, unless it has a path or another form goes there.
+    pub fn claim(all: &[(&Option<PathBuf>, Writer<R>)], inputs: &Inputs) -> Result<Self> {
+        let mut forms = Forms { destinations: Vec::new(), writers: Vec::new() };
+        for &(path, writer) in all {
+            path.iter().try_for_each(|path| forms.add(path, writer, inputs))?;
+        }
+        if let [(None, writer), ..] = *all
+            && !forms.destinations.contains(&Destination::Stdout)
+        {
+            forms.add(Path::new("-"), writer, inputs)?;
+        }
+        Ok(forms)
+    }
+
+    fn add(&mut self, path: &Path, writer: Writer<R>, inputs: &Inputs) -> Result<()> {
+        let destination = Destination::claim(path)?;
+        destination.spare(inputs.paths())?;
+        if self.destinations.contains(&destination) && !matches!(destination, Destination::Stream(_)) {
+            let message = "two outputs would go to it; give each its own path";
+            return Err(Error::in_file(&path.display().to_string(), message));
+        }
+        self.destinations.push(destination);
+        self.writers.push(writer);
+        Ok(())
+    }
+
+    /// SDC can read files that the command line does not name.
+    pub fn spare_sourced(&self, loaded: &Loaded) -> Result<()> {
+        let inputs = || loaded.fingerprints.iter().map(|input| input.path.as_path());
+        self.destinations.iter().try_for_each(|destination| destination.spare(inputs()))
+    }
+
+    pub fn write(&self, result: &R) -> Result<()> {
+        let forms = self.destinations.iter().zip(&self.writers);
+        let contents = forms.map(|(destination, writer)| Ok((destination, writer(result)?)));
+        output::write_all(&contents.collect::<Result<Vec<_>>>()?)
+    }
+}

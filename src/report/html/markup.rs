@@ -1,0 +1,82 @@
+//! The parts that every web page is made of.
+
+use std::fmt::Write;
+
+use crate::report::layout::{Table, printable};
+
+/// A page as it grows.
+pub struct Page(String);
+
+impl Page {
+    /// The page down to its conclusions, whose box has the style `class`.
+    pub fn new(design: &str, subject: &str, title: &str, class: &str, conclusions: Vec<String>) -> Page {
+        let design = escaped(design);
+        let title = escaped(title);
+        let style = include_str!("style.css");
+        Page(format!(
+            "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+             <title>{design}: {subject}</title>\n<style>\n{style}</style>\n</head>\n<body>\n<h1>{design}</h1>\n<p class=\"dim\">{title}</p>\n\
+             <div class=\"verdict{class}\">{}</div>\n",
+            each("p", conclusions)
+        ))
+    }
+
+    pub fn add(&mut self, content: &str) {
+        self.0 += content;
+    }
+
+    /// Nothing, if there is no content.
+    pub fn section(&mut self, heading: &str, content: String) {
+        if !content.is_empty() {
+            _ = writeln!(self.0, "<h2>{}</h2>\n{content}", escaped(heading));
+        }
+    }
+
+    pub fn finish(self) -> String {
+        self.0 + "</body>\n</html>\n"
+    }
+}
+
+pub fn escaped(text: &str) -> String {
+    printable(text)
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
+        .replace('\'', "&#39;")
+}
+
+pub fn each(tag: &str, texts: impl IntoIterator<Item = String>) -> String {
+    texts.into_iter().map(|text| format!("<{tag}>{}</{tag}>", escaped(&text))).collect()
+}
+
+/// Nothing, for a table with no rows.
+pub fn table(table: &Table) -> String {
+    if table.rows.is_empty() {
+        return String::new();
+    }
+    let used =
+        |column: &usize| table.rows.iter().any(|row| row.get(*column).is_some_and(|text| !text.is_empty()));
+    let columns: Vec<usize> = (0..table.columns.len()).filter(used).collect();
+    let row = |tag: &str, cells: &[String]| {
+        let cell = |&column: &usize| {
+            let class = if table.columns[column].1 { " class=\"number\"" } else { "" };
+            format!("<{tag}{class}>{}</{tag}>", escaped(cells.get(column).map_or("", String::as_str)))
+        };
+        format!("<tr>{}</tr>\n", columns.iter().map(cell).collect::<String>())
+    };
+    let headings: Vec<String> = table.columns.iter().map(|(heading, _)| heading.clone()).collect();
+    format!(
+        "<div class=\"scroll\"><table>{}{}</table></div>\n",
+        row("th", &headings),
+        table.rows.iter().map(|cells| row("td", cells)).collect::<String>()
+    )
+}
+
+pub fn folded(summary: &str, content: &str) -> String {
+    format!("<details><summary>{}</summary>{content}</details>\n", escaped(summary))
+}
+
+pub fn list(lines: Vec<String>) -> String {
+    if lines.is_empty() { String::new() } else { format!("<ul>{}</ul>", each("li", lines)) }
+}

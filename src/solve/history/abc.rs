@@ -1,0 +1,119 @@
+//! Runs ABC on a safety property. Nothing that it says is believed: a trace is replayed, and a proof
+//! is an invariant that clingo checks.
+
+use std::fs;
+use std::path::Path;
+
+use crate::base::error::{Error, Result, excerpt};
+use crate::base::stop::Stop;
+use crate::primitives::aig::Aig;
+use crate::tools::{ABC, Failure};
+
+const PROPERTY: &str = "property.aig";
+const TRACE: &str = "trace.txt";
+const INVARIANT: &str = "invariant.pla";
+
+/// How ABC looks for an answer. Both give a shortest trace.
+#[derive(Clone, Copy, Debug)]
+pub enum Engine {
+    /// Property-directed reachability (IC3), which proves.
+    Pdr,
+    /// Bounded model checking, which finds longer traces.
+    Bmc,
+}
+
+/// A latch, by its number, and a value of it.
+#[derive(Clone, Copy, Debug)]
+pub struct LatchValue {
+    pub latch: usize,
+    pub value: bool,
+}
+
+/// What ABC claims.
+pub enum Claim {
+    /// No reachable state is in any of these cubes, and none of the other states is bad.
+    Invariant(Vec<Vec<LatchValue>>),
+    /// The inputs' values in each cycle.
+    Trace(Vec<Vec<bool>>),
+    Undecided,
+}
+
+/// Gives an engine some seconds on a [pruned](Aig::pruned) graph.
+pub fn check(aig: &Aig, engine: Engine, seconds: u64, memory: u64, stop: &Stop) -> Result<Claim> {
+    let scratch =
+        |cause| Error::new(format_args!("cannot use a temporary folder for ABC: {cause}; set TMPDIR"));
+    let folder = tempfile::tempdir().map_err(scratch)?;
+    fs::write(folder.path().join(PROPERTY), aig.aiger(None)).map_err(scratch)?;
+    let search = match engine {
+        Engine::Pdr => format!("pdr -q -T {seconds} -d -I {INVARIANT}"),
+        Engine::Bmc => format!("bmc3 -T {seconds}"),
+    };
+    let mut command = ABC.command();
+    let script =
+        format!("read_aiger {PROPERTY}; balance; rewrite; {search}; print_status; write_cex -a {TRACE}");
+    command.current_dir(&folder).args(["-s", "-q", &script]);
+    let finished = match ABC.run(command, Some(memory), stop) {
+        Err(Failure::Stopped(_)) => return Ok(Claim::Undecided),
+        Err(failure) => return Err(Error::new(format_args!("--reset needs a model checker, and {failure}"))),
+        Ok(finished) => finished,
+    };
+    let claim = read_claim(&finished.log, folder.path(), aig).filter(|_| finished.status.success());
+    let last = finished.log.lines().rev().find(|line| !line.trim().is_empty()).unwrap_or_default();
+    claim.ok_or_else(|| {
+        fault(&format!(
+            "ended ({}) with no answer that can be read, after {}",
+            finished.status,
+            excerpt(last)
+        ))
+    })
+}
+
+/// The error for an ABC that misbehaves.
+pub fn fault(what: &str) -> Error {
+    let program = ABC.program();
+    Error::new(format_args!(
+        "the model checker `{}` {what}; name a working ABC in TRUEDELAY_ABC",
+        program.display()
+    ))
+}
+
+fn read_claim(log: &str, folder: &Path, aig: &Aig) -> Option<Claim> {
+    let status =
+        log.lines().rev().find_map(|line| line.strip_prefix("Status = ")?.split_whitespace().next())?;
+    let file = |name: &str| fs::read_to_string(folder.join(name)).ok();
+    match status {
+        "1" => read_invariant(&file(INVARIANT)?, aig).map(Claim::Invariant),
+        "0" => read_trace(&file(TRACE)?, aig).map(Claim::Trace),
+        "-1" => Some(Claim::Undecided),
+        _ => None,
+    }
+}
+
+/// A PLA, whose `.ilb` line names the latch of each column.
+fn read_invariant(text: &str, aig: &Aig) -> Option<Vec<Vec<LatchValue>>> {
+    let names = text.lines().find_map(|line| line.strip_prefix(".ilb")).unwrap_or_default();
+    let number = |name: &str| name.trim_start_matches(char::is_alphabetic).parse().ok();
+    let latches: Vec<usize> = names
+        .split_whitespace()
+        .map(|name| number(name).filter(|&at| at < aig.latches.len()))
+        .collect::<Option<_>>()?;
+    let cube = |line: &str| {
+        let columns = line.split(' ').next().filter(|columns| columns.len() == latches.len())?;
+        let given = latches.iter().zip(columns.chars()).filter(|&(_, column)| column != '-');
+        given.map(|(&latch, column)| Some(LatchValue { latch, value: bit(column)? })).collect()
+    };
+    text.lines().filter(|line| !line.is_empty() && !line.starts_with(['.', '#'])).map(cube).collect()
+}
+
+/// A line for the latches' first values, and then one of the inputs' for each cycle.
+fn read_trace(text: &str, aig: &Aig) -> Option<Vec<Vec<bool>>> {
+    let lines = text.lines().map(|line| line.split('#').next().unwrap_or_default().trim());
+    let cycle = |line: &str| {
+        line.chars().map(bit).collect::<Option<Vec<_>>>().filter(|bits| bits.len() == aig.inputs)
+    };
+    lines.skip(1).filter(|line| !line.is_empty()).map(cycle).collect()
+}
+
+fn bit(character: char) -> Option<bool> {
+    character.to_digit(2).map(|digit| digit == 1)
+}

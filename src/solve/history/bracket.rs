@@ -1,0 +1,174 @@
+//! The two bounds on a machine's lateness, and the galloping search that picks each goal between them.
+
+use std::time::Instant;
+
+use crate::base::error::{Error, Result};
+use crate::base::stop::{Halt, Stop};
+use crate::base::time::Time;
+use crate::primitives::Vector;
+use crate::primitives::sequential::{Machine, Run};
+use crate::solve::bounds::Statistics;
+use crate::solve::problem::Settings;
+use crate::solve::supervise::limit_reached;
+
+/// The first stride is the period divided by this.
+const FIRST_STRIDES: i64 = 64;
+/// The most times that a query's budget is doubled.
+const MOST_DOUBLINGS: u32 = 8;
+
+/// "How late can this machine's checks be?"
+#[derive(Clone, Copy)]
+pub struct Question<'a> {
+    pub machine: &'a Machine,
+    /// A proved bound to start from.
+    pub upper: Time,
+    /// A lateness that is reached elsewhere. Nothing below it needs a proof.
+    pub floor: Time,
+    /// Whether it is enough to know if any check is later than the floor.
+    pub only_floor: bool,
+    pub settings: &'a Settings,
+    pub deadline: Option<Instant>,
+}
+
+/// What a search has found.
+pub struct Finding {
+    /// At any longer period no check fails. It is not below the question's floor, unless its bound was.
+    pub upper: Time,
+    /// The run with the highest goal at which a check fails.
+    pub run: Option<Run>,
+    pub halt: Option<Halt>,
+    pub statistics: Statistics,
+}
+
+/// Whether a check can be as late as a goal.
+pub enum Decision {
+    Safe,
+    Fails(Run),
+    /// The budget is spent.
+    Unknown,
+}
+
+/// The state of a search.
+pub struct Bracket<'a> {
+    question: Question<'a>,
+    found: Finding,
+    /// How far below the upper bound the next goal is.
+    stride: Time,
+    /// Whether the last goal was reached, and was the lowest that is open.
+    is_climbing: bool,
+    doublings: u32,
+}
+
+impl<'a> Bracket<'a> {
+    pub fn new(question: Question<'a>) -> Self {
+        let upper = question.upper.min(question.machine.circuit().cap());
+        let found = Finding { upper, run: None, halt: None, statistics: Statistics::default() };
+        Bracket { question, found, stride: Time::ZERO, is_climbing: false, doublings: 0 }
+    }
+
+    pub fn wants_figure(&self) -> bool {
+        !self.question.only_floor
+    }
+
+    /// The lateness that is reached, or that needs no look. No period is shorter than nothing.
+    fn lower(&self) -> Time {
+        let reached = self.found.run.as_ref().map_or(Time::NEVER, |run| run.goal);
+        reached.max(self.question.floor).max(-self.question.machine.period)
+    }
+
+    /// The lateness to ask about, unless the bounds have met or a limit is reached.
+    pub fn next_goal(&mut self) -> Option<Time> {
+        let gap = if self.question.only_floor { Time::ZERO } else { self.question.settings.gap };
+        let beaten = self.lower() + gap;
+        let is_answered = self.question.only_floor && self.found.run.is_some();
+        if is_answered || self.found.upper <= beaten || self.is_halted() {
+            return None;
+        }
+        let lowest = beaten + Time::TICK;
+        Some(if self.question.only_floor { lowest } else { lowest.max(self.found.upper - self.stride) })
+    }
+
+    /// Records that no check is `goal` late. The strides grow.
+    pub fn prove(&mut self, goal: Time) -> Result<()> {
+        self.found.upper = goal - Time::TICK;
+        self.stride = Time((2 * self.stride.0).max(self.question.machine.period.0 / FIRST_STRIDES));
+        self.is_climbing = false;
+        self.check()
+    }
+
+    /// Raises the lower bound as far as these choices allow. The next goal is just above it, which may
+    /// close the gap, unless that has just failed to: then it is halfway up.
+    pub fn reach(&mut self, choices: &[Vector]) -> Result<()> {
+        let better = self.question.machine.longest_failure(choices, self.lower());
+        let Some(run) = better else { return Ok(()) };
+        self.found.run = Some(run);
+        let gap = self.found.upper - self.lower();
+        self.stride = if self.is_climbing { Time(gap.0 / 2) } else { gap };
+        self.is_climbing = !self.is_climbing;
+        self.check()
+    }
+
+    /// After an undecided goal, tries an easier one if there is any, and gives more to each.
+    pub fn back_off(&mut self, goal: Time) {
+        self.stride = Time((self.found.upper - goal).0 / 2);
+        self.doublings = (self.doublings + 1).min(MOST_DOUBLINGS);
+    }
+
+    /// Asks with ever larger budgets until there is a decision or a limit.
+    pub fn insist(&mut self, mut decide: impl FnMut(&mut Self) -> Result<Decision>) -> Result<Decision> {
+        loop {
+            let decision = decide(self)?;
+            if !matches!(decision, Decision::Unknown) || self.is_halted() {
+                return Ok(decision);
+            }
+            self.doublings = (self.doublings + 1).min(MOST_DOUBLINGS);
+        }
+    }
+
+    /// What a query's first budget is now multiplied by.
+    pub fn patience(&self) -> u64 {
+        1 << self.doublings
+    }
+
+    pub fn is_halted(&mut self) -> bool {
+        self.found.halt = limit_reached(self.question.settings, self.question.deadline).or(self.found.halt);
+        self.found.halt.is_some()
+    }
+
+    pub fn settings(&self) -> &Settings {
+        self.question.settings
+    }
+
+    pub fn stop(&self) -> Stop {
+        Stop::new(self.question.settings.interrupt.clone(), self.question.deadline)
+    }
+
+    pub fn count(&mut self, statistics: Statistics) {
+        self.found.statistics += statistics;
+    }
+
+    pub fn finding(self) -> Finding {
+        self.found
+    }
+
+    fn check(&self) -> Result<()> {
+        match &self.found.run {
+            Some(run) if run.goal > self.found.upper => Err(Error::internal(format_args!(
+                "a run reaches {}, past the proved bound of {}",
+                run.goal, self.found.upper
+            ))),
+            _ => Ok(()),
+        }
+    }
+}
+
+impl Decision {
+    /// For the log.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Decision::Safe => "is safe",
+            Decision::Fails(_) => "is reached",
+            Decision::Unknown => "is open",
+        }
+    }
+}

@@ -1,0 +1,55 @@
+//! Checks a model checker's proof: an inductive invariant that excludes every bad state.
+
+use super::abc::LatchValue;
+use crate::base::error::Result;
+use crate::base::stop::Stop;
+use crate::primitives::aig::{Aig, Node};
+use crate::solve::clauses::{Clauses, Literal};
+use crate::solve::clingo::Answer;
+
+/// Whether the states outside `cubes` include the first, have no successor inside them, and are never
+/// bad. `None` if it was stopped.
+pub fn proves(aig: &Aig, cubes: &[Vec<LatchValue>], stop: &Stop) -> Result<Option<bool>> {
+    if cubes.iter().any(|cube| cube.iter().all(|literal| !literal.value)) {
+        return Ok(Some(false));
+    }
+    let mut clauses = Clauses::new(&[])?;
+    let atoms = encode(aig, &mut clauses);
+    let mut escapes = vec![aig.bad.of(&atoms)];
+    for cube in cubes {
+        let entered = clauses.atom();
+        for &LatchValue { latch, value } in cube {
+            clauses.add([!entered, aig.latches[latch].next.of(&atoms).being(value)]);
+        }
+        clauses.add(
+            cube.iter().map(|literal| !aig.latches[literal.latch].output.of(&atoms).being(literal.value)),
+        );
+        escapes.push(entered);
+    }
+    clauses.add(escapes);
+    Ok(match clauses.solve(&[], &[], u64::MAX, stop)? {
+        Answer::Impossible(_) => Some(true),
+        Answer::Found(_) => Some(false),
+        Answer::Unknown => None,
+    })
+}
+
+/// Tseitin's encoding of one cycle: an atom for each variable.
+fn encode(aig: &Aig, clauses: &mut Clauses) -> Vec<Literal> {
+    let mut atoms = Vec::with_capacity(aig.nodes.len());
+    for node in &aig.nodes {
+        let atom = clauses.atom();
+        match *node {
+            Node::False => clauses.add([!atom]),
+            Node::And(inputs) => {
+                let [a, b] = inputs.map(|input| input.of(&atoms));
+                clauses.add([!atom, a]);
+                clauses.add([!atom, b]);
+                clauses.add([atom, !a, !b]);
+            }
+            Node::Input(_) | Node::Latch(_) => {}
+        }
+        atoms.push(atom);
+    }
+    atoms
+}

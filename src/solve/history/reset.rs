@@ -1,0 +1,161 @@
+//! Decides one goal of the reset model with ABC, and refines the thresholds while its traces are
+//! spurious. Exact thresholds would make the circuit far too large for it.
+
+use std::sync::Arc;
+
+use fastrand::Rng;
+
+use super::abc::{self, Claim, Engine};
+use super::bracket::{Bracket, Decision};
+use super::frame::{self, Frame, Rails};
+use super::invariant;
+use crate::base::error::Result;
+use crate::base::time::Time;
+use crate::primitives::Vector;
+use crate::primitives::aig::{Aig, Bit};
+use crate::primitives::sequential::{Machine, Obligation, Observed, Run, Thresholds};
+use crate::solve::bounds::Statistics;
+use crate::solve::clauses::Clauses;
+use crate::solve::proof::refine::Target;
+
+/// The seconds that each engine gets at first.
+const SECONDS: u64 = 2;
+/// The rungs across a window at first, and the spurious traces after which they are doubled.
+const FIRST_RUNGS: i64 = 1;
+const SPURIOUS_PER_DOUBLING: u64 = 6;
+/// The gate evaluations and the cycles that a random run may take.
+const SIMULATED_GATES: usize = 10_000_000;
+const SIMULATED_CYCLES: usize = 300;
+
+/// A prover for all the cycles that follow a reset.
+pub struct ResetProver<'a> {
+    machine: &'a Machine,
+    /// The cycles for which the reset is held.
+    length: usize,
+    rails: Arc<Rails>,
+    /// The thresholds, which are the same in every cycle. The frame's clauses are never solved.
+    frame: Frame,
+    clauses: Clauses,
+    spurious: u64,
+}
+
+/// One cycle as the coarse circuit has it.
+struct Claimed {
+    vector: Vector,
+    fails: Vec<bool>,
+}
+
+impl<'a> ResetProver<'a> {
+    pub fn new(machine: &'a Machine, length: usize) -> Result<Self> {
+        let rails = Arc::new(Rails::of(machine));
+        let frame = Frame::new(rails.clone());
+        Ok(ResetProver { machine, length, rails, frame, clauses: Clauses::new(&[])?, spurious: 0 })
+    }
+
+    pub fn thresholds(&self) -> Thresholds {
+        frame::thresholds(std::slice::from_ref(&self.frame))
+    }
+
+    /// Random inputs after a reset, up to the cycle with the latest check.
+    pub fn simulate(&self, goal: Time) -> Vec<Vector> {
+        let circuit = self.machine.circuit();
+        let mut rng = Rng::with_seed(0);
+        let mut vector = |cycle: usize| {
+            let mut vector: Vector = (0..circuit.sources).map(|_| rng.bool()).collect();
+            for reset in &self.machine.resets {
+                vector[self.machine.position(reset.source)] = reset.level == (cycle < self.length);
+            }
+            vector
+        };
+        let count = self.length + (SIMULATED_GATES / circuit.gates.len()).clamp(1, SIMULATED_CYCLES);
+        let run = self.machine.run(&(0..count).map(&mut vector).collect::<Vec<_>>(), goal);
+        let latest = (self.length..count).rev().max_by_key(|&cycle| run.cycles[cycle].lateness);
+        run.vectors()[..=latest.unwrap_or(self.length)].to_vec()
+    }
+
+    pub fn decide(&mut self, goal: Time, bracket: &mut Bracket) -> Result<Decision> {
+        let mut engines = &[Engine::Pdr, Engine::Bmc][..];
+        while let Some(&engine) = engines.first().filter(|_| !bracket.is_halted()) {
+            let mut aig = Aig::default();
+            let observed = self.state(goal, &mut aig);
+            let pruned = aig.pruned();
+            if pruned.bad == Bit::FALSE {
+                return Ok(Decision::Safe);
+            }
+            log::debug!(
+                "after reset, {goal}: {engine:?} on {} gates, {} latches",
+                pruned.nodes.len(),
+                pruned.latches.len()
+            );
+            let seconds = SECONDS * bracket.patience();
+            bracket.count(Statistics { queries: 1, ..Statistics::default() });
+            match abc::check(&pruned, engine, seconds, bracket.settings().memory, &bracket.stop())? {
+                Claim::Undecided => engines = &engines[1..],
+                Claim::Invariant(cubes) => match invariant::proves(&pruned, &cubes, &bracket.stop())? {
+                    Some(true) => return Ok(Decision::Safe),
+                    Some(false) => return Err(abc::fault("gave a proof that does not hold")),
+                    None => break,
+                },
+                Claim::Trace(inputs) => {
+                    let claimed = replay(&aig, &observed, &inputs)?;
+                    let run = self
+                        .machine
+                        .run(&claimed.iter().map(|cycle| cycle.vector.clone()).collect::<Vec<_>>(), goal);
+                    if run.fails() {
+                        return Ok(Decision::Fails(run));
+                    }
+                    bracket.count(Statistics { refinements: 1, ..Statistics::default() });
+                    if !self.refute(&claimed, &run) {
+                        break;
+                    }
+                }
+            }
+        }
+        Ok(Decision::Unknown)
+    }
+
+    /// Opens the windows of every check that could be `goal` late, and builds the property.
+    fn state(&mut self, goal: Time, aig: &mut Aig) -> Observed {
+        let machine = self.machine;
+        let rungs = FIRST_RUNGS << (self.spurious / SPURIOUS_PER_DOUBLING).min(32);
+        let checks = self.rails.checks(machine, goal);
+        self.frame.open(machine, &checks, rungs, &mut self.clauses);
+        let can_fail = (0..machine.registers.len()).filter(|&at| machine.registers[at].cap >= goal);
+        let own_checks: Vec<Target> = can_fail.flat_map(|at| self.rails.own_check(at, goal)).collect();
+        self.frame.open(machine, &own_checks, rungs, &mut self.clauses);
+        let observed = Obligation::new(machine, &self.thresholds(), goal).after_reset(aig, self.length);
+        aig.bad = observed.bad;
+        observed
+    }
+
+    /// Adds the thresholds that rule out each failure that the run does not have, up to the cycle in
+    /// which the two part. Says whether there were any.
+    fn refute(&mut self, claimed: &[Claimed], run: &Run) -> bool {
+        let before = self.clauses.atoms();
+        let agreed =
+            claimed.iter().zip(&run.cycles).take_while(|(claimed, real)| claimed.vector == real.vector);
+        for (claimed, real) in agreed {
+            let unfounded = (0..real.fails.len()).filter(|&at| claimed.fails[at] && !real.fails[at]);
+            let targets: Vec<Target> = unfounded.flat_map(|at| self.rails.own_check(at, run.goal)).collect();
+            if !targets.is_empty() {
+                self.frame.rule_out(self.machine, real, run.goal, &targets, &mut self.clauses);
+            }
+        }
+        let checks = self.rails.checks(self.machine, run.goal);
+        self.frame.rule_out(self.machine, run.last(), run.goal, &checks, &mut self.clauses);
+        self.spurious += 1;
+        self.clauses.atoms() > before
+    }
+}
+
+/// What ABC's inputs do in the coarse circuit, whose last cycle they must make bad.
+fn replay(aig: &Aig, observed: &Observed, inputs: &[Vec<bool>]) -> Result<Vec<Claimed>> {
+    let mut cycles = Vec::new();
+    let mut is_bad = false;
+    aig.simulate(inputs, |values| {
+        let read = |bits: &[Bit]| bits.iter().map(|bit| bit.of(values)).collect();
+        cycles.push(Claimed { vector: read(&observed.vector), fails: read(&observed.fails) });
+        is_bad = aig.bad.of(values);
+    });
+    if is_bad { Ok(cycles) } else { Err(abc::fault("gave a trace that does not fail")) }
+}

@@ -1,0 +1,148 @@
+//! The fast path against `encodings/history.lp`, and the obligation against the evaluator, on seeded
+//! random machines. `tests/cli/history.rs` holds the figures to exhaustive enumeration.
+
+use std::sync::Arc;
+
+use fastrand::Rng;
+
+use super::abc::LatchValue;
+use super::*;
+use crate::base::stop::Stop;
+use crate::base::time::BOTH;
+use crate::primitives::facts::{self, Grid};
+use crate::primitives::random::{self, Delays};
+use crate::primitives::scenario::Scenario;
+use crate::primitives::sequential::{Asserted, Register, Thresholds};
+use crate::primitives::{Op, Output, Signal, Vector};
+use crate::solve::clingo::Program;
+use crate::solve::{Encoding, Grounder, Settings};
+
+/// Three registers and two inputs, of which one may be a reset. Lateness is the period.
+fn machine(seed: u64, delays: Delays) -> Machine {
+    let mut rng = Rng::with_seed(seed);
+    let mut circuit = random::circuit(seed, delays, 5, 12);
+    let latest = circuit.longest_paths();
+    let is_input = |source: &Signal| matches!(circuit.gates[*source].op, Op::Input(_));
+    let register = |source: Signal| {
+        let next = Signal(rng.u32(..17));
+        let held_by =
+            Vec::from_iter((rng.u8(..4) == 0).then(|| Asserted { source: Signal(0), level: rng.bool() }));
+        Register {
+            source,
+            next,
+            cap: latest[next].max(),
+            held_by,
+            held_value: rng.bool(),
+            is_flip_flop: true,
+        }
+    };
+    let registers = [1, 2, 3].map(Signal).into_iter().filter(is_input).map(register).collect();
+    let signal = Signal(16);
+    circuit.outputs =
+        BOTH.map(|value| Output { signal, value, offset: Time::ZERO, cap: latest[signal][value] }).into();
+    let scenario = Scenario { circuit, signals: Vec::new(), stimuli: Vec::new() };
+    Machine { registers, period: Time::ZERO, ..Machine::combinational(scenario) }
+}
+
+fn figure(machine: &Machine, cycles: usize) -> Time {
+    let settings = Settings {
+        encoding: Encoding::Windowed,
+        grounder: Grounder::Backend,
+        resolution: None,
+        gap: Time::ZERO,
+        threads: 1,
+        memory: u64::MAX,
+        interrupt: Arc::default(),
+    };
+    let upper = machine.circuit().cap();
+    let question = Question {
+        machine,
+        upper,
+        floor: Time::NEVER,
+        only_floor: false,
+        settings: &settings,
+        deadline: None,
+    };
+    let finding = bound_history(question, cycles).unwrap();
+    assert_eq!(finding.run.map_or(Time::ZERO, |run| run.goal), finding.upper.max(Time::ZERO));
+    finding.upper
+}
+
+/// The delay in clingo's last answer.
+fn by_encoding(machine: &Machine, cycles: usize) -> Option<i64> {
+    let rules = include_str!("../../../encodings/history.lp")
+        .replace("#include \"circuit.lp\".", include_str!("../../../encodings/circuit.lp"));
+    let grid = Grid::choose(machine.circuit(), Some(Time::UNIT));
+    let mut program = Program::new(&["--models=0"]).unwrap();
+    program
+        .ground(&(rules + &facts::write_machine(machine, cycles, grid, |signal| signal.0.to_string())))
+        .unwrap();
+    let mut delay = None;
+    let keep = |shown: Vec<(&str, i32)>| {
+        delay = shown.iter().find(|atom| atom.0 == "delay").map(|atom| atom.1.into());
+        Ok(true)
+    };
+    assert!(program.optimise(&Stop::default(), keep).unwrap());
+    delay
+}
+
+#[test]
+fn the_backend_has_the_answers_of_history_lp() {
+    let mut gains = 0;
+    for (seed, delays) in
+        (0..60).flat_map(|seed| [Delays::Plain, Delays::RiseFall].map(|delays| (seed, delays)))
+    {
+        let machine = machine(seed, delays);
+        let figures = [0, 1, 3].map(|cycles| (cycles, figure(&machine, cycles)));
+        for (cycles, figure) in figures {
+            // The encoding tries whole periods only, from 1 on.
+            let whole = Some(figure.steps_up(Time::UNIT)).filter(|&period| period > 1);
+            assert_eq!(by_encoding(&machine, cycles), whole, "seed {seed}, {cycles} cycles");
+        }
+        gains += usize::from(figures[2].1 < figures[0].1);
+    }
+    assert!(gains > 15, "{gains} gain");
+}
+
+#[test]
+fn with_exact_thresholds_the_obligation_fails_just_when_a_run_does() {
+    const CYCLES: usize = 3;
+    let mut failures = 0;
+    for seed in 0..200 {
+        let machine = machine(seed, Delays::Fine);
+        let mut rng = Rng::with_seed(seed);
+        let goal = machine.circuit().cap().max(Time::UNIT).scaled(0.2 + 0.7 * rng.f64());
+        let mut aig = Aig::default();
+        aig.bad = Obligation::new(&machine, &Thresholds::default(), goal).after_any_state(&mut aig, CYCLES);
+        let aig = aig.pruned();
+        for _ in 0..40 {
+            let choices: Vec<Vector> = (0..=CYCLES).map(|_| (0..5).map(|_| rng.bool()).collect()).collect();
+            let fails = machine.run(&choices, goal).fails();
+            aig.simulate(&[choices.concat()], |values| assert_eq!(aig.bad.of(values), fails, "seed {seed}"));
+            failures += usize::from(fails);
+        }
+    }
+    assert!((500..7500).contains(&failures), "{failures} of 8000");
+}
+
+#[test]
+fn an_invariant_must_hold_at_first_stay_true_and_exclude_the_bad_states() {
+    // Two latches that take turns, so that they are never both 1.
+    let mut aig = Aig::default();
+    let [a, b] = [aig.latch(), aig.latch()];
+    aig.connect(a, !a);
+    aig.connect(b, a);
+    aig.bad = aig.and(a, b);
+    let proves = |cubes: &[&[(usize, bool)]]| {
+        let cube = |cube: &&[(usize, bool)]| {
+            cube.iter().map(|&(latch, value)| LatchValue { latch, value }).collect()
+        };
+        invariant::proves(&aig, &cubes.iter().map(cube).collect::<Vec<_>>(), &Stop::default())
+            .unwrap()
+            .unwrap()
+    };
+    assert!(proves(&[&[(0, true), (1, true)]]));
+    assert!(!proves(&[]));
+    assert!(!proves(&[&[(1, true)]]));
+    assert!(!proves(&[&[]]));
+}
