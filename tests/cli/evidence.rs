@@ -67,8 +67,9 @@ pub fn waves(vcd: &str, name: &str) -> Vec<(u64, Value)> {
     let mut parser = Parser::new(vcd.as_bytes());
     let header = parser.parse_header().unwrap();
     let Some(vcd::ScopeItem::Scope(top)) = header.items.last() else { panic!("one top scope") };
-    let (code, mut now, mut changes) =
-        (header.find_var(&[top.identifier.as_str(), "critical_path", name]).expect(vcd).code, 0, Vec::new());
+    let code = header.find_var(&[top.identifier.as_str(), "critical_path", name]).expect(vcd).code;
+    let mut now = 0;
+    let mut changes = Vec::new();
     for command in parser.map(Result::unwrap) {
         match command {
             Command::Timestamp(time) => now = time,

@@ -22,7 +22,8 @@ fn file_size() {
 
 #[test]
 fn nesting() {
-    let (folder, deep) = (Folder::new(), 1_000_000);
+    let folder = Folder::new();
+    let deep = 1_000_000;
     for group in ["pin(a) {", "other(a) {"] {
         capped(
             folder.write("deep.lib", format!("library(l) {{ {}", group.repeat(deep))),
@@ -94,7 +95,8 @@ fn a_cell_s_inputs_terms_and_pins() {
 
 #[test]
 fn a_chain_of_a_million_gates_works() {
-    let (folder, mut bench) = (Folder::new(), "INPUT(n0)\nINPUT(s)\nOUTPUT(n1000000)\n".to_owned());
+    let folder = Folder::new();
+    let mut bench = "INPUT(n0)\nINPUT(s)\nOUTPUT(n1000000)\n".to_owned();
     (0..1_000_000).for_each(|n| {
         _ = if n % 2 == 0 {
             writeln!(bench, "n{} = NOT(n{n})", n + 1)
@@ -146,7 +148,8 @@ fn assert_stopped(result: &Value, by: &str) {
 
 #[test]
 fn time_memory_and_ctrl_c_give_the_bounds_so_far() {
-    let (folder, design) = (hard_design(), "hard.json --liberty cells.lib");
+    let folder = hard_design();
+    let design = "hard.json --liberty cells.lib";
     assert_stopped(&folder.json(&format!("{design} --time-limit 1")), "time");
     assert_stopped(&folder.json(&format!("{design} --memory-limit 1")), "memory");
     // The published encoding is still grounding when each of these limits comes.

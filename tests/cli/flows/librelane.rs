@@ -73,9 +73,10 @@ fn a_macro_is_timed_by_its_netlist_or_is_a_black_box() {
     timed["spef"] = json!({"*": ["dir::routed.spef"]});
     timed["instances"] = json!({"core": {"location": [0, 0], "orientation": "N"}});
     let macros = json!({"routed": timed, "analog": views});
-    let config = json!({"DESIGN_NAME": "top", "TRUEDELAY_CORNERS": ["nom_tt"], "MACROS": macros});
+    let config = json!({"DESIGN_NAME": "top", "TRUEDELAY_CORNERS": ["nom_tt"], "TRUEDELAY_CYCLES": 1, "MACROS": macros});
     run(folder.write("netlist.v", top), config).ok();
     let result = parsed(&folder, "runs/run/1-truedelay-analyze/nom_tt.json");
     assert_eq!(result["delays"], "spef");
+    assert_eq!(result["signoff"], "history");
     assert!(endpoint_slacks(&result, "/sta").contains_key("core/_25_/D"));
 }

@@ -78,7 +78,8 @@ fn the_routed_target_gives_each_corner_its_spef_and_its_own_launch() {
         folder.shell(&format!("make -q truedelay-routed-typical {options}")).status == Some(0)
     };
     assert!(is_current("") && is_current("-W heavy.spef") && !is_current("-W routed.spef"));
-    assert!(folder.shell("make -n TRUEDELAY_CYCLES=2").ok().stdout.matches("--cycles 2").count() == 2);
+    folder.shell("make truedelay-routed-typical TRUEDELAY_CYCLES=2").ok();
+    assert_eq!(parsed(&folder, "build/truedelay/routed/typical.json")["history"]["cycles"], 2);
     assert!(
         folder.shell("make TRUEDELAY_SPEF=").stderr.contains("set TRUEDELAY_SPEF_typical or TRUEDELAY_SPEF ")
     );

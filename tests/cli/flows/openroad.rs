@@ -48,7 +48,8 @@ fn both_stages_have_opensta_s_slack_with_the_platform_s_derates() {
     assert!(folder.read("results/6_truedelay_signoff.sdc").contains("set_max_delay"));
     assert!(folder.read("results/1_truedelay_false_paths.sdc").contains("False paths written"));
     assert!(make(&folder, "truedelay_synth").ok().stdout.contains("Nothing to be done"));
-    assert!(make(&folder, "-n truedelay_synth TRUEDELAY_CYCLES=2").ok().stdout.contains("--cycles 2 "));
+    make(&folder, "truedelay_synth TRUEDELAY_CYCLES=2").ok();
+    assert_eq!(parsed(&folder, "reports/1_truedelay.json")["history"]["cycles"], 2);
 }
 
 #[test]

@@ -99,11 +99,16 @@ fn both_hooks_pass_the_cycles_on() {
     let folder = Folder::new();
     let steps: String = SYNTHESIS.iter().map(|step| format!("yosys {step}\n")).collect();
     let hook = project("flows/yosys/truedelay.tcl");
-    folder.write("synth.tcl", format!("source {}\n{steps}truedelay netlist --period 9\n", hook.display()));
-    let from_tcl = folder.shell("TRUEDELAY_CYCLES=many yosys -c synth.tcl 2>&1");
-    let from_script = run_snippet(&folder, "TRUEDELAY_CYCLES=many yosys", MET);
-    for run in [from_tcl, from_script] {
-        let refusal = run.stdout.lines().find(|line| line.contains("error: "));
-        assert!(refusal.is_some_and(|line| line.contains("--cycles")), "{}", run.stdout);
+    let call = format!("truedelay netlist --liberty cells.lib --period {MET}");
+    folder.write("synth.tcl", format!("source {}\n{steps}{call}\n", hook.display()));
+    let from_tcl = folder.shell("TRUEDELAY_CYCLES=1 yosys -c synth.tcl 2>&1");
+    let from_script = run_snippet(&folder, "TRUEDELAY_CYCLES=1 yosys", MET);
+    for run in [from_tcl.ok(), from_script.ok()] {
+        let mut lines = run.stdout.lines().map(str::trim);
+        assert!(
+            lines.any(|line| line.starts_with("history") && line.ends_with("sign-off")),
+            "{}",
+            run.stdout
+        );
     }
 }
