@@ -87,7 +87,12 @@ impl ArcReader<'_> {
         };
         for from in self.related(timing, stated.role, &tables)? {
             let kind = self.actual_type(stated, from, to)?;
-            let sense = sense.unwrap_or_else(|| self.inferred_sense(kind, from, to));
+            let mut sense = sense.unwrap_or_else(|| self.inferred_sense(kind, from, to));
+            // OpenSTA gives a latch's data arc the sense of `data_in`, even into an inverted output.
+            // Both readings are timed, so that neither gives a worse slack than this.
+            if let Some(Control::LatchData { inverts }) = self.stored.control(from, to)? {
+                sense[!inverts] = true;
+            }
             self.cell.arcs.push(CellArc {
                 from,
                 to,
@@ -217,7 +222,7 @@ impl ArcReader<'_> {
             // OpenSTA launches at the rising edge here too, so both edges do.
             (Control::Clock { edge: FALL }, Role::Through) => launch,
             (Control::Forcing, _) => ArcType { role: Role::SetClear, ..stated },
-            (Control::LatchData, Role::Launch) => ArcType { role: Role::Transparent, ..stated },
+            (Control::LatchData { .. }, Role::Launch) => ArcType { role: Role::Transparent, ..stated },
             _ => stated,
         })
     }

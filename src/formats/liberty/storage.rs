@@ -25,10 +25,9 @@ pub struct StoredBits<'a> {
 /// What an input does to a stored bit.
 pub enum Control {
     /// This edge of it loads the bit, or opens the latch.
-    Clock {
-        edge: bool,
-    },
-    LatchData,
+    Clock { edge: bool },
+    /// The open latch takes its value, or the opposite.
+    LatchData { inverts: bool },
     /// It clears or presets the bit.
     Forcing,
 }
@@ -154,8 +153,8 @@ impl<'a> StoredBits<'a> {
         let is_latch = group.kind.starts_with("latch");
         Ok(if let Some(sense) = sense(if is_latch { "enable" } else { "clocked_on" })? {
             (sense[RISE] != sense[FALL]).then_some(Control::Clock { edge: sense[RISE] })
-        } else if is_latch && sense("data_in")?.is_some() {
-            Some(Control::LatchData)
+        } else if let Some(sense) = sense("data_in")?.filter(|_| is_latch) {
+            Some(Control::LatchData { inverts: !sense[RISE] })
         } else {
             sense("clear")?.or(sense("preset")?).map(|_| Control::Forcing)
         })

@@ -100,6 +100,23 @@ fn an_edge_arc_from_a_latch_s_data_passes_the_open_latch() {
 }
 
 #[test]
+fn a_latch_s_inverted_output_is_timed_in_opensta_s_sense_too() {
+    let data = "timing() { related_pin : D; timing_sense : negative_unate;
+        cell_rise(scalar) { values(300); } cell_fall(scalar) { values(100); } }";
+    let latch = format!(
+        "cell(L) {{ latch(IQ, IQN) {{ enable : G; data_in : D; }} pin(G) {{ direction : input; }}
+        pin(D) {{ direction : input; {} }} pin(QN) {{ direction : output; function : IQN; {} {data} }} }}",
+        check("G", "setup_falling", 10, 10),
+        typed("G", "rising_edge", 50)
+    );
+    let folder = run(&library(&latch), "L l (.G(c), .D(a), .QN(y));");
+    for edge in ["rise", "fall"] {
+        folder.write("late.sdc", format!("set_input_delay -{edge} 200 -clock c a"));
+        assert_eq!(slacks(&folder, "--sdc late.sdc")["y"], 500.0, "{edge}");
+    }
+}
+
+#[test]
 fn the_setup_half_of_a_nochange_check_is_timed() {
     let launch = typed("CK", "rising_edge", 100);
     let cases = [("high_high", 970.0), ("low_high", 920.0), ("high_low", 470.0), ("low_low", 420.0)];
