@@ -8,7 +8,7 @@ use crate::design::Design;
 use crate::generator::{Reference, generate};
 use crate::requirements::{Path, Requirements};
 use crate::seeds::{Campaign, Share};
-use crate::simulator::{Speed, simulate};
+use crate::simulator::{Capturing, Run, Speed, simulate};
 use crate::truedelay::{self, Slack};
 
 const CYCLES: i64 = 100;
@@ -48,7 +48,7 @@ fn no_change_comes_later_than_the_true_slack_allows() {
 fn compare(design: &Design, slacks: &BTreeMap<String, Slack>, rng: &mut Rng) -> Outcome {
     let mut outcome = Outcome::default();
     for speed in RUNS {
-        let trace = simulate(design, speed, CYCLES, rng);
+        let trace = simulate(design, Run { speed, cycles: CYCLES, capturing: Capturing::Faithful }, rng);
         for (end, seen) in Requirements::new(design, &trace).worst_observations() {
             let name = design.netlist.name(end);
             let reported = slacks.get(&name);

@@ -8,8 +8,10 @@
 //! | `TRUEDELAY_BINARY` | Another truedelay than this build |
 //! | `TRUEDELAY_STA` | Another OpenSTA than `sta`, or several with `:` between them |
 
+mod after_power_up;
 mod against_opensta;
 mod against_simulation;
+mod at_min_period;
 mod design;
 mod differences;
 mod generator;

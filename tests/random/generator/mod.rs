@@ -7,6 +7,7 @@
 mod clocks;
 mod exceptions;
 mod lanes;
+pub mod sequential;
 mod side_inputs;
 mod timing_only;
 

@@ -28,13 +28,15 @@ impl Simulator<'_> {
 
     pub(super) fn react(&mut self, id: InstanceId, input: usize, cause: ChangeId) {
         let change = self.trace.changes[cause];
-        if let Behaviour::Flop(active) = self.netlist.instances[id].cell.behaviour {
-            // An edge that an enable or a select makes is the fault of a gating check, not a launch.
-            if input == CLOCK && change.edge == active && change.tick.is_some() {
-                self.states[id].stored = self.states[id].pins[DATA];
-            } else if input != RESET {
-                return;
+        let cell = self.netlist.instances[id].cell;
+        // An edge that an enable or a select makes is the fault of a gating check, not a launch.
+        let capture = change.tick.filter(|_| input == CLOCK && cell.checking_edge() == Some(change.edge));
+        match (cell.behaviour, capture) {
+            (Behaviour::Flop(_) | Behaviour::ClockGate, Some(tick)) => {
+                self.states[id].stored = self.captured(id, tick);
             }
+            (Behaviour::Flop(_), None) if input != RESET => return,
+            _ => {}
         }
         let value = self.settled_value(id);
         let delays = self.netlist.instances[id].inputs[input].delay;

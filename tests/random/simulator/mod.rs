@@ -3,6 +3,7 @@
 //! Each change of an input sends the cell's new value to its output, one pin delay later, and
 //! overtakes whatever would have arrived after that.
 
+mod captures;
 mod cells;
 mod stimulus;
 pub mod trace;
@@ -24,6 +25,24 @@ pub enum Speed {
     Real,
     /// About half of the arcs are faster, each by its own amount.
     Faster,
+}
+
+/// What a register takes when its data is late.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Capturing {
+    /// Whatever is at its pin.
+    Faithful,
+    /// Any value. The trace then lists the failure.
+    GarbageIfLate,
+}
+
+/// How to simulate.
+#[derive(Clone, Copy)]
+pub struct Run {
+    pub speed: Speed,
+    /// Of the main clock.
+    pub cycles: i64,
+    pub capturing: Capturing,
 }
 
 enum Event {
@@ -65,6 +84,7 @@ struct Simulator<'a> {
     design: &'a Design,
     /// The design's netlist, with the delays of this run.
     netlist: Netlist,
+    capturing: Capturing,
     rng: &'a mut Rng,
     now: Ps,
     queue: BTreeMap<Ps, VecDeque<Event>>,
@@ -75,11 +95,11 @@ struct Simulator<'a> {
     trace: Trace,
 }
 
-/// Runs a design from a random state, with random inputs, for some cycles of its main clock.
-pub fn simulate(design: &Design, speed: Speed, cycles: i64, rng: &mut Rng) -> Trace {
-    let end = cycles * design.constraints.clocks[MAIN].period;
+/// Runs a design from a random state, with random inputs.
+pub fn simulate(design: &Design, run: Run, rng: &mut Rng) -> Trace {
+    let end = run.cycles * design.constraints.clocks[MAIN].period;
     let drives = stimulus::drives(design, end, rng);
-    let mut simulator = Simulator::new(design, speed, rng);
+    let mut simulator = Simulator::new(design, run, rng);
     simulator.power_up();
     for drive in drives {
         simulator.post(drive.time, Event::Port(drive));
@@ -88,19 +108,21 @@ pub fn simulate(design: &Design, speed: Speed, cycles: i64, rng: &mut Rng) -> Tr
     simulator.trace
 }
 
-/// The netlist with the delays of one run. An ideal clock's tree takes no time.
+/// The netlist with the delays of one run. An ideal clock's tree takes no time. A register keeps
+/// half of its delay, so that a small skew breaks no hold check.
 fn with_speed(design: &Design, speed: Speed, rng: &mut Rng) -> Netlist {
+    let constraints = &design.constraints;
     let mut netlist = design.netlist.clone();
-    for instance in &mut netlist.instances {
-        let is_divider = design.constraints.clocks.iter().any(|clock| {
-            matches!(clock.source, Source::Divider(id) if design.netlist.instances[id].output == instance.output)
-        });
+    for (id, instance) in netlist.instances.iter_mut().enumerate() {
+        let is_divider = constraints.clocks.iter().any(|clock| clock.source == Source::Divider(id));
+        let may_be_faster = matches!(speed, Speed::Faster) && !instance.in_clock_tree && !is_divider;
         for input in &mut instance.inputs {
-            if instance.in_clock_tree && !design.constraints.propagated {
+            if instance.in_clock_tree && !constraints.propagated {
                 input.delay = RiseFall::default();
-            } else if matches!(speed, Speed::Faster) && !instance.in_clock_tree && !is_divider && rng.bool() {
-                input.delay =
-                    RiseFall { rise: rng.i64(1..=input.delay.rise), fall: rng.i64(1..=input.delay.fall) };
+            } else if may_be_faster && rng.bool() {
+                let mut faster =
+                    |delay: Ps| rng.i64(if instance.cell.is_register() { delay / 2 } else { 1 }..=delay);
+                input.delay = RiseFall { rise: faster(input.delay.rise), fall: faster(input.delay.fall) };
             }
         }
     }
@@ -108,8 +130,8 @@ fn with_speed(design: &Design, speed: Speed, rng: &mut Rng) -> Netlist {
 }
 
 impl<'a> Simulator<'a> {
-    fn new(design: &'a Design, speed: Speed, rng: &'a mut Rng) -> Simulator<'a> {
-        let netlist = with_speed(design, speed, rng);
+    fn new(design: &'a Design, run: Run, rng: &'a mut Rng) -> Simulator<'a> {
+        let netlist = with_speed(design, run.speed, rng);
         let mut loads = vec![Vec::new(); netlist.nets.len()];
         for pin in netlist.points().filter(|point| matches!(point, Point::Input { .. })) {
             loads[netlist.net_at(pin)].push(pin);
@@ -125,6 +147,7 @@ impl<'a> Simulator<'a> {
             states: states.collect(),
             levels: vec![false; netlist.nets.len()],
             netlist,
+            capturing: run.capturing,
             rng,
             now: 0,
             queue: BTreeMap::new(),
@@ -143,8 +166,9 @@ impl<'a> Simulator<'a> {
                 self.states[divider].stored = false;
             }
         }
-        // Instances are in order, but for those that read a register which is made after them.
-        for _ in 0..2 {
+        // Gates are in order, but for those that read a register which is made after them. Such a
+        // register may have a reset from another.
+        for _ in 0..3 {
             for id in 0..self.states.len() {
                 let instance = &self.netlist.instances[id];
                 self.states[id].pins = instance.inputs.iter().map(|input| self.levels[input.net]).collect();

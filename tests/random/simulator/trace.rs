@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::design::netlist::Point;
+use crate::design::netlist::{InstanceId, Point};
 use crate::design::sdc::ClockEdge;
 use crate::design::{Edge, Ps};
 
@@ -35,8 +35,15 @@ pub struct Change {
     pub tick: Option<Tick>,
 }
 
+/// A clock edge at which a register's data had not settled.
+pub struct Failure {
+    pub instance: InstanceId,
+    pub tick: Tick,
+}
+
 #[derive(Default)]
 pub struct Trace {
+    pub failures: Vec<Failure>,
     pub changes: Vec<Change>,
     by_point: BTreeMap<Point, Vec<ChangeId>>,
 }

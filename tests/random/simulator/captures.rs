@@ -1,0 +1,46 @@
+//! What a flip-flop or a clock gate takes at its clock edge.
+
+use super::trace::{Failure, Tick};
+use super::{Capturing, Simulator};
+use crate::design::Edge;
+use crate::design::cells::{Behaviour, DATA, RECOVERY, RESET};
+use crate::design::netlist::{InstanceId, NetId, Point};
+
+impl Simulator<'_> {
+    /// The first edge after power-up leaves any value, and so does one whose check fails.
+    pub(super) fn captured(&mut self, id: InstanceId, tick: Tick) -> bool {
+        let pins = &self.states[id].pins;
+        let data = pins[DATA];
+        if self.capturing == Capturing::Faithful || pins.get(RESET) == Some(&false) {
+            return data;
+        }
+        if tick.at > 0 {
+            if self.meets_checks(id) {
+                return data;
+            }
+            self.trace.failures.push(Failure { instance: id, tick });
+        }
+        self.rng.bool()
+    }
+
+    /// Whether the data has had its final value for its setup time, and any reset has recovered.
+    fn meets_checks(&self, id: InstanceId) -> bool {
+        let instance = &self.netlist.instances[id];
+        let last = |input| self.trace.last_by(Point::Input { instance: id, input }, self.now);
+        last(DATA).is_none_or(|change| change.time + instance.setup.of(change.edge) <= self.now)
+            && last(RESET)
+                .is_none_or(|change| change.edge == Edge::Fall || change.time + RECOVERY <= self.now)
+            && self.states[id].pins[DATA] == self.final_level(instance.inputs[DATA].net)
+    }
+
+    /// Where a net would end if the registers and ports stayed as they are.
+    fn final_level(&self, net: NetId) -> bool {
+        let driver = self.netlist.drivers(net).next().map(|id| &self.netlist.instances[id]);
+        match driver.map(|driver| (driver.cell.behaviour, &driver.inputs)) {
+            Some((Behaviour::Gate { output, .. }, inputs)) => {
+                output(&inputs.iter().map(|input| self.final_level(input.net)).collect::<Vec<_>>())
+            }
+            _ => self.levels[net],
+        }
+    }
+}
