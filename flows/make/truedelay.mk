@@ -15,6 +15,7 @@ YOSYS ?= yosys
 TRUEDELAY_DIR ?= build/truedelay
 TRUEDELAY_CORNERS ?= typical
 TRUEDELAY_FLAGS ?=
+TRUEDELAY_AUDIT_FLAGS ?=
 TRUEDELAY_CYCLES ?=
 # What starts each corner's job, such as `srun`.
 TRUEDELAY_LAUNCHER ?=
@@ -91,3 +92,14 @@ else
 truedelay-routed:
 	$(call truedelay_need,TRUEDELAY_ROUTED)
 endif
+
+# The audit of the SDC's exceptions, at the first corner. It takes the routed netlist if there is one.
+truedelay_audited = $(call $(if $(TRUEDELAY_ROUTED),truedelay_routed,truedelay_synthesised),$(firstword $(TRUEDELAY_CORNERS)))
+.PHONY: truedelay-audit
+truedelay-audit: $(TRUEDELAY_DIR)/audit.passed
+$(TRUEDELAY_DIR)/audit.passed: $(call truedelay_files,$(truedelay_audited)) $(call truedelay_sourced,audit) \
+		$(call truedelay_setting,audit,$(truedelay_audited) $(TRUEDELAY_AUDIT_FLAGS))
+	@rm -f $@ $(@:.passed=.rpt)
+	$(TRUEDELAY_LAUNCHER) $(TRUEDELAY) audit $(truedelay_audited) $(TRUEDELAY_AUDIT_FLAGS) --fail-on-violation \
+		--report $(@:.passed=.rpt) --json $(@:.passed=.json)
+	@touch $@

@@ -4,6 +4,7 @@
 
 TRUEDELAY ?= truedelay
 TRUEDELAY_FLAGS ?=
+TRUEDELAY_AUDIT_FLAGS ?=
 TRUEDELAY_CYCLES ?=
 TRUEDELAY_LAUNCHER ?=
 truedelay_home := $(dir $(lastword $(MAKEFILE_LIST)))
@@ -41,7 +42,7 @@ truedelay_options_6 = --spef $(truedelay_spef) --write-signoff-sdc $(RESULTS_DIR
 
 # This file is written again when a setting has changed, so that no earlier pass stands for the new one.
 truedelay_settings = $(REPORTS_DIR)/truedelay.settings
-truedelay_setting_text = $(strip corners: $(CORNERS) flags: $(truedelay_flags))
+truedelay_setting_text = $(strip corners: $(CORNERS) flags: $(truedelay_flags) audit: $(TRUEDELAY_AUDIT_FLAGS))
 ifneq ($(shell cat $(truedelay_settings) 2> /dev/null),$(truedelay_setting_text))
 .PHONY: $(truedelay_settings)
 endif
@@ -72,3 +73,13 @@ $$(REPORTS_DIR)/$1_truedelay.done: $(addsuffix .status,$(call truedelay_stems,$1
 endef
 $(eval $(call truedelay_stage,1,synth))
 $(eval $(call truedelay_stage,6,finish))
+
+# The audit of the SDC's exceptions, on the synthesised netlist at the first corner.
+.PHONY: truedelay_audit
+truedelay_audit: $(REPORTS_DIR)/1_truedelay_audit.done
+$(REPORTS_DIR)/1_truedelay_audit.done: $(truedelay_inputs_1) $(call truedelay_libraries,$(firstword $(CORNERS))) \
+		$(truedelay_settings)
+	@rm -f $@
+	$(call truedelay_command,audit,1,$(firstword $(CORNERS))) $(TRUEDELAY_AUDIT_FLAGS) \
+		--report $(@:.done=.rpt) --json $(@:.done=.json)
+	@touch $@

@@ -84,3 +84,10 @@ fn the_routed_target_gives_each_corner_its_spef_and_its_own_launch() {
         folder.shell("make TRUEDELAY_SPEF=").stderr.contains("set TRUEDELAY_SPEF_typical or TRUEDELAY_SPEF ")
     );
 }
+
+#[test]
+fn the_audit_target_plans_one_audit_of_the_routed_netlist() {
+    let plan = routed().shell("make -n truedelay-audit TRUEDELAY_AUDIT_FLAGS='--threads 1'").ok().stdout;
+    let inputs = "routed.v --top=routed --liberty cells.lib --sdc routed.sdc --spef routed.spef";
+    assert!(plan.contains(&format!("truedelay audit {inputs} --threads 1 --fail-on-violation")), "{plan}");
+}

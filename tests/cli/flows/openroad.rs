@@ -92,3 +92,10 @@ fn a_design_that_openroad_synthesised_is_taken_from_its_database() {
         "{plan}"
     );
 }
+
+#[test]
+fn the_audit_target_plans_one_audit_at_the_first_corner() {
+    let plan = make(&results(), "-n truedelay_audit CORNERS='fast slow'").ok().stdout;
+    let inputs = "./results/1_2_yosys.v --top routed --liberty cells.lib --sdc ./results/1_2_yosys.sdc";
+    assert!(plan.contains(&format!("truedelay audit {inputs}")), "{plan}");
+}
