@@ -2,18 +2,20 @@
 
 use std::ops::Range;
 
+use rustc_hash::FxHashMap;
+
 use super::Timer;
-use super::clocks::ArrivalId;
-use super::exceptions::{Point, TagId, Tags};
-use super::graph::ArcId;
-use super::starts::{Start, StartId, StartKind};
+use super::clocks::Branch;
+use super::exceptions::{Beginning, Point, TagId, Tags};
+use super::graph::{Arc, ArcId};
+use super::starts::{Entry, Start, StartId, StartKind};
 use crate::base::error::{Error, Result};
 use crate::base::index::{Lists, ids, index_type, push};
 use crate::base::limits;
-use crate::base::time::{BOTH, Pair, RISE, Time};
+use crate::base::time::{BOTH, LATE, Pair, RISE, Time};
 use crate::design::cell::Role;
-use crate::design::constraints::ClockEdge;
-use crate::design::{NetId, Terminal};
+use crate::design::constraints::{ClockEdge, PathKind};
+use crate::design::{NetId, PinId, Terminal};
 
 index_type!(EventId);
 
@@ -31,6 +33,7 @@ pub struct Event {
     pub before: Option<(ArcId, EventId)>,
 }
 
+/// Every start, and every event that follows from one.
 pub struct Arrivals {
     pub starts: Vec<Start>,
     /// The tag of each start, by the data's edge. `None` where all its paths are false.
@@ -39,75 +42,57 @@ pub struct Arrivals {
     pub tags: Tags,
     pub events: Vec<Event>,
     on_net: Vec<Range<u32>>,
+    /// The events of the starts that reach one load only.
+    on_load: FxHashMap<Terminal, Vec<EventId>>,
 }
 
 impl Arrivals {
-    pub fn on(&self, net: NetId) -> impl Iterator<Item = (EventId, &Event)> + Clone {
-        self.on_net[net].clone().map(|index| (EventId(index), &self.events[index as usize]))
-    }
-
     /// The events on a net.
-    pub fn ids_on(&self, net: NetId) -> impl Iterator<Item = EventId> + use<> {
-        self.on_net[net].clone().map(EventId)
+    pub fn on(&self, net: NetId) -> impl Iterator<Item = (EventId, &Event)> + Clone {
+        self.on_net[net].clone().map(|index| (EventId(index), &self.events[EventId(index)]))
     }
 
-    /// The clock arrival that launched an event, if a register did.
-    pub fn launch(&self, event: &Event) -> Option<ArrivalId> {
-        match self.starts[event.start].kind {
-            StartKind::Register { arrival, .. } => arrival,
-            _ => None,
-        }
+    /// The clock path that launched an event, if it can earn credit.
+    pub fn branch(&self, event: &Event) -> Option<Branch> {
+        self.starts[event.start].branch
     }
 }
 
 impl Timer<'_> {
     pub(super) fn arrivals(&self, starts: Vec<Start>, mut tags: Tags) -> Result<Arrivals> {
-        let (design, graph) = (self.design, &self.graph);
-        let origin = |start: &Start| {
-            Pair::from_fn(|edge| {
-                let first_edge =
-                    if let StartKind::Register { clock_edge, .. } = start.kind { clock_edge } else { edge };
-                start.time[edge]
-                    .finite()
-                    .and_then(|_| tags.start(start.terminal, first_edge, start.clock, start.latency))
-            })
-        };
-        let origins = starts.iter().map(origin).collect();
-        let starts_on =
-            Lists::group(design.nets.len(), ids(starts.len()).map(|id: StartId| (starts[id].net, id)));
-        let mut this = Arrivals {
+        let nets = self.design.nets.len();
+        let origins =
+            starts.iter().map(|start| Pair::from_fn(|edge| self.origin(start, edge, &mut tags))).collect();
+        let on_nets = ids::<StartId>(starts.len()).filter(|&id| !matches!(starts[id].entry, Entry::Load(_)));
+        let starts_on = Lists::group(nets, on_nets.map(|id| (starts[id].net, id)));
+        let on_net = vec![0..0; nets];
+        let mut arrivals = Arrivals {
             starts,
             origins,
             starts_on,
             tags,
             events: Vec::new(),
-            on_net: vec![0..0; design.nets.len()],
+            on_net,
+            on_load: FxHashMap::default(),
         };
+        self.start_at_loads(&mut arrivals);
         let mut found = Vec::new();
-        for &net in &graph.order {
-            self.events_on(net, &mut this, &mut found);
-            let first = this.events.len() as u32;
-            self.keep_latest(&mut this, &mut found);
-            this.on_net[net] = first..this.events.len() as u32;
-            if this.events.len() > MOST_EVENTS {
+        for &net in &self.graph.order {
+            self.add_ways_onto(net, &mut arrivals, &mut found);
+            let first = arrivals.events.len() as u32;
+            keep_latest(&mut arrivals, &mut found);
+            arrivals.on_net[net] = first..arrivals.events.len() as u32;
+            if arrivals.events.len() > MOST_EVENTS {
                 return Err(Error::new(
                     "the -through exceptions overlap in too many ways to follow; use fewer, or give them a -from",
                 ));
             }
         }
-        if let Some(event) = this.events.iter().find(|event| event.time.units().abs() > 2.0 * limits::DELAY) {
-            let start = design.terminal_name(this.starts[event.start].terminal);
-            let message = format!(
-                "a path from {start} is longer than {:e}, which would overflow clingo's 32-bit integers; use a larger unit for the delays",
-                2.0 * limits::DELAY
-            );
-            return Err(Error::in_file(&design.file, message));
-        }
-        Ok(this)
+        self.refuse_overflow(&arrivals)?;
+        Ok(arrivals)
     }
 
     /// Adds an event that starts at its endpoint. No net lists it or its start, so it changes no other path.
-    #[allow(dead_code)]
     pub fn lone_event(
         &self,
         arrivals: &mut Arrivals,
@@ -119,80 +104,188 @@ impl Timer<'_> {
             terminal: end,
             net: self.design.net(end),
             kind: StartKind::Clock,
+            entry: Entry::Load(end),
             clock,
             latency: Time::ZERO,
+            ignored_latency: Time::ZERO,
+            branch: None,
             time: Pair::both(Time::NEVER),
         };
         let start = push(&mut arrivals.starts, start);
         arrivals.origins.push(Pair::both(None));
-        let tag = arrivals.tags.start(end, RISE, None, Time::ZERO).unwrap_or(TagId(0));
+        let tag = arrivals.tags.plain();
         push(&mut arrivals.events, Event { tag, edge: RISE, time, start, before: None })
     }
 
-    fn events_on(&self, net: NetId, arrivals: &mut Arrivals, found: &mut Vec<Event>) {
-        let Arrivals { starts, origins, starts_on, tags, events, on_net } = arrivals;
-        for &id in starts_on.get(net) {
-            let start = &starts[id];
-            let driver = if let StartKind::Register { arc, .. } = start.kind {
-                Terminal::Pin(self.graph.arcs[arc].to)
-            } else {
-                start.terminal
-            };
-            for edge in BOTH {
-                let tag = origins[id][edge].and_then(|tag| tags.pass(tag, Point::Terminal(driver), edge));
-                found.extend(tag.map(|tag| Event {
-                    tag,
-                    edge,
-                    time: start.time[edge],
-                    start: id,
-                    before: None,
-                }));
+    /// The events that reach a terminal. An inout does not see its own input delay.
+    pub(super) fn events_at(&self, arrivals: &Arrivals, terminal: Terminal) -> Vec<EventId> {
+        let is_own = |event: &Event| {
+            let start = &arrivals.starts[event.start];
+            event.before.is_none() && start.entry == Entry::Driver && start.terminal == terminal
+        };
+        let on_net =
+            arrivals.on(self.design.net(terminal)).filter(|_| !self.graph.cut_loads.contains(&terminal));
+        let on_net =
+            on_net.filter(|(_, event)| !(is_own(event) && self.design.reads(terminal))).map(|(id, _)| id);
+        on_net.chain(arrivals.on_load.get(&terminal).into_iter().flatten().copied()).collect()
+    }
+
+    /// The tag that a start gives an edge on its net, before any `-through`.
+    fn origin(&self, start: &Start, edge: bool, tags: &mut Tags) -> Option<TagId> {
+        start.time[edge].finite()?;
+        let first = (start.terminal, first_edge(start, edge));
+        let pins: &[_] = match (start.kind, start.entry) {
+            (StartKind::Register { .. }, Entry::Arc { arc, edge }) => {
+                &[first, (Terminal::Pin(self.graph.arcs[arc].from), edge)]
             }
+            _ => &[first],
+        };
+        tags.start(&Beginning {
+            pins,
+            clock: start.clock,
+            kind: start.path_kind(),
+            latency: start.ignored_latency,
+        })
+    }
+
+    /// A start's event for one edge on its net, unless a false path has ended it.
+    fn start_event(&self, id: StartId, edge: bool, arrivals: &mut Arrivals) -> Option<Event> {
+        let start = &arrivals.starts[id];
+        let tags = &mut arrivals.tags;
+        let mut tag = tags.leave(arrivals.origins[id][edge]?, start.terminal, first_edge(start, edge))?;
+        if let Entry::Arc { arc, edge: input_edge } = start.entry {
+            let arc = &self.graph.arcs[arc];
+            if Terminal::Pin(arc.from) != start.terminal {
+                tag = tags.pass(tag, pin_point(arc.from), input_edge)?;
+            }
+            tag = self.after_arc(tags, tag, arc, input_edge, edge)?;
+        } else if let StartKind::Register { arc, .. } = start.kind {
+            tag = tags.pass(tag, pin_point(self.graph.arcs[arc].to), edge)?;
         }
-        // A clock that is defined here replaces the clocks that arrive.
-        let redefined = starts_on.get(net).iter().any(|&id| starts[id].kind == StartKind::Clock);
-        for (id, arc) in self.graph.arcs_into(net, Role::Through) {
-            let delays = self.graph.data_delays(&self.constraints, arc);
-            let is_load = self.design.cell_pin(arc.from).direction.is_input();
-            for index in on_net[self.design.pins[arc.from].net].clone() {
-                let input = events[index as usize];
-                if redefined && starts[input.start].kind == StartKind::Clock {
-                    continue;
-                }
-                let tag = if is_load {
-                    tags.pass(input.tag, Point::Terminal(Terminal::Pin(arc.from)), input.edge)
-                } else {
-                    Some(input.tag)
-                };
-                for edge in BOTH.into_iter().filter(|&edge| !delays[input.edge][edge].is_never()) {
-                    let (time, before) = (input.time + delays[input.edge][edge], Some((id, EventId(index))));
-                    let tag =
-                        tag.and_then(|tag| tags.pass(tag, Point::Terminal(Terminal::Pin(arc.to)), edge));
-                    found.extend(tag.map(|tag| Event { tag, edge, time, start: input.start, before }));
-                }
+        Some(Event { tag, edge, time: start.time[edge], start: id, before: None })
+    }
+
+    fn start_at_loads(&self, arrivals: &mut Arrivals) {
+        for id in ids::<StartId>(arrivals.starts.len()) {
+            let Entry::Load(load) = arrivals.starts[id].entry else { continue };
+            for edge in BOTH {
+                let Some(event) = self.start_event(id, edge, arrivals) else { continue };
+                arrivals.on_load.entry(load).or_default().push(push(&mut arrivals.events, event));
             }
         }
     }
 
-    /// Keeps the latest event of each tag and edge, and with it any from another clock branch that
-    /// common-path credit could still make the worst.
-    fn keep_latest(&self, arrivals: &mut Arrivals, found: &mut Vec<Event>) {
-        found.sort_by_key(|event| (event.tag, event.edge, -event.time));
-        for rivals in found.chunk_by(|a, b| (a.tag, a.edge) == (b.tag, b.edge)) {
-            let (first, mut floor) = (arrivals.events.len(), Time::NEVER);
-            for event in rivals {
-                let launch = arrivals.launch(event);
-                if event.time <= floor {
-                    break;
-                } else if arrivals.events[first..].iter().all(|kept| arrivals.launch(kept) != launch) {
-                    floor = floor.max(
-                        event.time
-                            - launch.map_or(Time::ZERO, |id| self.clocks.most_credit(&self.constraints, id)),
-                    );
-                    arrivals.events.push(*event);
-                }
+    /// Every way in which a start or an event comes onto a net, also those that a later one beats.
+    #[allow(dead_code)]
+    pub fn ways_onto(&self, net: NetId, arrivals: &mut Arrivals) -> Vec<Event> {
+        let mut found = Vec::new();
+        self.add_ways_onto(net, arrivals, &mut found);
+        found
+    }
+
+    fn add_ways_onto(&self, net: NetId, arrivals: &mut Arrivals, found: &mut Vec<Event>) {
+        for index in 0..arrivals.starts_on.get(net).len() {
+            let id = arrivals.starts_on.get(net)[index];
+            found.extend(BOTH.into_iter().filter_map(|edge| self.start_event(id, edge, arrivals)));
+        }
+        self.graph.arcs_into(net, Role::Through).for_each(|(id, arc)| self.cross(id, arc, arrivals, found));
+    }
+
+    /// Takes the events on an arc's input to its output.
+    fn cross(&self, id: ArcId, arc: &Arc, arrivals: &mut Arrivals, found: &mut Vec<Event>) {
+        let data_delays = self.graph.data_delays(&self.constraints, arc);
+        let is_load = self.design.cell_pin(arc.from).direction.is_input();
+        let Arrivals { tags, events, on_net, .. } = arrivals;
+        for before in on_net[self.design.pins[arc.from].net].clone().map(EventId) {
+            let input = events[before];
+            let tag =
+                if is_load { tags.pass(input.tag, pin_point(arc.from), input.edge) } else { Some(input.tag) };
+            let Some(tag) = tag else { continue };
+            for edge in BOTH.into_iter().filter(|&edge| !data_delays[input.edge][edge].is_never()) {
+                let Some(tag) = self.after_arc(tags, tag, arc, input.edge, edge) else { continue };
+                let delays = match tags.tag(tag).kind {
+                    PathKind::Clock => self.graph.delays(&self.constraints, arc, PathKind::Clock, LATE),
+                    PathKind::Data => data_delays,
+                };
+                let time = input.time + delays[input.edge][edge];
+                found.push(Event { tag, edge, time, start: input.start, before: Some((id, before)) });
             }
         }
-        found.clear();
     }
+
+    /// The tag on an arc's output. A clock that the arc does not pass goes on as data.
+    fn after_arc(&self, tags: &mut Tags, mut id: TagId, arc: &Arc, from: bool, to: bool) -> Option<TagId> {
+        let tag = tags.tag(id);
+        if let (PathKind::Clock, Some(edge)) = (tag.kind, tag.clock) {
+            let passes = |pin: PinId, inverts: bool| {
+                self.constraints
+                    .clock_pins
+                    .get(&Terminal::Pin(pin))
+                    .is_none_or(|set| set.passes(edge.clock, inverts))
+            };
+            if !(arc.passes_clock && passes(arc.from, false) && passes(arc.to, from != to)) {
+                id = tags.as_data(id)?;
+            }
+        }
+        tags.pass(id, pin_point(arc.to), to)
+    }
+
+    fn refuse_overflow(&self, arrivals: &Arrivals) -> Result<()> {
+        let longest = 2.0 * limits::DELAY;
+        let Some(event) = arrivals.events.iter().find(|event| event.time.units().abs() > longest) else {
+            return Ok(());
+        };
+        let start = self.design.terminal_name(arrivals.starts[event.start].terminal);
+        let message = format!(
+            "a path from {start} is longer than {longest:e}, which would overflow clingo's 32-bit integers; use a larger unit for the delays"
+        );
+        Err(Error::in_file(&self.design.file, message))
+    }
+}
+
+fn pin_point(pin: PinId) -> Point {
+    Point::Terminal(Terminal::Pin(pin))
+}
+
+/// The edge at a start's own terminal that makes `edge` on its net.
+fn first_edge(start: &Start, edge: bool) -> bool {
+    match (start.kind, start.entry) {
+        (StartKind::Register { clock_edge, .. }, _) => clock_edge,
+        (_, Entry::Arc { edge, .. }) => edge,
+        _ => edge,
+    }
+}
+
+/// Keeps the latest event of each tag and edge, and with it any from another clock branch that
+/// common-path credit could still make the worst.
+fn keep_latest(arrivals: &mut Arrivals, found: &mut Vec<Event>) {
+    found.sort_by_key(|event| (event.tag, event.edge, -event.time));
+    for rivals in found.chunk_by(|first, second| (first.tag, first.edge) == (second.tag, second.edge)) {
+        let first = arrivals.events.len();
+        // Whatever the capture, some kept event is at least this late after its credit.
+        let mut floor = Time::NEVER;
+        for event in rivals {
+            if event.time <= floor {
+                break;
+            }
+            let branch = arrivals.branch(event);
+            if !is_covered(arrivals, &arrivals.events[first..], event) {
+                floor = floor.max(event.time - branch.map_or(Time::ZERO, |branch| branch.own_credit));
+                arrivals.events.push(*event);
+            }
+        }
+    }
+    found.clear();
+}
+
+/// Whether later events from the same clock net are worse than `event` at every capture. Only one
+/// of two registers can be the capturing one, which earns credit for its own wire too.
+fn is_covered(arrivals: &Arrivals, later: &[Event], event: &Event) -> bool {
+    let Some(branch) = arrivals.branch(event) else { return false };
+    let later = later.iter().filter_map(|other| Some((other.time, arrivals.branch(other)?)));
+    let mut alike = later.filter(|(_, other)| other.arrival == branch.arrival);
+    let Some((time, first)) = alike.next() else { return false };
+    first.pin == branch.pin
+        || time - (first.own_credit - first.most_credit) >= event.time
+        || alike.next().is_some()
 }

@@ -3,16 +3,19 @@
 use rustc_hash::FxHashMap;
 
 use super::Timer;
-use super::arrivals::{Arrivals, EventId};
-use super::endpoints::{Capture, Endpoint, EndpointId};
+use super::arrivals::{Arrivals, Event, EventId};
+use super::clocks::Branch;
+use super::endpoints::{Capture, CheckKind, Endpoint, EndpointId};
 use super::exceptions::{Point, TagId};
-use super::latches::Passing;
+use super::latches::Borrowing;
 pub use super::required::Required;
 use super::required::{Checker, PathEnd, Requirement};
+use super::starts::{Entry, StartKind};
 use super::untimed::Reason;
 use crate::base::index::{ids, index_type};
 use crate::base::time::{LATE, Time};
-use crate::design::constraints::{ClockEdge, Effect, ExceptionId};
+use crate::design::Terminal;
+use crate::design::constraints::{ClockEdge, Effect, ExceptionId, PathKind};
 
 index_type!(CheckId);
 
@@ -65,18 +68,48 @@ pub(super) struct PathEnds {
     pub waived: Vec<Waived>,
     /// For each endpoint, the first in their order of the reasons for which a path had no check.
     pub reasons: FxHashMap<EndpointId, Reason>,
-    pub passing: Passing,
+    pub borrowing: Borrowing,
 }
 
 impl Timer<'_> {
     pub(super) fn checks(&self, endpoints: &[Endpoint], arrivals: &mut Arrivals) -> PathEnds {
-        let mut visitor =
-            Visitor { timer: self, arrivals, checker: Checker::new(self), found: PathEnds::default() };
-        for (id, endpoint) in ids(endpoints.len()).zip(endpoints) {
-            endpoint.captures.iter().for_each(|capture| visitor.capture(id, endpoint, capture));
-        }
-        PathEnds { passing: visitor.checker.passing, ..visitor.found }
+        let mut visitor = Visitor {
+            timer: self,
+            arrivals,
+            checker: Checker::new(self),
+            treats_clocks_as_data: self.constraints.derates.treat_clocks_as_data(),
+            found: PathEnds::default(),
+        };
+        ids(endpoints.len()).zip(endpoints).for_each(|(id, endpoint)| visitor.endpoint(id, endpoint));
+        PathEnds { borrowing: visitor.checker.borrowing, ..visitor.found }
     }
+
+    /// The exception that governs an event at an endpoint, against a capturing edge.
+    pub fn exception_at(
+        &self,
+        arrivals: &mut Arrivals,
+        id: EventId,
+        end: Terminal,
+        capture: Option<ClockEdge>,
+    ) -> Option<ExceptionId> {
+        let tag = self.last_tag(arrivals, id, end)?;
+        arrivals.tags.governing(tag, end, arrivals.events[id].edge, capture)
+    }
+
+    /// An event's tag once it has come from its net to an endpoint.
+    fn last_tag(&self, arrivals: &mut Arrivals, id: EventId, end: Terminal) -> Option<TagId> {
+        let event = arrivals.events[id];
+        match is_wired(self, arrivals, &event, end) {
+            true => arrivals.tags.pass(event.tag, Point::Terminal(end), event.edge),
+            false => Some(event.tag),
+        }
+    }
+}
+
+/// Whether an event has a wire to pass before it is at `end`.
+fn is_wired(timer: &Timer, arrivals: &Arrivals, event: &Event, end: Terminal) -> bool {
+    let start = &arrivals.starts[event.start];
+    timer.design.reads(end) && !(start.entry == Entry::Load(end) && start.terminal == end)
 }
 
 /// Visits each arrival at each endpoint.
@@ -84,80 +117,142 @@ struct Visitor<'a> {
     timer: &'a Timer<'a>,
     arrivals: &'a mut Arrivals,
     checker: Checker<'a>,
+    treats_clocks_as_data: bool,
     found: PathEnds,
 }
 
+/// An event at an endpoint.
+struct Arrived {
+    endpoint: EndpointId,
+    terminal: Terminal,
+    id: EventId,
+    event: Event,
+    /// Its tag at the endpoint itself.
+    tag: TagId,
+    wire: Time,
+}
+
 impl Visitor<'_> {
-    fn capture(&mut self, id: EndpointId, endpoint: &Endpoint, capture: &Capture) {
-        let first = self.found.checks.len();
-        for event in self.arrivals.ids_on(self.timer.design.net(endpoint.terminal)) {
-            if capture.margin[self.arrivals.events[event].edge].is_never() {
-                continue;
-            }
-            if let Some(check) = self.path_end(id, endpoint, capture, event) {
-                self.keep_worst(first, check);
+    fn endpoint(&mut self, id: EndpointId, endpoint: &Endpoint) {
+        if endpoint.captures.is_empty() || self.timer.is_constant(endpoint.terminal) {
+            return;
+        }
+        let events = self.timer.events_at(self.arrivals, endpoint.terminal);
+        let paths: Vec<Arrived> =
+            events.into_iter().filter_map(|event| self.arrive(id, endpoint.terminal, event)).collect();
+        for capture in &endpoint.captures {
+            let first = self.found.checks.len();
+            for path in paths.iter().filter(|path| !capture.margin[path.event.edge].is_never()) {
+                if let Some(check) = self.check(path, capture) {
+                    self.keep_worst(first, check);
+                }
             }
         }
     }
 
-    /// The path's check. If it has none, the reason is recorded.
-    fn path_end(
-        &mut self,
-        id: EndpointId,
-        endpoint: &Endpoint,
-        capture: &Capture,
-        event_id: EventId,
-    ) -> Option<Check> {
-        let terminal = endpoint.terminal;
-        let event = self.arrivals.events[event_id];
-        let tags = &mut self.arrivals.tags;
-        let Some(last) = tags.pass(event.tag, Point::Terminal(terminal), event.edge) else {
-            self.note(id, Reason::FalsePath);
+    fn arrive(&mut self, endpoint: EndpointId, terminal: Terminal, id: EventId) -> Option<Arrived> {
+        let Some(tag) = self.timer.last_tag(self.arrivals, id, terminal) else {
+            self.note(endpoint, Reason::FalsePath);
             return None;
         };
-        let exception = tags.governing(last, terminal, event.edge, capture.edge.clock);
-        let tags = &self.arrivals.tags;
-        let wire = self.timer.graph.wire(&self.timer.constraints, terminal, LATE, event.edge, false);
-        let end = PathEnd {
-            terminal,
-            capture,
-            edge: event.edge,
-            arrival: event.time + wire,
-            launch: tags.tag(event.tag).clock,
-            launch_latency: tags.tag(event.tag).latency,
-            launch_arrival: self.arrivals.launch(&event),
-            effect: exception.map(|id| tags.exception(id).effect),
+        let event = self.arrivals.events[id];
+        let kind = self.arrivals.tags.tag(tag).kind;
+        let wire = match is_wired(self.timer, self.arrivals, &event, terminal) {
+            true => self.timer.graph.wire(&self.timer.constraints, terminal, kind, LATE, event.edge),
+            false => Time::ZERO,
         };
-        match self.checker.requirement(&end) {
+        Some(Arrived { endpoint, terminal, id, event, tag, wire })
+    }
+
+    /// The path's check against one capture. If it has none, the reason is recorded.
+    fn check(&mut self, path: &Arrived, capture: &Capture) -> Option<Check> {
+        let tags = &self.arrivals.tags;
+        let tag = tags.tag(path.tag);
+        let exception = self.governing(path, capture);
+        let end = PathEnd {
+            terminal: path.terminal,
+            capture,
+            edge: path.event.edge,
+            arrival: path.event.time + path.wire,
+            launch: tag.clock,
+            ignored_latency: tag.latency,
+            branch: self.branch(path),
+            effect: exception.map(|id| tags.effect(id)),
+        };
+        // A clock is not the enable of another.
+        let is_limited = matches!(end.effect, Some(Effect::MaxDelay { .. }));
+        let requirement = match capture.kind {
+            CheckKind::ClockGating if !is_limited && self.is_clock(path) => {
+                Requirement::Untimed(Reason::NoPath)
+            }
+            _ => self.checker.requirement(&end),
+        };
+        match requirement {
             Requirement::Timed { required, capture, maskable } => Some(Check {
-                endpoint: id,
-                event: event_id,
-                edge: event.edge,
-                origin: tags.origin(event.tag),
+                endpoint: path.endpoint,
+                event: path.id,
+                edge: end.edge,
+                origin: tags.origin(path.tag),
                 launch: end.launch,
                 capture,
                 exception,
                 effect: end.effect,
-                wire,
+                wire: path.wire,
                 arrival: end.arrival,
                 required,
-                maskable,
+                maskable: maskable && self.is_modelled(path, required.kind),
             }),
             Requirement::Untimed(reason) => {
-                if reason.is_exception() {
-                    let capture = capture.edge.clock;
-                    self.found.waived.push(Waived {
-                        endpoint: id,
-                        event: event_id,
-                        capture,
-                        reason,
-                        exception,
-                    });
-                }
-                self.note(id, reason);
+                let waived = Waived {
+                    endpoint: path.endpoint,
+                    event: path.id,
+                    capture: capture.edge.clock,
+                    reason,
+                    exception,
+                };
+                self.found.waived.extend(reason.is_exception().then_some(waived));
+                self.note(path.endpoint, reason);
                 None
             }
         }
+    }
+
+    /// Where there is no check of the library's or output delay, OpenSTA looks for a maximum delay
+    /// without regard to the capturing clock.
+    fn governing(&self, path: &Arrived, capture: &Capture) -> Option<ExceptionId> {
+        let tags = &self.arrivals.tags;
+        let against = |clock| tags.governing(path.tag, path.terminal, path.event.edge, clock);
+        let is_inferred = matches!(capture.kind, CheckKind::ClockGating | CheckKind::Data);
+        let limit = is_inferred.then(|| against(None)).flatten();
+        limit
+            .filter(|&id| matches!(tags.effect(id), Effect::MaxDelay { .. }))
+            .or_else(|| against(capture.edge.clock))
+    }
+
+    /// Whether the path is a clock's, and `set_sense` has not ended that.
+    fn is_clock(&self, path: &Arrived) -> bool {
+        let tag = self.arrivals.tags.tag(path.tag);
+        tag.kind == PathKind::Clock
+            && self.timer.clocks_at(path.terminal).any(|clock| Some(clock.source) == tag.clock)
+    }
+
+    /// The clock path that the launch has. A clock that is used as data is its own.
+    fn branch(&self, path: &Arrived) -> Option<Branch> {
+        let tag = self.arrivals.tags.tag(path.tag);
+        if tag.kind == PathKind::Data {
+            return self.arrivals.branch(&path.event);
+        }
+        let this_path = (tag.clock, path.event.edge, path.event.time + path.wire);
+        let mut clocks = self.timer.clocks_at(path.terminal);
+        clocks.find(|clock| (Some(clock.source), clock.edge, clock.real_delay[LATE]) == this_path)?.branch
+    }
+
+    /// Whether the path is on its endpoint's net, with the delays that data has there.
+    fn is_modelled(&self, path: &Arrived, kind: CheckKind) -> bool {
+        let start = &self.arrivals.starts[path.event.start];
+        !matches!(start.entry, Entry::Load(_))
+            && !matches!(kind, CheckKind::Data | CheckKind::DeadEnd)
+            && (start.kind != StartKind::Clock || self.treats_clocks_as_data)
     }
 
     fn note(&mut self, id: EndpointId, reason: Reason) {
@@ -167,7 +262,7 @@ impl Visitor<'_> {
 
     /// Events that differ only in their clock branch are one check. Those of this capture start at `first`.
     fn keep_worst(&mut self, first: usize, check: Check) {
-        let kind = |check: &Check| (self.arrivals.events[check.event].tag, check.edge);
+        let kind = |check: &Check| (self.arrivals.events[check.event].tag, check.edge, check.maskable);
         match self.found.checks[first..].last_mut().filter(|rival| kind(rival) == kind(&check)) {
             Some(rival) if rival.lateness() >= check.lateness() => {}
             Some(rival) => *rival = check,

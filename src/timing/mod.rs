@@ -30,9 +30,11 @@ use checks::{Check, PathEnds, Waived};
 use clocks::ClockNetwork;
 use endpoints::{Endpoint, EndpointId};
 use exceptions::{FalsePaths, Tags};
-use graph::Graph;
+use graph::{ArcId, Graph};
+use latches::Borrowing;
 use untimed::Untimed;
 
+/// Where the delays come from.
 #[derive(Clone, Copy)]
 pub enum DelayModel<'a> {
     Liberty(Option<&'a Annotation>),
@@ -41,6 +43,7 @@ pub enum DelayModel<'a> {
     Own(&'a [Pair<Time>]),
 }
 
+/// Where the constraints come from.
 pub enum Clocking {
     Period(Time),
     Given(Box<Constraints>),
@@ -55,6 +58,9 @@ pub struct Timer<'a> {
     /// Whether delays are whole units for each gate, and not times for each arc.
     pub integer_delays: bool,
     pub sdf_coverage: Option<Coverage>,
+    /// The arcs that OpenSTA may time faster than we do when it reads the same SDF. Sorted.
+    #[allow(dead_code)]
+    pub sdf_slower_arcs: Vec<ArcId>,
     clocks: ClockNetwork,
 }
 
@@ -73,6 +79,7 @@ pub struct Sta {
 }
 
 impl<'a> Timer<'a> {
+    /// Builds the graph, and works out its delays and clocks.
     pub fn new(
         design: &'a Design,
         clocking: Clocking,
@@ -87,24 +94,18 @@ impl<'a> Timer<'a> {
                 (graph, constraints)
             }
         };
-        // Delays depend on which clocks are ideal, and latencies on delays, so trace twice.
-        let all: Vec<ClockId> = ids(constraints.clocks.len()).collect();
-        let reach = ClockNetwork::trace(design, &constraints, &graph, &all, &mut Warnings::muted());
-        let order = waveforms::resolve_generated(design, &reach, &mut constraints)?;
-        let mut sdf_coverage = None;
-        match model {
-            DelayModel::Liberty(annotation) => {
-                delays::from_liberty(design, &constraints, &reach, annotation, &mut graph)?;
-                sdf_coverage =
-                    annotation.map(|annotation| sdf_match::coverage(design, &graph, annotation, warnings));
-            }
-            DelayModel::Unit => integer_delays::unit(&mut graph),
-            DelayModel::Fanout => integer_delays::fanout(design, &mut graph),
-            DelayModel::Own(delays) => integer_delays::own(design, delays, &mut graph),
-        }
-        let clocks = ClockNetwork::trace(design, &constraints, &graph, &order, warnings);
+        let masters_first = find_masters(design, &graph, &mut constraints)?;
+        set_delays(design, &constraints, model, &mut graph)?;
+        let annotation = if let DelayModel::Liberty(annotation) = model { annotation } else { None };
+        let sdf_coverage =
+            annotation.map(|annotation| sdf_match::coverage(design, &graph, annotation, warnings));
+        let sdf_slower_arcs = annotation
+            .map(|annotation| sdf_match::slower_than_opensta(design, &graph, annotation))
+            .unwrap_or_default();
+        let clocks = ClockNetwork::trace(design, &constraints, &graph, &masters_first, warnings);
         let integer_delays = !matches!(model, DelayModel::Liberty(_));
-        let timer = Timer { design, constraints, graph, integer_delays, sdf_coverage, clocks };
+        let timer =
+            Timer { design, constraints, graph, integer_delays, sdf_coverage, sdf_slower_arcs, clocks };
         timer.report_assumed_clocks(warnings);
         Ok(timer)
     }
@@ -128,15 +129,19 @@ impl<'a> Timer<'a> {
 
     /// Runs STA under `exceptions` alone. An `ExceptionId` in the result is a position among them.
     pub fn analyse_under(&self, exceptions: &[Exception], false_paths: FalsePaths) -> Result<Sta> {
-        let endpoints = self.endpoints();
-        let mut starts = self.starts();
+        let starts = self.starts(LATE);
+        let mut endpoints = self.endpoints(&starts);
+        let fixed_endpoints = endpoints.len();
+        let mut borrowing = Borrowing::default();
         for round in 0.. {
-            let mut arrivals = self.arrivals(starts, Tags::new(exceptions.to_vec(), false_paths))?;
-            let ends = self.checks(&endpoints, &mut arrivals);
-            if !self.pass_latches(&ends.passing, &mut arrivals.starts, round) {
+            let starts = [starts.as_slice(), &self.latch_starts(&borrowing)].concat();
+            let mut arrivals = self.arrivals(starts, Tags::new(exceptions, false_paths))?;
+            endpoints.truncate(fixed_endpoints);
+            endpoints.extend(self.dead_ends(&endpoints, &mut arrivals));
+            let mut ends = self.checks(&endpoints, &mut arrivals);
+            if !borrowing.absorb(std::mem::take(&mut ends.borrowing), round) {
                 return Ok(self.conclude(endpoints, arrivals, ends));
             }
-            starts = arrivals.starts;
         }
         unreachable!("latches settle after a bounded number of rounds")
     }
@@ -172,4 +177,29 @@ impl<'a> Timer<'a> {
             warnings.add("registers or latches use both clock edges, but with no constraints all launch at 0; give --period or --sdc to time half cycles");
         }
     }
+}
+
+/// Gives each generated clock its master and waveform. Returns all clocks, each after its master.
+fn find_masters(design: &Design, graph: &Graph, constraints: &mut Constraints) -> Result<Vec<ClockId>> {
+    let all: Vec<ClockId> = ids(constraints.clocks.len()).collect();
+    if constraints.clocks.iter().all(|clock| clock.generated.is_none()) {
+        return Ok(all);
+    }
+    let reach = ClockNetwork::trace(design, constraints, graph, &all, &mut Warnings::muted());
+    waveforms::resolve_generated(design, &reach, constraints)
+}
+
+fn set_delays(
+    design: &Design,
+    constraints: &Constraints,
+    model: DelayModel,
+    graph: &mut Graph,
+) -> Result<()> {
+    match model {
+        DelayModel::Liberty(annotation) => delays::from_liberty(design, constraints, annotation, graph)?,
+        DelayModel::Unit => integer_delays::unit(graph),
+        DelayModel::Fanout => integer_delays::fanout(design, graph),
+        DelayModel::Own(delays) => integer_delays::own(design, delays, graph),
+    }
+    Ok(())
 }

@@ -3,12 +3,12 @@
 use rustc_hash::FxHashMap;
 
 use super::Timer;
-use super::clocks::ArrivalId;
-use super::endpoints::{Capture, CaptureEdge, CheckKind};
-use super::latches::Passing;
+use super::clocks::Branch;
+use super::endpoints::{Capture, CaptureEdge, CheckKind, Opening};
+use super::latches::{Borrowing, Passage, Passed};
 use super::untimed::Reason;
-use super::waveforms;
-use crate::base::time::{Pair, Time};
+use super::waveforms::Relation;
+use crate::base::time::{EARLY, LATE, Time};
 use crate::design::Terminal;
 use crate::design::constraints::{ClockEdge, Effect, Mode};
 
@@ -42,10 +42,9 @@ pub struct PathEnd<'a> {
     pub edge: bool,
     pub arrival: Time,
     pub launch: Option<ClockEdge>,
-    /// The launching clock's latency, if some exception ignores it.
-    pub launch_latency: Time,
-    /// The clock's arrival at the launching register.
-    pub launch_arrival: Option<ArrivalId>,
+    /// The part of the launching clock's latency that `-ignore_clock_latency` ignores.
+    pub ignored_latency: Time,
+    pub branch: Option<Branch>,
     pub effect: Option<Effect>,
 }
 
@@ -64,13 +63,30 @@ pub enum Requirement {
 /// Works out requirements, and records the data that passes open latches.
 pub struct Checker<'a> {
     timer: &'a Timer<'a>,
-    relations: FxHashMap<(ClockEdge, ClockEdge), Time>,
-    pub passing: Passing,
+    relations: FxHashMap<(ClockEdge, ClockEdge), Relation>,
+    pub borrowing: Borrowing,
+}
+
+/// The required times of a latch's data: to borrow nothing, and to borrow all that there is.
+struct Window {
+    open: Required,
+    /// By the opening edge's uncertainty and any limit on borrowing, as OpenSTA has it.
+    closes: Time,
+    /// By the closing edge's own check.
+    last: Time,
+}
+
+impl Window {
+    /// The opening edge's terms, with as much borrowed as the data needs and may have.
+    fn required(&self, arrival: Time) -> Required {
+        let open = self.open.time();
+        Required { borrowed: arrival.max(open).min(self.closes).min(self.last) - open, ..self.open }
+    }
 }
 
 impl<'a> Checker<'a> {
     pub fn new(timer: &'a Timer<'a>) -> Self {
-        Checker { timer, relations: FxHashMap::default(), passing: Passing::default() }
+        Checker { timer, relations: FxHashMap::default(), borrowing: Borrowing::default() }
     }
 
     pub fn requirement(&mut self, end: &PathEnd) -> Requirement {
@@ -80,15 +96,21 @@ impl<'a> Checker<'a> {
             Some(Effect::MaxDelay { delay, ignore_latency }) => self.by_max_delay(end, delay, ignore_latency),
             _ => self.by_clocks(end),
         };
-        // Data from an unrelated clock has no check, but by now it has passed any open latch.
-        if self.is_unrelated(end) { Requirement::Untimed(Reason::UnrelatedClocks) } else { requirement }
+        // Such data has no check, but by now it has passed any open latch.
+        if self.is_unrelated(end) {
+            Requirement::Untimed(Reason::UnrelatedClocks)
+        } else if end.capture.opening.is_some_and(|opening| !opening.is_checked) {
+            Requirement::Untimed(Reason::Disabled)
+        } else {
+            requirement
+        }
     }
 
+    /// As in OpenSTA, a maximum delay holds across clock groups unless it ends at a register.
     fn is_unrelated(&self, end: &PathEnd) -> bool {
         let (Some(launch), Some(capture)) = (end.launch, end.capture.edge.clock) else { return false };
-        // As in OpenSTA, a maximum delay to an output holds across clock groups.
         let is_limited =
-            end.capture.kind == CheckKind::Output && matches!(end.effect, Some(Effect::MaxDelay { .. }));
+            matches!(end.effect, Some(Effect::MaxDelay { .. })) && !end.capture.kind.is_at_register();
         !is_limited && self.timer.constraints.unrelated.contains(&(launch.clock, capture.clock))
     }
 
@@ -97,89 +119,126 @@ impl<'a> Checker<'a> {
         Requirement::Timed { required, capture: None, maskable: true }
     }
 
+    /// Only a register's clock path counts against a maximum delay, as in OpenSTA.
     fn by_max_delay(&self, end: &PathEnd, delay: Time, ignore_latency: bool) -> Requirement {
-        let mut required = self.terms(end, end.capture.edge, delay);
+        let terms = self.terms(end, end.capture.edge, delay);
+        let unclocked =
+            Required { latency: Time::ZERO, uncertainty: Time::ZERO, credit: Time::ZERO, ..terms };
+        let mut required = match end.capture.kind {
+            CheckKind::ClockGating | CheckKind::Data | CheckKind::DeadEnd => {
+                Required { margin: Time::ZERO, ..unclocked }
+            }
+            CheckKind::Latch if ignore_latency => Required { margin: Time::ZERO, ..unclocked },
+            _ if ignore_latency => unclocked,
+            CheckKind::Output => Required { uncertainty: terms.uncertainty, ..unclocked },
+            _ => terms,
+        };
+        let mut capture = end.capture.edge.clock;
         if ignore_latency {
-            required.latency = end.launch_latency;
-            required.credit = Time::ZERO;
-        } else if end.capture.kind == CheckKind::Output {
-            // At an output OpenSTA leaves out the clock's latency.
-            required.latency = required.latency.min(Time::ZERO);
+            required.latency = end.ignored_latency;
+        } else if let Some(opening) = end.capture.opening {
+            // At a latch OpenSTA counts it from the clocks' zero, and to the opening edge.
+            let launched = end.launch.map_or(Time::ZERO, |edge| self.timer.constraints.edge_time(edge));
+            let closing = delay - launched.max(Time::ZERO) + self.pulse_width(opening);
+            required = self.window(end, opening, closing).required(end.arrival);
+            capture = Some(opening.clock.source);
         }
-        let maskable = self.is_within_cycle(end, delay);
-        Requirement::Timed { required, capture: end.capture.edge.clock, maskable }
+        let maskable = end.capture.opening.is_none() && self.is_within_cycle(end, delay);
+        Requirement::Timed { required, capture, maskable }
     }
 
     fn by_clocks(&mut self, end: &PathEnd) -> Requirement {
-        let is_output = end.capture.kind == CheckKind::Output;
-        let Some(closing) = end.capture.edge.clock else {
-            return Requirement::Untimed(if is_output { Reason::NoOutputDelay } else { Reason::NoClock });
+        let Some(capture) = end.capture.edge.clock else {
+            return Requirement::Untimed(match end.capture.kind {
+                CheckKind::Output | CheckKind::DeadEnd => Reason::NoOutputDelay,
+                _ => Reason::NoClock,
+            });
         };
-        let Some(launch) = end.launch else {
-            if !is_output {
-                return Requirement::Untimed(Reason::UnclockedData);
-            }
-            let constraints = &self.timer.constraints;
-            let relation = constraints.clocks[closing.clock].period + constraints.edge_time(closing);
-            let required = self.terms(end, end.capture.edge, relation);
-            return Requirement::Timed { required, capture: Some(closing), maskable: false };
-        };
-        let relation = self.relation(launch, closing, end.effect);
-        let required = self.terms(end, end.capture.edge, relation);
+        let Some(launch) = end.launch else { return Requirement::Untimed(Reason::UnclockedData) };
+        let extra = self.extra_cycles(launch, capture, end.effect);
+        let relation = self.relation(launch, capture, end.capture.kind) + extra;
         let maskable = end.effect.is_none() && self.is_within_cycle(end, relation);
-        match end.capture.opening {
-            Some(opening @ CaptureEdge { clock: Some(opens), .. }) => {
-                let required = self.borrow(end, required, opening, opens, closing);
-                Requirement::Timed { required, capture: Some(opens), maskable }
-            }
-            _ => Requirement::Timed { required, capture: Some(closing), maskable },
+        let Some(opening) = end.capture.opening else {
+            let required = self.terms(end, end.capture.edge, relation);
+            return Requirement::Timed { required, capture: Some(capture), maskable };
+        };
+        let window = self.window(end, opening, relation);
+        self.pass_latch(end, opening, &window, extra);
+        Requirement::Timed {
+            required: window.required(end.arrival),
+            capture: Some(opening.clock.source),
+            maskable,
         }
     }
 
-    /// The time from the launching edge to the capturing one, under any multicycle path.
-    fn relation(&mut self, launch: ClockEdge, capture: ClockEdge, effect: Option<Effect>) -> Time {
-        let constraints = &self.timer.constraints;
+    /// The time from the launching edge to the capturing one. A data check has no cycle to spare.
+    fn relation(&mut self, launch: ClockEdge, capture: ClockEdge, kind: CheckKind) -> Time {
         let known = self.relations.entry((launch, capture));
-        let closest = *known.or_insert_with(|| waveforms::relation(constraints, launch, capture));
-        let Some(Effect::Multicycle { cycles, of_launch }) = effect else { return closest };
-        let period = constraints.clocks[if of_launch { launch } else { capture }.clock].period;
-        closest + Time(period.0 * i64::from(cycles - 1))
+        let relation = known.or_insert_with(|| Relation::between(&self.timer.constraints, launch, capture));
+        if kind == CheckKind::Data { relation.previous } else { relation.next }
     }
 
-    /// An open latch lets late data through, up to its setup time before it closes.
-    fn borrow(
-        &mut self,
-        end: &PathEnd,
-        last: Required,
-        opening: CaptureEdge,
-        opens: ClockEdge,
-        closing: ClockEdge,
-    ) -> Required {
-        let constraints = &self.timer.constraints;
-        let period = constraints.clocks[closing.clock].period;
-        let width = (constraints.edge_time(closing) - constraints.edge_time(opens)).0.rem_euclid(period.0);
-        let open = Required { margin: Time::ZERO, ..self.terms(end, opening, last.relation - Time(width)) };
-        // OpenSTA closes it by the opening edge's uncertainty. The check takes the larger of the two.
-        let closes = Required { uncertainty: open.uncertainty, ..last }.time();
-        let passes = end.arrival.min(closes) - open.relation;
-        let known = self.passing.entry((end.terminal, opens)).or_insert(Pair::both(Time::NEVER));
-        known[end.edge] = passes.max(known[end.edge]);
-        let borrowed = end.arrival.max(open.time()).min(closes.min(last.time())) - open.time();
-        Required { borrowed, ..open }
+    /// The time that a multicycle path adds.
+    fn extra_cycles(&self, launch: ClockEdge, capture: ClockEdge, effect: Option<Effect>) -> Time {
+        let Some(Effect::Multicycle { cycles, of_launch }) = effect else { return Time::ZERO };
+        let period = self.timer.constraints.clocks[if of_launch { launch } else { capture }.clock].period;
+        Time(period.0 * i64::from(cycles - 1))
+    }
+
+    fn pulse_width(&self, opening: Opening) -> Time {
+        let opens = opening.clock.source;
+        let clock = &self.timer.constraints.clocks[opens.clock];
+        Time((clock.waveform[!opens.edge] - clock.waveform[opens.edge]).0.rem_euclid(clock.period.0))
+    }
+
+    /// The window of a latch that closes `relation` after the launch.
+    fn window(&self, end: &PathEnd, opening: Opening, relation: Time) -> Window {
+        let last = self.terms(end, end.capture.edge, relation);
+        let open = self.terms(end, opening.clock.into(), relation - self.pulse_width(opening));
+        let open = Required { margin: Time::ZERO, ..open };
+        let closes = match opening.borrow_limit {
+            Some(limit) => open.time() + limit,
+            None => Required { uncertainty: open.uncertainty, ..last }.time(),
+        };
+        Window { open, closes, last: last.time() }
+    }
+
+    /// Data that comes while a latch is open goes on. As in OpenSTA, it is still late by the `extra`
+    /// cycles of a multicycle path.
+    fn pass_latch(&mut self, end: &PathEnd, opening: Opening, window: &Window, extra: Time) {
+        let Terminal::Pin(data) = end.terminal else { return };
+        if end.arrival.min(window.closes) <= window.open.time() {
+            return;
+        }
+        let opens = window.open.relation - extra.max(Time::ZERO);
+        let clock = opening.clock;
+        let passage = Passage {
+            data,
+            edge: end.edge,
+            enable: opening.enable,
+            enable_edge: clock.edge,
+            opens: clock.source,
+        };
+        let passed = Passed {
+            time: end.arrival.min(window.closes) - opens,
+            latest: window.closes - opens,
+            latency: clock.latency[LATE],
+            ignored_latency: clock.ignored_latency[EARLY],
+        };
+        self.borrowing.add(passage, passed);
     }
 
     /// The required time against `edge`, which comes `relation` after the launch.
     fn terms(&self, end: &PathEnd, edge: CaptureEdge, relation: Time) -> Required {
         let constraints = &self.timer.constraints;
         let between = end.launch.zip(edge.clock).and_then(|pair| constraints.uncertainty.get(&pair).copied());
-        let own = edge.clock.map(|edge| constraints.clocks[edge.clock].uncertainty);
-        let credit = end.launch_arrival.zip(edge.arrival);
-        let credit = credit.map(|(launch, capture)| self.timer.clocks.credit(constraints, launch, capture));
+        let branches = end.branch.zip(edge.branch);
+        let credit = branches.map(|(launch, capture)| self.timer.clocks.credit(constraints, launch, capture));
         Required {
             kind: end.capture.kind,
             relation,
             latency: edge.latency,
-            uncertainty: between.or(own).unwrap_or_default(),
+            uncertainty: between.unwrap_or(edge.uncertainty),
             credit: credit.unwrap_or_default(),
             margin: end.capture.margin[end.edge],
             borrowed: Time::ZERO,

@@ -9,7 +9,7 @@ use super::endpoints::{Endpoint, EndpointId};
 use crate::base::index::ids;
 use crate::design::cell::Role;
 use crate::design::constraints::{Mode, Unmatched};
-use crate::design::{NetId, PinId, Terminal};
+use crate::design::{PinId, Terminal};
 
 /// Why an endpoint has no check. Where several apply, the first is given.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -25,7 +25,7 @@ pub enum Reason {
     NoClock,
     /// Its paths start at inputs with no delay, or at registers with no clock.
     UnclockedData,
-    /// Nothing drives it, or only a black box does.
+    /// Nothing drives it, or only a black box or a broken loop does.
     NoPath,
 }
 
@@ -119,50 +119,74 @@ impl Timer<'_> {
         if timed.len() == endpoints.len() {
             return Vec::new();
         }
-        let is_started = self.started(arrivals);
-        let reason = |id: EndpointId, endpoint: &Endpoint| {
-            let net = self.design.net(endpoint.terminal);
-            match ends.reasons.get(&id) {
-                Some(&reason) => reason,
-                None if self.is_constant(endpoint.terminal) => Reason::Constant,
-                None if endpoint.captures.is_empty() => self.why_not_captured(endpoint.terminal),
-                // Only a false path ends a path on its way.
-                None if is_started[net] && arrivals.on(net).next().is_none() => Reason::FalsePath,
-                None => Reason::NoPath,
-            }
+        let silences = self.silences(arrivals);
+        let reason = |id: EndpointId, endpoint: &Endpoint| match ends.reasons.get(&id) {
+            Some(&reason) => reason,
+            None if self.is_constant(endpoint.terminal) => Reason::Constant,
+            None if endpoint.captures.is_empty() => self.why_not_captured(endpoint.terminal),
+            None if self.graph.cut_loads.contains(&endpoint.terminal) => Reason::Disabled,
+            None if arrivals.on(self.design.net(endpoint.terminal)).next().is_some() => Reason::NoPath,
+            None => silences[self.design.net(endpoint.terminal)],
         };
         let untimed = ids(endpoints.len()).zip(endpoints).filter(|(id, _)| !timed.contains(id));
         untimed.map(|(id, endpoint)| Untimed { endpoint: id, reason: reason(id, endpoint) }).collect()
     }
 
-    /// Which nets a start point reaches, whatever the exceptions.
-    fn started(&self, arrivals: &Arrivals) -> Vec<bool> {
-        let mut is_started = vec![false; self.design.nets.len()];
-        let input = |pin: PinId| -> NetId { self.design.pins[pin].net };
+    /// For each net, the reason that holds if no event is on it. Only a false path ends a path on its way.
+    fn silences(&self, arrivals: &Arrivals) -> Vec<Reason> {
+        let mut reasons = vec![Reason::NoPath; self.design.nets.len()];
         for &net in &self.graph.order {
-            is_started[net] = !arrivals.starts_on.get(net).is_empty()
-                || self.graph.arcs_into(net, Role::Through).any(|(_, arc)| is_started[input(arc.from)]);
+            let started = (!arrivals.starts_on.get(net).is_empty()).then_some(Reason::FalsePath);
+            let inputs = self
+                .graph
+                .arcs_into(net, Role::Through)
+                .map(|(_, arc)| reasons[self.design.pins[arc.from].net]);
+            let drivers =
+                self.graph.drivers.get(net).iter().filter_map(|&driver| self.why_not_driven(driver));
+            reasons[net] = inputs.chain(started).chain(drivers).min().unwrap_or(Reason::NoPath);
         }
-        is_started
+        reasons
     }
 
-    fn is_constant(&self, terminal: Terminal) -> bool {
+    /// Whether something is disabled or constant at a driver, or at the pins that its arcs are from.
+    fn why_not_driven(&self, driver: Terminal) -> Option<Reason> {
+        let design = self.design;
+        let constraints = &self.constraints;
+        let Terminal::Pin(output) = driver else {
+            return constraints.disabled.contains(&driver).then_some(Reason::Disabled);
+        };
+        let instance = design.pins[output].instance;
+        let arcs = design.cell(instance).arcs.iter().filter(|arc| arc.to == design.pin_index(output));
+        let reason = |input: PinId| {
+            let is_disabled =
+                [driver, Terminal::Pin(input)].iter().any(|pin| constraints.disabled.contains(pin))
+                    || constraints.disabled_arcs.contains(&(input, output))
+                    || constraints.disabled_wires.contains(&Terminal::Pin(input));
+            if is_disabled {
+                Some(Reason::Disabled)
+            } else {
+                self.is_constant(Terminal::Pin(input)).then_some(Reason::Constant)
+            }
+        };
+        arcs.filter(|arc| arc.role != Role::SetClear)
+            .filter_map(|arc| reason(design.pin(instance, arc.from)))
+            .min()
+    }
+
+    /// Whether a tie or `set_case_analysis` holds a terminal.
+    pub(super) fn is_constant(&self, terminal: Terminal) -> bool {
         match terminal {
             Terminal::Pin(pin) => self.graph.constants.pin(self.design, pin).is_some(),
             Terminal::Port(_) => self.graph.constants.net(self.design.net(terminal)).is_some(),
         }
     }
 
-    /// A check that the constants leave alive, and that is still not in the graph, was disabled.
+    /// Unless constants have taken all the checks that the library has for a pin, they are disabled.
     fn why_not_captured(&self, terminal: Terminal) -> Reason {
         let Terminal::Pin(pin) = terminal else { return Reason::Disabled };
         let index = self.design.pin_index(pin);
         let groups = &self.graph.constants.view(self.design.pins[pin].instance).arcs;
         let is_alive = groups.iter().any(|group| group.role.is_check() && group.to == index);
-        if is_alive || self.constraints.disabled.contains(&terminal) {
-            Reason::Disabled
-        } else {
-            Reason::Constant
-        }
+        if self.has_library_check(terminal) && !is_alive { Reason::Constant } else { Reason::Disabled }
     }
 }

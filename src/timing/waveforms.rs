@@ -9,54 +9,44 @@ use crate::design::cell::Role;
 use crate::design::constraints::{
     Clock, ClockEdge, ClockId, Constraints, Derivation, Generated, Mode, PortDelay,
 };
-use crate::design::{Design, NetId, Terminal};
+use crate::design::{Design, Terminal};
 
 /// The constraints that `--period` stands for. The clock's ports are those that reach a register's
 /// clock pin through buffers and inverters alone.
 pub fn of_period(design: &Design, graph: &Graph, period: Time) -> Constraints {
-    let mut clocks_register = vec![false; design.nets.len()];
-    graph
-        .arcs
-        .iter()
-        .filter(|arc| arc.role == Role::Launch)
-        .for_each(|arc| clocks_register[design.pins[arc.from].net] = true);
-    for &net in graph.order.iter().rev() {
-        if let &[only] = graph.into.get(net)
-            && graph.arcs[only].role == Role::Through
-            && clocks_register[net]
-        {
-            clocks_register[design.pins[graph.arcs[only].from].net] = true;
-        }
-    }
+    let clocks_register = buffered_clock_nets(design, graph);
     let mut constraints = Constraints { mode: Mode::Period, ..Constraints::default() };
-    let mut clock = Clock {
-        name: "clock".to_owned(),
-        period,
-        waveform: Pair([Time(period.0 / 2), Time::ZERO]),
-        ..Clock::default()
-    };
-    let edge = Some(ClockEdge { clock: ClockId(0), edge: RISE });
-    let at_zero = || {
-        vec![PortDelay {
-            clock: edge,
-            delay: Pair::default(),
-            source_latency_included: false,
-            network_latency_included: false,
-        }]
-    };
-    let is_clock = |net: NetId| clocks_register[net];
+    let waveform = Pair([Time(period.0 / 2), Time::ZERO]);
+    let mut clock = Clock { name: "clock".to_owned(), period, waveform, ..Clock::default() };
+    let at_zero =
+        PortDelay { clock: Some(ClockEdge { clock: ClockId(0), edge: RISE }), ..PortDelay::default() };
     for (id, port) in ids(design.ports.len()).zip(&design.ports) {
-        if port.direction.is_input() && is_clock(port.net) {
+        if port.direction.is_input() && clocks_register[port.net] {
             clock.sources.push(Terminal::Port(id));
         } else if port.direction.is_input() {
-            constraints.input_delays.insert(id, at_zero());
+            constraints.input_delays.insert(id, vec![at_zero.clone()]);
         }
         if port.direction.is_output() {
-            constraints.output_delays.insert(id, at_zero());
+            constraints.output_delays.insert(id, vec![at_zero.clone()]);
         }
     }
     constraints.clocks.push(clock);
     constraints
+}
+
+/// Which nets reach a register's clock pin through cells with one input.
+fn buffered_clock_nets(design: &Design, graph: &Graph) -> Vec<bool> {
+    let mut clocks_register = vec![false; design.nets.len()];
+    for arc in graph.arcs.iter().filter(|arc| arc.role == Role::Launch) {
+        let mut net = design.pins[arc.from].net;
+        while !std::mem::replace(&mut clocks_register[net], true)
+            && let &[only] = graph.into.get(net)
+            && graph.arcs[only].role == Role::Through
+        {
+            net = design.pins[graph.arcs[only].from].net;
+        }
+    }
+    clocks_register
 }
 
 /// Finds the master and the waveform of each generated clock, and returns all clocks with every
@@ -67,92 +57,118 @@ pub fn resolve_generated(
     constraints: &mut Constraints,
 ) -> Result<Vec<ClockId>> {
     let clocks = &mut constraints.clocks;
-    let (mut order, mut open): (Vec<ClockId>, Vec<ClockId>) =
-        ids(clocks.len()).partition(|&id: &ClockId| clocks[id].generated.is_none());
-    while let Some(&first) = open.first() {
-        let before = order.len();
-        for id in std::mem::take(&mut open) {
-            let Some(mut generated) = clocks[id].generated.clone() else { continue };
-            let fail = |cause: &str| {
-                Error::in_file(&generated.place, format_args!("generated clock {}: {cause}", clocks[id].name))
-            };
-            let mut arriving: Vec<ClockId> = network
-                .at(design, generated.source)
-                .map(|(_, arrival)| arrival.source.clock)
-                .filter(|&other| other != id)
-                .collect();
-            arriving.sort_unstable();
-            arriving.dedup();
-            let master = match (generated.master, &arriving[..]) {
-                (Some(master), _) | (None, &[master]) => master,
-                (None, []) => {
-                    return Err(fail(
-                        "no clock reaches its -source; create that clock, or correct the source",
-                    ));
-                }
-                (None, _) => {
-                    return Err(fail("several clocks reach its -source; name one with -master_clock"));
-                }
-            };
-            if !order.contains(&master) {
-                open.push(id);
-                continue;
-            }
-            let (period, waveform) = derive(&clocks[master], &generated).ok_or_else(|| {
-                fail("its edges are out of order or its period is out of range; correct it")
-            })?;
-            generated.master = Some(master);
-            clocks[id] = Clock { period, waveform, generated: Some(generated), ..clocks[id].clone() };
-            order.push(id);
-        }
-        if order.len() == before {
-            let place = clocks[first].generated.as_ref().map_or("", |generated| &generated.place);
-            return Err(Error::in_file(
-                place,
-                format_args!(
-                    "generated clock {} depends on itself; give it a master from create_clock",
-                    clocks[first].name
-                ),
-            ));
-        }
+    let mut order: Vec<ClockId> =
+        ids(clocks.len()).filter(|&id: &ClockId| clocks[id].generated.is_none()).collect();
+    let mut open = Vec::new();
+    for (id, clock) in ids::<ClockId>(clocks.len()).zip(&*clocks) {
+        let Some(generated) = &clock.generated else { continue };
+        let master =
+            master_of(design, network, id, generated).map_err(|cause| refusal(clock, generated, cause))?;
+        open.push((id, master, Generated { master: Some(master), ..generated.clone() }));
     }
-    Ok(order)
+    while let Some(next) = open.iter().position(|(_, master, _)| order.contains(master)) {
+        let (id, master, generated) = open.remove(next);
+        let cause = "its edges are out of order or its period is out of range; correct it";
+        let cycle =
+            derive(&clocks[master], &generated).ok_or_else(|| refusal(&clocks[id], &generated, cause))?;
+        clocks[id].period = cycle.period;
+        clocks[id].waveform = cycle.waveform;
+        clocks[id].generated = Some(generated);
+        order.push(id);
+    }
+    match open.first() {
+        Some((id, _, generated)) => {
+            Err(refusal(&clocks[*id], generated, "it depends on itself; give it a master from create_clock"))
+        }
+        None => Ok(order),
+    }
 }
 
-fn derive(master: &Clock, generated: &Generated) -> Option<(Time, Pair<Time>)> {
-    let [period, rise, fall] = [master.period, master.waveform[RISE], master.waveform[FALL]].map(Time::units);
+fn refusal(clock: &Clock, generated: &Generated, cause: &str) -> Error {
+    Error::in_file(&generated.place.to_string(), format_args!("generated clock {}: {cause}", clock.name))
+}
+
+/// The master that is named, or else the one other clock at the `-source`.
+fn master_of(
+    design: &Design,
+    network: &ClockNetwork,
+    id: ClockId,
+    generated: &Generated,
+) -> Result<ClockId, &'static str> {
+    let arrivals = generated.source.iter().flat_map(|&source| network.at(design, source));
+    let mut arriving: Vec<ClockId> =
+        arrivals.map(|(_, arrival)| arrival.source.clock).filter(|&other| other != id).collect();
+    arriving.sort_unstable();
+    arriving.dedup();
+    match (generated.master, &arriving[..]) {
+        (Some(master), _) | (None, &[master]) => Ok(master),
+        (None, []) => Err("no clock reaches its -source; create that clock, or correct the source"),
+        (None, _) => Err("several clocks reach its -source; name one with -master_clock"),
+    }
+}
+
+/// A clock's period, and the time of each edge.
+struct Cycle {
+    period: Time,
+    waveform: Pair<Time>,
+}
+
+fn derive(master: &Clock, generated: &Generated) -> Option<Cycle> {
+    let period = master.period.units();
+    let rise = master.waveform[RISE].units();
+    let fall = master.waveform[FALL].units();
     let scaled = |factor: f64| [rise * factor, fall * factor, (rise + period) * factor];
-    let [rise, fall, next] = match generated.rule {
+    let numbered = |edge: u32| (if edge % 2 == 1 { rise } else { fall }) + f64::from((edge - 1) / 2) * period;
+    let times = match generated.rule {
         Derivation::Divide(by) if by > 1 && by.is_power_of_two() => {
             [0.0, 0.5, 1.0].map(|part| rise + part * period * f64::from(by))
         }
         Derivation::Divide(by) => scaled(f64::from(by)),
-        Derivation::Multiply(by, None) => scaled(1.0 / f64::from(by)),
-        Derivation::Multiply(by, Some(duty)) => {
-            [0.0, duty / 100.0, 1.0].map(|part| part * period / f64::from(by))
+        Derivation::Multiply { factor, duty_cycle: None } => scaled(1.0 / f64::from(factor)),
+        Derivation::Multiply { factor, duty_cycle: Some(duty) } => {
+            [0.0, duty / 100.0, 1.0].map(|part| (rise + part * period) / f64::from(factor))
         }
-        Derivation::Edges(edges) => edges.map(|(edge, shift)| {
-            (if edge % 2 == 1 { rise } else { fall }) + f64::from((edge - 1) / 2) * period + shift.units()
-        }),
+        Derivation::Edges { edges, shifts } => {
+            std::array::from_fn(|at| numbered(edges[at]) + shifts[at].units())
+        }
     };
-    let [rise, fall, next] = [Time::from_units(rise)?, Time::from_units(fall)?, Time::from_units(next)?];
-    (rise < fall && fall < next)
-        .then_some((next - rise, if generated.invert { Pair([next, fall]) } else { Pair([fall, rise]) }))
+    let [Some(rise), Some(fall), Some(next)] = times.map(Time::from_units) else { return None };
+    let waveform = if generated.invert { Pair([next, fall]) } else { Pair([fall, rise]) };
+    (rise < fall && fall < next).then_some(Cycle { period: next - rise, waveform })
 }
 
-/// The shortest time from a launching edge to a later capturing edge.
-pub fn relation(constraints: &Constraints, launch: ClockEdge, capture: ClockEdge) -> Time {
-    /// Periods are rounded to ticks, so edges this close are meant to coincide.
-    const COINCIDENT: f64 = 4.0;
-    let (a, b) = (constraints.clocks[launch.clock].period, constraints.clocks[capture.clock].period);
-    let (short, long) = (a.min(b).0, a.max(b).0);
+/// The closest that a capturing edge comes to a launching one.
+#[derive(Clone, Copy)]
+pub struct Relation {
+    /// The shortest time to a later capturing edge.
+    pub next: Time,
+    /// The time, 0 or less, to the closest one that is not later.
+    pub previous: Time,
+}
+
+impl Relation {
+    pub fn between(constraints: &Constraints, launch: ClockEdge, capture: ClockEdge) -> Relation {
+        /// Periods are rounded to ticks, so edges this close are meant to coincide.
+        const COINCIDENT: f64 = 4.0;
+        let step =
+            common_step(constraints.clocks[launch.clock].period, constraints.clocks[capture.clock].period);
+        let offset =
+            ((constraints.edge_time(capture) - constraints.edge_time(launch)).0 as f64).rem_euclid(step);
+        let next = if offset < COINCIDENT { offset + step } else { offset };
+        Relation { next: Time(next.round() as i64), previous: Time((next - step).round() as i64) }
+    }
+}
+
+/// The ticks by which two clocks' edges move against each other: the periods' greatest common
+/// divisor, allowing for their rounding.
+fn common_step(first: Time, second: Time) -> f64 {
+    let short = first.min(second).0;
+    let long = first.max(second).0;
     let common = (1..=1000i64).find_map(|cycles| {
         let within = (cycles * long + short / 2) / short;
         ((cycles * long - within * short).abs() <= (cycles + within) / 2).then(|| long as f64 / within as f64)
     });
-    let step = common.unwrap_or(a.gcd(b).0 as f64);
-    let offset = ((constraints.edge_time(capture) - constraints.edge_time(launch)).0 as f64).rem_euclid(step);
-    Time(if offset < COINCIDENT { offset + step } else { offset }.round() as i64)
+    common.unwrap_or(first.gcd(second).0 as f64)
 }
 
 #[cfg(test)]
@@ -172,11 +188,12 @@ mod tests {
             clocks: vec![clock(launch_period), clock(capture_period)],
             ..Constraints::default()
         };
-        relation(
+        Relation::between(
             &constraints,
             ClockEdge { clock: ClockId(0), edge: RISE },
             ClockEdge { clock: ClockId(1), edge: capture_edge },
         )
+        .next
         .units()
     }
 

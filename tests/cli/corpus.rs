@@ -1,5 +1,8 @@
 //! Public benchmarks, libraries, designs and constraint files, from `TRUEDELAY_CORPUS`.
 
+mod cases;
+mod tapeout;
+
 use std::fs;
 
 use crate::evidence::replay;

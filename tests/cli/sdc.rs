@@ -1,5 +1,9 @@
 //! SDC as Tcl: what a script may do, and what it is told when it may not.
 
+mod accounting;
+mod queries;
+mod refusals;
+
 use serde_json::json;
 
 use crate::support::*;
@@ -59,12 +63,12 @@ fn an_endless_script_is_stopped() {
 
 #[test]
 fn errors_give_the_file_and_line() {
-    run("# comment\n\nset_data_check 1")
-        .refused(&["top.sdc:3", "`set_data_check` is not a supported command"]);
-    run("create_clock -period 1 \\\n  clk\nset_load -subtract_pin_load 1 x").refused(&[
+    run("# comment\n\nset_path_margin 1")
+        .refused(&["top.sdc:3", "`set_path_margin` is not a supported command"]);
+    run("create_clock -period 1 \\\n  clk\nset_load -corner slow 1 x").refused(&[
         "top.sdc:3",
         "set_load",
-        "`-subtract_pin_load` is not supported",
+        "`-corner` is not supported",
     ]);
     run("if 1 {\n  set a 1\n  set b $::env(NOT_SET)\n}").refused(&[
         "top.sdc:3",
@@ -112,39 +116,10 @@ fn a_pattern_that_matches_nothing_warns_and_widens_nothing() {
 }
 
 #[test]
-fn queries_find_their_objects() {
-    let folder = Folder::new();
-    folder.netlist("mixed", &project_text("tests/fixtures/mixed.v"));
-    let cases = [
-        ("get_ports {d\\[1\\] q}", "d[1] q[0] q[1]"),
-        ("get_ports -nocase CLK?", "clk2"),
-        ("all_inputs -no_clocks", "clk2 rst_n mode en d[0] d[1] d[2] d[3] x"),
-        ("get_cells x?", ""),
-        ("get_cells -hierarchical x?", "core/x0 core/x1"),
-        ("get_pins core/g2/*", "core/g2/A core/g2/Y"),
-        ("get_nets core/sum", "core/sum"),
-        ("all_registers -level_sensitive", "low_latch"),
-        ("all_registers -async_pins", "carry_reg/RN"),
-        ("all_registers -level_sensitive -data_pins -output_pins", "low_latch/Q low_latch/D"),
-        ("all_clocks", "clk"),
-    ];
-    let script: String =
-        cases.iter().map(|(query, _)| format!("puts \"found:[get_full_name [{query}]]\"\n")).collect();
-    let log = folder
-        .write("top.sdc", format!("create_clock -period 5 clk\n{script}"))
-        .analyze("mixed.json --liberty cells.lib --sdc top.sdc -v")
-        .ok()
-        .stderr;
-    assert_eq!(
-        log.lines().filter_map(|line| line.strip_prefix("found:")).collect::<Vec<_>>(),
-        cases.map(|(_, names)| names)
-    );
-}
-
-#[test]
 fn units_can_be_set_and_a_wrong_one_is_suspected() {
     let folder = Folder::new();
-    let result = folder.write("top.sdc", "set_units -time ps\ncreate_clock -period 1700 clk").json(DESIGN);
+    let result =
+        folder.write("top.sdc", "set_cmd_units -time ps\ncreate_clock -period 1700 clk").json(DESIGN);
     assert!(result["clocks"][0]["period"] == 1700 && !warns(&result, "thousand times off"));
     for period in ["1700", "0.0017"] {
         assert!(
@@ -176,13 +151,7 @@ fn each_clock_gets_a_safe_period_and_loose_endpoints_are_listed() {
         (&result["clocks"][1]["slack"]["sta"], &result["unconstrained"]),
         (&json!(null), &json!(["y", "z", "loose/D", "rising/D"]))
     );
-    assert!(
-        folder
-            .analyze("top.json --sdc top.sdc")
-            .ok()
-            .stdout
-            .contains("Hold, removal, pulse width and data-to-data checks are not")
-    );
+    assert!(folder.analyze("top.json --sdc top.sdc").ok().stdout.contains("Only setup is checked"));
     assert_eq!(endpoint_slacks(&folder.json("top.json --period 10"), "/sta")["falling/D"], 4.0);
 }
 

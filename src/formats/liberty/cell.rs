@@ -39,7 +39,6 @@ pub fn read(header: &Header, group: Group) -> Result<Cell> {
     }
     ArcReader { header, group, pins: &pins, stored: &stored, cell: &mut cell }.read()?;
     mark_recovery_checks(&mut cell);
-    cell.arcs.retain(|arc| arc.role != Role::SetClear); // Until timing can leave them out.
     for pin in 0..cell.pins.len() {
         complete_logic_arcs(&mut cell, pin);
         complete_storage_arcs(&mut cell, &pins, &stored, pin)?;

@@ -6,9 +6,23 @@ use crate::base::time::{BOTH, Pair};
 /// A command's result, or the cause and remedy of its failure.
 pub type Outcome<T = String> = Result<T, String>;
 
+/// An option as it is given. A flag has an empty value.
+pub struct Given<'a> {
+    pub name: &'static str,
+    pub value: &'a str,
+}
+
+impl Given<'_> {
+    /// The edges that an option such as `-rise_from` or `-to` is for.
+    pub fn edges(&self) -> Pair<bool> {
+        Pair([!self.name.starts_with("-rise"), !self.name.starts_with("-fall")])
+    }
+}
+
+/// The words of one command.
 pub struct Arguments<'a> {
-    /// In the order given. A flag has an empty value.
-    pub options: Vec<(&'static str, &'a str)>,
+    /// In the order given.
+    pub options: Vec<Given<'a>>,
     pub operands: Vec<&'a str>,
 }
 
@@ -16,51 +30,42 @@ impl<'a> Arguments<'a> {
     /// `syntax` lists the options, with `=` after one that takes a value, and then the operands,
     /// with `?` after an optional one. An option may be shortened while it stays unique.
     pub fn parse(syntax: &'static str, words: &'a [String]) -> Outcome<Self> {
-        let (options, operands): (Vec<&'static str>, Vec<_>) =
-            syntax.split_whitespace().partition(|word| word.starts_with('-'));
+        let options: Vec<&'static str> =
+            syntax.split_whitespace().filter(|word| word.starts_with('-')).collect();
         let mut parsed = Arguments { options: Vec::new(), operands: Vec::new() };
         let mut words = words.iter();
         while let Some(word) = words.next() {
-            if !word.strip_prefix('-').is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_alphabetic()))
+            if !word
+                .strip_prefix('-')
+                .is_some_and(|rest| rest.starts_with(|letter: char| letter.is_ascii_alphabetic()))
             {
                 parsed.operands.push(word);
                 continue;
             }
-            let name = |option: &'static str| option.trim_end_matches('=');
-            let mut fitting: Vec<_> =
-                options.iter().copied().filter(|option| option.starts_with(word.as_str())).collect();
-            if fitting.iter().any(|&option| name(option) == word) {
-                fitting.retain(|&option| name(option) == word);
-            }
-            let [option] = fitting[..] else {
-                let known: Vec<_> = options.iter().map(|&option| name(option)).collect();
-                let remedy = if known.is_empty() {
-                    "remove it".to_owned()
-                } else {
-                    format!("use only {}", known.join(" "))
-                };
-                return Err(format!("option {} is not supported; {remedy}", excerpt(word)));
+            let option = option_for(word, &options)?;
+            let value = match option.ends_with('=') {
+                true => words.next().ok_or_else(|| format!("{word} has no value; add one"))?,
+                false => "",
             };
-            let value = if option.ends_with('=') {
-                words.next().ok_or_else(|| format!("{word} has no value; add one"))?
-            } else {
-                ""
-            };
-            parsed.options.push((name(option), value));
+            parsed.options.push(Given { name: option_name(option), value });
         }
-        let needed = operands.iter().filter(|operand| !operand.ends_with('?')).count();
-        if !(needed..=operands.len()).contains(&parsed.operands.len()) {
-            return Err(format!(
-                "it has {} operands; give: {}",
-                parsed.operands.len(),
-                if operands.is_empty() { "none".to_owned() } else { operands.join(" ") }
-            ));
-        }
+        parsed.check_operands(syntax)?;
         Ok(parsed)
     }
 
+    fn check_operands(&self, syntax: &str) -> Outcome<()> {
+        let operands: Vec<&str> = syntax.split_whitespace().filter(|word| !word.starts_with('-')).collect();
+        let needed = operands.iter().filter(|operand| !operand.ends_with('?')).count();
+        if (needed..=operands.len()).contains(&self.operands.len()) {
+            return Ok(());
+        }
+        let wanted = if operands.is_empty() { "none".to_owned() } else { operands.join(" ") };
+        Err(format!("it has {} operands; give: {wanted}", self.operands.len()))
+    }
+
+    /// The last value of an option.
     pub fn value(&self, name: &str) -> Option<&'a str> {
-        self.options.iter().rev().find(|(option, _)| *option == name).map(|&(_, value)| value)
+        self.options.iter().rev().find(|option| option.name == name).map(|option| option.value)
     }
 
     pub fn required(&self, name: &str) -> Outcome<&'a str> {
@@ -71,31 +76,59 @@ impl<'a> Arguments<'a> {
         self.value(name).is_some()
     }
 
+    /// Whether it is not for hold alone.
+    pub fn is_for_setup(&self) -> bool {
+        self.has("-setup") || !self.has("-hold")
+    }
+
     /// Which of two opposite flags apply. Neither means both.
     pub fn either(&self, low: &str, high: &str) -> Pair<bool> {
         Pair([self.has(low) || !self.has(high), self.has(high) || !self.has(low)])
     }
 
+    /// The indices of a [`Pair`] that [`Arguments::either`] selects.
+    pub fn chosen(&self, low: &str, high: &str) -> impl Iterator<Item = bool> + use<> {
+        let is_chosen = self.either(low, high);
+        BOTH.into_iter().filter(move |&index| is_chosen[index])
+    }
+
+    /// The edges that `-rise` and `-fall` select.
     pub fn edges(&self) -> Pair<bool> {
         self.either("-fall", "-rise")
     }
 
     /// Sets the entries that `-min`, `-max`, `-rise` and `-fall` select.
-    pub fn assign<T: Clone>(&self, slots: &mut Pair<Pair<T>>, value: T) {
-        let (sides, edges) = (self.either("-min", "-max"), self.edges());
-        for late in BOTH.into_iter().filter(|&late| sides[late]) {
-            for edge in BOTH.into_iter().filter(|&edge| edges[edge]) {
-                slots[late][edge] = value.clone();
-            }
+    pub fn assign<T: Copy>(&self, slots: &mut Pair<Pair<T>>, value: T) {
+        for late in self.chosen("-min", "-max") {
+            self.chosen("-fall", "-rise").for_each(|edge| slots[late][edge] = value);
         }
     }
 }
 
+fn option_name(option: &'static str) -> &'static str {
+    option.trim_end_matches('=')
+}
+
+/// The option that a word is, or is the start of.
+fn option_for(word: &str, options: &[&'static str]) -> Outcome<&'static str> {
+    let exact = options.iter().copied().find(|&option| option_name(option) == word);
+    let longer: Vec<&'static str> =
+        options.iter().copied().filter(|option| option.starts_with(word)).collect();
+    exact.or(longer.first().copied().filter(|_| longer.len() == 1)).ok_or_else(|| {
+        let known: Vec<&str> = options.iter().copied().map(option_name).collect();
+        let remedy =
+            if known.is_empty() { "remove it".to_owned() } else { format!("use only {}", known.join(" ")) };
+        format!("option {} is not supported; {remedy}", excerpt(word))
+    })
+}
+
+/// A finite number.
 pub fn number(word: &str) -> Outcome<f64> {
     let number = word.trim().parse().ok().filter(|number: &f64| number.is_finite());
     number.ok_or_else(|| format!("{} is not a number; correct it", excerpt(word)))
 }
 
+/// A whole number of cycles or edges.
 pub fn count(word: &str) -> Outcome<u32> {
     let number = number(word)?;
     let fits = number.fract() == 0.0 && (0.0..=1e6).contains(&number);
@@ -106,7 +139,10 @@ pub fn count(word: &str) -> Outcome<u32> {
 /// The elements of a Tcl list, without their braces. Backslashes are kept, since in SDC they
 /// escape the characters of a name.
 pub fn elements(list: &str) -> Vec<&str> {
-    let (mut found, mut start, mut depth, mut escaped) = (Vec::new(), None, 0usize, false);
+    let mut found = Vec::new();
+    let mut start = None;
+    let mut depth = 0usize;
+    let mut escaped = false;
     for (at, c) in list.char_indices() {
         if !escaped && depth == 0 && c.is_whitespace() {
             found.extend(start.take().map(|start| &list[start..at]));

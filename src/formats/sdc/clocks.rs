@@ -1,38 +1,34 @@
-//! The commands that make and describe clocks.
+//! The commands that make clocks.
+
+use rustc_hash::FxHashSet;
 
 use super::arguments::{Arguments, Outcome, count, elements, number};
-use super::queries::{Class, Object};
+use super::objects::{Class, Object};
 use super::{Command, Reader, done};
 use crate::base::index::{ids, push};
-use crate::base::time::{BOTH, EARLY, FALL, LATE, Pair, RISE, Time};
+use crate::base::time::{Pair, Time};
 use crate::design::Terminal;
-use crate::design::constraints::{Clock, ClockEdge, ClockId, Derivation, Generated};
+use crate::design::constraints::{Clock, ClockEdge, ClockId, Derivation, Generated, Scope};
 
 pub const COMMANDS: &[Command] = &[
-    ("create_clock", "-name= -period= -waveform= -add -comment= sources?", |reader, a| reader.create(a)),
-    (
+    Command::new("create_clock", "-name= -period= -waveform= -add -comment= sources?", |reader, a| {
+        reader.create(a)
+    }),
+    Command::new(
         "create_generated_clock",
         "-name= -source= -master_clock= -divide_by= -multiply_by= -duty_cycle= -invert -edges= -edge_shift= -combinational -add -comment= pins",
         |reader, a| reader.generate(a),
     ),
-    ("set_clock_latency", "-source -rise -fall -min -max -early -late latency clocks", |reader, a| {
-        reader.latency(a)
-    }),
-    ("set_clock_transition", "-rise -fall -min -max transition clocks", |reader, a| reader.transition(a)),
-    (
-        "set_clock_uncertainty",
-        "-from= -rise_from= -fall_from= -to= -rise_to= -fall_to= -rise -fall -setup -hold uncertainty clocks?",
-        |reader, a| reader.uncertainty(a),
-    ),
-    (
-        "set_clock_groups",
-        "-name= -logically_exclusive -physically_exclusive -asynchronous -allow_paths -group= -comment=",
-        |reader, a| reader.groups(a),
-    ),
-    ("set_propagated_clock", "clocks", |reader, a| reader.propagate(a, true)),
-    ("unset_propagated_clock remove_propagated_clock", "clocks", |reader, a| reader.propagate(a, false)),
-    ("set_clock_gating_check", "-setup= -hold=", |reader, a| reader.gating(a)),
 ];
+
+/// What a clock's source was named by.
+#[derive(Clone, Copy, PartialEq)]
+pub struct NamedSource {
+    pub object: Object,
+    /// The number of loads that the object stands for, or 0 if it is the source itself. Of two
+    /// places on the way to a load, the one with fewer is nearer to it.
+    pub loads: usize,
+}
 
 impl Reader<'_> {
     fn create(&mut self, arguments: &Arguments) -> Outcome {
@@ -57,211 +53,151 @@ impl Reader<'_> {
     }
 
     fn generate(&mut self, arguments: &Arguments) -> Outcome {
-        let [source] = self.terminals(arguments.required("-source")?)?[..] else {
+        let [source] = self.objects(arguments.required("-source")?, &[Class::Port, Class::Pin])?[..] else {
             return Err("-source is not one pin or port; correct it".to_owned());
         };
-        let master = arguments.value("-master_clock").map(|name| self.one_clock(name)).transpose()?;
-        let factor = |word| {
-            count(word).and_then(|n| {
-                if n > 0 { Ok(n) } else { Err("a factor or an edge is 0; count from 1".to_owned()) }
-            })
+        let generated = Generated {
+            source: self.loads_for(source)?,
+            master: arguments.value("-master_clock").map(|name| self.one_clock(name)).transpose()?,
+            rule: self.derivation(arguments)?,
+            invert: arguments.has("-invert"),
+            combinational: arguments.has("-combinational"),
+            place: self.place.clone(),
         };
-        let duty = arguments.value("-duty_cycle").map(number).transpose()?;
-        let rule = match ["-divide_by", "-multiply_by", "-edges"].map(|name| arguments.value(name)) {
-            [None, Some(times), None] if duty.is_none_or(|duty| duty > 0.0 && duty < 100.0) => {
-                Derivation::Multiply(factor(times)?, duty)
-            }
-            _ if duty.is_some() => {
-                return Err("-duty_cycle goes with -multiply_by, between 0 and 100; correct it".to_owned());
-            }
-            [Some(by), None, None] => Derivation::Divide(factor(by)?),
-            [None, None, None] if arguments.has("-combinational") => Derivation::Divide(1),
-            [None, None, Some(edges)] => {
-                let edges: Vec<u32> = elements(edges).into_iter().map(factor).collect::<Outcome<_>>()?;
-                let shifts = self.times(arguments.value("-edge_shift").unwrap_or("0 0 0"))?;
-                if edges.len() != 3 || shifts.len() != 3 {
-                    return Err("-edges and -edge_shift take three values; correct them".to_owned());
-                }
-                Derivation::Edges([0, 1, 2].map(|n| (edges[n], shifts[n])))
-            }
-            _ => {
-                return Err(
-                    "the frequency is not defined once; give one of -divide_by, -multiply_by and -edges"
-                        .to_owned(),
-                );
-            }
-        };
-        let (invert, combinational) = (arguments.has("-invert"), arguments.has("-combinational"));
-        let generated =
-            Generated { source, master, rule, invert, combinational, place: self.place.to_string() };
         self.define(arguments, Clock { generated: Some(generated), ..Clock::default() })
     }
 
-    /// Without `-add` the clock takes its sources from any other. It replaces one of its name.
-    fn define(&mut self, arguments: &Arguments, mut clock: Clock) -> Outcome {
-        clock.sources = self.terminals(arguments.operands.first().unwrap_or(&""))?;
-        clock.misses_source = !arguments.operands.is_empty() && clock.sources.is_empty();
-        let first_source = clock.sources.first().map(|&source| self.design.terminal_name(source));
-        clock.name = arguments
-            .value("-name")
-            .map(str::to_owned)
-            .or(first_source)
-            .ok_or("the clock has no name and no source; give -name or a port")?;
+    fn derivation(&self, arguments: &Arguments) -> Outcome<Derivation> {
+        let factor = |word| match count(word)? {
+            0 => Err("a factor or an edge is 0; count from 1".to_owned()),
+            factor => Ok(factor),
+        };
+        let duty_cycle = arguments.value("-duty_cycle").map(number).transpose()?;
+        match ["-divide_by", "-multiply_by", "-edges"].map(|name| arguments.value(name)) {
+            [None, Some(times), None] if duty_cycle.is_none_or(|duty| duty > 0.0 && duty < 100.0) => {
+                Ok(Derivation::Multiply { factor: factor(times)?, duty_cycle })
+            }
+            _ if duty_cycle.is_some() => {
+                Err("-duty_cycle goes with -multiply_by, between 0 and 100; correct it".to_owned())
+            }
+            [Some(by), None, None] => Ok(Derivation::Divide(factor(by)?)),
+            [None, None, None] if arguments.has("-combinational") => Ok(Derivation::Divide(1)),
+            [None, None, Some(edges)] => {
+                let edges: Vec<u32> = elements(edges).into_iter().map(factor).collect::<Outcome<_>>()?;
+                let shifts = self.times(arguments.value("-edge_shift").unwrap_or("0 0 0"))?;
+                match (edges.try_into(), shifts.try_into()) {
+                    (Ok(edges), Ok(shifts)) => Ok(Derivation::Edges { edges, shifts }),
+                    _ => Err("-edges and -edge_shift take three values; correct them".to_owned()),
+                }
+            }
+            _ => Err("the frequency is not defined once; give one of -divide_by, -multiply_by and -edges"
+                .to_owned()),
+        }
+    }
+
+    /// A clock replaces one of its name, and keeps what was set on that.
+    fn define(&mut self, arguments: &Arguments, new: Clock) -> Outcome {
+        let list = arguments.operands.first();
+        let objects = self.objects(list.unwrap_or(&""), &[Class::Port, Class::Pin, Class::Net])?;
+        let first_source = objects.first().map(|&object| self.full_name(object));
+        let name = arguments.value("-name").map(str::to_owned).or(first_source);
+        let id = self.clock_named(name.ok_or("the clock has no name and no source; give -name or a port")?);
+        let mut sources = Vec::new();
+        for &object in &objects {
+            sources.extend(self.claim_sources(id, object, arguments.has("-add"))?);
+        }
+        let clock = &mut self.constraints.clocks[id];
+        clock.misses_source = list.is_some() && objects.is_empty();
+        clock.period = new.period;
+        clock.waveform = new.waveform;
+        clock.generated = new.generated;
+        clock.sources = sources;
+        let standing: FxHashSet<Terminal> = self.constraints.clock_sources().collect();
+        self.sources.retain(|source, _| standing.contains(source));
+        done()
+    }
+
+    fn clock_named(&mut self, name: String) -> ClockId {
+        let fresh =
+            Clock { name, propagated: self.constraints.settings.propagate_new_clocks, ..Clock::default() };
         let clocks = &mut self.constraints.clocks;
-        if !arguments.has("-add") {
-            clocks
-                .iter_mut()
-                .for_each(|other| other.sources.retain(|source| !clock.sources.contains(source)));
+        let Some(id) = ids(clocks.len()).find(|&id: &ClockId| clocks[id].name == fresh.name) else {
+            return push(clocks, fresh);
+        };
+        if self.removed_clocks.remove(&id) {
+            clocks[id] = fresh;
         }
-        match clocks.iter_mut().find(|other| other.name == clock.name) {
-            Some(old) => {
-                *old = Clock {
-                    period: clock.period,
-                    waveform: clock.waveform,
-                    sources: clock.sources,
-                    misses_source: clock.misses_source,
-                    generated: clock.generated,
-                    ..old.clone()
-                }
-            }
-            None => _ = push::<ClockId, _>(clocks, clock),
-        }
-        done()
+        id
     }
 
-    /// The clocks of a list, in which a clock's own source stands for it.
-    fn clocks_or_sources(&mut self, list: &str) -> Outcome<Vec<ClockId>> {
-        let mut found = Vec::new();
-        for object in self.objects(list, &[Class::Clock, Class::Port, Class::Pin])? {
-            let clocks = &self.constraints.clocks;
-            let at = |terminal: Terminal| {
-                ids(clocks.len()).filter(move |&id: &ClockId| clocks[id].sources == [terminal])
-            };
-            match object {
-                Object::Clock(clock) => found.push(clock),
-                Object::Terminal(terminal) if at(terminal).next().is_some() => found.extend(at(terminal)),
-                _ => {
-                    return Err(
-                        "it is not supported on a pin or port that is not a clock's only source; give clocks"
-                            .to_owned(),
-                    );
-                }
+    /// The terminals that an object makes sources of a clock. Each is taken from other clocks that
+    /// are defined further from it, or without `-add` on the same object.
+    fn claim_sources(&mut self, id: ClockId, object: Object, adds: bool) -> Outcome<Vec<Terminal>> {
+        let own = match object {
+            Object::Net(name) => {
+                let drivers = self.wires.drivers(self.design.net_names[name].1);
+                drivers.filter(|&driver| self.wires.is_on(name, driver)).min()
+            }
+            _ => object.terminal(),
+        };
+        let mut terminals = own.map_or_else(|| self.loads_for(object), |terminal| Ok(vec![terminal]))?;
+        let named = match own {
+            Some(terminal) => NamedSource { object: terminal.into(), loads: 0 },
+            None => NamedSource { object, loads: terminals.len() },
+        };
+        terminals
+            .retain(|terminal| self.sources.get(terminal).is_none_or(|known| known.loads >= named.loads));
+        let mut taken = FxHashSet::default();
+        for &terminal in &terminals {
+            let known = self.sources.insert(terminal, named);
+            if known.is_some_and(|known| known.loads > named.loads || (known == named && !adds)) {
+                taken.insert(terminal);
             }
         }
-        Ok(found)
+        for other in ids::<ClockId>(self.constraints.clocks.len()).filter(|&other| other != id) {
+            let sources = &mut self.constraints.clocks[other].sources;
+            let had_sources = !sources.is_empty();
+            sources.retain(|source| !taken.contains(source));
+            if had_sources && sources.is_empty() {
+                self.remove_clock(other);
+            }
+        }
+        Ok(terminals)
     }
 
-    fn latency(&mut self, arguments: &Arguments) -> Outcome {
-        let latency = self.time(arguments.operands[0])?;
-        let sides = arguments.either("-early", "-late");
-        for id in self.clocks_or_sources(arguments.operands[1])? {
-            let clock = &mut self.constraints.clocks[id];
-            if !arguments.has("-source") {
-                arguments.assign(&mut clock.network_latency, latency);
-                clock.propagated = false;
-                continue;
-            }
-            let mut chosen = clock.source_latency;
-            arguments.assign(&mut chosen, Some(latency));
-            for side in [EARLY, LATE].into_iter().filter(|&side| sides[side]) {
-                clock.source_latency[side] = chosen[side];
-            }
+    /// As in OpenSTA, a clock that has lost all its sources is gone, with all that refers to it.
+    fn remove_clock(&mut self, id: ClockId) {
+        self.removed_clocks.insert(id);
+        let constraints = &mut self.constraints;
+        let is_other = |edge: &ClockEdge| edge.clock != id;
+        let on_ports = constraints.input_delays.values_mut().chain(constraints.output_delays.values_mut());
+        let on_pins =
+            constraints.pin_input_delays.values_mut().chain(constraints.pin_output_delays.values_mut());
+        for delays in on_ports.chain(on_pins).chain(constraints.early_input_delays.values_mut()) {
+            delays.retain(|delay| delay.clock.as_ref().is_none_or(is_other));
         }
-        done()
+        let lists = constraints
+            .exceptions
+            .iter_mut()
+            .flat_map(|exception| exception.from.iter_mut().chain(&mut exception.to));
+        lists.for_each(|list| list.clocks.retain(|&clock| clock != id));
+        constraints.uncertainty.retain(|(launch, capture), _| is_other(launch) && is_other(capture));
+        constraints.borrow_limits.remove(&Scope::Clock(id));
+        for generated in constraints.clocks.iter_mut().filter_map(|clock| clock.generated.as_mut()) {
+            generated.master = generated.master.filter(|&master| master != id);
+        }
+        let groups = self.clock_groups.iter_mut().flat_map(|named| &mut named.groups);
+        groups.for_each(|group| group.retain(|&clock| clock != id));
+        self.warn(format_args!(
+            "clock {} is replaced on all its sources, so what was set against it is gone; use -add to keep both",
+            self.constraints.clocks[id].name.clone()
+        ));
     }
 
-    fn transition(&mut self, arguments: &Arguments) -> Outcome {
-        let slew = self.time(arguments.operands[0])?;
-        for id in self.clocks(arguments.operands[1])? {
-            arguments.assign(&mut self.constraints.clocks[id].slew, slew);
+    /// Marks the sources that stand for a module's pin.
+    pub(super) fn mark_module_sources(&mut self) {
+        for (&source, _) in self.sources.iter().filter(|(_, named)| named.loads > 0) {
+            self.constraints.clock_pins.entry(source).or_default().is_behind_module_pin = true;
         }
-        done()
-    }
-
-    fn uncertainty(&mut self, arguments: &Arguments) -> Outcome {
-        let uncertainty = self.time(arguments.operands[0])?;
-        if !arguments.either("-hold", "-setup")[true] {
-            return done();
-        }
-        match (
-            self.clock_edges(arguments, "from")?,
-            self.clock_edges(arguments, "to")?,
-            arguments.operands.get(1),
-        ) {
-            (None, None, Some(list)) => {
-                for id in self.clocks_or_sources(list)? {
-                    self.constraints.clocks[id].uncertainty = uncertainty;
-                }
-            }
-            (Some(from), Some(mut to), None) => {
-                to.retain(|to| arguments.edges()[to.edge]);
-                let pairs = from.iter().flat_map(|&from| to.iter().map(move |&to| ((from, to), uncertainty)));
-                self.constraints.uncertainty.extend(pairs);
-            }
-            _ => {
-                return Err(
-                    "it names no clocks, or names them twice; give a list of clocks, or both -from and -to"
-                        .to_owned(),
-                );
-            }
-        }
-        done()
-    }
-
-    fn clock_edges(&mut self, arguments: &Arguments, side: &str) -> Outcome<Option<Vec<ClockEdge>>> {
-        let forms: [(&str, &[bool]); 3] = [("-", &BOTH), ("-rise_", &[RISE]), ("-fall_", &[FALL])];
-        let given = forms
-            .into_iter()
-            .find_map(|(prefix, edges)| Some((arguments.value(&format!("{prefix}{side}"))?, edges)));
-        let Some((list, edges)) = given else { return Ok(None) };
-        Ok(Some(
-            self.clocks(list)?
-                .into_iter()
-                .flat_map(|clock| edges.iter().map(move |&edge| ClockEdge { clock, edge }))
-                .collect(),
-        ))
-    }
-
-    fn groups(&mut self, arguments: &Arguments) -> Outcome {
-        let lists = arguments.options.iter().filter(|(option, _)| *option == "-group");
-        let groups = lists.map(|(_, list)| self.clocks(list)).collect::<Outcome<Vec<_>>>()?;
-        if !arguments.has("-allow_paths") {
-            self.clock_groups.push(groups);
-        }
-        done()
-    }
-
-    /// A single group stands apart from all other clocks, also from those made later.
-    pub(super) fn separate_groups(&mut self) {
-        for mut groups in std::mem::take(&mut self.clock_groups) {
-            if let [only] = &groups[..] {
-                groups.push(ids(self.constraints.clocks.len()).filter(|id| !only.contains(id)).collect());
-            }
-            for (number, group) in groups.iter().enumerate() {
-                let pairs =
-                    group.iter().flat_map(|&a| groups[..number].iter().flatten().map(move |&b| (a, b)));
-                self.constraints
-                    .unrelated
-                    .extend(pairs.filter(|(a, b)| a != b).flat_map(|(a, b)| [(a, b), (b, a)]));
-            }
-        }
-    }
-
-    fn propagate(&mut self, arguments: &Arguments, propagated: bool) -> Outcome {
-        for id in self.clocks_or_sources(arguments.operands[0])? {
-            let clock = &mut self.constraints.clocks[id];
-            if propagated && !clock.sources.is_empty() {
-                clock.network_latency = Pair::default();
-            }
-            clock.propagated = propagated && !clock.sources.is_empty();
-        }
-        done()
-    }
-
-    fn gating(&mut self, arguments: &Arguments) -> Outcome {
-        if let Some(margin) = arguments.value("-setup") {
-            self.constraints.gating_setup = self.time(margin)?;
-        }
-        done()
     }
 }

@@ -1,14 +1,10 @@
-//! The commands that change which paths are timed, and how.
+//! False paths, multicycle paths and maximum delays.
 
-use super::arguments::{Arguments, Outcome, count, number};
-use super::queries::{Class, Object};
+use super::arguments::{Arguments, Outcome, count, elements};
+use super::points::{List, Side};
 use super::{Command, Reader, done};
-use crate::base::error::excerpt;
-use crate::base::index::{Lists, push};
-use crate::base::time::{BOTH, Pair};
-use crate::design::Terminal;
-use crate::design::cell::{CellArc, Role};
-use crate::design::constraints::{Effect, Exception, ExceptionCommand, Fate, Points};
+use crate::base::index::push;
+use crate::design::constraints::{Effect, Exception, ExceptionCommand, Fate};
 
 macro_rules! path_syntax {
     ($more:literal) => {
@@ -17,46 +13,79 @@ macro_rules! path_syntax {
 }
 
 pub const COMMANDS: &[Command] = &[
-    ("set_false_path", path_syntax!("-setup -hold"), |reader, a| reader.exception(a, Effect::False)),
-    ("set_multicycle_path", path_syntax!("-setup -hold -start -end cycles"), |reader, a| {
+    Command::new("set_false_path", path_syntax!("-setup -hold"), |reader, a| {
+        reader.exception(a, Effect::False)
+    }),
+    Command::new("set_multicycle_path", path_syntax!("-setup -hold -start -end cycles"), |reader, a| {
         reader.exception(
             a,
             Effect::Multicycle { cycles: count(a.operands[0])? as i32, of_launch: a.has("-start") },
         )
     }),
-    ("set_max_delay", path_syntax!("-ignore_clock_latency delay"), |reader, a| {
-        reader.exception(
-            a,
-            Effect::MaxDelay {
-                delay: reader.time(a.operands[0])?,
-                ignore_latency: a.has("-ignore_clock_latency"),
-            },
-        )
+    Command::new("set_max_delay", path_syntax!("-ignore_clock_latency -probe delay"), |reader, a| {
+        let delay = reader.time(a.operands[0])?;
+        reader.exception(a, Effect::MaxDelay { delay, ignore_latency: a.has("-ignore_clock_latency") })
     }),
-    ("set_case_analysis", "value pins", |reader, a| reader.case(a)),
-    ("set_disable_timing", "-from= -to= objects", |reader, a| reader.disable(a)),
-    (
-        "set_timing_derate",
-        "-early -late -cell_delay -net_delay -cell_check -clock -data factor",
-        |reader, a| reader.derate(a),
-    ),
+    // It is for hold, but `-reset_path` would also remove exceptions for setup.
+    Command::new("set_min_delay", path_syntax!("-ignore_clock_latency -probe delay"), |_, _| done()),
 ];
-
-#[derive(Clone, Copy, PartialEq)]
-enum Side {
-    From,
-    Through,
-    To,
-}
 
 impl Reader<'_> {
     fn exception(&mut self, arguments: &Arguments, effect: Effect) -> Outcome {
-        let is_for_setup = arguments.has("-setup") || !arguments.has("-hold");
-        let fate = if is_for_setup { self.apply(arguments, effect)? } else { Fate::HoldOnly };
-        let text = self.command_text(arguments, effect);
-        let command = ExceptionCommand { place: self.place.clone(), text, effect, fate };
+        let mut command = ExceptionCommand {
+            place: self.place.clone(),
+            text: self.command_text(arguments, effect),
+            effect,
+            fate: Fate::HoldOnly,
+            hold_paths: None,
+        };
+        if arguments.is_for_setup() {
+            let paths = self.paths(arguments, effect)?;
+            command.fate = paths
+                .map_or(Fate::Dropped, |paths| Fate::Applied(push(&mut self.constraints.exceptions, paths)));
+        } else {
+            // Whatever is wrong with it cannot change setup timing.
+            command.hold_paths = self.paths(arguments, effect).ok().flatten();
+        }
         self.constraints.exception_commands.push(command);
         done()
+    }
+
+    /// `None` if one of its lists has no valid object.
+    fn paths(&mut self, arguments: &Arguments, effect: Effect) -> Outcome<Option<Exception>> {
+        let mut exception =
+            Exception { end_edges: arguments.edges(), ..Exception::new(effect, None, Vec::new(), None) };
+        exception.spelling.is_setup_only = arguments.has("-setup") && !arguments.has("-hold");
+        for side in [Side::From, Side::Through, Side::To] {
+            for option in arguments.options.iter().filter(|option| option.name.ends_with(side.word())) {
+                let is_first = exception.from.is_none() && exception.through.is_empty();
+                let List { points, named_by } = self.list(option, side, is_first, effect)?;
+                // Leaving out just the list would widen the exception to every path.
+                if points.terminals.is_empty() && points.clocks.is_empty() {
+                    self.warn(format_args!(
+                        "{} has no valid object, so the exception is left out",
+                        option.name
+                    ));
+                    return Ok(None);
+                }
+                exception.spelling.lists.push(named_by);
+                match side {
+                    Side::From if exception.from.is_none() => exception.from = Some(points),
+                    Side::To if exception.to.is_none() => exception.to = Some(points),
+                    Side::Through => exception.through.push(points),
+                    _ => {
+                        return Err(format!(
+                            "{} comes after another of its kind; give one list",
+                            option.name
+                        ));
+                    }
+                }
+            }
+        }
+        if effect == Effect::False && exception.spelling.lists.is_empty() {
+            return Err("it names no path; give -from, -through or -to".to_owned());
+        }
+        Ok(Some(exception))
     }
 
     fn command_text(&self, arguments: &Arguments, effect: Effect) -> String {
@@ -70,186 +99,21 @@ impl Reader<'_> {
         }
         let mut words = vec![name.to_owned()];
         words.extend(arguments.operands.iter().map(|operand| self.spelled(operand)));
-        for &(option, value) in &arguments.options {
-            words.push(option.to_owned());
-            let takes_value = ["from", "through", "to", "comment"].iter().any(|end| option.ends_with(end));
-            words.extend(takes_value.then(|| self.spelled(value)));
+        for option in &arguments.options {
+            words.push(option.name.to_owned());
+            let takes_value =
+                ["from", "through", "to", "comment"].iter().any(|end| option.name.ends_with(end));
+            words.extend(takes_value.then(|| self.spelled(option.value)));
         }
         words.join(" ")
     }
 
-    fn apply(&mut self, arguments: &Arguments, effect: Effect) -> Outcome<Fate> {
-        let mut exception =
-            Exception { effect, from: None, through: Vec::new(), to: None, end_edges: arguments.edges() };
-        for &(option, list) in &arguments.options {
-            let sides = [("from", Side::From), ("through", Side::Through), ("to", Side::To)];
-            let Some((_, side)) = sides.into_iter().find(|(word, _)| option.ends_with(word)) else {
-                continue;
-            };
-            let edges = Pair([!option.starts_with("-rise"), !option.starts_with("-fall")]);
-            let points = self.points(list, side, edges, effect)?;
-            // Leaving out just the list would widen the exception to every path.
-            if points.terminals.is_empty() && points.clocks.is_empty() {
-                self.warn(format_args!("{option} has no valid object, so the exception is left out"));
-                return Ok(Fate::Dropped);
-            }
-            let repeated = match side {
-                Side::From => exception.from.replace(points).is_some(),
-                Side::To => exception.to.replace(points).is_some(),
-                Side::Through => {
-                    exception.through.push(points);
-                    false
-                }
-            };
-            if repeated {
-                return Err(format!("{option} comes after another of its kind; give one list"));
-            }
+    /// An argument with names in place of its handles.
+    fn spelled(&self, list: &str) -> String {
+        let name = |word: &str| self.object(word).map_or(word.to_owned(), |object| self.full_name(object));
+        match &elements(list).into_iter().map(name).collect::<Vec<_>>()[..] {
+            [only] if !only.contains(['[', '$', ' ']) => only.clone(),
+            names => format!("{{{}}}", names.join(" ")),
         }
-        if effect == Effect::False
-            && exception.from.is_none()
-            && exception.through.is_empty()
-            && exception.to.is_none()
-        {
-            return Err("it names no path; give -from, -through or -to".to_owned());
-        }
-        Ok(Fate::Applied(push(&mut self.constraints.exceptions, exception)))
-    }
-
-    fn points(&mut self, list: &str, side: Side, edges: Pair<bool>, effect: Effect) -> Outcome<Points> {
-        let design = self.design;
-        let classes = match side {
-            Side::Through => [Class::Port, Class::Pin, Class::Instance, Class::Net],
-            _ => [Class::Clock, Class::Port, Class::Pin, Class::Instance],
-        };
-        let fits = |terminal: Terminal| match (terminal, side) {
-            (_, Side::Through) => true,
-            (Terminal::Port(_), Side::From) => design.drives(terminal),
-            (Terminal::Port(_), Side::To) => design.reads(terminal),
-            (Terminal::Pin(pin), _) => {
-                let index = design.pin_index(pin);
-                let fits = |arc: &CellArc| match side {
-                    Side::From => arc.role == Role::Launch && arc.from == index,
-                    _ => arc.role.is_check() && arc.to == index,
-                };
-                design.cell(design.pins[pin].instance).arcs.iter().any(fits)
-            }
-        };
-        let mut points = Points { terminals: Vec::new(), clocks: Vec::new(), edges };
-        for object in self.objects(list, &classes)? {
-            match object {
-                Object::Terminal(terminal) if fits(terminal) => points.terminals.push(terminal),
-                Object::Terminal(terminal) => {
-                    let what = if side == Side::From {
-                        "a start point (an input or a register's clock pin)"
-                    } else {
-                        "an endpoint (an output or a register's data pin)"
-                    };
-                    let cause = format!("{} is not {what}", design.terminal_name(terminal));
-                    // Leaving out a limit would be optimistic; leaving out a waiver is not.
-                    if matches!(effect, Effect::MaxDelay { .. }) {
-                        return Err(format!("{cause}; use -through for a pin inside a path"));
-                    }
-                    self.warn(format_args!("{cause}, and is left out"));
-                }
-                Object::Instance(instance) => {
-                    let pins = design.pins_of(instance).map(Terminal::Pin);
-                    points.terminals.extend(
-                        pins.filter(
-                            |&pin| if side == Side::Through { design.drives(pin) } else { fits(pin) },
-                        ),
-                    );
-                }
-                Object::Net(at) => {
-                    let on_nets = || {
-                        Lists::group(
-                            design.nets.len(),
-                            design.terminals().map(|terminal| (design.net(terminal), terminal)),
-                        )
-                    };
-                    let (name, net) = &design.net_names[at];
-                    points
-                        .terminals
-                        .extend(design.loads_behind(name, self.on_nets.get_or_init(on_nets).get(*net)));
-                }
-                Object::Clock(clock) => points.clocks.push(clock),
-                Object::Design => {}
-            }
-        }
-        points.terminals.sort_unstable();
-        points.clocks.sort_unstable();
-        Ok(points)
-    }
-
-    fn case(&mut self, arguments: &Arguments) -> Outcome {
-        let value = match arguments.operands[0] {
-            "0" | "zero" => false,
-            "1" | "one" => true,
-            other => return Err(format!("the value {} is not supported; give 0 or 1", excerpt(other))),
-        };
-        let terminals = self.terminals(arguments.operands[1])?;
-        self.constraints.cases.extend(terminals.into_iter().map(|terminal| (terminal, value)));
-        done()
-    }
-
-    fn disable(&mut self, arguments: &Arguments) -> Outcome {
-        let design = self.design;
-        for object in self.objects(arguments.operands[0], &[Class::Instance, Class::Pin, Class::Port])? {
-            match object {
-                Object::Terminal(terminal) => _ = self.constraints.disabled.insert(terminal),
-                Object::Instance(instance) => {
-                    let cell = design.cell(instance);
-                    let pin = |option: &str| {
-                        let find = |pin: &str| {
-                            cell.pin(pin).ok_or_else(|| {
-                                format!("`{}` has no pin {}; correct {option}", cell.name, excerpt(pin))
-                            })
-                        };
-                        arguments.value(option).map(find).transpose()
-                    };
-                    let (from, to) = (pin("-from")?, pin("-to")?);
-                    // As in OpenSTA, disabling a whole cell leaves its checks.
-                    let named = |arc: &&CellArc| {
-                        (from.or(to).is_some() || !arc.role.is_check())
-                            && from.is_none_or(|pin| pin == arc.from)
-                            && to.is_none_or(|pin| pin == arc.to)
-                    };
-                    let pairs = cell
-                        .arcs
-                        .iter()
-                        .filter(named)
-                        .map(|arc| (design.pin(instance, arc.from), design.pin(instance, arc.to)));
-                    self.constraints.disabled_arcs.extend(pairs);
-                }
-                _ => {}
-            }
-        }
-        done()
-    }
-
-    fn derate(&mut self, arguments: &Arguments) -> Outcome {
-        let factor = number(arguments.operands[0])?;
-        if !(factor > 0.0 && factor <= 100.0) {
-            return Err("the factor is not between 0 and 100; give one such as 1.05".to_owned());
-        }
-        let (sides, paths) = (arguments.either("-early", "-late"), arguments.either("-data", "-clock"));
-        let [cell, wire, check] =
-            ["-cell_delay", "-net_delay", "-cell_check"].map(|flag| arguments.has(flag));
-        let all_delays = !(cell || wire || check);
-        for late in BOTH.into_iter().filter(|&late| sides[late]) {
-            let derate = &mut self.constraints.derate[late];
-            for clock in BOTH.into_iter().filter(|&clock| paths[clock]) {
-                if cell || all_delays {
-                    derate.cell[clock] = factor;
-                }
-                if wire || all_delays {
-                    derate.wire[clock] = factor;
-                }
-            }
-            // A check belongs to its data path.
-            if check && paths[false] {
-                derate.check = factor;
-            }
-        }
-        done()
     }
 }

@@ -1,61 +1,74 @@
 //! SDC. The real `tclsh` evaluates it, and each SDC command comes back here to be carried out.
 
 mod arguments;
+mod catalog;
+mod checks;
+mod clock_tree;
 mod clocks;
+mod derates;
+mod disabling;
 mod exceptions;
+mod filter;
+mod groups;
+mod loads;
+mod objects;
+mod pattern;
+mod points;
 mod ports;
+mod properties;
 mod queries;
+mod registers;
+mod search;
+mod settings;
 mod tcl;
+mod units;
+mod wires;
 
-use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::liberty::Libraries;
 use super::source::{Fingerprint, Format, Source};
-use crate::base::error::{Result, Warnings, excerpt};
-use crate::base::index::Lists;
-use crate::base::time::{self, Time};
+use crate::base::error::{Result, Warnings};
 use crate::design::constraints::{ClockId, Constraints, Mode, Place};
-use crate::design::lookup::Index;
-use crate::design::{Design, InstanceId, PortId, Terminal};
-use arguments::{Arguments, Outcome, number};
+use crate::design::{Design, Terminal};
+use arguments::{Arguments, Outcome};
 
-/// Its names, its syntax as [`Arguments::parse`] takes it, and what it does.
-type Command = (&'static str, &'static str, fn(&mut Reader, &Arguments) -> Outcome);
+/// One SDC command.
+struct Command {
+    /// Its names, with spaces between them.
+    names: &'static str,
+    /// As [`Arguments::parse`] takes it.
+    syntax: &'static str,
+    run: fn(&mut Reader, &Arguments) -> Outcome,
+}
 
-const GENERAL: &[Command] = &[
-    (
-        "set_units set_cmd_units",
-        "-time= -capacitance= -resistance= -voltage= -current= -power= -distance=",
-        |reader, a| reader.set_units(a),
-    ),
-    ("set_hierarchy_separator", "separator", |_, a| match a.operands[0] {
-        "/" => done(),
-        _ => Err("only `/` is supported; write paths with it".to_owned()),
-    }),
-    ("set_ideal_network", "-no_propagate objects", |reader, _| {
-        reader.warn("set_ideal_network is not applied, as in OpenSTA; those nets keep their delay");
-        done()
-    }),
-];
+impl Command {
+    const fn new(
+        names: &'static str,
+        syntax: &'static str,
+        run: fn(&mut Reader, &Arguments) -> Outcome,
+    ) -> Command {
+        Command { names, syntax, run }
+    }
+}
 
-/// Commands with no effect on setup timing. Their arguments are not looked at.
-const NO_EFFECT: &[&str] = &[
-    "group_path",
-    "set_dont_touch",
-    "set_dont_touch_network",
-    "set_dont_use",
-    "set_fanout_load",
-    "set_fix_hold",
-    "set_max_area",
-    "set_max_capacitance",
-    "set_max_dynamic_power",
-    "set_max_fanout",
-    "set_max_leakage_power",
-    "set_max_transition",
-    "set_min_capacitance",
-    "set_min_delay",
-    "set_min_pulse_width",
+const COMMANDS: &[&[Command]] = &[
+    queries::COMMANDS,
+    properties::COMMANDS,
+    registers::COMMANDS,
+    clocks::COMMANDS,
+    clock_tree::COMMANDS,
+    groups::COMMANDS,
+    ports::COMMANDS,
+    loads::COMMANDS,
+    exceptions::COMMANDS,
+    checks::COMMANDS,
+    disabling::COMMANDS,
+    derates::COMMANDS,
+    units::COMMANDS,
+    settings::COMMANDS,
 ];
 
 /// Carries out SDC commands on a design.
@@ -64,20 +77,22 @@ pub struct Reader<'a> {
     libraries: &'a Libraries,
     warnings: &'a mut Warnings,
     constraints: Constraints,
-    /// The picoseconds and femtofarads in the units of bare numbers.
-    units: (f64, f64),
-    /// With unit or fan-out delays, times have no unit.
-    plain_times: bool,
-    /// The file and line of the current command.
+    units: units::Units,
+    /// Where the current command is, and how it is written if that is known.
     place: Place,
-    /// The current command as it is written, if that is known.
     written: String,
-    clock_groups: Vec<Vec<Vec<ClockId>>>,
-    ports: Index<PortId>,
-    instances: OnceCell<Index<InstanceId>>,
-    nets: OnceCell<Index<usize>>,
-    /// The terminals on each net.
-    on_nets: OnceCell<Lists<Terminal>>,
+    search: search::Search<'a>,
+    wires: wires::Wires<'a>,
+    catalog: catalog::Catalog<'a>,
+    /// Each terminal that a clock is defined on.
+    sources: FxHashMap<Terminal, clocks::NamedSource>,
+    removed_clocks: FxHashSet<ClockId>,
+    clock_groups: Vec<groups::ClockGroups>,
+    /// For each terminal with a network latency, the number of loads behind the pin that it was set on.
+    latency_distances: FxHashMap<Terminal, usize>,
+    /// The constants that come from `set_logic_zero` and `set_logic_one`.
+    logic_values: FxHashSet<Terminal>,
+    object_derates: derates::ObjectDerates,
 }
 
 /// Reads `files` in order, and adds each file that is read, also by `source`, to `inputs`.
@@ -91,34 +106,36 @@ pub fn read(
 ) -> Result<Constraints> {
     let mut reader = Reader::new(design, libraries, units, warnings);
     let names: Vec<String> = files.iter().map(|path| path.display().to_string()).collect();
-    tcl::evaluate(&names, &command_names().collect::<Vec<_>>(), |call| {
-        if call.command != "read_file" {
-            call.written.clone_into(&mut reader.written);
-            return reader.run(call.place, call.command, call.arguments);
+    let commands = commands().flat_map(|command| command.names.split(' '));
+    let commands: Vec<&str> = commands.chain(settings::NO_EFFECT.iter().copied()).chain(["puts"]).collect();
+    let variables: Vec<&str> =
+        settings::VARIABLES.iter().flat_map(|variable| [variable.name, variable.default]).collect();
+    tcl::evaluate(&names, &commands, &variables, |call| {
+        if call.command == "read_file" {
+            let given = names.iter().position(|name| name == call.place).map(|at| files[at].as_path());
+            return read_file(given, call.place, inputs).map_err(|error| error.to_string());
         }
-        let given =
-            names.iter().position(|name| name == call.place).map_or(Path::new(call.place), |at| &files[at]);
-        let read = if files.iter().any(|file| file == given) { Source::read } else { Source::read_any };
-        let text = read(given, "SDC").and_then(|(source, fingerprint)| {
-            source.expect(Format::Sdc)?;
-            if !inputs.iter().any(|input| input.path == fingerprint.path) {
-                inputs.push(fingerprint);
-            }
-            Ok(source.text)
-        });
-        text.map_err(|error| error.to_string())
+        call.written.clone_into(&mut reader.written);
+        reader.run(call.place, call.command, call.arguments)
     })?;
     Ok(reader.finish())
 }
 
-fn commands() -> impl Iterator<Item = &'static Command> {
-    [GENERAL, queries::COMMANDS, clocks::COMMANDS, ports::COMMANDS, exceptions::COMMANDS]
-        .into_iter()
-        .flatten()
+/// The text of a file from the command line, or else of one that a script sources by `name`.
+fn read_file(given: Option<&Path>, name: &str, inputs: &mut Vec<Fingerprint>) -> Result<String> {
+    let (source, fingerprint) = match given {
+        Some(path) => Source::read(path, "SDC")?,
+        None => Source::read_any(Path::new(name), "SDC")?,
+    };
+    source.expect(Format::Sdc)?;
+    if !inputs.iter().any(|input| input.path == fingerprint.path) {
+        inputs.push(fingerprint);
+    }
+    Ok(source.text)
 }
 
-fn command_names() -> impl Iterator<Item = &'static str> {
-    commands().flat_map(|(names, ..)| names.split(' ')).chain(NO_EFFECT.iter().copied()).chain(["puts"])
+fn commands() -> impl Iterator<Item = &'static Command> {
+    COMMANDS.iter().copied().flatten()
 }
 
 /// The result of a command that returns nothing.
@@ -127,76 +144,61 @@ fn done() -> Outcome {
 }
 
 impl<'a> Reader<'a> {
+    /// `units` is the picoseconds and femtofarads in a bare number, or `None` if times have no unit.
     pub fn new(
         design: &'a Design,
         libraries: &'a Libraries,
         units: Option<(f64, f64)>,
         warnings: &'a mut Warnings,
     ) -> Self {
-        let constraints = Constraints { mode: Mode::Sdc, ..Constraints::default() };
-        let (place, written, clock_groups, instances, nets, on_nets) = Default::default();
         Reader {
             design,
             libraries,
             warnings,
-            constraints,
-            units: units.unwrap_or((1.0, 1.0)),
-            plain_times: units.is_none(),
-            place,
-            written,
-            clock_groups,
-            ports: design.port_index(),
-            instances,
-            nets,
-            on_nets,
+            constraints: Constraints { mode: Mode::Sdc, ..Constraints::default() },
+            units: units::Units::new(units, libraries.resistance_unit()),
+            place: Place::default(),
+            written: String::new(),
+            search: search::Search::new(design),
+            wires: wires::Wires::new(design),
+            catalog: catalog::Catalog::new(libraries),
+            sources: FxHashMap::default(),
+            removed_clocks: FxHashSet::default(),
+            clock_groups: Vec::new(),
+            latency_distances: FxHashMap::default(),
+            logic_values: FxHashSet::default(),
+            object_derates: derates::ObjectDerates::default(),
         }
     }
 
+    /// Carries out the command `name`, which is at `file:line`.
     pub fn run(&mut self, place: &str, name: &str, words: &[String]) -> Outcome {
         let (file, line) = place.rsplit_once(':').unwrap_or((place, ""));
         self.place = Place { file: file.to_owned(), line: line.parse().unwrap_or(0) };
-        let Some((_, syntax, run)) =
-            commands().find(|(names, ..)| names.split(' ').any(|known| known == name))
-        else {
-            if let ("puts", Some(text)) = (name, words.last()) {
-                log::info!(target: "sdc", "{text}");
-            }
-            return done();
-        };
-        Arguments::parse(syntax, words)
-            .and_then(|arguments| run(self, &arguments))
-            .map_err(|cause| format!("{name}: {cause}"))
+        if let Some(command) = commands().find(|command| command.names.split(' ').any(|known| known == name))
+        {
+            let outcome =
+                Arguments::parse(command.syntax, words).and_then(|arguments| (command.run)(self, &arguments));
+            return outcome.map_err(|cause| format!("{name}: {cause}"));
+        }
+        match (name, words) {
+            ("set_variable", [variable, value]) => return self.set_variable(variable, value),
+            ("puts", [.., text]) => log::info!(target: "sdc", "{text}"),
+            _ => {}
+        }
+        done()
     }
 
+    /// The constraints, once all commands are in.
     pub fn finish(mut self) -> Constraints {
         self.separate_groups();
-        self.constraints.time_unit = (!self.plain_times).then_some(self.units.0);
+        self.mark_module_sources();
+        self.spread_derates();
+        self.constraints.time_unit = (!self.units.is_plain).then_some(self.units.time.scale);
         self.constraints
     }
 
     fn warn(&mut self, message: impl std::fmt::Display) {
         self.warnings.add(format_args!("{}: {message}", self.place));
-    }
-
-    fn time(&self, word: &str) -> Outcome<Time> {
-        Time::from_units(number(word)? * self.units.0)
-            .ok_or_else(|| format!("{} is more than 1 ms; check its unit", excerpt(word)))
-    }
-
-    fn set_units(&mut self, arguments: &Arguments) -> Outcome {
-        let unit =
-            |option: &str, convert: fn(&str) -> Option<f64>, current: f64| match arguments.value(option) {
-                Some(word) => convert(word).ok_or_else(|| {
-                    format!("{} is not a unit for {option}; write one such as ns or pF", excerpt(word))
-                }),
-                None => Ok(current),
-            };
-        if !self.plain_times {
-            self.units = (
-                unit("-time", time::picoseconds, self.units.0)?,
-                unit("-capacitance", time::femtofarads, self.units.1)?,
-            );
-        }
-        done()
     }
 }

@@ -30,6 +30,10 @@ proc call {args} {
     return -code $status $value
 }
 
+proc variable_written {name args} {
+    call set_variable $name [sdc eval [list set ::$name]]
+}
+
 proc refuse {what args} {
     error "`$what` is not allowed in SDC, which may not run programs, use the network or write files; remove it"
 }
@@ -89,6 +93,11 @@ proc main {} {
     lassign {{} 0 0 {}} ::file ::line ::depth ::failure
     interp create -safe sdc
     foreach command [receive] {interp alias sdc $command {} call $command}
+    interp alias sdc _variable_written {} variable_written
+    foreach {name value} [receive] {
+        sdc eval [list set ::$name $value]
+        sdc eval [list trace add variable ::$name write [list _variable_written $name]]
+    }
     foreach command {exec socket open cd load exit glob} {interp alias sdc $command {} refuse $command}
     interp alias sdc file {} file_names
     interp alias sdc pwd {} pwd

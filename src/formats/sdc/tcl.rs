@@ -20,10 +20,12 @@ pub struct Call<'a> {
     pub arguments: &'a [String],
 }
 
-/// Evaluates `files` in order. Each of `commands` goes to `handle`, as does `read_file`.
+/// Evaluates `files` in order. Each of `commands` goes to `handle`, as do `read_file`, and
+/// `set_variable` for a change of one of `variables`, which lists each name and its first value.
 pub fn evaluate(
     files: &[String],
     commands: &[&str],
+    variables: &[&str],
     mut handle: impl FnMut(Call) -> Result<String, String>,
 ) -> Result<()> {
     let shell = TCLSH
@@ -38,7 +40,13 @@ pub fn evaluate(
     });
     // A failed write means that tclsh has ended, which the next read reports.
     let mut send = |text: String| _ = input.write_all(text.as_bytes());
-    send(format!("{}main; exit\n{}{}", include_str!("shell.tcl"), encode(commands), encode(files)));
+    send(format!(
+        "{}main; exit\n{}{}{}",
+        include_str!("shell.tcl"),
+        encode(commands),
+        encode(variables),
+        encode(files)
+    ));
 
     let deadline = Instant::now() + limits::SDC_TIME;
     let mut place = files[0].clone();

@@ -1,87 +1,93 @@
 //! A generated clock's source latency: the paths from its master, by way of its `-source`.
 
-use rustc_hash::FxHashSet;
+use std::collections::BTreeMap;
+use std::convert::identity;
 
-use super::{Arrival, ArrivalId, Node, Reach, Tracer, own_node};
-use crate::base::time::Pair;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::trace::Tracer;
+use super::{Arrival, ArrivalId, Node, Reach};
+use crate::base::time::{FALL, Pair, RISE};
 use crate::design::cell::Role;
 use crate::design::constraints::{ClockId, Derivation, Generated};
 use crate::design::{NetId, Terminal};
 use crate::timing::graph::{Arc, Graph};
 
 impl Tracer<'_> {
-    /// By the edge at `pin`, the earliest and latest of those paths. As in OpenSTA, they pass other
-    /// generated clocks, and also registers unless the clock is `-combinational`.
-    pub(super) fn paths_from_master(
-        &mut self,
-        generated: &Generated,
-        master: ClockId,
-        pin: Terminal,
-    ) -> Pair<Option<Arrival>> {
-        let (design, network) = (self.design, &self.network);
-        let roots = self.constraints.clocks[master].sources.iter().flat_map(|&root| network.at(design, root));
-        let roots = roots.map(|(_, arrival)| *arrival).filter(|root| root.source.clock == master).collect();
-        let at_source = self.follow(roots, generated.source, generated.combinational);
-        let paths = self.follow(at_source, pin, generated.combinational);
-        let fits = |path: &&Arrival| match generated.rule {
-            Derivation::Divide(1) if generated.combinational => {
-                (path.source.edge != path.edge) == generated.invert
-            }
-            Derivation::Edges(edges) => path.source.edge == (edges[usize::from(!path.edge)].0 % 2 == 1),
-            _ => true,
+    /// For each source of a clock and each edge there, the earliest and latest of those paths. As
+    /// in OpenSTA, they pass other generated clocks, and also registers unless the clock is
+    /// `-combinational`. Behind an ideal master there are none to look for.
+    pub(super) fn paths_from_master(&mut self, id: ClockId) -> FxHashMap<Terminal, Pair<Option<Arrival>>> {
+        let clocks = &self.constraints.clocks;
+        let Some(generated) = &clocks[id].generated else { return FxHashMap::default() };
+        let Some(master) = generated.master.filter(|&master| clocks[master].propagated) else {
+            return FxHashMap::default();
         };
-        Pair::from_fn(|edge| {
-            paths.iter().filter(|path| path.edge == edge).filter(fits).copied().reduce(|mut all, other| {
-                all.widen(&other);
-                all
-            })
-        })
-    }
-
-    /// What becomes of `seeds` at `end`.
-    fn follow(&mut self, seeds: Vec<Arrival>, end: Terminal, combinational: bool) -> Vec<Arrival> {
-        let (design, graph) = (self.design, self.graph);
-        let mut reach = Reach::default();
-        seeds.into_iter().for_each(|seed| self.network.merge(&mut reach, seed));
-        for net in self.fan_in(design.net(end), &reach, combinational) {
-            let arcs = ways_into(graph, net, combinational);
-            let found: Vec<Arrival> = arcs.flat_map(|arc| self.across(&reach, arc)).collect();
-            found.into_iter().for_each(|arrival| self.network.merge(&mut reach, arrival));
-        }
-        let node = own_node(design, end);
-        let onward = |&id: &ArrivalId| {
-            let input = self.network.arrivals[id];
-            if input.node == node {
-                return input;
-            }
-            let time =
-                Pair::from_fn(|late| input.time[late] + input.wire(self.constraints, graph, end, late));
-            Arrival { node, time, before: Pair::both(Some(id)), ..input }
-        };
-        reach
-            .get(&node)
-            .or(reach.get(&Node::Net(design.net(end))))
+        let roots = clocks[master].sources.iter().flat_map(|&root| self.network.at(self.design, root));
+        let roots: Vec<Arrival> =
+            roots.map(|(_, root)| *root).filter(|root| root.source.clock == master).collect();
+        let at_source = self.follow(&roots, &generated.source, generated.combinational);
+        let at_source: Vec<Arrival> = at_source.into_values().flatten().collect();
+        let paths = self.follow(&at_source, &clocks[id].sources, generated.combinational);
+        paths
             .into_iter()
-            .flatten()
-            .map(onward)
+            .map(|(pin, paths)| (pin, Pair::from_fn(|edge| widest(generated, &paths, edge))))
             .collect()
     }
 
-    /// The nets that lead to `end`, each after its inputs unless they form a loop. It stops short
+    /// What becomes of `seeds` at each of `ends`.
+    fn follow(
+        &mut self,
+        seeds: &[Arrival],
+        ends: &[Terminal],
+        combinational: bool,
+    ) -> BTreeMap<Terminal, Vec<Arrival>> {
+        let design = self.design;
+        let mut reach = Reach::default();
+        seeds.iter().for_each(|&seed| self.network.merge(&mut reach, seed));
+        for net in self.fan_in(ends, &reach, combinational) {
+            let across = |arc: &Arc| self.across(self.at_end(&reach, Terminal::Pin(arc.from)), arc, identity);
+            let found: Vec<Arrival> = ways_into(self.graph, net, combinational).flat_map(across).collect();
+            found.into_iter().for_each(|arrival| self.network.merge(&mut reach, arrival));
+        }
+        let arrived = |end: Terminal| {
+            let onward = |&id: &ArrivalId| match self.network.arrivals[id] {
+                arrival if arrival.node == Node::own(design, end) => arrival,
+                _ => self.onto_load(id, end, identity),
+            };
+            self.at_end(&reach, end).iter().map(onward).collect()
+        };
+        ends.iter().map(|&end| (end, arrived(end))).collect()
+    }
+
+    /// The arrivals on a terminal, or else on its net.
+    fn at_end<'r>(&self, reach: &'r Reach, end: Terminal) -> &'r [ArrivalId] {
+        let on_net = || reach.get(&Node::Net(self.design.net(end)));
+        reach.get(&Node::Load(end)).or_else(on_net).map_or(&[], Vec::as_slice)
+    }
+
+    /// The nets that lead to `ends`, each after its inputs unless they form a loop. It stops short
     /// of the nets in `reach`, and of those that `create_clock` names.
-    fn fan_in(&self, end: NetId, reach: &Reach, combinational: bool) -> Vec<NetId> {
-        let (design, graph) = (self.design, self.graph);
+    fn fan_in(&self, ends: &[Terminal], reach: &Reach, combinational: bool) -> Vec<NetId> {
+        enum Step {
+            Enter(NetId),
+            Leave(NetId),
+        }
+        let design = self.design;
         let plain = self.constraints.clocks.iter().filter(|clock| clock.generated.is_none());
-        let roots = plain.flat_map(|clock| &clock.sources).map(|&root| own_node(design, root));
+        let roots = plain.flat_map(|clock| &clock.sources).map(|&root| Node::own(design, root));
         let mut seen: FxHashSet<Node> = roots.chain(reach.keys().copied()).collect();
-        let (mut order, mut waiting) = (Vec::new(), vec![(end, false)]);
-        while let Some((net, is_ready)) = waiting.pop() {
-            if is_ready {
-                order.push(net);
-            } else if seen.insert(Node::Net(net)) {
-                let arcs = ways_into(graph, net, combinational);
-                waiting.push((net, true));
-                waiting.extend(arcs.map(|arc| (design.pins[arc.from].net, false)));
+        let mut order = Vec::new();
+        let mut steps: Vec<Step> = ends.iter().map(|&end| Step::Enter(design.net(end))).collect();
+        while let Some(step) = steps.pop() {
+            match step {
+                Step::Leave(net) => order.push(net),
+                Step::Enter(net) if seen.insert(Node::Net(net)) => {
+                    steps.push(Step::Leave(net));
+                    let arcs = ways_into(self.graph, net, combinational);
+                    steps.extend(arcs.map(|arc| Step::Enter(design.pins[arc.from].net)));
+                }
+                Step::Enter(_) => {}
             }
         }
         order
@@ -92,6 +98,25 @@ impl Tracer<'_> {
 fn ways_into(graph: &Graph, net: NetId, combinational: bool) -> impl Iterator<Item = &Arc> {
     graph.into.get(net).iter().map(|&id| &graph.arcs[id]).filter(move |arc| match arc.role {
         Role::Launch | Role::Transparent => !combinational,
-        role => role == Role::Through,
+        Role::Through => arc.passes_clock,
+        _ => false,
+    })
+}
+
+/// The earliest and the latest of the paths that can make `edge` of a generated clock.
+fn widest(generated: &Generated, paths: &[Arrival], edge: bool) -> Option<Arrival> {
+    let fits = |path: &&Arrival| match generated.rule {
+        Derivation::Divide(1) if generated.combinational => {
+            (path.source.edge != path.edge) == generated.invert
+        }
+        Derivation::Edges { edges: [rise, fall, _], .. } => {
+            let number = if edge == RISE { rise } else { fall };
+            path.source.edge == if number % 2 == 1 { RISE } else { FALL }
+        }
+        _ => true,
+    };
+    paths.iter().filter(|path| path.edge == edge).filter(fits).copied().reduce(|mut all, other| {
+        all.widen(&other);
+        all
     })
 }

@@ -1,0 +1,90 @@
+//! False paths, multicycle paths and maximum delays.
+
+use super::{ClockId, Place};
+use crate::base::index::index_type;
+use crate::base::time::{Pair, Time};
+use crate::design::Terminal;
+
+index_type!(ExceptionId);
+
+/// A set of paths, and how they are timed.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Exception {
+    pub effect: Effect,
+    pub from: Option<Points>,
+    pub through: Vec<Points>,
+    pub to: Option<Points>,
+    /// The data edges at the endpoint that it applies to.
+    pub end_edges: Pair<bool>,
+    pub spelling: Spelling,
+}
+
+impl Exception {
+    /// An exception for both edges at the endpoint.
+    pub fn new(effect: Effect, from: Option<Points>, through: Vec<Points>, to: Option<Points>) -> Self {
+        Exception { effect, from, through, to, end_edges: Pair::both(true), spelling: Spelling::default() }
+    }
+}
+
+/// What an exception does to its paths.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Effect {
+    False,
+    MaxDelay {
+        delay: Time,
+        ignore_latency: bool,
+    },
+    /// Cycles of the launching clock, or else of the capturing one.
+    Multicycle {
+        cycles: i32,
+        of_launch: bool,
+    },
+}
+
+/// One `-from`, `-through` or `-to` list. Each part is sorted.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Points {
+    pub terminals: Vec<Terminal>,
+    pub clocks: Vec<ClockId>,
+    pub edges: Pair<bool>,
+}
+
+/// How an exception was written. In OpenSTA that decides between two that name the same path.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Spelling {
+    /// Whether it has `-setup` and not `-hold`.
+    pub is_setup_only: bool,
+    /// For `-from`, each `-through` and `-to`, as far as they are given.
+    pub lists: Vec<NamedBy>,
+}
+
+/// The kind of object, apart from clocks, that a list holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum NamedBy {
+    Pins,
+    Cells,
+    /// Nets, modules or their pins, or several kinds.
+    Other,
+}
+
+/// One run of `set_false_path`, `set_multicycle_path` or `set_max_delay`.
+#[derive(Clone, Debug)]
+#[allow(dead_code)]
+pub struct ExceptionCommand {
+    pub place: Place,
+    /// The command as it is written, on one line. If it uses variables, they are filled in.
+    pub text: String,
+    pub effect: Effect,
+    pub fate: Fate,
+    /// The paths of a command that is for hold alone, if its lists have any.
+    pub hold_paths: Option<Exception>,
+}
+
+/// What came of a command for an exception.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fate {
+    Applied(ExceptionId),
+    /// One of its lists had no valid object.
+    Dropped,
+    HoldOnly,
+}

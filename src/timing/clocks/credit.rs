@@ -1,0 +1,78 @@
+//! Common-path pessimism removal (CRPR): the part of a clock path that launch and capture share
+//! cannot be both late and early.
+
+use super::{Arrival, ArrivalId, ClockNetwork};
+use crate::base::time::{EARLY, LATE, Pair, Time};
+use crate::design::Terminal;
+use crate::design::constraints::{Analysis, Constraints};
+
+/// A propagated clock's path to a pin, if its late and early delays differ.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Branch {
+    pub arrival: ArrivalId,
+    pub pin: Option<Terminal>,
+    /// The most credit against another pin, and the credit against this one.
+    pub most_credit: Time,
+    pub own_credit: Time,
+}
+
+impl ClockNetwork {
+    /// `pin` is a terminal on the arrival's node, with the early and late delay to it.
+    pub(super) fn branch(
+        &self,
+        constraints: &Constraints,
+        id: ArrivalId,
+        pin: Option<(Terminal, Pair<Time>)>,
+    ) -> Option<Branch> {
+        let settings = &constraints.settings;
+        let is_propagated = self.arrivals[id].declared.ideal_latency == Pair::both(None);
+        if !(is_propagated && settings.crpr && settings.analysis == Analysis::OnChipVariation) {
+            return None;
+        }
+        let most_credit = self.arrivals[id].spread();
+        let own_credit = pin.map_or(most_credit, |(_, delay)| (delay[LATE] - delay[EARLY]).max(most_credit));
+        let pin = pin.map(|(pin, _)| pin);
+        (own_credit > Time::ZERO).then_some(Branch { arrival: id, pin, most_credit, own_credit })
+    }
+
+    /// The credit for a launch on one branch and a capture on another.
+    pub fn credit(&self, constraints: &Constraints, launch: Branch, capture: Branch) -> Time {
+        let is_shared = |late: &Arrival, early: &Arrival| {
+            late.node == early.node
+                && (late.edge == early.edge || !constraints.settings.crpr_needs_same_edge)
+                && share_source(constraints, late, early)
+        };
+        if launch.pin.is_some()
+            && launch.pin == capture.pin
+            && is_shared(&self.arrivals[launch.arrival], &self.arrivals[capture.arrival])
+        {
+            return launch.own_credit.min(capture.own_credit);
+        }
+        let credit = self.path(launch.arrival, LATE).find_map(|late| {
+            let early = self.path(capture.arrival, EARLY).find(|early| is_shared(late, early))?;
+            Some(late.spread().min(early.spread()))
+        });
+        credit.map_or(Time::ZERO, |credit| credit.min(launch.most_credit))
+    }
+
+    /// An arrival and those before it, back to the source.
+    fn path(&self, id: ArrivalId, late: bool) -> impl Iterator<Item = &Arrival> {
+        let before = move |arrival: &&Arrival| Some(&self.arrivals[arrival.before[late]?]);
+        std::iter::successors(Some(&self.arrivals[id]), before)
+    }
+}
+
+impl Arrival {
+    /// How much later it can be than it can be early. As in OpenSTA, a port's driving cell counts
+    /// as part of the wires from the port.
+    fn spread(&self) -> Time {
+        let time = if self.before[LATE].is_some() { self.time } else { self.declared.source_latency };
+        (time[LATE] - time[EARLY]).max(Time::ZERO)
+    }
+}
+
+/// Whether the arrivals are of one clock, or of two that `-add` has put on one pin.
+fn share_source(constraints: &Constraints, first: &Arrival, second: &Arrival) -> bool {
+    let sources = |arrival: &Arrival| &constraints.clocks[arrival.source.clock].sources;
+    first.source.clock == second.source.clock || sources(first) == sources(second)
+}

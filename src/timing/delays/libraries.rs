@@ -1,0 +1,85 @@
+//! Edges that pass from one library to another, which measures delays and slews at other thresholds.
+
+use super::{Calculator, Quantities};
+use crate::base::time::{BOTH, EARLY, LATE, Pair, Time};
+use crate::design::constraints::Constraints;
+use crate::design::thresholds::{Converted, Thresholds};
+use crate::design::{Design, NetId, Terminal};
+use crate::timing::graph::Graph;
+
+/// Whether any edge changes between two of the libraries in use.
+pub fn differ(design: &Design, constraints: &Constraints) -> bool {
+    let drivers = constraints.drivers.values().flat_map(|sides| &sides.0).flat_map(|edges| &edges.0);
+    let cells = design.cells.iter().chain(drivers.filter_map(|driver| Some(&driver.cell.as_ref()?.cell)));
+    let mut all: Vec<Thresholds> =
+        cells.map(|cell| cell.thresholds).chain([design.port_thresholds]).collect();
+    all.sort_by_key(|thresholds| thresholds.library);
+    all.dedup_by_key(|thresholds| thresholds.library);
+    let changes = |edge: Converted| (edge.slew - 1.0).abs() + edge.wire_delay.abs() > 1e-9;
+    all.iter()
+        .any(|from| all.iter().any(|to| BOTH.into_iter().any(|edge| changes(from.convert(to, edge, 1.0)))))
+}
+
+impl Calculator<'_> {
+    /// The slews on a net, as one of its loads measures them.
+    pub(super) fn slews_at(&self, graph: &Graph, load: Terminal, slews: Quantities) -> Quantities {
+        if !self.libraries_differ {
+            return slews;
+        }
+        self.worst_of(graph, load, |from, to, late, edge| from.convert(to, edge, slews[late][edge]).slew)
+    }
+
+    /// Makes the time between a driver's threshold and a load's the delay of the wire.
+    pub(super) fn add_threshold_delays(&self, graph: &mut Graph) {
+        for load in self.design.terminals().filter(|&load| self.libraries_differ && self.design.reads(load)) {
+            let slews = self.slews[self.design.net(load)];
+            let delays = self.worst_of(graph, load, |from, to, late, edge| {
+                let [fast, slow] =
+                    [EARLY, LATE].map(|side| from.convert(to, edge, slews[side][edge]).wire_delay);
+                if late { fast.max(slow) } else { fast.min(slow) }
+            });
+            if delays != Quantities::default() {
+                let delays = delays.map(|edges| edges.map(|delay| Time::UNIT.scaled(delay)));
+                graph.wires.insert(load, delays);
+            }
+        }
+    }
+
+    /// For each side and edge, the worst of a quantity over the drivers of a load's net.
+    fn worst_of(
+        &self,
+        graph: &Graph,
+        load: Terminal,
+        quantity: impl Fn(&Thresholds, &Thresholds, bool, bool) -> f64,
+    ) -> Quantities {
+        let to = match load {
+            Terminal::Port(_) => self.design.port_thresholds,
+            Terminal::Pin(pin) => self.design.cell(self.design.pins[pin].instance).thresholds,
+        };
+        Pair::from_fn(|late| {
+            Pair::from_fn(|edge| {
+                let drivers = self.driver_thresholds(graph, self.design.net(load), late, edge);
+                let values = drivers.map(|from| quantity(&from, &to, late, edge));
+                values.reduce(if late { f64::max } else { f64::min }).unwrap_or_default()
+            })
+        })
+    }
+
+    /// A port with no driving cell has none, and its edges are not converted.
+    fn driver_thresholds(
+        &self,
+        graph: &Graph,
+        net: NetId,
+        late: bool,
+        edge: bool,
+    ) -> impl Iterator<Item = Thresholds> {
+        graph.drivers.get(net).iter().map(move |&driver| match driver {
+            Terminal::Pin(pin) => self.design.cell(self.design.pins[pin].instance).thresholds,
+            Terminal::Port(port) => {
+                let driver =
+                    self.constraints.drivers.get(&port).and_then(|drivers| drivers[late][edge].cell.as_ref());
+                driver.map(|driver| driver.cell.thresholds).unwrap_or_default()
+            }
+        })
+    }
+}

@@ -1,0 +1,233 @@
+//! Delay calculation: Liberty tables over lumped loads, as OpenSTA does without parasitics.
+
+mod libraries;
+mod ports;
+mod slews;
+
+use rustc_hash::FxHashMap;
+
+use super::clocks::ideal::IdealSlews;
+use super::graph::{Arc, ArcId, EdgeDelays, Graph};
+use super::sdf_match::Annotated;
+use crate::base::error::{Error, Result};
+use crate::base::index::ids;
+use crate::base::time::{BOTH, EARLY, EDGE_PAIRS, LATE, Pair, Time};
+use crate::design::annotation::{Annotation, Delays};
+use crate::design::cell::{Cell, Drive, Role};
+use crate::design::constraints::{Analysis, Constraints, Effect};
+use crate::design::{Design, NetId, PinId, Terminal};
+
+/// Slews in ps, or loads in fF: by early or late, then by edge.
+type Quantities = Pair<Pair<f64>>;
+
+struct Calculator<'a> {
+    design: &'a Design,
+    constraints: &'a Constraints,
+    annotation: Option<&'a Annotation>,
+    ideal: IdealSlews<'a>,
+    /// Late alone, unless something needs early delays.
+    sides: &'static [bool],
+    libraries_differ: bool,
+    loads: Vec<Quantities>,
+    /// The slews that input ports give their nets.
+    port_slews: FxHashMap<NetId, Quantities>,
+    slews: Vec<Quantities>,
+}
+
+/// Sets every delay of the graph, from `annotation` where it has one and else from the library.
+pub fn from_liberty(
+    design: &Design,
+    constraints: &Constraints,
+    annotation: Option<&Annotation>,
+    graph: &mut Graph,
+) -> Result<()> {
+    check_launched(design)?;
+    let loads = ports::loads(design, constraints);
+    let libraries_differ = libraries::differ(design, constraints);
+    let mut calculator = Calculator {
+        design,
+        constraints,
+        annotation,
+        ideal: IdealSlews::trace(design, constraints, graph),
+        sides: if libraries_differ || needs_early_delays(constraints) { &BOTH } else { &[LATE] },
+        libraries_differ,
+        port_slews: ports::drive(design, constraints, &loads, graph)?,
+        loads,
+        slews: vec![Quantities::default(); design.nets.len()],
+    };
+    calculator.find_slews(graph);
+    for id in ids::<ArcId>(graph.arcs.len()) {
+        graph.arcs[id].delay = calculator.delays(graph, id)?;
+    }
+    calculator.add_threshold_delays(graph);
+    graph.macro_clock_trees = calculator.macro_clock_trees();
+    if let Some(annotation) = annotation {
+        annotate_wires(design, annotation, graph);
+    }
+    Ok(())
+}
+
+/// They matter on propagated clocks, at data checks, and for the slew at a register with no clock.
+fn needs_early_delays(constraints: &Constraints) -> bool {
+    constraints.clocks.iter().any(|clock| clock.propagated)
+        || constraints.clock_pins.values().any(|set| set.propagated)
+        || !constraints.data_checks.is_empty()
+        || constraints.exceptions.iter().any(|exception| matches!(exception.effect, Effect::MaxDelay { .. }))
+}
+
+/// A stored bit with no arc at all would start no path.
+fn check_launched(design: &Design) -> Result<()> {
+    let mut is_used = vec![false; design.cells.len()];
+    design.instances.iter().for_each(|instance| is_used[instance.cell] = true);
+    for (cell, _) in design.cells.iter().zip(is_used).filter(|&(_, is_used)| is_used) {
+        let is_launched =
+            |pin: usize| cell.arcs.iter().any(|arc| arc.to == pin && arc.role != Role::SetClear);
+        let is_stored = |pin: usize| matches!(cell.pins[pin].drive, Drive::State { .. });
+        if let Some(pin) = (0..cell.pins.len()).find(|&pin| is_stored(pin) && !is_launched(pin)) {
+            return Err(untimed(design, cell, "its clock", pin));
+        }
+    }
+    Ok(())
+}
+
+fn annotate_wires(design: &Design, annotation: &Annotation, graph: &mut Graph) {
+    // OpenSTA counts a driving cell's delay in the wires from its port, and writes them so.
+    let mut is_annotated = vec![true; design.nets.len()];
+    for load in design.terminals().filter(|&terminal| design.reads(terminal)) {
+        is_annotated[design.net(load)] &= annotation.has_whole_wire(load);
+    }
+    graph.port_drive.retain(|&port, _| !is_annotated[design.net(port)]);
+    let filled = |delays: Delays| delays.map(|edges| edges.map(|delay| delay.finite().unwrap_or(Time::ZERO)));
+    graph.wires.extend(annotation.wires.iter().map(|(&load, &delays)| (load, filled(delays))));
+}
+
+/// Keeps the larger of two late values, or the smaller of two early ones.
+fn worst<T: PartialOrd + Copy>(slot: &mut Option<T>, value: T, late: bool) {
+    if slot.is_none_or(|known| (value > known) == late) {
+        *slot = Some(value);
+    }
+}
+
+/// The two values that a table is looked up at.
+struct TablePoint {
+    first: f64,
+    second: f64,
+}
+
+impl Calculator<'_> {
+    /// The slews at an arc's first pin. Only an arc from a register's clock sees an ideal one.
+    fn input_slews(&self, graph: &Graph, pin: PinId, role: Role) -> Quantities {
+        let net = self.design.pins[pin].net;
+        let is_clocked = role == Role::Launch || role.is_check();
+        match is_clocked.then(|| self.ideal.at(pin)).flatten() {
+            Some(ideal) => ideal.map(|edges| edges.map(Time::units)),
+            None if graph.structure.pads.contains(&pin) => self.slews_at(
+                graph,
+                Terminal::Pin(pin),
+                self.port_slews.get(&net).copied().unwrap_or_default(),
+            ),
+            None => self.slews_at(graph, Terminal::Pin(pin), self.slews[net]),
+        }
+    }
+
+    fn table_point(
+        &self,
+        graph: &Graph,
+        arc: &Arc,
+        input_slews: &Quantities,
+        late: bool,
+        from: bool,
+        to: bool,
+    ) -> TablePoint {
+        let output = self.design.pins[arc.to].net;
+        if !arc.role.is_check() {
+            return TablePoint { first: input_slews[late][from], second: self.loads[output][late][to] };
+        }
+        // A check sees the early clock against the late data.
+        let clock_side =
+            if self.constraints.settings.analysis == Analysis::BestAndWorstCase { LATE } else { EARLY };
+        let data_slews = self.slews_at(graph, Terminal::Pin(arc.to), self.slews[output]);
+        TablePoint { first: input_slews[clock_side][from], second: data_slews[LATE][to] }
+    }
+
+    /// The worst of the library's arcs that an arc stands for.
+    fn delays(&self, graph: &Graph, id: ArcId) -> Result<Pair<EdgeDelays>> {
+        let arc = &graph.arcs[id];
+        if arc.role == Role::Disabled {
+            return Ok(Pair::both(Pair::both(Pair::both(Time::NEVER))));
+        }
+        let group = graph.group(self.design, id);
+        let cell = self.design.cell(self.design.pins[arc.from].instance);
+        let input_slews = self.input_slews(graph, arc.from, group.role);
+        let entries = self.annotation.and_then(|annotation| annotation.arcs.get(&(arc.from, arc.to)));
+        let mut delays: Pair<Pair<Pair<Option<Time>>>> = Pair::default();
+        for &(member, edges) in &group.members {
+            for &late in self.sides {
+                for (from, to) in EDGE_PAIRS.into_iter().filter(|&(from, to)| edges[from][to]) {
+                    let from_table = |from: bool| {
+                        let point = self.table_point(graph, arc, &input_slews, late, from, to);
+                        Some(cell.arcs[member].delay[to].as_ref()?.lookup(point.first, point.second))
+                    };
+                    let annotated = entries.and_then(|entries| {
+                        Annotated { entries, cell, arc: member, from, to }
+                            .delay(late, |from| Time::from_units(from_table(from)?))
+                    });
+                    let no_table = || untimed(self.design, cell, &cell.pins[group.from].name, group.to);
+                    let delay = annotated
+                        .map_or_else(|| checked(cell, from_table(from).ok_or_else(no_table)?), Ok)?;
+                    worst(&mut delays[late][from][to], delay, late);
+                }
+            }
+        }
+        Ok(self
+            .both_sides(delays)
+            .map(|side| side.map(|edges| edges.map(|delay| delay.unwrap_or(Time::NEVER)))))
+    }
+
+    fn macro_clock_trees(&self) -> FxHashMap<PinId, Delays> {
+        let design = self.design;
+        let delays = |pin: PinId| {
+            let slews = self.slews[design.pins[pin].net];
+            let delay = |late, edge| design.cell_pin(pin).clock_tree_delay(late, edge, slews[late][edge]);
+            Pair::from_fn(|late| Pair::from_fn(|edge| Time::UNIT.scaled(delay(late, edge))))
+        };
+        let pins = ids::<PinId>(design.pins.len()).filter(|&pin| design.cell_pin(pin).clock_tree.is_some());
+        pins.map(|pin| (pin, delays(pin))).collect()
+    }
+
+    /// Where early values are not worked out, they are the late ones.
+    fn both_sides<T: Copy>(&self, values: Pair<T>) -> Pair<T> {
+        if self.sides.contains(&EARLY) { values } else { Pair::both(values[LATE]) }
+    }
+
+    fn is_disabled(&self, from: PinId, to: PinId) -> bool {
+        self.constraints.disabled.contains(&Terminal::Pin(from))
+            || self.constraints.disabled_arcs.contains(&(from, to))
+    }
+}
+
+fn checked(cell: &Cell, picoseconds: f64) -> Result<Time> {
+    Time::from_units(picoseconds).ok_or_else(|| {
+        let message = format!("a delay of cell `{}` is {picoseconds:.3e} ps, which would overflow clingo's 32-bit integers; check the tables' units and the loads", cell.name);
+        Error::in_file(&cell.source, message)
+    })
+}
+
+fn untimed(design: &Design, cell: &Cell, from: &str, to: usize) -> Error {
+    let name = &cell.name;
+    let to = &cell.pins[to].name;
+    match cell.source.is_empty() {
+        true => Error::in_file(
+            &design.file,
+            format_args!(
+                "`{name}` cells have no Liberty timing; map them with `dfflibmap -liberty` and `abc -liberty`, or use --delays unit"
+            ),
+        ),
+        false => Error::in_file(
+            &cell.source,
+            format_args!(
+                "cell `{name}` has no delay table from {from} to {to}; use a table_lookup library, or --delays unit"
+            ),
+        ),
+    }
+}

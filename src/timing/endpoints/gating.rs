@@ -1,0 +1,128 @@
+//! Inferred clock-gating checks. Where a clock alone can hold a gate's output, the gate's other
+//! inputs must settle before the clock lets go.
+
+use std::cell::OnceCell;
+
+use super::{Capture, CheckKind, EndpointList};
+use crate::base::index::{Lists, ids};
+use crate::base::time::{BOTH, Pair, Time};
+use crate::design::cell::Role;
+use crate::design::constraints::{ClockId, GatingCheck, Scope};
+use crate::design::logic::{Cover, Literal};
+use crate::design::{NetId, PinId, Terminal};
+use crate::timing::Timer;
+use crate::timing::clocks::ClockAtPin;
+use crate::timing::graph::Arc;
+use crate::timing::starts::{Start, StartKind};
+
+/// Finds the gates on clocks. What it knows of each net is worked out when a gate first needs it.
+pub struct Gates<'a> {
+    timer: &'a Timer<'a>,
+    starts: &'a [Start],
+    clocks_something: OnceCell<Vec<bool>>,
+    carries_data: OnceCell<Vec<bool>>,
+}
+
+impl<'a> Gates<'a> {
+    pub fn new(timer: &'a Timer<'a>, starts: &'a [Start]) -> Self {
+        Gates { timer, starts, clocks_something: OnceCell::new(), carries_data: OnceCell::new() }
+    }
+
+    /// Adds the checks against the clocks that `arc` carries into its gate.
+    pub fn add_checks(&self, arc: &Arc, list: &mut EndpointList) {
+        let Timer { design, constraints, graph, .. } = self.timer;
+        if arc.role != Role::Through || !self.is_clocked(arc.from) {
+            return;
+        }
+        let Some(cover) = graph.constants.cover(design, arc.to).filter(|cover| cover.pins.len() > 1) else {
+            return;
+        };
+        let Some(holding) = holding_level(cover, design.pin_index(arc.from)) else { return };
+        // A gate on a clock that clocks nothing is only logic, and is timed as such.
+        if !self.clocks_something.get_or_init(|| self.find_clocking_nets())[design.pins[arc.to].net] {
+            return;
+        }
+        let pins = cover.pins.iter().map(|&(pin, _)| design.pin(design.pins[arc.to].instance, pin));
+        for enable in pins.filter(|&pin| pin != arc.from && self.is_enable(pin, arc.from)) {
+            let is_off = [enable, arc.from].iter().any(|pin| constraints.ungated.contains(pin));
+            let captures = self.captures(enable, arc.from, !holding);
+            if !captures.is_empty() {
+                list.add(
+                    Terminal::Pin(enable),
+                    captures.into_iter().filter(|_| constraints.settings.gating_checks && !is_off),
+                );
+            }
+        }
+    }
+
+    fn clocks(&self, pin: PinId) -> impl Iterator<Item = ClockId> {
+        self.timer.clocks.at(self.timer.design, Terminal::Pin(pin)).map(|(_, arrival)| arrival.source.clock)
+    }
+
+    fn is_clocked(&self, pin: PinId) -> bool {
+        self.clocks(pin).next().is_some()
+    }
+
+    /// A pin that another clock reaches still is an enable if data reaches it too.
+    fn is_enable(&self, pin: PinId, clock_pin: PinId) -> bool {
+        let net = self.timer.design.pins[pin].net;
+        !self.is_clocked(pin)
+            || (self.clocks(clock_pin).any(|clock| self.clocks(pin).all(|other| other != clock))
+                && self.carries_data.get_or_init(|| self.find_data_nets())[net])
+    }
+
+    /// The checks at `enable` against each edge that takes `clock_pin` to its active level.
+    fn captures(&self, enable: PinId, clock_pin: PinId, active_level: bool) -> Vec<Capture> {
+        let set_on = |scope: Scope| self.timer.constraints.gating_checks.get(&scope);
+        let instance = self.timer.design.pins[enable].instance;
+        let on_gate = [Scope::Pin(enable), Scope::Instance(instance), Scope::Pin(clock_pin)].map(set_on);
+        let given_level = on_gate.into_iter().flatten().next().and_then(|check| check.active_level);
+        let clocks = self.timer.edges_at(clock_pin, given_level.unwrap_or(active_level));
+        let clocks = clocks.filter(|clock| self.clocks(enable).all(|other| other != clock.source.clock));
+        let capture = |clock: ClockAtPin| {
+            let on_clock = [Scope::Clock(clock.source.clock), Scope::Design].map(set_on);
+            let checks: Vec<&GatingCheck> = on_gate.into_iter().chain(on_clock).flatten().collect();
+            let margin =
+                Pair::from_fn(|edge| checks.iter().find_map(|check| check.setup[edge]).unwrap_or(Time::ZERO));
+            Capture::new(CheckKind::ClockGating, clock.into(), margin)
+        };
+        clocks.map(capture).collect()
+    }
+
+    /// The nets that lead to a register's clock pin or to a clock's source, whatever the constants.
+    fn find_clocking_nets(&self) -> Vec<bool> {
+        let Timer { design, constraints, graph, .. } = self.timer;
+        let links = ids::<NetId>(design.nets.len()).flat_map(|net| graph.structure.links.get(net));
+        let links = links
+            .filter(|link| link.passes_clock)
+            .map(|link| (design.pins[link.to].net, design.pins[link.from].net));
+        let inputs = Lists::group(design.nets.len(), links);
+        let mut waiting: Vec<NetId> = constraints.clock_sources().map(|source| design.net(source)).collect();
+        for instance in ids(design.instances.len()) {
+            let arcs = design.cell(instance).arcs.iter();
+            let clocked = arcs.filter(|arc| matches!(arc.role, Role::Launch | Role::Setup | Role::Recovery));
+            waiting.extend(clocked.map(|arc| design.pins[design.pin(instance, arc.from)].net));
+        }
+        let mut clocks_something = vec![false; design.nets.len()];
+        while let Some(net) = waiting.pop() {
+            if !std::mem::replace(&mut clocks_something[net], true) {
+                waiting.extend(inputs.get(net));
+            }
+        }
+        clocks_something
+    }
+
+    fn find_data_nets(&self) -> Vec<bool> {
+        let starts =
+            self.starts.iter().filter(|start| start.kind != StartKind::Clock && start.clock.is_some());
+        self.timer.graph.reached(self.timer.design, starts.map(|start| start.net))
+    }
+}
+
+/// The level at which one pin alone decides a function, if there is one.
+fn holding_level(cover: &Cover, pin: usize) -> Option<bool> {
+    BOTH.into_iter().find(|&level| {
+        let needs_other_level = |cube: &Vec<Literal>| cube.contains(&(pin, !level));
+        cover.cubes.0.iter().any(|cubes| !cubes.is_empty() && cubes.iter().all(needs_other_level))
+    })
+}

@@ -1,0 +1,216 @@
+//! Which exception governs a path. A path carries a tag: its clock and its progress through each
+//! exception's `-from` and `-through` points.
+
+mod rules;
+
+use rustc_hash::FxHashMap;
+
+use crate::base::index::{index_type, push};
+use crate::base::time::{Pair, Time};
+use crate::design::Terminal;
+use crate::design::constraints::{ClockEdge, ClockId, Effect, Exception, ExceptionId, PathKind};
+use rules::{RuleId, Rules};
+
+index_type!(TagId);
+
+/// What an exception can name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Point {
+    Terminal(Terminal),
+    Clock(ClockId),
+}
+
+/// All that sets a path apart from others on its net, but for its time and edge.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Tag {
+    pub clock: Option<ClockEdge>,
+    /// Whether the path still is a clock, which is being used as data.
+    pub kind: PathKind,
+    /// The part of the launching clock's latency that `-ignore_clock_latency` ignores, if any exception has that.
+    pub latency: Time,
+    /// The tag that the path started with, once it differs.
+    origin: Option<TagId>,
+    /// Sorted.
+    progress: Vec<Progress>,
+}
+
+/// How many of a rule's `-through` lists a path has passed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+struct Progress {
+    rule: RuleId,
+    passed: usize,
+}
+
+/// What happens to a path once it is false wherever it ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FalsePaths {
+    /// It goes no further, which is the cheaper.
+    Cut,
+    /// It goes on to its endpoints, so that each is among the waived path ends.
+    #[allow(dead_code)]
+    Followed,
+}
+
+/// Where and how a path starts.
+pub struct Beginning<'a> {
+    /// The terminals that `-from` can name, each with its edge.
+    pub pins: &'a [(Terminal, bool)],
+    pub clock: Option<ClockEdge>,
+    pub kind: PathKind,
+    /// See [`Tag::latency`].
+    pub latency: Time,
+}
+
+/// The tags that paths have had so far.
+pub struct Tags {
+    rules: Rules,
+    false_paths: FalsePaths,
+    tags: Vec<Tag>,
+    known: FxHashMap<Tag, TagId>,
+}
+
+impl Tags {
+    pub fn new(exceptions: &[Exception], false_paths: FalsePaths) -> Tags {
+        Tags { rules: Rules::new(exceptions), false_paths, tags: Vec::new(), known: FxHashMap::default() }
+    }
+
+    pub fn tag(&self, id: TagId) -> &Tag {
+        &self.tags[id]
+    }
+
+    pub fn effect(&self, id: ExceptionId) -> Effect {
+        self.rules.effects[id]
+    }
+
+    pub fn count(&self) -> usize {
+        self.tags.len()
+    }
+
+    /// The tag that a path with this one started with.
+    pub fn origin(&self, id: TagId) -> TagId {
+        self.tags[id].origin.unwrap_or(id)
+    }
+
+    /// `None` once the path is false wherever it ends.
+    fn intern(&mut self, mut tag: Tag) -> Option<TagId> {
+        tag.progress.sort_unstable();
+        tag.progress.dedup();
+        let is_false =
+            |progress: &Progress| self.is_complete(progress) && self.rules[progress.rule].is_final();
+        if self.false_paths == FalsePaths::Cut && tag.progress.iter().any(is_false) {
+            return None;
+        }
+        Some(self.id_of(tag))
+    }
+
+    fn id_of(&mut self, tag: Tag) -> TagId {
+        *self.known.entry(tag).or_insert_with_key(|tag| push(&mut self.tags, tag.clone()))
+    }
+
+    /// The tag of unclocked data that no exception names.
+    pub fn plain(&mut self) -> TagId {
+        self.id_of(Tag {
+            clock: None,
+            kind: PathKind::Data,
+            latency: Time::ZERO,
+            origin: None,
+            progress: Vec::new(),
+        })
+    }
+
+    fn is_complete(&self, progress: &Progress) -> bool {
+        progress.passed == self.rules[progress.rule].through.len()
+    }
+
+    /// The tag of a path at its start.
+    pub fn start(&mut self, beginning: &Beginning) -> Option<TagId> {
+        let pins = beginning.pins.iter().map(|&(pin, edge)| (Point::Terminal(pin), edge));
+        let clock = beginning.clock.map(|clock| (Point::Clock(clock.clock), clock.edge));
+        let rules = pins.chain(clock).flat_map(|(point, edge)| self.rules.starting_at(point, edge));
+        let progress = rules.map(|rule| Progress { rule, passed: 0 }).collect();
+        let latency = if self.rules.ignores_latency { beginning.latency } else { Time::ZERO };
+        self.intern(Tag { clock: beginning.clock, kind: beginning.kind, latency, origin: None, progress })
+    }
+
+    /// The tag after the pin that a path starts at. There OpenSTA takes either edge for a first
+    /// `-through`, which is followed for maximum delays.
+    pub fn leave(&mut self, id: TagId, pin: Terminal, edge: bool) -> Option<TagId> {
+        self.advance(id, Point::Terminal(pin), |rule, position| {
+            let is_lenient =
+                position == 0 && rule.from.is_none() && matches!(rule.effect, Effect::MaxDelay { .. });
+            rule.through[position].edges[edge] || is_lenient
+        })
+    }
+
+    /// The tag after `point`.
+    pub fn pass(&mut self, id: TagId, point: Point, edge: bool) -> Option<TagId> {
+        self.advance(id, point, |rule, position| rule.through[position].edges[edge])
+    }
+
+    /// As in OpenSTA one point may pass several lists in a row, but not where it starts an exception.
+    fn advance(
+        &mut self,
+        id: TagId,
+        point: Point,
+        fits: impl Fn(&Exception, usize) -> bool,
+    ) -> Option<TagId> {
+        let Some(lists) = self.rules.through.get(&point) else { return Some(id) };
+        let old = &self.tags[id];
+        let mut progress = old.progress.clone();
+        let mut started = Vec::new();
+        for list in lists.iter().filter(|list| fits(&self.rules[list.rule], list.position)) {
+            match progress.iter_mut().find(|known| known.rule == list.rule) {
+                Some(known) if known.passed == list.position => known.passed += 1,
+                None if list.position == 0 && self.rules[list.rule].from.is_none() => {
+                    started.push(Progress { rule: list.rule, passed: 1 })
+                }
+                _ => {}
+            }
+        }
+        progress.extend(started);
+        if progress == old.progress {
+            return Some(id);
+        }
+        self.intern(Tag { origin: Some(self.origin(id)), progress, ..*old })
+    }
+
+    /// The tag of a clock that goes on as plain data.
+    pub fn as_data(&mut self, id: TagId) -> Option<TagId> {
+        self.intern(Tag { kind: PathKind::Data, origin: Some(self.origin(id)), ..self.tags[id].clone() })
+    }
+
+    /// The exception for a path that ends here.
+    pub fn governing(
+        &self,
+        id: TagId,
+        end: Terminal,
+        edge: bool,
+        capture: Option<ClockEdge>,
+    ) -> Option<ExceptionId> {
+        let completed = self.tags[id].progress.iter().filter(|progress| self.is_complete(progress));
+        self.rules.governing(completed.map(|progress| progress.rule), end, edge, capture)
+    }
+
+    /// Whether some maximum delay has no `-to`, and so also holds where a path just stops.
+    pub fn limits_dead_ends(&self) -> bool {
+        self.rules.limits_dead_ends
+    }
+
+    /// Whether a false or multicycle path is declared to start at, or pass, this point. The
+    /// signal there may then change at any time.
+    pub fn is_doubtful(&self, point: Point) -> bool {
+        let through = self.rules.through.get(&point).into_iter().flatten().map(|list| &list.rule);
+        let mut named = self.rules.from.get(&point).into_iter().flatten().chain(through);
+        named.any(|&rule| !matches!(self.rules[rule].effect, Effect::MaxDelay { .. }))
+    }
+
+    /// Whether every path through this point is false.
+    pub fn is_cut(&self, point: Point) -> bool {
+        self.rules.through.get(&point).into_iter().flatten().any(|list| {
+            let rule = &self.rules[list.rule];
+            rule.is_final()
+                && rule.from.is_none()
+                && matches!(&rule.through[..], [only] if only.edges == Pair::both(true))
+        })
+    }
+}

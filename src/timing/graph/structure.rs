@@ -1,0 +1,179 @@
+//! How the cells join nets, whatever the constants. OpenSTA goes by this for where loops break,
+//! for slews, and for which pins belong to a clock tree.
+
+use rustc_hash::FxHashSet;
+
+use super::search::DepthFirst;
+use crate::base::index::{Lists, ids};
+use crate::design::cell::{Cell, Role};
+use crate::design::constraints::{Constraints, Settings};
+use crate::design::{Design, InstanceId, NetId, PinId, Terminal};
+
+/// OpenSTA searches from fewer roots than this in the order of their names.
+const MOST_SORTED: usize = 100;
+
+/// Two pins of an instance with a delay arc between them, other than a latch's data arc.
+#[derive(Clone, Copy, Debug)]
+pub struct Link {
+    pub from: PinId,
+    pub to: PinId,
+    /// Whether it is plain logic, which a clock passes.
+    pub passes_clock: bool,
+}
+
+/// All the links of a design.
+#[derive(Clone)]
+pub struct Structure {
+    /// The links from each net, in the order in which OpenSTA follows them.
+    pub links: Lists<Link>,
+    /// The inout pins that alone, beside ports, drive their net.
+    pub pads: FxHashSet<PinId>,
+    /// The first and last pins of the links that close a cycle, also one through a register's clock.
+    pub back_links: FxHashSet<(PinId, PinId)>,
+    /// Every net after those with a link to it, but for back links and those from pads.
+    pub order: Vec<NetId>,
+}
+
+/// A link in a cell, by the positions of its pins.
+struct CellLink {
+    from: usize,
+    to: usize,
+    passes_clock: bool,
+}
+
+/// Whether `from` turns the tri-state output `to` on and off.
+pub fn is_enable(cell: &Cell, from: usize, to: usize) -> bool {
+    cell.pins[to].three_state.as_ref().is_some_and(|output| output.enabled.pins.contains(&from))
+}
+
+impl Structure {
+    pub fn of(design: &Design, settings: &Settings, drivers: &Lists<Terminal>) -> Structure {
+        let of_cells: Vec<Vec<CellLink>> =
+            design.cells.iter().map(|cell| cell_links(cell, settings)).collect();
+        let links = ids::<InstanceId>(design.instances.len()).flat_map(|instance| {
+            of_cells[design.instances[instance].cell].iter().map(move |link| Link {
+                from: design.pin(instance, link.from),
+                to: design.pin(instance, link.to),
+                passes_clock: link.passes_clock,
+            })
+        });
+        let mut is_linked_to = vec![false; design.pins.len()];
+        links.clone().for_each(|link| is_linked_to[link.to] = true);
+        let is_pad = |&pin: &PinId| {
+            let is_other_cell = |&other: &Terminal| matches!(other, Terminal::Pin(other) if other != pin);
+            is_linked_to[pin] && !drivers.get(design.pins[pin].net).iter().any(is_other_cell)
+        };
+        let mut structure = Structure {
+            pads: links.clone().map(|link| link.from).filter(is_pad).collect(),
+            links: Lists::group(design.nets.len(), links.map(|link| (design.pins[link.from].net, link))),
+            back_links: FxHashSet::default(),
+            order: Vec::new(),
+        };
+        let roots = structure.roots(design, drivers, &is_linked_to);
+        structure.search(design, drivers, &roots);
+        structure
+    }
+
+    /// The links that leave a root: from a driver's net, or from a load that nothing drives.
+    fn links_of(&self, design: &Design, root: Terminal) -> impl Iterator<Item = &Link> {
+        let links = self.links.get(design.net(root));
+        let own = match root {
+            Terminal::Pin(pin) if !design.drives(root) => {
+                &links[links.partition_point(|link| link.from < pin)
+                    ..links.partition_point(|link| link.from <= pin)]
+            }
+            _ => links,
+        };
+        own.iter()
+    }
+
+    /// The terminals that lead somewhere and that nothing leads to, in OpenSTA's order.
+    fn roots(&self, design: &Design, drivers: &Lists<Terminal>, is_linked_to: &[bool]) -> Vec<Terminal> {
+        let mut is_read = vec![false; design.nets.len()];
+        design
+            .terminals()
+            .filter(|&load| !design.drives(load))
+            .for_each(|load| is_read[design.net(load)] = true);
+        let is_root = |&terminal: &Terminal| {
+            let net = design.net(terminal);
+            match terminal {
+                Terminal::Pin(pin) if is_linked_to[usize::from(pin)] => false,
+                _ if design.drives(terminal) => is_read[net] || !self.links.get(net).is_empty(),
+                Terminal::Pin(_) => {
+                    drivers.get(net).is_empty() && self.links_of(design, terminal).next().is_some()
+                }
+                Terminal::Port(_) => false,
+            }
+        };
+        let mut roots: Vec<Terminal> = design.terminals().filter(is_root).collect();
+        if roots.len() < MOST_SORTED {
+            roots.sort_by_cached_key(|&root| name_key(design, root));
+        } else {
+            roots.sort_by_cached_key(|&root| match root {
+                Terminal::Pin(pin) => (false, design.path(&design.instances[design.pins[pin].instance].name)),
+                Terminal::Port(_) => (true, String::new()),
+            });
+        }
+        roots
+    }
+
+    /// Searches from the last root to the first, and then in the cycles that no root leads to.
+    fn search(&mut self, design: &Design, drivers: &Lists<Terminal>, roots: &[Terminal]) {
+        let mut search = DepthFirst::new(design.nets.len());
+        let edges = |net: NetId| self.links.get(net);
+        let head = |link: Link| (!self.pads.contains(&link.from)).then(|| design.pins[link.to].net);
+        for link in roots.iter().rev().flat_map(|&root| self.links_of(design, root)) {
+            search.visit(design.pins[link.to].net, edges, head);
+        }
+        let mut rest: Vec<NetId> = ids(design.nets.len()).filter(|&net| search.is_new(net)).collect();
+        let is_unreached =
+            |net: &&NetId| edges(**net).iter().filter_map(|&link| head(link)).any(|to| search.is_new(to));
+        if rest.iter().any(|net| is_unreached(&net)) {
+            rest.sort_by_cached_key(|&net| drivers.get(net).first().map(|&driver| name_key(design, driver)));
+        }
+        rest.into_iter().for_each(|net| search.visit(net, edges, head));
+        self.back_links = search.back_edges.iter().map(|link| (link.from, link.to)).collect();
+        self.order = search.finished;
+        self.order.reverse();
+    }
+
+    /// The links from a net that a clock may take, whatever the constants.
+    pub fn clock_links(&self, constraints: &Constraints, net: NetId) -> impl Iterator<Item = &Link> {
+        self.links.get(net).iter().filter(|link| {
+            link.passes_clock
+                && !constraints.disabled.contains(&Terminal::Pin(link.from))
+                && !constraints.disabled_arcs.contains(&(link.from, link.to))
+        })
+    }
+}
+
+/// Ports come before pins, and pins go by their instance.
+fn name_key(design: &Design, terminal: Terminal) -> (Option<String>, String) {
+    match terminal {
+        Terminal::Port(_) => (None, design.terminal_path(terminal)),
+        Terminal::Pin(pin) => {
+            let instance = design.path(&design.instances[design.pins[pin].instance].name);
+            (Some(instance), design.cell_pin(pin).name.clone())
+        }
+    }
+}
+
+/// A cell's links by their first pin, and from each pin the library's last first.
+fn cell_links(cell: &Cell, settings: &Settings) -> Vec<CellLink> {
+    let mut seen = FxHashSet::default();
+    let is_link = |role| match role {
+        Role::SetClear => settings.set_clear_arcs,
+        role => matches!(role, Role::Through | Role::Launch),
+    };
+    let arcs =
+        cell.arcs.iter().rev().filter(|arc| is_link(arc.role) && seen.insert((arc.from, arc.to, arc.role)));
+    let mut links: Vec<CellLink> = arcs
+        .map(|arc| CellLink {
+            from: arc.from,
+            to: arc.to,
+            passes_clock: arc.role == Role::Through && !is_enable(cell, arc.from, arc.to),
+        })
+        .collect();
+    links.sort_by_key(|link| link.from);
+    links
+}

@@ -1,0 +1,53 @@
+//! Taped-out chips, against OpenSTA 3.1's slacks without parasitics.
+
+use std::collections::BTreeMap;
+use std::fs;
+
+use crate::support::*;
+
+/// The chips on which some endpoints have less slack than in OpenSTA, or a check that it does not
+/// make: each with the name of that difference in `docs/constraints.md`, and how many there are.
+const DIFFERENCES: &[(&str, &str, usize)] = &[("tt_um_sap_1", "unbroken-loop", 1)];
+
+/// Each chip's slacks, in ps.
+fn expected_slacks(folder: &Folder) -> BTreeMap<String, Slacks> {
+    let table = folder.shell(&format!("zcat {}", corpus("tapeout/opensta.tsv.gz").display())).ok().stdout;
+    let mut chips: BTreeMap<String, Slacks> = BTreeMap::new();
+    for line in table.lines().skip(1) {
+        let [chip, endpoint, slack, _] = line.split('\t').collect::<Vec<_>>()[..] else { panic!("{line}") };
+        chips
+            .entry(chip.to_owned())
+            .or_default()
+            .extend(slack.parse().ok().map(|slack| (endpoint.to_owned(), slack)));
+    }
+    chips
+}
+
+#[test]
+#[ignore = "needs TRUEDELAY_CORPUS"]
+fn every_endpoint_of_every_chip_agrees_with_opensta() {
+    let folder = Folder::new();
+    folder.shell(&format!("zcat {} > sky130.lib", corpus("lib/sky130hd_tt.lib.gz").display())).ok();
+    let mut expected = expected_slacks(&folder);
+    let files = fs::read_dir(corpus("tapeout"))
+        .unwrap()
+        .map(|entry| entry.unwrap().file_name().into_string().unwrap());
+    let chips: Vec<String> = files.filter_map(|file| file.strip_suffix(".v.gz").map(str::to_owned)).collect();
+    assert_eq!(chips.len(), 179);
+    for chip in chips {
+        let netlist = corpus(&format!("tapeout/{chip}.v.gz"));
+        let sdc = corpus("tapeout/chip.sdc");
+        let options = "--liberty sky130.lib --time-limit 0.01 --threads 1 --json -";
+        let run = folder.analyze(&format!("{} --sdc {} {options}", netlist.display(), sdc.display()));
+        let result = serde_json::from_str(&run.stdout).unwrap_or_else(|_| panic!("{chip}: {}", run.stderr));
+        let differing = disagreements(&result, &expected.remove(&chip).unwrap_or_default(), 1.0);
+        let is_safe = |(_, ours, theirs): &(String, Option<f64>, Option<f64>)| {
+            ours.is_some() && (theirs.is_none() || ours < theirs)
+        };
+        let allowed = DIFFERENCES.iter().find(|(name, ..)| *name == chip).map_or(0, |&(.., count)| count);
+        assert!(differing.len() == allowed && differing.iter().all(is_safe), "{chip}: {differing:?}");
+    }
+    assert!(expected.is_empty(), "{:?}", expected.keys());
+    let listed = project_text("docs/constraints.md");
+    assert!(DIFFERENCES.iter().all(|(_, reason, _)| listed.contains(reason)));
+}
