@@ -10,7 +10,7 @@ use crate::base::stop::Halt;
 use crate::base::time::Time;
 use crate::primitives::scenario::Scenario;
 use crate::primitives::trust::Launch;
-use crate::primitives::{ByModel, Model, Output, Witness, evaluate};
+use crate::primitives::{ByModel, Circuit, Model, Output, Witness, evaluate};
 use crate::solve::Statistics;
 use crate::timing::checks::{Check, CheckId};
 use crate::timing::{Sta, Timer};
@@ -147,6 +147,17 @@ impl<'a> CheckBounds<'a> {
         group.scenario.get_or_init(|| Scenario::build(self.timer, self.sta, &group.launch, &group.checks))
     }
 
+    /// The one group that both proves and witnesses a check, if it has one.
+    pub fn sole_group(&self, check: CheckId) -> Option<GroupId> {
+        let Known { proved_at, witnessed_at, .. } = self.known[check];
+        proved_at.filter(|_| proved_at == witnessed_at).map(|place| place.group)
+    }
+
+    /// A check's output in the circuit that proves it. `None` if it keeps its STA figure.
+    pub fn output(&self, check: CheckId) -> Option<Output> {
+        self.known[check].proved_at.map(|place| self.scenario(place.group).circuit.outputs[place.position])
+    }
+
     /// The vectors behind a check's lower bound.
     pub fn witnessed(&self, model: Model, check: CheckId) -> Option<Witnessed<'_>> {
         let witness = &self.witnesses[self.known[check].witness[model]?];
@@ -157,15 +168,24 @@ impl<'a> CheckBounds<'a> {
 
     /// Lowers the upper bounds of some checks, if their group's proofs count. A floating bound holds
     /// for the transition model too.
-    pub fn record_proof(&mut self, group: GroupId, model: Model, checks: &[CheckId], upper: Time) {
+    pub fn record_proof(
+        &mut self,
+        group: GroupId,
+        model: Model,
+        checks: &[CheckId],
+        upper: Time,
+    ) -> Result<()> {
         if !self.groups[group].launch.proves() {
-            return;
+            return Ok(());
         }
         for &check in checks {
-            let bounds = &mut self.known[check].bounds;
-            bounds[model].upper = bounds[model].upper.min(upper);
-            bounds.transition.upper = bounds.transition.upper.min(upper);
+            for model in [model, Model::Transition] {
+                let bounds = &mut self.known[check].bounds[model];
+                bounds.upper = bounds.upper.min(upper);
+                agree(*bounds)?;
+            }
         }
+        Ok(())
     }
 
     /// Raises the lower bound of every check of a group that the vectors reach, if its witnesses count.
@@ -173,25 +193,52 @@ impl<'a> CheckBounds<'a> {
         if !self.groups[group].launch.witnesses() {
             return Ok(());
         }
-        let id: WitnessId = push(&mut self.witnesses, witness);
-        let group = &self.groups[group];
-        let Some(Scenario { circuit, .. }) = group.scenario.get() else { return Ok(()) };
-        for model in [Model::Floating, Model::Transition] {
-            let waves = evaluate::evaluate(circuit, model, &self.witnesses[id]);
-            for (output, &check) in circuit.outputs.iter().zip(&group.checks) {
-                let reached = output.lateness(waves[output.signal].second, waves[output.signal].late);
-                let known = &mut self.known[check];
-                let Bounds { lower, upper } = known.bounds[model];
-                if reached > upper {
-                    return Err(Error::internal(format_args!(
-                        "a witness reaches {reached}, past the proved bound of {upper}"
-                    )));
-                } else if reached > lower {
-                    known.bounds[model].lower = reached;
+        let timed = Timed::on(&self.scenario(group).circuit, witness);
+        self.record_timed(&self.groups[group].checks.clone(), timed)
+    }
+
+    /// Raises the lower bounds of some checks, whose outputs are those that the vectors were timed on.
+    pub fn record_timed(&mut self, checks: &[CheckId], timed: Timed) -> Result<()> {
+        let id: WitnessId = push(&mut self.witnesses, timed.witness);
+        for (&check, reached) in checks.iter().zip(timed.reached) {
+            let known = &mut self.known[check];
+            for model in [Model::Floating, Model::Transition] {
+                if reached[model] > known.bounds[model].lower {
+                    known.bounds[model].lower = reached[model];
                     known.witness[model] = Some(id);
+                    agree(known.bounds[model])?;
                 }
             }
         }
         Ok(())
     }
+}
+
+/// Vectors, and the lateness that the evaluator finds for each output of a circuit.
+pub struct Timed {
+    witness: Witness,
+    reached: Vec<ByModel<Time>>,
+}
+
+impl Timed {
+    pub fn on(circuit: &Circuit, witness: Witness) -> Timed {
+        let mut reached = vec![ByModel::both(Time::NEVER); circuit.outputs.len()];
+        for model in [Model::Floating, Model::Transition] {
+            let waves = evaluate::evaluate(circuit, model, &witness);
+            for (reached, output) in reached.iter_mut().zip(&circuit.outputs) {
+                reached[model] = output.lateness(waves[output.signal].second, waves[output.signal].late);
+            }
+        }
+        Timed { witness, reached }
+    }
+}
+
+/// Fails if a witness and a proof contradict each other.
+fn agree(Bounds { lower, upper }: Bounds) -> Result<()> {
+    if lower > upper {
+        return Err(Error::internal(format_args!(
+            "a witness reaches {lower}, past the proved bound of {upper}"
+        )));
+    }
+    Ok(())
 }

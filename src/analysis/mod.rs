@@ -24,6 +24,7 @@ mod route;
 mod rows;
 mod schedule;
 mod summary;
+mod sweep;
 mod tighten;
 pub mod written;
 

@@ -96,7 +96,9 @@ impl SharedBounds {
     pub fn gap(&self) -> Option<Gap> {
         let outcome = self.lock();
         let beaten = outcome.reached.max(self.problem.floor) + self.tolerance;
-        (outcome.upper > beaten && !self.stop.is_set()).then_some(Gap { beaten, upper: outcome.upper })
+        let is_decided = self.problem.is_decision && outcome.reached > self.problem.floor;
+        (outcome.upper > beaten && !is_decided && !self.stop.is_set())
+            .then_some(Gap { beaten, upper: outcome.upper })
     }
 
     /// The best vectors so far.

@@ -14,6 +14,7 @@ mod proof;
 mod search;
 mod simulate;
 mod supervise;
+pub mod sweep;
 #[cfg(test)]
 mod tests;
 mod witness;
@@ -24,6 +25,7 @@ pub use bounds::{Outcome, Statistics};
 pub use clingo::Answer;
 pub use problem::{Encoding, Grounder, Problem, Settings};
 pub use proof::sensitize;
+pub use supervise::{is_out_of_memory, limit_reached};
 
 use crate::base::error::Result;
 use crate::base::time::Time;

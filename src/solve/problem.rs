@@ -12,6 +12,8 @@ pub struct Problem {
     pub model: Model,
     /// A lateness that is reached elsewhere. Nothing below it needs a proof.
     pub floor: Time,
+    /// Whether it is enough to know if the floor can be beaten at all.
+    pub is_decision: bool,
     /// Vectors to start from.
     pub hint: Option<Witness>,
 }
@@ -82,8 +84,13 @@ impl Scale {
         time.finite().map_or(self.least, next).max(self.least)
     }
 
-    /// The last lateness below `goal`, which is a multiple of the step.
+    /// The last lateness below `goal`.
     pub fn below(self, goal: Time) -> Time {
-        if goal <= self.least { Time::NEVER } else { goal - self.step }
+        if goal <= self.least { Time::NEVER } else { self.at_most(goal - Time::TICK) }
+    }
+
+    /// A bound, rounded down to a multiple of the step.
+    pub fn at_most(self, time: Time) -> Time {
+        time.finite().map_or(time, |time| Time(time.steps_down(self.step) * self.step.0))
     }
 }

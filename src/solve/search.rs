@@ -1,41 +1,43 @@
-//! The algorithm of `docs/solver.md`: a galloping search from STA's bound down, in which each goal
-//! is decided by counterexample-guided abstraction refinement, while local search raises the floor.
+//! The algorithm of `docs/solver.md`: a galloping search from STA's bound down, while local search
+//! raises the floor.
 //!
-//! Every budget counts conflicts or simulator steps and never seconds, so that one thread always
-//! takes the same course.
+//! Every budget counts simulator steps, or the conflicts that they are worth, and never seconds, so
+//! that one thread always takes the same course.
 
+use std::sync::OnceLock;
 use std::thread;
 
-use super::bounds::{Gap, SharedBounds, Statistics};
-use super::clingo::Answer;
+use super::bounds::{Gap, SharedBounds};
 use super::problem::Scale;
-use super::proof::enumerate;
-use super::proof::window::{Networks, Window};
-use super::simulate::Simulator;
-use super::witness::anneal::Annealer;
-use super::witness::border::BorderSearch;
-use super::witness::first_vector;
+use super::proof::enumerate::Enumeration;
+use super::proof::prover::{Configuration, Decision, Prover};
+use super::proof::refine::Target;
+use super::proof::slices::Slices;
+use super::proof::window::Networks;
+use super::witness::{LocalSearch, first_vector};
 use crate::base::error::Result;
 use crate::base::time::Time;
-use crate::primitives::{Model, Witness};
+use crate::primitives::Model;
 
-/// clasp's configurations for the prover and then for each helper, which so differ.
-const CONFIGURATIONS: [&str; 4] = ["crafty", "trendy", "tweety", "jumpy"];
-/// The conflicts for one goal. One that would close the gap gets [`CLOSING_FACTOR`] times as many.
-const CONFLICTS: u64 = 20_000;
+/// One for the thread that proves, and then one for each helper, which so differ.
+const CONFIGURATIONS: [Configuration; 4] =
+    [Configuration::Crafty, Configuration::Trendy, Configuration::Tweety, Configuration::Jumpy];
+/// The least that a goal may cost: about half a second. One that would close the gap gets more.
+const FIRST_BUDGET: u64 = 200_000_000;
 const CLOSING_FACTOR: u64 = 10;
-/// What a call of the solver costs beyond its conflicts, in conflicts.
-const CALL_COST: u64 = 50;
-/// The rungs across a window at first, and the spurious answers after which they are doubled.
-/// Refinement puts rungs just where they are needed, so a coarse start is the fastest.
-const FIRST_RUNGS: i64 = 4;
-const SPURIOUS_PER_DOUBLING: u64 = 50;
-/// The simulator steps for each conflict: on a thread that also proves, and on a helper.
-const STEPS_PER_CONFLICT: u64 = 5_000;
-const HELPER_STEPS_PER_CONFLICT: u64 = 100_000;
-/// The simulator steps spent around an answer: as many as so far, within these bounds.
-const FEWEST_POLISH_STEPS: u64 = 100_000;
-const MOST_POLISH_STEPS: u64 = 500_000;
+/// Most designs are settled by this much work, before a helper would have caught up.
+const HEAD_START: u64 = 100_000_000;
+/// What is simulated before the solver is asked for a verdict.
+const FIRST_LOOK: u64 = 2_000_000;
+/// The solver's work for each step of simulation on a thread that is alone, and for each step in
+/// slices that have stopped gaining.
+const PROOF_SHARE: u64 = 4;
+/// A helper's steps of simulation for each step of its solver.
+const SIMULATION_SHARE: u64 = 8;
+/// Every vector is tried once that costs at most this many times the work so far. It then gets
+/// several times the steps of the local search that it replaces.
+const ENUMERATION_REACH: u64 = 16;
+const ENUMERATION_SHARE: u64 = 16;
 
 /// Searches until the bounds meet or it is told to stop.
 pub fn search(bounds: &SharedBounds, threads: usize) -> Result<()> {
@@ -48,72 +50,101 @@ pub fn search(bounds: &SharedBounds, threads: usize) -> Result<()> {
     }
     let networks = &Networks::of(&problem.circuit, problem.model);
     let scale = Scale::of(&problem.circuit);
-    let mut prover = Worker::new(bounds, networks, scale, 0)?;
-    // Most designs are settled before a helper would have caught up.
-    while prover.conflicts() < CONFLICTS / 20
-        && let Some(gap) = bounds.gap()
-    {
-        prover.descend(gap)?;
-    }
-    let takes_help = problem.model == Model::Floating && bounds.gap().is_some();
-    let helpers = if takes_help { threads.min(CONFIGURATIONS.len()) - 1 } else { 0 };
+    let enumeration = &OnceLock::new();
+    let mut leader = Worker::new(bounds, networks, enumeration, scale, 0)?;
+    leader.head_start()?;
+    let simulates = problem.model == Model::Floating && bounds.gap().is_some();
+    let helpers = if simulates { threads.min(CONFIGURATIONS.len()) - 1 } else { 0 };
     thread::scope(|scope| {
         for number in 1..=helpers {
-            scope.spawn(move || match Worker::new(bounds, networks, scale, number) {
+            scope.spawn(move || match Worker::new(bounds, networks, enumeration, scale, number) {
                 Ok(mut helper) => bounds.finish(helper.raise_lower_bound()),
                 Err(error) => bounds.finish(Err(error)),
             });
         }
         // The helpers run until they are told that the search is over.
-        bounds.finish(prover.lower_upper_bound(helpers == 0));
+        bounds.finish(leader.lower_upper_bound(simulates && helpers == 0));
     });
     Ok(())
 }
 
-/// One thread's solver and local searches.
+/// One thread's ways to move the bounds.
 struct Worker<'a> {
     bounds: &'a SharedBounds,
-    networks: &'a Networks,
+    /// With the bounds on inner nets that the prover started from.
+    networks: Networks,
     scale: Scale,
     number: usize,
-    window: Window<'a>,
-    annealer: Option<Annealer>,
-    border: BorderSearch,
+    prover: Prover,
+    /// These two are made when they are first needed. All threads share the second.
+    slices: Option<Slices>,
+    enumeration: &'a OnceLock<Option<Enumeration>>,
+    local: LocalSearch<'a>,
     /// How far below the upper bound the next goal is.
     stride: Time,
-    spurious: u64,
-    /// The simulator steps that the work so far is worth.
-    effort: u64,
 }
 
 impl<'a> Worker<'a> {
-    fn new(bounds: &'a SharedBounds, networks: &'a Networks, scale: Scale, number: usize) -> Result<Self> {
-        let configuration = format!("--configuration={}", CONFIGURATIONS[number]);
+    fn new(
+        bounds: &'a SharedBounds,
+        networks: &'a Networks,
+        enumeration: &'a OnceLock<Option<Enumeration>>,
+        scale: Scale,
+        number: usize,
+    ) -> Result<Self> {
+        let problem = &bounds.problem;
+        let mut prover =
+            Prover::new(networks, CONFIGURATIONS[number], bounds.witness(), bounds.stop.clone())?;
+        if problem.model == Model::Transition
+            && let Some(hint) = &problem.hint
+        {
+            prover.window.pin(hint.second.clone());
+        }
         Ok(Worker {
             bounds,
-            networks,
+            networks: networks.clone(),
             scale,
             number,
-            window: Window::new(&bounds.problem, networks, &[&configuration])?,
-            annealer: None,
-            border: BorderSearch::new(number as u64),
-            stride: Time::ZERO,
-            spurious: 0,
-            effort: 0,
+            prover,
+            slices: None,
+            enumeration,
+            local: LocalSearch::new(bounds, &networks.late, scale, number as u64),
+            stride: if problem.is_decision { scale.top - scale.least } else { Time::ZERO },
         })
     }
 
-    fn conflicts(&self) -> u64 {
-        self.window.clauses.program.conflicts
+    /// The work spent on proofs so far.
+    fn proof_work(&self) -> u64 {
+        self.prover.work + self.slices.as_ref().map_or(0, |slices| slices.work)
     }
 
-    /// Proves ever lower goals. With no helper it also simulates in between.
-    fn lower_upper_bound(&mut self, is_alone: bool) -> Result<()> {
+    /// Settles an easy problem with the solver alone, and the search around its answers.
+    fn head_start(&mut self) -> Result<()> {
+        let problem = &self.bounds.problem;
+        if problem.is_decision && problem.model == Model::Floating {
+            self.local.run(FIRST_LOOK)?;
+        }
+        while self.prover.work + self.local.work < HEAD_START
+            && let Some(gap) = self.bounds.gap()
+        {
+            self.descend(gap, HEAD_START)?;
+        }
+        Ok(())
+    }
+
+    /// Proves ever lower goals, and turns to inner nets when one is too hard. In between it
+    /// simulates, if no helper does or if every vector is being tried.
+    fn lower_upper_bound(&mut self, simulates: bool) -> Result<()> {
+        let mut simulated = 0;
         while let Some(gap) = self.bounds.gap() {
-            let before = self.conflicts();
-            self.descend(gap)?;
-            if is_alone {
-                self.simulate((self.conflicts() - before) * STEPS_PER_CONFLICT)?;
+            let is_stuck = self.descend(gap, u64::MAX)? == Decision::Open;
+            let is_enumerating = self.enumeration.get().into_iter().flatten().any(Enumeration::has_begun);
+            if simulates || is_enumerating {
+                self.simulate((self.proof_work() - simulated) / PROOF_SHARE)?;
+            }
+            simulated = self.proof_work();
+            if is_stuck && self.bounds.problem.model == Model::Floating {
+                self.tighten_inner_nets()?;
             }
         }
         Ok(())
@@ -121,115 +152,97 @@ impl<'a> Worker<'a> {
 
     /// Simulates, and asks for anything better than the best witness, in turns that grow.
     fn raise_lower_bound(&mut self) -> Result<()> {
-        let mut budget = CONFLICTS / 20;
+        let mut steps = FIRST_BUDGET;
         loop {
-            self.simulate(budget * HELPER_STEPS_PER_CONFLICT)?;
+            self.simulate(steps)?;
             let Some(gap) = self.bounds.gap() else { return Ok(()) };
-            self.decide(self.scale.above(gap.beaten), budget)?;
-            budget += budget / 2;
+            self.decide(self.scale.above(gap.beaten), steps / SIMULATION_SHARE)?;
+            steps += steps / 2;
         }
     }
 
-    /// Tries to lower the upper bound by one stride. Strides grow while proofs are cheap.
-    fn descend(&mut self, Gap { beaten, upper }: Gap) -> Result<()> {
+    /// Tries to lower the upper bound by one stride, for at most `most` steps. Strides grow while
+    /// proofs are cheap.
+    fn descend(&mut self, Gap { beaten, upper }: Gap, most: u64) -> Result<Decision> {
         let goal = self.scale.above(beaten.max(upper - self.stride - Time::TICK)).min(upper);
-        let before = self.conflicts();
+        let before = self.prover.work;
         let would_close = goal == self.scale.above(beaten);
-        let budget = (CONFLICTS * if would_close { CLOSING_FACTOR } else { 1 }).max(before / 2);
-        self.stride = match self.decide(goal, budget)? {
-            false => Time((upper - goal).0 / 2),
-            true if self.conflicts() - before > budget / 2 => self.stride,
-            true => Time(self.stride.0 * 2)
+        let budget = (FIRST_BUDGET * if would_close { CLOSING_FACTOR } else { 1 }).max(before / 2).min(most);
+        let decision = self.decide(goal, budget)?;
+        self.stride = match decision {
+            Decision::Open => Time((upper - goal).0 / 2),
+            _ if self.prover.work - before > budget / 2 => self.stride,
+            _ => Time(self.stride.0 * 2)
                 .max(Time(self.scale.depth.0 / 256))
                 .max(self.scale.step)
                 .min(self.scale.top - self.scale.least),
         };
+        Ok(decision)
+    }
+
+    /// Makes passes of slices for as long as they gain, or have cost little. After a gain the prover
+    /// starts afresh, on windows that are now narrower.
+    fn tighten_inner_nets(&mut self) -> Result<()> {
+        let bounds = self.bounds;
+        let slices = self.slices.get_or_insert_with(|| Slices::new((*self.networks.late).clone()));
+        let mut has_gained = false;
+        while slices.has_pass()
+            && (has_gained || PROOF_SHARE * slices.work < self.prover.work)
+            && let Some(Gap { upper, .. }) = bounds.gap()
+        {
+            slices.pass(bounds, self.scale)?;
+            log::debug!("slices of {}: the upper bound is {}", slices.size / 2, bounds.outcome().upper);
+            has_gained = bounds.gap().is_some_and(|gap| gap.upper < upper);
+            if has_gained {
+                self.networks = Networks::floating(slices.network.clone());
+                let work = self.prover.work;
+                self.prover =
+                    Prover::new(&self.networks, CONFIGURATIONS[0], bounds.witness(), bounds.stop.clone())?;
+                self.prover.work = work;
+            }
+        }
         Ok(())
     }
 
-    /// Asks about one goal, and refines the ladders while the answers are spurious. Says whether
-    /// the goal was proved or reached within the budget.
-    fn decide(&mut self, goal: Time, budget: u64) -> Result<bool> {
+    /// Asks whether any output can be `goal` late, and records the proof or the witness.
+    fn decide(&mut self, goal: Time, budget: u64) -> Result<Decision> {
         let bounds = self.bounds;
-        let mut spent = 0;
-        let settled = loop {
-            let before = self.conflicts();
-            let answer = self.ask(goal, budget - spent)?;
-            spent += self.conflicts() - before + CALL_COST;
-            match answer {
-                Answer::Unknown => break false,
-                Answer::Impossible(_) => bounds.prove(self.scale.below(goal))?,
-                Answer::Found(witness) => {
-                    if bounds.offer(&witness)? < goal {
-                        self.refine(goal, &witness);
-                    }
-                    self.polish(&witness)?;
-                }
-            }
-            if bounds.gap().is_none_or(|gap| gap.beaten >= goal || gap.upper < goal) {
-                break true;
-            } else if spent >= budget {
-                break false;
-            }
-        };
+        let outputs = self.networks.late.outputs.iter().zip(&bounds.problem.circuit.outputs);
+        let targets: Vec<Target> = outputs
+            .filter(|(_, output)| output.cap >= goal)
+            .map(|(&term, _)| Target::of(term, goal))
+            .collect();
+        let decision = self.prover.decide(&targets, budget, |_, answer| {
+            bounds.offer(answer)?;
+            self.local.polish(answer)?;
+            Ok(bounds.gap().is_none_or(|gap| gap.beaten >= goal || gap.upper < goal))
+        })?;
+        let statistics = self.prover.take_statistics();
+        bounds.count(statistics);
         log::debug!(
-            "solver {}: {goal} is {} after {spent} conflicts on {} atoms; the best witness reaches {}",
+            "solver {}: {goal} is {decision:?} after {} conflicts in {} calls on {} atoms; the best witness reaches {}",
             self.number,
-            if settled { "settled" } else { "open" },
-            self.window.clauses.atoms(),
+            statistics.conflicts,
+            statistics.queries,
+            self.prover.window.clauses.atoms(),
             bounds.reached()
         );
-        Ok(settled)
-    }
-
-    fn ask(&mut self, goal: Time, budget: u64) -> Result<Answer<Witness>> {
-        let rungs = FIRST_RUNGS << (self.spurious / SPURIOUS_PER_DOUBLING).min(32);
-        self.window.open(goal, Time(self.window.width(goal).0 / rungs));
-        let before = self.conflicts();
-        let answer = self.window.ask(goal, &self.bounds.witness(), budget, &self.bounds.stop)?;
-        self.bounds.count(Statistics { queries: 1, conflicts: self.conflicts() - before, refinements: 0 });
-        Ok(answer)
-    }
-
-    fn refine(&mut self, goal: Time, spurious: &Witness) {
-        self.bounds.count(Statistics { refinements: 1, ..Statistics::default() });
-        self.window.refute(goal, spurious);
-        self.spurious += 1;
-    }
-
-    /// Searches around an answer, real or not.
-    fn polish(&mut self, witness: &Witness) -> Result<()> {
-        if self.bounds.problem.model == Model::Transition {
-            return first_vector::improve(self.bounds, witness, self.spurious);
+        if decision == Decision::Proved {
+            bounds.prove(self.scale.below(goal))?;
         }
-        self.anneal(0)?;
-        self.annealer.iter_mut().for_each(|annealer| annealer.seed(&witness.second));
-        self.anneal(self.effort.clamp(FEWEST_POLISH_STEPS, MOST_POLISH_STEPS))
+        Ok(decision)
     }
 
-    /// Spends `steps` on each way of finding a slow vector without the solver.
+    /// Spends `steps` on local search, or on trying every vector once that is within reach.
     fn simulate(&mut self, steps: u64) -> Result<()> {
-        if self.bounds.problem.model == Model::Transition {
-            return Ok(());
-        }
-        self.anneal(steps)?;
-        self.border.run(self.bounds, &self.networks.late, self.scale, steps)
-    }
-
-    /// Anneals, or tries every vector once that costs little more than what is already spent.
-    fn anneal(&mut self, steps: u64) -> Result<()> {
-        if self.annealer.is_none() {
-            let simulator = Simulator::of_open_outputs(self.bounds, &self.networks.late, self.scale);
-            self.annealer =
-                simulator.map(|simulator| Annealer::new(simulator, self.scale, self.number as u64));
-        }
-        let Some(annealer) = &mut self.annealer else { return Ok(()) };
-        self.effort += steps;
-        match enumerate::cost(&annealer.simulator) {
-            Some(cost) if cost <= 4 * self.effort => {
-                enumerate::enumerate(&mut annealer.simulator, self.bounds)
+        let enumeration =
+            self.enumeration.get_or_init(|| Enumeration::new(self.bounds, &self.networks.late, self.scale));
+        let affordable = ENUMERATION_REACH * (self.proof_work() + self.local.work + steps);
+        match enumeration {
+            Some(all) if all.has_begun() || all.cost() <= affordable => {
+                all.run(self.bounds, ENUMERATION_SHARE * steps)
             }
-            _ => annealer.run(self.bounds, steps),
+            _ => self.local.run(steps),
         }
     }
 }

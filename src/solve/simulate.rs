@@ -1,6 +1,9 @@
 //! Parallel-pattern timing simulation: the floating model for 64 vectors at once, in the widest SIMD
 //! that the processor has.
 
+use std::num::NonZeroU32;
+use std::ops::Range;
+
 use multiversion::multiversion;
 
 use super::bounds::SharedBounds;
@@ -8,11 +11,9 @@ use super::network::{Network, Node, Rail, Role};
 use super::problem::Scale;
 use crate::base::error::{Error, Result};
 use crate::base::time::{BOTH, Time};
-use crate::primitives::Circuit;
+use crate::primitives::{Circuit, Vector};
 
 pub const LANES: usize = 64;
-/// The outputs that are simulated, from the top by their caps.
-const MOST_OUTPUTS: usize = 256;
 
 /// One time for each vector.
 #[derive(Clone, Copy)]
@@ -23,6 +24,10 @@ impl Lanes {
     pub fn max(&self) -> i32 {
         self.0.into_iter().max().unwrap_or(i32::MIN)
     }
+
+    pub fn best_lane(&self) -> usize {
+        (0..LANES).max_by_key(|&lane| self.0[lane]).unwrap_or(0)
+    }
 }
 
 /// The time of a rail whose node has the other value. Paths are short enough that it stays far
@@ -31,8 +36,9 @@ const OFF: i32 = 1 << 30;
 const QUIET: i32 = -(1 << 30);
 const LONGEST: i64 = 1 << 27;
 
-/// The cone of some outputs, compiled to slots of [`Lanes`]: two for each source, then two for
-/// each other node.
+/// The cone of some outputs, compiled to slots of [`Lanes`]: two for each source, and then two
+/// for each node that is still to be read, which keeps them in the processor's cache.
+#[derive(Clone)]
 pub struct Simulator {
     pub sources: Vec<Source>,
     steps: Vec<Step>,
@@ -43,8 +49,6 @@ pub struct Simulator {
     base: Time,
     /// Whether no time was rounded.
     pub exact: bool,
-    /// Whether it has every output that could still matter.
-    pub complete: bool,
 }
 
 /// A source's position in a vector, and its time.
@@ -62,38 +66,75 @@ struct End {
     cap: i32,
 }
 
-/// One term of a cube, and whether it is the last of its cube, and of its rail.
+/// One term of a cube.
 #[derive(Clone, Copy)]
 struct Step {
     slot: u32,
     delay: i32,
     ends_cube: bool,
-    ends_rail: bool,
+    /// Where its rail's time goes, if it is the last term of the last cube.
+    result: Option<NonZeroU32>,
+}
+
+/// Orders nodes level by level, with the sources first and like gates together, since the processor
+/// then foresees where each cube ends.
+fn schedule(network: &Network, mut nodes: Vec<Node>) -> Vec<Node> {
+    let mut levels = vec![0u32; network.roles.len()];
+    for &node in nodes.iter().filter(|&&node| !network.is_source(node)) {
+        levels[node] = 1 + network.inputs(node).map(|input| levels[input]).max().unwrap_or(0);
+    }
+    let shape =
+        |rail: Rail| network.cubes(rail).fold(0u32, |shape, cube| shape.rotate_left(3) ^ cube.len() as u32);
+    nodes.sort_by_cached_key(|&node| (levels[node], BOTH.map(|value| shape(node.rail(value)))));
+    nodes
+}
+
+/// Linear-scan allocation: each node's first slot, and the number of slots.
+struct Slots {
+    first: Vec<u32>,
+    count: usize,
+}
+
+impl Slots {
+    /// For `nodes` with the sources first. Those keep their slots, as the `ends` do.
+    fn allocate(network: &Network, nodes: &[Node], ends: impl Iterator<Item = Node>) -> Slots {
+        let mut last_reader = vec![None; network.roles.len()];
+        for &node in nodes {
+            network.inputs(node).for_each(|input| last_reader[input] = Some(node));
+        }
+        ends.chain(nodes.iter().copied().filter(|&node| network.is_source(node)))
+            .for_each(|kept| last_reader[kept] = None);
+        let mut slots = Slots { first: vec![0; network.roles.len()], count: 0 };
+        let mut free = Vec::new();
+        for &node in nodes {
+            slots.first[node] = free.pop().unwrap_or_else(|| {
+                slots.count += 2;
+                slots.count as u32 - 2
+            });
+            for input in network.inputs(node) {
+                if last_reader[input].take_if(|reader| *reader == node).is_some() {
+                    free.push(slots.first[input]);
+                }
+            }
+        }
+        slots
+    }
+
+    fn of(&self, rail: Rail) -> u32 {
+        self.first[rail.node()] + u32::from(rail.value())
+    }
 }
 
 impl Simulator {
-    /// For the outputs that may still beat the best witness. `None` if the search is over.
-    pub fn of_open_outputs(bounds: &SharedBounds, network: &Network, scale: Scale) -> Option<Simulator> {
-        let circuit = &bounds.problem.circuit;
-        let open = circuit.outputs_above(bounds.gap()?.beaten);
-        let chosen = &open[..open.len().min(MOST_OUTPUTS)];
-        Some(Simulator {
-            complete: chosen.len() == open.len(),
-            ..Simulator::new(circuit, network, chosen, scale)
-        })
-    }
-
     /// For the outputs at `chosen`, which must not be empty.
     pub fn new(circuit: &Circuit, network: &Network, chosen: &[usize], scale: Scale) -> Simulator {
         let Scale { step, depth, .. } = scale;
         let base = chosen.iter().map(|&at| circuit.outputs[at].cap).max().unwrap_or_default();
         let unit = Time(step.0 * (depth.steps_up(step) / LONGEST + 1));
         let number = |time: Time| time.steps_down(unit).clamp(-2 * LONGEST, 2 * LONGEST) as i32;
-        let mut nodes = network.cone(chosen.iter().map(|&at| network.outputs[at].rail.node()));
-        nodes.sort_by_key(|&node| !network.is_source(node));
-        let mut first_slot = vec![0; network.roles.len()];
-        (0..).step_by(2).zip(&nodes).for_each(|(slot, &node): (u32, &Node)| first_slot[node] = slot);
-        let slot = |rail: Rail| first_slot[rail.node()] + u32::from(rail.value());
+        let ends = chosen.iter().map(|&at| network.outputs[at].rail.node());
+        let nodes = schedule(network, network.cone(ends.clone()));
+        let slots = Slots::allocate(network, &nodes, ends);
         let mut sources = Vec::new();
         let mut steps = Vec::new();
         for &node in &nodes {
@@ -102,30 +143,31 @@ impl Simulator {
                 continue;
             }
             for rail in BOTH.map(|value| node.rail(value)) {
-                let cubes = network.cubes(rail);
-                let count = cubes.len();
-                for (number_of_cube, cube) in (1..).zip(cubes) {
+                let first = steps.len();
+                for cube in network.cubes(rail) {
                     let length = cube.len();
                     steps.extend((1..).zip(cube).map(|(at, term)| Step {
-                        slot: slot(term.rail),
+                        slot: slots.of(term.rail),
                         delay: number(term.delay),
                         ends_cube: at == length,
-                        ends_rail: at == length && number_of_cube == count,
+                        result: None,
                     }));
                 }
-                if count == 0 {
+                if steps.len() == first {
                     // One of a source's two rails is always off.
                     steps.extend([0, 1].map(|slot| Step {
                         slot,
                         delay: 0,
                         ends_cube: slot == 1,
-                        ends_rail: slot == 1,
+                        result: None,
                     }));
                 }
+                let last = steps.len() - 1;
+                steps[last].result = NonZeroU32::new(slots.of(rail));
             }
         }
         let output = |&at: &usize| End {
-            slot: slot(network.outputs[at].rail),
+            slot: slots.of(network.outputs[at].rail),
             offset: number(network.outputs[at].delay - base),
             cap: number(circuit.outputs[at].cap - base),
         };
@@ -134,11 +176,10 @@ impl Simulator {
             sources,
             steps,
             outputs,
-            slots: vec![Lanes([0; LANES]); 2 * nodes.len()],
+            slots: vec![Lanes([0; LANES]); slots.count],
             unit,
             base,
             exact: unit == step,
-            complete: false,
         }
     }
 
@@ -154,17 +195,27 @@ impl Simulator {
 
     /// The score of each vector. Bit `lane` of `bits[source]` is that source's value there.
     pub fn run(&mut self, bits: &[u64]) -> Lanes {
-        run(&self.sources, bits, &self.steps, &self.outputs, &mut self.slots)
+        run(&self.sources, bits, &self.steps, &mut self.slots);
+        scores(&self.outputs, &self.slots)
+    }
+
+    /// The scores of the last run for only some of the chosen outputs.
+    pub fn scores(&self, outputs: Range<usize>) -> Lanes {
+        scores(&self.outputs[outputs], &self.slots)
+    }
+
+    /// Copies one lane of `bits` into a vector.
+    pub fn read(&self, bits: &[u64], lane: usize, vector: &mut Vector) {
+        for (bits, source) in bits.iter().zip(&self.sources) {
+            vector[source.position] = bits >> lane & 1 == 1;
+        }
     }
 
     /// Offers the vector with the best score as a witness. The evaluator must agree with it.
     pub fn offer_best(&self, bounds: &SharedBounds, bits: &[u64], scores: &Lanes) -> Result<()> {
-        let lane = (0..LANES).max_by_key(|&lane| scores.0[lane]).unwrap_or(0);
         let mut witness = bounds.witness();
-        for (bits, source) in bits.iter().zip(&self.sources) {
-            witness.second[source.position] = bits >> lane & 1 == 1;
-        }
-        let claimed = self.lateness(scores.0[lane]);
+        self.read(bits, scores.best_lane(), &mut witness.second);
+        let claimed = self.lateness(scores.max());
         let reached = bounds.offer(&witness)?;
         if self.exact && reached < claimed {
             return Err(Error::internal(format_args!(
@@ -176,7 +227,7 @@ impl Simulator {
 }
 
 #[multiversion(targets("x86_64+avx512f+avx512bw+avx512dq+avx512vl", "x86_64+avx2", "x86_64+sse4.1"))]
-fn run(sources: &[Source], bits: &[u64], steps: &[Step], outputs: &[End], slots: &mut [Lanes]) -> Lanes {
+fn run(sources: &[Source], bits: &[u64], steps: &[Step], slots: &mut [Lanes]) {
     for ((&Source { time, .. }, &bits), rails) in sources.iter().zip(bits).zip(slots.as_chunks_mut::<2>().0) {
         for lane in 0..LANES {
             let one = (bits >> (lane & 32)) as u32 >> (lane & 31) & 1 == 1;
@@ -184,7 +235,6 @@ fn run(sources: &[Source], bits: &[u64], steps: &[Step], outputs: &[End], slots:
             rails[1].0[lane] = if one { time } else { OFF };
         }
     }
-    let mut next = 2 * sources.len();
     let mut rail = [i32::MAX; LANES];
     let mut cube = [i32::MIN; LANES];
     for step in steps {
@@ -197,12 +247,15 @@ fn run(sources: &[Source], bits: &[u64], steps: &[Step], outputs: &[End], slots:
                 rail[lane] = rail[lane].min(cube[lane]);
             }
             cube = [i32::MIN; LANES];
-            if step.ends_rail {
-                slots[next] = Lanes(std::mem::replace(&mut rail, [i32::MAX; LANES]));
-                next += 1;
+            if let Some(result) = step.result {
+                slots[result.get() as usize] = Lanes(std::mem::replace(&mut rail, [i32::MAX; LANES]));
             }
         }
     }
+}
+
+#[multiversion(targets("x86_64+avx512f+avx512bw+avx512dq+avx512vl", "x86_64+avx2", "x86_64+sse4.1"))]
+fn scores(outputs: &[End], slots: &[Lanes]) -> Lanes {
     let mut scores = [QUIET; LANES];
     for &End { slot, offset, cap } in outputs {
         for (score, &time) in scores.iter_mut().zip(&slots[slot as usize].0) {

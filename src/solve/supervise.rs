@@ -51,8 +51,7 @@ pub fn supervise(
     };
     bounds.stop.set();
     let halt = match ending {
-        // Under a cap that the system sets, an allocation inside clingo fails first.
-        Err(error) if error.to_string().contains("BadAlloc") => Some(Halt::Memory),
+        Err(error) if is_out_of_memory(&error) => Some(Halt::Memory),
         ending => ending?,
     };
     let outcome = Outcome { halt, ..bounds.outcome() };
@@ -68,4 +67,9 @@ pub fn limit_reached(settings: &Settings, deadline: Option<Instant>) -> Option<H
     } else {
         deadline.filter(|&deadline| Instant::now() >= deadline).map(|_| Halt::Time)
     }
+}
+
+/// Under a cap that the system sets, an allocation inside clingo fails before the limit is seen.
+pub fn is_out_of_memory(error: &Error) -> bool {
+    error.to_string().contains("BadAlloc")
 }

@@ -76,18 +76,19 @@ impl Builder<'_> {
             }
             Op::Gate(kind) => kind,
         };
-        let cubes = match kind.controlling() {
+        if self.side == Side::Floating && inputs.len() == 1 && kind.controlling().is_none() {
+            let input = self.alias(inputs[0]);
+            return Pair::from_fn(|value| delayed(input[value ^ kind.inverts()], delay[value]));
+        }
+        let mut cubes = match kind.controlling() {
             Some(control) => self.folded(inputs, control).unwrap_or_else(|| self.plain(inputs, control)),
             None => self.parity(signal, inputs),
         };
-        let cubes = Pair::from_fn(|value| {
-            cubes[value ^ kind.inverts()]
-                .iter()
-                .map(|cube| cube.iter().map(|&term| delayed(term, delay[value])).collect::<Vec<_>>())
-                .collect::<Vec<_>>()
-        });
-        if self.side == Side::Floating && inputs.len() == 1 && kind.controlling().is_none() {
-            return cubes.map(|cubes| cubes[0][0]);
+        if kind.inverts() {
+            cubes.0.reverse();
+        }
+        for value in BOTH {
+            cubes[value].iter_mut().flatten().for_each(|term| *term = delayed(*term, delay[value]));
         }
         self.node(signal, Role::Gate(delay), cubes)
     }

@@ -5,6 +5,7 @@
 //! cells once their buffers and inner gates are folded in.
 
 mod build;
+mod slice;
 
 use std::ops::Range;
 
@@ -70,7 +71,7 @@ pub enum Role {
 }
 
 /// Every node comes after its inputs.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Network {
     pub roles: Vec<Role>,
     /// The circuit's signal that each node was made for.
@@ -97,6 +98,10 @@ impl Network {
         ids(self.roles.len())
     }
 
+    pub fn rails(&self) -> impl DoubleEndedIterator<Item = Rail> + use<> {
+        ids(self.latest.len())
+    }
+
     pub fn is_source(&self, node: Node) -> bool {
         matches!(self.roles[node], Role::Source { .. })
     }
@@ -119,10 +124,15 @@ impl Network {
 
     /// The nodes that reach any of `ends`, in order.
     pub fn cone(&self, ends: impl Iterator<Item = Node>) -> Vec<Node> {
+        self.cone_within(ends, |_| true)
+    }
+
+    /// The same, by paths whose later nodes are all `inside`.
+    fn cone_within(&self, ends: impl Iterator<Item = Node>, inside: impl Fn(Node) -> bool) -> Vec<Node> {
         let mut reaches = vec![false; self.roles.len()];
         ends.for_each(|end| reaches[end] = true);
         for node in self.nodes().rev() {
-            if reaches[node] {
+            if reaches[node] && inside(node) {
                 self.inputs(node).for_each(|input| reaches[input] = true);
             }
         }

@@ -1,42 +1,85 @@
 //! Proves the floating delay of a cone with few inputs by exhaustive simulation.
 
+use std::ops::Range;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
 use crate::base::error::Result;
+use crate::base::time::Time;
 use crate::solve::bounds::SharedBounds;
+use crate::solve::network::Network;
+use crate::solve::problem::Scale;
 use crate::solve::simulate::{LANES, Simulator};
 
-/// The simulator steps that trying every vector may take: some tenths of a second.
-const BUDGET: u64 = 200_000_000;
 /// The sources that take all of their values within one run of the simulator.
 const PER_RUN: usize = LANES.ilog2() as usize;
+/// No cone with more sources is ever done.
+const MOST_SOURCES: usize = 32;
 
-/// The simulator steps that trying every vector takes, if it is feasible and proves a bound.
-pub fn cost(simulator: &Simulator) -> Option<u64> {
-    let cost = runs(simulator)?.checked_mul(simulator.size() as u64)?;
-    (cost <= BUDGET && simulator.complete && simulator.exact).then_some(cost)
+/// A count through all vectors, which threads can join, break off and take up again.
+pub struct Enumeration {
+    simulator: Simulator,
+    /// The outputs that are left out are no later than this.
+    beaten: Time,
+    count: Mutex<Count>,
 }
 
-fn runs(simulator: &Simulator) -> Option<u64> {
-    1u64.checked_shl(simulator.sources.len().saturating_sub(PER_RUN) as u32)
+/// How far an enumeration has come, in runs of the simulator.
+struct Count {
+    untaken: Range<u64>,
+    unfinished: u64,
+    best: i32,
 }
 
-/// Tries every vector, if that has a [`cost`].
-pub fn enumerate(simulator: &mut Simulator, bounds: &SharedBounds) -> Result<()> {
-    let Some(gap) = bounds.gap() else { return Ok(()) };
-    let Some(runs) = cost(simulator).and(runs(simulator)) else { return Ok(()) };
-    let mut bits = vec![0; simulator.sources.len()];
-    let mut best = i32::MIN;
-    for run in 0..runs {
-        for (source, bits) in bits.iter_mut().enumerate() {
-            *bits = match source.checked_sub(PER_RUN) {
-                None => u64::MAX / ((1 << (1 << source)) + 1),
-                Some(digit) => 0u64.wrapping_sub(run >> digit & 1),
-            };
-        }
-        let scores = simulator.run(&bits);
-        if scores.max() > best {
-            best = scores.max();
-            simulator.offer_best(bounds, &bits, &scores)?;
-        }
+impl Enumeration {
+    /// For the outputs that may still beat the best witness. `None` if they have too many sources,
+    /// or if their times do not fit the simulator.
+    pub fn new(bounds: &SharedBounds, network: &Network, scale: Scale) -> Option<Enumeration> {
+        let beaten = bounds.gap()?.beaten;
+        let open = bounds.problem.circuit.outputs_above(beaten);
+        let cone = network.cone(open.iter().map(|&at| network.outputs[at].rail.node()));
+        let sources = cone.into_iter().filter(|&node| network.is_source(node)).count();
+        let runs = (sources <= MOST_SOURCES).then(|| 1 << sources.saturating_sub(PER_RUN))?;
+        let simulator = Simulator::new(&bounds.problem.circuit, network, &open, scale);
+        let count = Mutex::new(Count { untaken: 0..runs, unfinished: runs, best: i32::MIN });
+        simulator.exact.then_some(Enumeration { simulator, beaten, count })
     }
-    bounds.prove(simulator.lateness(best).max(gap.beaten))
+
+    fn count(&self) -> MutexGuard<'_, Count> {
+        self.count.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The simulator steps that are still to do.
+    pub fn cost(&self) -> u64 {
+        self.count().unfinished * self.simulator.size() as u64
+    }
+
+    pub fn has_begun(&self) -> bool {
+        self.count().untaken.start > 0
+    }
+
+    /// Goes on for about `steps`. Whoever finishes the last run records the proof.
+    pub fn run(&self, bounds: &SharedBounds, steps: u64) -> Result<()> {
+        let mut simulator = self.simulator.clone();
+        let mut bits = vec![0; simulator.sources.len()];
+        for _ in 0..=steps / simulator.size() as u64 {
+            let Some(run) = self.count().untaken.next().filter(|_| !bounds.stop.is_set()) else { break };
+            for (source, bits) in bits.iter_mut().enumerate() {
+                *bits = match source.checked_sub(PER_RUN) {
+                    None => u64::MAX / ((1 << (1 << source)) + 1),
+                    Some(digit) => 0u64.wrapping_sub(run >> digit & 1),
+                };
+            }
+            let scores = simulator.run(&bits);
+            let mut count = self.count();
+            if scores.max() > count.best {
+                count.best = scores.max();
+                simulator.offer_best(bounds, &bits, &scores)?;
+            }
+            count.unfinished -= 1;
+            if count.unfinished == 0 {
+                bounds.prove(simulator.lateness(count.best).max(self.beaten))?;
+            }
+        }
+        Ok(())
+    }
 }

@@ -33,6 +33,7 @@ pub struct Ladder {
     pub network: Arc<Network>,
     /// The atom that is true when a node is 1.
     values: Vec<Option<Literal>>,
+    covered: usize,
     /// What each rail's lowest rung implies: its value, and in the transition model that it moves.
     bases: Vec<Option<Literal>>,
     rungs: Vec<Vec<Rung>>,
@@ -51,6 +52,7 @@ impl Ladder {
         Ladder {
             network,
             values: vec![None; nodes],
+            covered: 0,
             bases: vec![None; 2 * nodes],
             rungs: vec![Vec::new(); 2 * nodes],
             stated: FxHashMap::default(),
@@ -72,6 +74,7 @@ impl Ladder {
             }
         }
         new.sort_unstable();
+        self.covered += new.len();
         for &node in &new {
             if let Role::Source { position, .. } = self.network.roles[node] {
                 self.sources.push((position as usize, self.value(node.rail(true))));
@@ -83,6 +86,15 @@ impl Ladder {
             }
         }
         new
+    }
+
+    /// The number of nodes that have value atoms.
+    pub fn covered(&self) -> usize {
+        self.covered
+    }
+
+    pub fn is_covered(&self, node: Node) -> bool {
+        self.values[node].is_some()
     }
 
     /// The literal that says that a covered rail holds.

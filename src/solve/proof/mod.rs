@@ -3,6 +3,8 @@
 pub mod enumerate;
 pub mod ladder;
 mod motion;
+pub mod prover;
 pub mod refine;
 pub mod sensitize;
+pub mod slices;
 pub mod window;

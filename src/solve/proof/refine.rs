@@ -5,13 +5,20 @@ use super::ladder::Ladder;
 use crate::base::time::{BOTH, Time};
 use crate::primitives::Vector;
 use crate::solve::clauses::{Clauses, Literal};
-use crate::solve::network::{Network, Node, Rail, Role};
+use crate::solve::network::{Network, Node, Rail, Role, Term};
 
 /// The claim that a rail holds, and no earlier than a time.
 #[derive(Clone, Copy)]
 pub struct Target {
     pub rail: Rail,
     pub time: Time,
+}
+
+impl Target {
+    /// What it takes for an output, given as a rail and an offset, to be `goal` late.
+    pub fn of(output: Term, goal: Time) -> Target {
+        Target { rail: output.rail, time: goal - output.delay }
+    }
 }
 
 /// What a node really does under one vector.
@@ -43,7 +50,8 @@ impl Course {
                 if terms.clone().all(|term| course(term.rail).rail == term.rail) {
                     let moving = terms.filter(|term| moves(term.rail.node()));
                     let time = moving.map(|term| course(term.rail).time + term.delay).max();
-                    let time = time.unwrap_or(Time::NEVER);
+                    // In a slice, free sources can make a node later than it is proved to be.
+                    let time = time.unwrap_or(Time::NEVER).min(network.latest[rail]);
                     if best.is_none_or(|best| time < best.time) {
                         best = Some(Course { rail, time, cube });
                     }
@@ -54,6 +62,7 @@ impl Course {
     }
 }
 
+#[allow(dead_code)]
 /// Each node's course. `source` gives that of a source, from its node and its position in a vector.
 pub fn courses(network: &Network, mut source: impl FnMut(Node, usize) -> Course) -> Vec<Course> {
     let mut courses = Vec::with_capacity(network.roles.len());
@@ -66,11 +75,21 @@ pub fn courses(network: &Network, mut source: impl FnMut(Node, usize) -> Course)
     courses
 }
 
-/// Each node's course in the floating model.
-pub fn floating_courses(network: &Network, vector: &Vector) -> Vec<Course> {
-    courses(network, |node, position| {
-        Course::of_source(node, vector[position], network.latest[node.rail(vector[position])])
-    })
+/// Each covered node's course in the floating model. The others are given no time.
+pub fn floating_courses(ladder: &Ladder, vector: &Vector) -> Vec<Course> {
+    let network = &ladder.network;
+    let mut courses = Vec::with_capacity(network.roles.len());
+    for node in network.nodes() {
+        courses.push(match network.roles[node] {
+            _ if !ladder.is_covered(node) => Course::of_source(node, false, Time::NEVER),
+            Role::Source { position, .. } => {
+                let value = vector[position as usize];
+                Course::of_source(node, value, network.latest[node.rail(value)])
+            }
+            _ => Course::of_gate(network, node, &courses, |_| true),
+        });
+    }
+    courses
 }
 
 /// Adds what lets unit propagation show that these courses miss every target, each of which must

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::ladder::{Ladder, Requests};
 use super::motion::Motion;
-use super::refine::{self, Target};
+use super::refine::{self, Course, Target};
 use crate::base::error::Result;
 use crate::base::stop::Stop;
 use crate::base::time::Time;
@@ -14,12 +14,14 @@ use crate::primitives::{Circuit, Model, Vector, Witness};
 use crate::solve::clauses::{Clauses, Literal};
 use crate::solve::clingo::Answer;
 use crate::solve::network::{Network, Side};
-use crate::solve::problem::Problem;
 
 /// Beyond this many atoms, rungs come only from refinement.
 const MOST_ATOMS: usize = 1_000_000;
+/// The conflicts after which a pinned vector that gives no answer is let go.
+const PINNED_CONFLICTS: u64 = 50_000;
 
 /// The networks that a model needs.
+#[derive(Clone)]
 pub struct Networks {
     pub late: Arc<Network>,
     /// Only the transition model has it.
@@ -27,18 +29,21 @@ pub struct Networks {
 }
 
 impl Networks {
+    pub fn floating(network: Network) -> Networks {
+        Networks { late: Arc::new(network), early: None }
+    }
+
     pub fn of(circuit: &Circuit, model: Model) -> Networks {
         let network = |side| Arc::new(Network::of(circuit, side));
         match model {
-            Model::Floating => Networks { late: network(Side::Floating), early: None },
+            Model::Floating => Networks::floating(Network::of(circuit, Side::Floating)),
             Model::Transition => Networks { late: network(Side::Late), early: Some(network(Side::Early)) },
         }
     }
 }
 
-/// One solver, with the rules for every goal that it has been asked about.
-pub struct Window<'a> {
-    problem: &'a Problem,
+/// One solver, with the rules for every target that it has been asked about.
+pub struct Window {
     pub clauses: Clauses,
     late: Ladder,
     /// Only the transition model has it.
@@ -47,7 +52,7 @@ pub struct Window<'a> {
     query: Option<Query>,
     /// The floating witness. Some first vector nearly always makes it as slow in the transition
     /// model, and that is a far smaller search, so it stays the second vector while it gives answers.
-    pinned: Option<&'a Vector>,
+    pinned: Option<Vector>,
 }
 
 /// An atom that implies one of some outputs' rungs.
@@ -56,47 +61,44 @@ struct Query {
     atom: Literal,
 }
 
-impl<'a> Window<'a> {
-    pub fn new(problem: &'a Problem, networks: &Networks, options: &[&str]) -> Result<Self> {
-        let hint = problem.hint.as_ref().filter(|_| problem.model == Model::Transition);
+impl Window {
+    pub fn new(networks: &Networks, options: &[&str]) -> Result<Window> {
         Ok(Window {
-            problem,
             clauses: Clauses::new(options)?,
             late: Ladder::new(networks.late.clone()),
             motion: networks.early.clone().map(Motion::new),
             query: None,
-            pinned: hint.map(|hint| &hint.second),
+            pinned: None,
         })
     }
 
-    /// What each output needs to be `goal` late.
-    fn targets(&self, goal: Time) -> Vec<Target> {
-        let network = &self.late.network;
-        let outputs = network.outputs.iter().zip(&self.problem.circuit.outputs);
-        outputs
-            .filter(|(_, output)| output.cap >= goal)
-            .map(|(term, _)| Target { rail: term.rail, time: goal - term.delay })
-            .filter(|target| target.time <= network.latest[target.rail])
-            .collect()
+    /// Tries `second` as the second vector before any other.
+    pub fn pin(&mut self, second: Vector) {
+        self.pinned = Some(second);
     }
 
-    fn rungs(&self, goal: Time) -> Vec<Literal> {
-        self.targets(goal)
-            .into_iter()
-            .filter_map(|target| self.late.floor(target.rail, target.time))
-            .collect()
+    /// The nodes in its cone. The other atoms are mostly rungs.
+    pub fn nodes(&self) -> usize {
+        self.late.covered()
     }
 
-    /// How far `goal` is below the longest path. The outputs' caps may be far lower than that.
-    pub fn width(&self, goal: Time) -> Time {
-        let room = |target: Target| self.late.network.latest[target.rail] - target.time;
-        self.targets(goal).into_iter().map(room).max().unwrap_or_default()
+    fn rungs(&self, targets: &[Target]) -> Vec<Literal> {
+        targets.iter().filter_map(|target| self.late.floor(target.rail, target.time)).collect()
     }
 
-    /// Grounds the window for `goal`, with rungs at most `radius` below their thresholds.
-    pub fn open(&mut self, goal: Time, radius: Time) {
+    /// How far the targets are below their longest paths.
+    pub fn width(&self, targets: &[Target]) -> Time {
+        let room = |target: &Target| self.late.network.latest[target.rail] - target.time;
+        targets.iter().map(room).max().unwrap_or_default().max(Time::ZERO)
+    }
+
+    /// Grounds the targets' window, with rungs at most `radius` below their thresholds.
+    pub fn open(&mut self, targets: &[Target], radius: Time) {
         let mut requests = Requests::new();
-        for Target { rail, time } in self.targets(goal) {
+        for &Target { rail, time } in targets {
+            if time > self.late.network.latest[rail] {
+                continue;
+            }
             match &mut self.motion {
                 Some(motion) => motion.cover(rail.node(), &mut self.late, &mut self.clauses),
                 None => _ = self.late.cover(rail.node(), &mut self.clauses),
@@ -106,22 +108,27 @@ impl<'a> Window<'a> {
         self.late.build(requests, radius, MOST_ATOMS, &mut self.clauses);
     }
 
-    /// Looks for vectors that may reach `goal`, whose window must be open. `Impossible` is a proof;
-    /// an answer may be spurious, and `default` fills the sources that it does not set.
+    /// Looks for vectors that may reach any target. Their window must be open. `Impossible` is a
+    /// proof; an answer may be spurious, and `default` fills the sources that it does not set.
     pub fn ask(
         &mut self,
-        goal: Time,
+        targets: &[Target],
         default: &Witness,
         conflicts: u64,
         stop: &Stop,
     ) -> Result<Answer<Witness>> {
-        let Some(query) = self.query(goal) else { return Ok(Answer::Impossible(Vec::new())) };
+        let Some(query) = self.query(targets) else { return Ok(Answer::Impossible(Vec::new())) };
         let sources = self.late.sources.iter().chain(self.early_sources());
         let wanted: Vec<Literal> = sources.map(|&(_, atom)| atom).collect();
-        let mut assumed = self.pinned.map_or(Vec::new(), |vector| holding(&self.late, vector));
+        let mut assumed = self.pinned.as_ref().map_or(Vec::new(), |vector| holding(&self.late, vector));
         assumed.push(query.atom);
         let mut answer = self.clauses.solve(&assumed, &wanted, conflicts, stop)?;
-        if !matches!(answer, Answer::Found(_)) && self.pinned.take().is_some() {
+        let is_fruitless = match answer {
+            Answer::Found(_) => false,
+            Answer::Impossible(_) => true,
+            Answer::Unknown => self.clauses.program.conflicts >= PINNED_CONFLICTS,
+        };
+        if is_fruitless && self.pinned.take().is_some() {
             answer = self.clauses.solve(&[query.atom], &wanted, conflicts, stop)?;
         }
         Ok(match answer {
@@ -141,8 +148,8 @@ impl<'a> Window<'a> {
     }
 
     /// The last query if it still fits, or else a new one. `None` if no path is that long.
-    fn query(&mut self, goal: Time) -> Option<Query> {
-        let mut rungs = self.rungs(goal);
+    fn query(&mut self, targets: &[Target]) -> Option<Query> {
+        let mut rungs = self.rungs(targets);
         rungs.sort_unstable();
         rungs.dedup();
         if rungs.is_empty() {
@@ -171,13 +178,18 @@ impl<'a> Window<'a> {
         witness
     }
 
-    /// Adds what lets unit propagation show that `witness` does not reach `goal`.
-    pub fn refute(&mut self, goal: Time, witness: &Witness) {
-        let targets = self.targets(goal);
+    /// What each node does under a vector in the floating model, as far as the window goes.
+    pub fn courses(&self, vector: &Vector) -> Vec<Course> {
+        refine::floating_courses(&self.late, vector)
+    }
+
+    /// Adds what lets unit propagation show that `witness` reaches no target.
+    pub fn refute(&mut self, targets: &[Target], witness: &Witness) {
+        let targets = targets.to_vec();
         match &mut self.motion {
             Some(motion) => motion.rule_out(witness, targets, &mut self.late, &mut self.clauses),
             None => {
-                let courses = refine::floating_courses(&self.late.network, &witness.second);
+                let courses = self.courses(&witness.second);
                 refine::rule_out(&mut self.late, &courses, targets, &mut self.clauses);
             }
         }
@@ -190,14 +202,14 @@ fn holding(ladder: &Ladder, vector: &Vector) -> Vec<Literal> {
 }
 
 #[cfg(test)]
-impl Window<'_> {
-    /// Whether the program, as it stands, lets these vectors reach `goal`.
-    pub fn admits(&mut self, goal: Time, witness: &Witness) -> bool {
+impl Window {
+    /// Whether the program, as it stands, lets these vectors reach a target.
+    pub fn admits(&mut self, targets: &[Target], witness: &Witness) -> bool {
         let query = self.clauses.atom();
-        self.clauses.add(self.rungs(goal).into_iter().chain([!query]));
+        self.clauses.add(self.rungs(targets).into_iter().chain([!query]));
         let mut first = witness.first.clone();
-        for gate in &self.problem.circuit.gates {
-            if let crate::primitives::Op::Steady(position) = gate.op {
+        for role in &self.late.network.roles {
+            if let crate::solve::network::Role::Source { position, steady: true } = *role {
                 first[position as usize] = witness.second[position as usize];
             }
         }

@@ -18,7 +18,7 @@ const HOTTEST: f32 = 0.016;
 
 /// One chain of vectors for each lane of a simulator.
 pub struct Annealer {
-    pub simulator: Simulator,
+    simulator: Simulator,
     /// Bit `lane` of each word is that chain's value of one source.
     bits: Vec<u64>,
     scores: [i32; LANES],

@@ -51,11 +51,16 @@ impl BorderSearch {
             self.credit -= (SETTING_OUT * (filter.size() + network.roles.len()) + circuit.sources) as i64;
             let mut buses = buses(bounds, &filter);
             self.rng.shuffle(&mut buses);
-            let [across, back, ..] = &buses[..] else {
-                self.credit = self.credit.min(0);
-                break;
+            let [across, back]: [&[usize]; 2] = match &buses[..] {
+                [across, back, ..] => [across, back],
+                // The top bits of a lone bus stay random, so that the vectors find different borders.
+                [only] => [&only[..only.len() - self.rng.usize(..only.len() / 4)], &[]],
+                [] => {
+                    self.credit = self.credit.min(0);
+                    break;
+                }
             };
-            self.scatter(bounds, &mut filter, [across, back]);
+            self.scatter(bounds, &mut filter, &buses[..buses.len().min(2)]);
             let simulator = Simulator::new(circuit, network, &[output], scale);
             let batch = Batch { bits: vec![0; simulator.sources.len()], count: 0, simulator };
             self.walk(bounds, filter, batch, [across, back])?;
@@ -65,7 +70,7 @@ impl BorderSearch {
 
     /// Draws the vectors. Half keep the best witness outside the buses, since that may select the
     /// operation.
-    fn scatter(&mut self, bounds: &SharedBounds, filter: &mut PathFilter, buses: [&[usize]; 2]) {
+    fn scatter(&mut self, bounds: &SharedBounds, filter: &mut PathFilter, buses: &[Vec<usize>]) {
         let best = bounds.witness().second;
         for source in 0..filter.positions.len() {
             let mut bits = Bits(std::array::from_fn(|_| self.rng.u64(..)));

@@ -68,14 +68,7 @@ impl PathFilter {
     /// For the vectors that could make `output` later than `beaten`.
     pub fn new(network: &Network, output: Term, beaten: Time) -> PathFilter {
         let nodes = network.cone([output.rail.node()].into_iter());
-        let rails = || nodes.iter().flat_map(|node| BOTH.map(|value| node.rail(value)));
-        let mut to_output = vec![Time::NEVER; network.latest.len()];
-        to_output[output.rail] = output.delay;
-        for rail in rails().rev() {
-            for term in network.terms(rail) {
-                to_output[term.rail] = to_output[term.rail].max(to_output[rail] + term.delay);
-            }
-        }
+        let to_output = network.tails(&[output]);
         let is_long =
             |term: Term, reader: Rail| network.latest[term.rail] + term.delay + to_output[reader] > beaten;
 

@@ -1,0 +1,130 @@
+//! Each further way to prove a floating bound, against the evaluator on every vector.
+
+use std::sync::mpsc;
+
+use super::{one_thread, problem};
+use crate::base::stop::Stop;
+use crate::base::time::Time;
+use crate::primitives::random::{self, Delays};
+use crate::primitives::{Circuit, Model, Output, Witness, evaluate};
+use crate::solve::bounds::SharedBounds;
+use crate::solve::network::{Network, Side};
+use crate::solve::problem::Scale;
+use crate::solve::proof::enumerate::Enumeration;
+use crate::solve::proof::refine::{self, Course};
+use crate::solve::proof::slices::Slices;
+use crate::solve::sweep::{Goal, Sweep};
+use crate::solve::{Problem, Statistics, solve};
+
+/// Seeded circuits with every kind of delays.
+fn circuits(each: u64, inputs: usize, gates: usize) -> impl Iterator<Item = (u64, Circuit)> {
+    let kinds = [Delays::Plain, Delays::RiseFall, Delays::Fine].into_iter().cycle();
+    (0..3 * each).zip(kinds).map(move |(seed, delays)| (seed, random::circuit(seed, delays, inputs, gates)))
+}
+
+fn shared(circuit: &Circuit) -> SharedBounds {
+    SharedBounds::new(problem(circuit, Model::Floating), Time::ZERO, mpsc::channel().0)
+}
+
+#[test]
+fn no_vector_passes_a_bound_from_slices() {
+    let mut gains = 0;
+    for (seed, circuit) in circuits(40, 6, 40) {
+        let bounds = shared(&circuit);
+        let network = Network::of(&circuit, Side::Floating);
+        let mut slices = Slices::new(network.clone());
+        slices.size = 2 + seed as usize % 5;
+        (0..2).for_each(|_| slices.pass(&bounds, Scale::of(&circuit)).unwrap());
+        for vector in random::vectors(&circuit) {
+            let source = |node, position: usize| {
+                let value = vector[position];
+                Course::of_source(node, value, network.latest[node.rail(value)])
+            };
+            for course in refine::courses(&network, source) {
+                assert!(course.time <= slices.network.latest[course.rail], "seed {seed}");
+            }
+        }
+        let upper = bounds.outcome().upper;
+        assert!(random::exhaustive(&circuit, Model::Floating) <= upper, "seed {seed}");
+        gains += usize::from(upper < circuit.cap());
+    }
+    assert!(gains > 30, "{gains} of 120");
+}
+
+#[test]
+fn enumeration_in_instalments_is_exact() {
+    for (seed, circuit) in circuits(20, 9, 30) {
+        let bounds = shared(&circuit);
+        let network = Network::of(&circuit, Side::Floating);
+        let delay = random::exhaustive(&circuit, Model::Floating);
+        if let Some(enumeration) = Enumeration::new(&bounds, &network, Scale::of(&circuit)) {
+            while enumeration.cost() > 0 {
+                assert_eq!(bounds.outcome().upper, circuit.cap(), "seed {seed}");
+                enumeration.run(&bounds, 0).unwrap();
+            }
+        }
+        assert_eq!((bounds.reached(), bounds.outcome().upper), (delay, delay), "seed {seed}");
+    }
+}
+
+#[test]
+fn a_sweep_finds_each_goal_s_own_delay() {
+    for (seed, mut circuit) in circuits(10, 12, 40) {
+        let arrivals = random::sta(&circuit);
+        let output =
+            |signal, value| Output { signal, value, offset: Time::ZERO, cap: arrivals[signal][value] };
+        let ends = circuit.signals().rev().take(12);
+        circuit.outputs = ends.flat_map(|signal| [output(signal, false), output(signal, true)]).collect();
+        let lateness = |goal: usize, waves: &Vec<evaluate::Wave>| {
+            let outputs = circuit.outputs[2 * goal..][..2].iter();
+            outputs
+                .map(|output| output.lateness(waves[output.signal].second, waves[output.signal].late))
+                .max()
+                .unwrap()
+        };
+        let mut delays = [Time::NEVER; 12];
+        for witness in random::witnesses(&circuit, Model::Floating) {
+            let waves = evaluate::evaluate(&circuit, Model::Floating, &witness);
+            delays
+                .iter_mut()
+                .enumerate()
+                .for_each(|(goal, delay)| *delay = lateness(goal, &waves).max(*delay));
+        }
+        let goal = |at: usize| Goal {
+            outputs: 2 * at..2 * at + 2,
+            lower: Time::NEVER,
+            upper: circuit.cap(),
+            vector: None,
+        };
+        let goals = (0..delays.len()).map(goal).collect();
+        let mut sweep = Sweep {
+            circuit: circuit.clone(),
+            goals,
+            tolerance: Time::ZERO,
+            statistics: Statistics::default(),
+        };
+        sweep.run(&[], &Stop::default()).unwrap();
+        for (at, (goal, delay)) in sweep.goals.into_iter().zip(delays).enumerate() {
+            let waves = goal.vector.map(|second| {
+                evaluate::evaluate(&circuit, Model::Floating, &Witness { first: Vec::new(), second })
+            });
+            let reached = waves.map_or(Time::NEVER, |waves| lateness(at, &waves));
+            assert_eq!((reached, goal.upper), (delay, delay), "seed {seed}, goal {at}");
+        }
+    }
+}
+
+#[test]
+fn a_decision_falls_on_the_right_side_of_its_floor() {
+    for (seed, circuit) in circuits(15, 4, 14) {
+        for model in [Model::Floating, Model::Transition] {
+            let Some(delay) = random::exhaustive(&circuit, model).finite() else { continue };
+            for floor in [delay - Time(2500), delay - Time::TICK, delay, delay + Time(1500)] {
+                let problem = Problem { floor, is_decision: true, ..problem(&circuit, model) };
+                let outcome = solve(problem, &one_thread(), None, |_, _| ()).unwrap();
+                assert!(outcome.reached <= delay && delay <= outcome.upper, "{model:?}, seed {seed}");
+                assert!(outcome.reached > floor || outcome.upper <= floor, "{model:?}, seed {seed}");
+            }
+        }
+    }
+}
