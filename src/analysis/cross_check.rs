@@ -170,6 +170,7 @@ fn kind_of(terminal: Terminal, role: &str) -> CheckKind {
     match role {
         _ if matches!(terminal, Terminal::Port(_)) => CheckKind::Output,
         "recovery" => CheckKind::Recovery,
+        "data check setup" | "non-sequential setup" => CheckKind::Data,
         "latch setup" => CheckKind::Latch,
         "clock gating setup" => CheckKind::ClockGating,
         _ => CheckKind::Setup,

@@ -116,7 +116,6 @@ impl Annotation {
     }
 
     /// Whether the late delays of both edges of the wire to a load are stated.
-    #[allow(dead_code, reason = "delay calculation does not ask yet")]
     pub fn has_whole_wire(&self, load: Terminal) -> bool {
         let is_whole = |delays: &Delays| delays[LATE].0.iter().all(|delay| !delay.is_never());
         self.wires.get(&load).is_some_and(is_whole) && !self.partial_wires.contains(&load)

@@ -142,7 +142,6 @@ fn members<'a>(
 }
 
 /// The arcs of the graph that OpenSTA may time faster than we do, when it reads the same SDF.
-#[allow(dead_code, reason = "the timer does not keep them yet")]
 pub fn slower_than_opensta(design: &Design, graph: &Graph, annotation: &Annotation) -> Vec<ArcId> {
     let may_exceed = |&id: &ArcId| members(design, graph, annotation, id).any(Annotated::may_exceed_opensta);
     match annotation.origin {
@@ -189,18 +188,4 @@ pub fn coverage(
         bare_nets: bare.len(),
         unapplied: annotation.unapplied.len(),
     }
-}
-
-/// The late or early delay of one arc, where the library's estimate is not at hand.
-#[allow(dead_code, reason = "delay calculation is about to stop using it")]
-pub fn delay(
-    entries: &[Entry],
-    cell: &Cell,
-    arc: &CellArc,
-    late: bool,
-    from: bool,
-    to: bool,
-) -> Option<Time> {
-    let arc = cell.arcs.iter().position(|other| std::ptr::eq(other, arc))?;
-    Annotated { entries, cell, arc, from, to }.delay(late, |_| None)
 }

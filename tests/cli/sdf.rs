@@ -1,5 +1,7 @@
 //! SDF annotation.
 
+mod arcs;
+
 use serde_json::json;
 
 use crate::support::*;
@@ -64,6 +66,18 @@ fn what_is_missing_on_either_side_is_warned_of() {
             "1 arcs are not in the SDF and keep their Liberty estimate, which has no wire load: g[0]/B to Y"
         ) && warns(&result, "does not have: g[0]/Z")
     );
+}
+
+#[test]
+fn an_entry_that_fits_nothing_leaves_the_verdict_open() {
+    let verdict = |from: &str, to: &str| {
+        folder(&SDF.replace(from, to)).json(&format!("{RUN} --period 9"))["verdict"].take()
+    };
+    assert_eq!(verdict("(IOPATH B Y", "(IOPATH B Y (1)) (IOPATH B Y"), "met");
+    assert_eq!(verdict("(INTERCONNECT a[0]", "(INTERCONNECT p tap.VPWR (1)) (INTERCONNECT a[0]"), "met");
+    assert_eq!(verdict("(IOPATH B Y", "(IOPATH B A (1)) (IOPATH B Y"), "open");
+    assert_eq!(verdict("r\\.x.D", "r\\.y.D"), "open");
+    assert_eq!(verdict("(WIDTH", "(SETUP Q CLK (1)) (WIDTH"), "open");
 }
 
 #[test]
