@@ -127,6 +127,61 @@ fn the_setup_half_of_a_nochange_check_is_timed() {
 }
 
 #[test]
+fn a_non_sequential_setup_check_is_an_endpoint() {
+    let cell = flip_flop("", &check("CK", "non_seq_setup_rising", 30, 80), &typed("CK", "rising_edge", 100));
+    assert_eq!(slacks(&run(&library(&cell), REGISTER), "")["f/D"], 920.0);
+}
+
+#[test]
+fn a_clear_arc_is_timed_on_request() {
+    let cell = flip_flop("", "", &(typed("CK", "rising_edge", 100) + &typed("R", "clear", 700)));
+    let folder = run(&library(&cell), REGISTER);
+    folder.write("clear.sdc", "set sta_preset_clear_arcs_enabled 1");
+    assert_eq!(["", "--sdc clear.sdc"].map(|more| slacks(&folder, more)["y"]), [900.0, 300.0]);
+}
+
+#[test]
+fn an_ideal_clock_replaces_a_macro_s_own_clock_tree() {
+    let tree = arc("", "timing_type : min_clock_tree_path;", 40)
+        + &arc("", "timing_type : max_clock_tree_path;", 60);
+    let cell = flip_flop("", &check("CK", "setup_rising", 10, 10), &typed("CK", "rising_edge", 100))
+        .replace("cell(F) {", "cell(F) { is_macro_cell : true;")
+        .replace("clock : true;", &tree);
+    let folder = run(&library(&cell), REGISTER);
+    folder.write("routed.sdc", "set_propagated_clock [all_clocks]");
+    let [ideal, propagated] = ["", "--sdc routed.sdc"].map(|more| slacks(&folder, more));
+    assert_eq!([ideal["f/D"], ideal["y"], propagated["f/D"], propagated["y"]], [950.0, 960.0, 990.0, 900.0]);
+}
+
+#[test]
+fn an_edge_is_converted_between_libraries() {
+    // The delay is the input slew, and the output slew is 60.
+    let buffer = |name: &str, thresholds: &str| {
+        let tables = ["rise", "fall"].map(|edge| {
+            format!("cell_{edge}(t) {{ values(\"0, 1\"); }} {edge}_transition(scalar) {{ values(60); }}")
+        });
+        library(&format!(
+            "{thresholds} lu_table_template(t) {{ variable_1 : input_net_transition; index_1(\"0, 1\"); }}
+            cell({name}) {{ pin(A) {{ direction : input; }}
+            pin(Y) {{ direction : output; function : A; timing() {{ related_pin : A; {} }} }} }}",
+            tables.concat()
+        ))
+    };
+    let folder = run(&buffer("P", ""), "P p (.A(a), .Y(n)); Q r (.A(n), .Y(y));");
+    let delay = |thresholds: &str| {
+        folder.write("other.lib", buffer("Q", thresholds).replace("library(test)", "library(other)"));
+        number(&folder.json(&format!("{RUN} --liberty other.lib"))["sta"])
+    };
+    let thresholds = [
+        "",
+        "slew_derate_from_library : 0.5;",
+        "slew_upper_threshold_pct_rise : 95;",
+        "input_threshold_pct_fall : 40;",
+    ];
+    assert_eq!(thresholds.map(delay), [60.0, 120.0, 75.0, 70.0]);
+}
+
+#[test]
 fn limits_on_early_changes_and_on_pulses_change_nothing() {
     let types = "hold_rising removal_falling non_seq_hold_rising skew_rising min_pulse_width minimum_period";
     let others: String = types.split(' ').map(|timing_type| check("CK", timing_type, 5000, 5000)).collect();

@@ -154,6 +154,21 @@ fn a_black_box_needs_no_declaration() {
 }
 
 #[test]
+fn supplies_and_fill_cells_are_left_out() {
+    let body = "tap t (.VPWR(VPWR), .VGND(rail)); INV g (.A(late), .Y(y), .VPWR(VPWR), .VGND(rail));";
+    let sdc = "create_clock -name c -period 9; set_input_delay 1 -clock c [all_inputs]
+        set_output_delay 1 -clock c [all_outputs]";
+    let folder = Folder::new();
+    folder.write("top.v", with_late("output y, inout VPWR, rail", body)).write("top.sdc", sdc);
+    let result = folder.json(&format!("top.v {OPTIONS} --sdc top.sdc"));
+    assert!(
+        endpoint_slacks(&result, "/sta") == [("y".to_owned(), 4.0)].into()
+            && warns(&result, "only power pins"),
+        "{result}"
+    );
+}
+
+#[test]
 fn faults_are_refused_with_their_line() {
     let deep = format!("assign y = {}a;", "{".repeat(1_000_000));
     let cases = [
