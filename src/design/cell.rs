@@ -16,12 +16,9 @@ pub struct Cell {
     pub arcs: Vec<CellArc>,
     /// The names of its `pg_pin`s, which have no part in timing.
     pub power_pins: Vec<String>,
-    #[allow(dead_code, reason = "timing does not convert slews yet")]
     pub thresholds: Thresholds,
     /// The stored bits that outputs show, by the `variable` of [`Drive::State`].
-    #[allow(dead_code, reason = "the history model is not there yet")]
     pub storage: Vec<Storage>,
-    #[allow(dead_code, reason = "the history model is not there yet")]
     pub clock_gate: Option<ClockGate>,
 }
 
@@ -54,7 +51,6 @@ pub struct CellPin {
     pub capacitance: Pair<Pair<f64>>,
     pub drive: Drive,
     /// Set for an output that can let go of its net. Its `drive` is opaque.
-    #[allow(dead_code, reason = "timing does not use it yet")]
     pub three_state: Option<ThreeStateDriver>,
     /// The delay of the clock tree behind a macro's clock pin: by early or late, then by edge.
     pub clock_tree: Option<Box<Pair<Pair<Option<Table>>>>>,
@@ -62,7 +58,6 @@ pub struct CellPin {
 
 /// The logic of a tri-state output, where it is a function of input pins.
 #[derive(Clone, Debug)]
-#[allow(dead_code, reason = "timing does not use it yet")]
 pub struct ThreeStateDriver {
     /// What it drives. `None` if that depends on stored state.
     pub function: Option<Truth>,
@@ -105,7 +100,6 @@ impl CellPin {
 
     /// The part of a macro's arcs that is its own clock tree. Under an ideal clock it is taken off
     /// each launch (the late value) and added to each setup margin (the early one).
-    #[allow(dead_code, reason = "timing does not use it yet")]
     pub fn clock_tree_delay(&self, late: bool, edge: bool, slew: f64) -> f64 {
         let table = self.clock_tree.as_ref().and_then(|tables| tables[late][edge].as_ref());
         table.map_or(0.0, |table| table.lookup(slew, 0.0))
@@ -148,7 +142,6 @@ pub struct CellArc {
     /// The edges that the arc joins: by the edge of `from`, then by that of `to`.
     pub edges: Pair<Pair<bool>>,
     pub when: When,
-    #[allow(dead_code, reason = "SDF does not use it yet")]
     pub three_state: Option<ThreeState>,
     /// By the edge of `to`. For a check, the margin.
     pub delay: Pair<Option<Table>>,

@@ -3,16 +3,12 @@
 pub mod annotation;
 pub mod cell;
 pub mod constraints;
-#[allow(dead_code, reason = "SDC does not name module pins yet")]
 pub mod hierarchy;
 pub mod logic;
 pub mod lookup;
-#[allow(dead_code, reason = "the reports do not show RTL names yet")]
 pub mod rtl;
-#[allow(dead_code, reason = "the history model is not there yet")]
 pub mod storage;
 mod table;
-#[allow(dead_code, reason = "timing does not convert slews yet")]
 pub mod thresholds;
 
 use std::sync::Arc;
@@ -82,7 +78,6 @@ pub struct Design {
     pub scopes: Vec<String>,
     pub hierarchy: Hierarchy,
     /// Where edges at the ports are measured: as in the first library.
-    #[allow(dead_code, reason = "timing does not convert slews yet")]
     pub port_thresholds: Thresholds,
     /// Timing that the netlist brings along, as a facts file does.
     pub own: Option<OwnTiming>,
@@ -113,7 +108,6 @@ pub struct Instance {
     pub name: Name,
     pub cell: CellId,
     /// Where the RTL describes it, if the netlist says.
-    #[allow(dead_code, reason = "the reports do not show it yet")]
     pub source: Option<SourceLine>,
     first_pin: PinId,
 }
@@ -134,7 +128,6 @@ pub struct Port {
     pub net: NetId,
     /// Whether it is a supply: it reaches no signal pin, and either feeds power pins or is an
     /// inout with a supply's name.
-    #[allow(dead_code, reason = "timing does not leave power ports out yet")]
     pub is_power: bool,
 }
 

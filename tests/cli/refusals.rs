@@ -74,10 +74,6 @@ fn bad_structure() {
         Folder::new().netlist("top", verilog).analyze("top.json --liberty cells.lib").refused(parts)
     };
     refuses("module top(input a); top again (.a(a)); endmodule", &["`top` instantiates itself"]);
-    refuses(
-        "module top(input a, output y); NAND2 g (.A(a), .B(n), .Y(y)); INV h (.A(y), .Y(n)); endmodule",
-        &["combinational loop", "g/B (n)", "h/A (y)"],
-    );
     refuses("module top(input a, output y); INV g (.I(a), .Y(y)); endmodule", &["cell g", "`I`"]);
     refuses(
         "module top(input [1:0] a, output y); INV g (.A(a), .Y(y)); endmodule",

@@ -87,7 +87,6 @@ impl Libraries {
     }
 
     /// The kilohms in the first library's unit of resistance.
-    #[allow(dead_code, reason = "SDC does not use it yet")]
     pub fn resistance_unit(&self) -> Option<f64> {
         self.first()?.resistance
     }
@@ -98,13 +97,11 @@ impl Libraries {
     }
 
     /// Whether some library defines operating conditions of this name.
-    #[allow(dead_code, reason = "SDC does not use it yet")]
     pub fn has_operating_conditions(&self, name: &str) -> bool {
         self.libraries.iter().any(|library| library.header.scaling.conditions.iter().any(|it| it == name))
     }
 
     /// Whether other operating conditions than each library's default would give other delays.
-    #[allow(dead_code, reason = "SDC does not use it yet")]
     pub fn is_scaled(&self) -> bool {
         self.libraries.iter().any(|it| it.header.scaling.depends_on_conditions || !it.scaled_cells.is_empty())
     }

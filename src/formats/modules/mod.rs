@@ -21,7 +21,6 @@ use crate::base::index::{index_type, push};
 use crate::design::Design;
 use crate::design::cell::Direction;
 use crate::design::rtl::SourceLine;
-#[allow(unused_imports, reason = "SDF does not use it yet")]
 pub use link::is_supply_name;
 use nets::DisjointSets;
 
