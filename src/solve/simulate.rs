@@ -76,19 +76,6 @@ struct Step {
     result: Option<NonZeroU32>,
 }
 
-/// Orders nodes level by level, with the sources first and like gates together, since the processor
-/// then foresees where each cube ends.
-fn schedule(network: &Network, mut nodes: Vec<Node>) -> Vec<Node> {
-    let mut levels = vec![0u32; network.roles.len()];
-    for &node in nodes.iter().filter(|&&node| !network.is_source(node)) {
-        levels[node] = 1 + network.inputs(node).map(|input| levels[input]).max().unwrap_or(0);
-    }
-    let shape =
-        |rail: Rail| network.cubes(rail).fold(0u32, |shape, cube| shape.rotate_left(3) ^ cube.len() as u32);
-    nodes.sort_by_cached_key(|&node| (levels[node], BOTH.map(|value| shape(node.rail(value)))));
-    nodes
-}
-
 /// Linear-scan allocation: each node's first slot, and the number of slots.
 struct Slots {
     first: Vec<u32>,
@@ -133,7 +120,8 @@ impl Simulator {
         let unit = Time(step.0 * (depth.steps_up(step) / LONGEST + 1));
         let number = |time: Time| time.steps_down(unit).clamp(-2 * LONGEST, 2 * LONGEST) as i32;
         let ends = chosen.iter().map(|&at| network.outputs[at].rail.node());
-        let nodes = schedule(network, network.cone(ends.clone()));
+        let mut nodes = network.cone(ends.clone());
+        nodes.sort_by_key(|&node| !network.is_source(node));
         let slots = Slots::allocate(network, &nodes, ends);
         let mut sources = Vec::new();
         let mut steps = Vec::new();

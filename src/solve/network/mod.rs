@@ -75,7 +75,6 @@ pub enum Role {
 pub struct Network {
     pub roles: Vec<Role>,
     /// The circuit's signal that each node was made for.
-    #[allow(dead_code)]
     pub signals: Vec<Signal>,
     /// Each rail's terms, and its cubes as positions among them.
     terms: Lists<Term>,

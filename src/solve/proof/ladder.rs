@@ -125,7 +125,6 @@ impl Ladder {
     }
 
     /// A rail's rungs, from the earliest up.
-    #[allow(dead_code)]
     pub fn rungs(&self, rail: Rail) -> impl Iterator<Item = (Time, Literal)> {
         self.rungs[rail].iter().map(|rung| (rung.time, rung.atom))
     }

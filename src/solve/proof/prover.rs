@@ -101,7 +101,7 @@ impl Prover {
                 Answer::Found(witness) if accept(&self.window, &witness)? => return Ok(Decision::Reached),
                 Answer::Found(spurious) => {
                     self.window.refute(targets, &spurious);
-                    if 4 * self.window.clauses.atoms() < 5 * self.window.nodes() {
+                    if 2 * self.window.clauses.atoms() < 3 * self.window.nodes() {
                         zoom = MOST_ZOOM.min(zoom * ZOOM);
                     }
                     self.spurious += 1;

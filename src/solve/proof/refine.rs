@@ -62,7 +62,6 @@ impl Course {
     }
 }
 
-#[allow(dead_code)]
 /// Each node's course. `source` gives that of a source, from its node and its position in a vector.
 pub fn courses(network: &Network, mut source: impl FnMut(Node, usize) -> Course) -> Vec<Course> {
     let mut courses = Vec::with_capacity(network.roles.len());
