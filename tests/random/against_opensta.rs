@@ -5,7 +5,7 @@ use std::fs;
 use std::path::PathBuf;
 
 use crate::design::Design;
-use crate::differences::{self, Side};
+use crate::differences::{Endpoint, Side};
 use crate::generator::{Reference, generate};
 use crate::opensta::{Job, OpenSta, Timing, Version};
 use crate::seeds::{Campaign, Share};
@@ -13,7 +13,7 @@ use crate::truedelay::{self, Slack};
 
 /// The designs for one OpenSTA process.
 const BATCH: usize = 50;
-/// STA slacks agree to this, in ps.
+/// STA slacks agree to this, in ps, and so do a proof and its witness.
 const AGREEMENT: f64 = 1.0;
 /// The error of OpenSTA's single-precision times, in ps.
 const ROUNDING: f64 = 0.02;
@@ -29,6 +29,8 @@ struct Case {
     /// The written files that hold a command.
     written: Vec<&'static str>,
     findings: Vec<String>,
+    /// OpenSTA crashes on a few valid designs, which then have no reference.
+    is_compared: bool,
 }
 
 #[test]
@@ -36,6 +38,7 @@ fn slacks_are_openstas_and_written_files_give_only_what_is_proved() {
     let mut campaign = Campaign::new(200);
     let mut with_false_paths = Share::of_seeds_that("have false paths written");
     let mut with_credits = Share::of_seeds_that("have credits written");
+    let mut compared = Share::of_seeds_that("OpenSTA can time");
     let programs = OpenSta::all();
     let seeds: Vec<u64> = campaign.seeds.clone().collect();
     for batch in seeds.chunks(BATCH) {
@@ -45,12 +48,14 @@ fn slacks_are_openstas_and_written_files_give_only_what_is_proved() {
         for case in cases {
             campaign.record(case.seed, &case.findings);
             with_false_paths.count(case.written.contains(&FALSE_PATHS));
+            compared.count(case.is_compared);
             with_credits.count(case.written.contains(&CREDITS));
         }
     }
     campaign.finish();
     with_false_paths.assert_at_least(10);
     with_credits.assert_at_least(15);
+    compared.assert_at_least(80);
 }
 
 /// Adds to each case what one OpenSTA finds.
@@ -59,11 +64,17 @@ fn time_all(opensta: &OpenSta, cases: &mut [Case]) {
     let mut timings = opensta.time(&jobs).into_iter();
     for case in cases {
         let comparison = Comparison { case, version: opensta.version };
-        if !comparison.findings(timings.by_ref().take(case.jobs().count()).collect()).is_empty() {
-            // OpenSTA can trip over what an earlier design left behind, so a fresh one decides.
-            let findings = comparison.findings(case.jobs().flat_map(|job| opensta.time(&[job])).collect());
-            case.findings.extend(findings.iter().map(|finding| format!("{:?}: {finding}", opensta.version)));
+        if comparison.findings(timings.by_ref().take(case.jobs().count()).collect()).is_empty() {
+            continue;
         }
+        // OpenSTA can trip over what an earlier design left behind, so a fresh one decides.
+        let alone: Vec<_> = case.jobs().flat_map(|job| opensta.time(&[job])).collect();
+        if alone[0].is_err() {
+            case.is_compared = false;
+            continue;
+        }
+        let findings = comparison.findings(alone);
+        case.findings.extend(findings.iter().map(|finding| format!("{:?}: {finding}", opensta.version)));
     }
 }
 
@@ -76,7 +87,7 @@ impl Case {
         let slacks = slacks.map_err(|error| campaign.record(seed, &[error])).ok()?;
         let has_command = |file: &&str| fs::read_to_string(folder.join(file)).unwrap().contains("\nset_");
         let written = [FALSE_PATHS, CREDITS].into_iter().filter(has_command).collect();
-        Some(Case { seed, design, folder, slacks, written, findings: Vec::new() })
+        Some(Case { seed, design, folder, slacks, written, findings: Vec::new(), is_compared: true })
     }
 
     /// The design alone, and then with each written file.
@@ -133,14 +144,15 @@ impl Comparison<'_> {
             let given = slack_in(&written.setup, name);
             let proved = self.case.slacks.get(name).map_or(own, |slack| slack.proved);
             let is_excused = || file == FALSE_PATHS && self.is_listed(name, Side::LessSlack);
-            let is_too_much = given > own.max(proved) + ROUNDING && !is_excused();
+            let tolerance = if file == FALSE_PATHS { AGREEMENT } else { 0.0 };
+            let is_too_much = given > own.max(proved + tolerance) + ROUNDING && !is_excused();
             is_too_much.then(|| format!("{name} has {given:.2} ps, but {proved:.2} is proved"))
         };
         plain.setup.iter().filter_map(finding).collect()
     }
 
     fn is_listed(&self, endpoint: &str, side: Side) -> bool {
-        differences::allow(&self.case.design, endpoint, self.version, side)
+        Endpoint::named(endpoint, &self.case.design, &self.case.slacks).may_differ(self.version, side)
     }
 }
 

@@ -1,7 +1,14 @@
 //! The differences from OpenSTA that are allowed, each by its name in `docs/constraints.md`.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use crate::design::Design;
+use crate::design::cells::{Behaviour, CLOCK, DATA, TRISTATE};
+use crate::design::netlist::{Instance, InstanceId, NetKind, Point, Tables};
+use crate::design::sdc::Source;
+use crate::design::sdf::Spelling;
 use crate::opensta::Version;
+use crate::truedelay::Slack;
 
 /// Where truedelay stands beside OpenSTA. An endpoint that it does not time has more slack.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -10,6 +17,181 @@ pub enum Side {
     MoreSlack,
 }
 
-pub fn allow(_design: &Design, _endpoint: &str, _version: Version, _side: Side) -> bool {
-    false
+/// What a rule excuses.
+#[derive(Clone, Copy, PartialEq)]
+enum Scope {
+    /// Less slack than in any OpenSTA.
+    SafeSide,
+    /// Any difference from any OpenSTA.
+    EitherSide,
+    /// Any difference from Debian's version. The reference judges these endpoints.
+    OldVersion,
+}
+
+struct Rule {
+    name: &'static str,
+    scope: Scope,
+    applies: fn(&Endpoint) -> bool,
+}
+
+const fn rule(name: &'static str, scope: Scope, applies: fn(&Endpoint) -> bool) -> Rule {
+    Rule { name, scope, applies }
+}
+
+const RULES: &[Rule] = &[
+    rule("Repeated or partial SDF entries", Scope::SafeSide, |end| {
+        end.spelling() == Some(Spelling::Irregular)
+    }),
+    rule("A tri-state under SDF", Scope::SafeSide, |end| end.spelling().is_some() && end.tristates() > 0),
+    rule("Several drivers on a net", Scope::SafeSide, |end| end.is_sloped() && end.tristates() > 1),
+    rule("A latch's output", Scope::SafeSide, |end| end.latches_before().next().is_some()),
+    rule("Data that misses a latch", Scope::EitherSide, |end| end.follows_a_missed_latch()),
+    rule("A maximum delay at a latch or clock gate", Scope::SafeSide, |end| {
+        end.has("set_max_delay") && end.instance().is_some_and(|own| own.in_clock_tree || is_latch(own))
+    }),
+    rule("A maximum delay into a dead end", Scope::EitherSide, |end| {
+        end.has("set_max_delay") && !end.is_checked_pin()
+    }),
+    rule("A clock on a gate's enable", Scope::SafeSide, |end| end.has_clock_on_enable()),
+    rule("A constant or disabled port", Scope::SafeSide, |end| {
+        end.has_line(&["set_case_analysis", "get_ports o"]) || end.has("set_disable_timing [get_ports")
+    }),
+    rule("Hold uncertainty on a pin", Scope::SafeSide, |end| end.has_line(&["uncertainty -hold", "[get_p"])),
+    rule("An exception through a clock pin", Scope::SafeSide, |end| end.has_through_clock_pin()),
+    rule("Constants in 2.0.17", Scope::OldVersion, |end| {
+        end.has("set_case_analysis") || end.cells().any(|instance| instance.inputs.is_empty())
+    }),
+    rule("Common-path credit in 2.0.17", Scope::OldVersion, |end| {
+        let has_uneven_tree = end.is_sloped() || end.spelling().is_some();
+        end.has("derate") || end.has("-source -") || has_uneven_tree && end.has_ideal_tree()
+    }),
+    rule("Maximum delays in 2.0.17", Scope::OldVersion, |end| end.has("set_max_delay")),
+    rule("Latches in 2.0.17", Scope::OldVersion, |end| end.cells().any(is_latch)),
+    rule("Tri-states in 2.0.17", Scope::OldVersion, |end| end.tristates() > 0),
+    rule("Clock pins in 2.0.17", Scope::OldVersion, |end| {
+        end.has_line(&["set_clock_", "[get_p"]) || end.has_through_clock_pin() || end.has_derived_clock()
+    }),
+];
+
+#[test]
+fn the_manual_lists_every_allowed_difference() {
+    let manual = include_str!("../../docs/constraints.md");
+    let names = RULES.iter().map(|rule| rule.name);
+    let missing: Vec<&str> = names.filter(|name| !manual.contains(&format!("| {name} |"))).collect();
+    assert!(missing.is_empty(), "docs/constraints.md has no row for {missing:?}");
+}
+
+/// An endpoint at which the two tools differ, with all that its slack depends on.
+pub struct Endpoint<'a> {
+    design: &'a Design,
+    slacks: &'a BTreeMap<String, Slack>,
+    sdc: String,
+    point: Point,
+    cone: BTreeSet<InstanceId>,
+}
+
+fn is_latch(instance: &Instance) -> bool {
+    matches!(instance.cell.behaviour, Behaviour::Latch(_))
+}
+
+impl<'a> Endpoint<'a> {
+    pub fn named(name: &str, design: &'a Design, slacks: &'a BTreeMap<String, Slack>) -> Endpoint<'a> {
+        let netlist = &design.netlist;
+        let point = netlist.points().find(|&point| netlist.name(point) == name).expect("a port or a pin");
+        Endpoint { design, slacks, sdc: design.constraints.sdc(netlist), point, cone: netlist.cone(point) }
+    }
+
+    /// Whether some rule allows the difference.
+    pub fn may_differ(&self, version: Version, side: Side) -> bool {
+        let is_in_scope = |rule: &&Rule| match rule.scope {
+            Scope::SafeSide => side == Side::LessSlack,
+            Scope::EitherSide => true,
+            Scope::OldVersion => version == Version::Old,
+        };
+        RULES.iter().filter(is_in_scope).any(|rule| (rule.applies)(self))
+    }
+
+    fn has(&self, text: &str) -> bool {
+        self.sdc.contains(text)
+    }
+
+    fn has_line(&self, parts: &[&str]) -> bool {
+        self.sdc.lines().any(|line| parts.iter().all(|part| line.contains(part)))
+    }
+
+    fn spelling(&self) -> Option<Spelling> {
+        self.design.sdf.as_ref().map(|sdf| sdf.spelling)
+    }
+
+    fn is_sloped(&self) -> bool {
+        self.design.netlist.tables == Tables::Sloped
+    }
+
+    fn instance(&self) -> Option<&Instance> {
+        let Point::Input { instance, .. } = self.point else { return None };
+        Some(&self.design.netlist.instances[instance])
+    }
+
+    /// Whether it is an output port, or an input of a register or a clock gate but for its clock.
+    fn is_checked_pin(&self) -> bool {
+        match self.point {
+            Point::Port(net) => self.design.netlist.nets[net] == NetKind::Output,
+            Point::Input { input, .. } => {
+                input != CLOCK
+                    && self.instance().is_some_and(|own| own.cell.is_register() || own.in_clock_tree)
+            }
+            Point::Output(_) => false,
+        }
+    }
+
+    fn cells(&self) -> impl Iterator<Item = &Instance> {
+        self.cone.iter().map(|&id| &self.design.netlist.instances[id])
+    }
+
+    fn tristates(&self) -> usize {
+        self.cells().filter(|instance| instance.cell.is(&TRISTATE)).count()
+    }
+
+    /// The data pins of the latches that paths to the endpoint pass.
+    fn latches_before(&self) -> impl Iterator<Item = Point> {
+        let latches = self.cone.iter().filter(|&&id| is_latch(&self.design.netlist.instances[id]));
+        latches.map(|&instance| Point::Input { instance, input: DATA }).filter(|&pin| pin != self.point)
+    }
+
+    fn follows_a_missed_latch(&self) -> bool {
+        let slack = |pin| self.slacks.get(&self.design.netlist.name(pin));
+        self.latches_before().filter_map(slack).any(|slack| slack.sta < 0.0)
+    }
+
+    /// Whether a clock is used as data before a gate in the clock tree.
+    fn has_clock_on_enable(&self) -> bool {
+        let netlist = &self.design.netlist;
+        let is_clock = |net| {
+            let mut sources = self.design.constraints.clocks.iter().map(|clock| clock.source);
+            sources.any(|source| matches!(source, Source::Outside { port, .. } if port == net))
+                || netlist.drivers(net).any(|driver| netlist.instances[driver].in_clock_tree)
+        };
+        let reads_clock = |instance: &Instance| {
+            let is_logic = !instance.in_clock_tree && !instance.cell.is_register();
+            is_logic && instance.inputs.iter().any(|input| is_clock(input.net))
+        };
+        self.cells().any(|instance| instance.in_clock_tree && instance.inputs.len() > 1)
+            && self.cells().any(reads_clock)
+    }
+
+    fn has_through_clock_pin(&self) -> bool {
+        let name = |&id| self.design.netlist.instance_name(id);
+        self.cone.iter().any(|id| self.has(&format!("through [get_pins {}/CLK]", name(id))))
+    }
+
+    fn has_ideal_tree(&self) -> bool {
+        !self.design.constraints.propagated && self.cells().any(|instance| instance.in_clock_tree)
+    }
+
+    /// Whether a divider or a clock multiplexer comes before it.
+    fn has_derived_clock(&self) -> bool {
+        let mut sources = self.design.constraints.clocks.iter().map(|clock| clock.source);
+        sources.any(|source| matches!(source, Source::Divider(id) if self.cone.contains(&id)))
+            || self.cells().any(|instance| instance.in_clock_tree && instance.inputs.len() > 2)
+    }
 }

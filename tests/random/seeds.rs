@@ -7,7 +7,7 @@ use std::{env, fs};
 use tempfile::TempDir;
 
 /// The failures that are printed in full.
-const PRINTED: usize = 40;
+const PRINTED: usize = 200;
 
 /// One test's pass over its seeds.
 pub struct Campaign {

@@ -68,7 +68,7 @@ fn nanoseconds(time: Ps) -> String {
 pub struct Design {
     pub netlist: Netlist,
     pub constraints: Constraints,
-    pub sdf: Option<String>,
+    pub sdf: Option<sdf::Sdf>,
 }
 
 impl Design {
@@ -78,7 +78,7 @@ impl Design {
         fs::write(folder.join("top.v"), self.netlist.verilog()).unwrap();
         fs::write(folder.join("top.sdc"), self.constraints.sdc(&self.netlist)).unwrap();
         if let Some(sdf) = &self.sdf {
-            fs::write(folder.join("top.sdf"), sdf).unwrap();
+            fs::write(folder.join("top.sdf"), &sdf.text).unwrap();
         }
     }
 }

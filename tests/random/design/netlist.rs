@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::cells::{Behaviour, Cell, DATA};
+use super::cells::{Behaviour, CLOCK, Cell, DATA};
 use super::{Ps, RiseFall};
 
 /// A position in [`Netlist::nets`].
@@ -124,7 +124,7 @@ impl Netlist {
         let mut waiting = vec![self.net_at(point)];
         if let Point::Input { instance, .. } = point {
             cone.insert(instance);
-            waiting.push(self.instances[instance].inputs[0].net);
+            waiting.push(self.instances[instance].inputs[CLOCK].net);
         }
         while let Some(net) = waiting.pop() {
             for driver in self.drivers(net).filter(|&driver| cone.insert(driver)) {

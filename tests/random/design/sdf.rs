@@ -15,17 +15,25 @@ pub enum Spelling {
     Irregular,
 }
 
+/// An SDF file.
+#[derive(Clone)]
+pub struct Sdf {
+    pub text: String,
+    pub spelling: Spelling,
+}
+
 struct Writer<'a> {
     netlist: &'a Netlist,
     spelling: Spelling,
     rng: &'a mut Rng,
 }
 
-pub fn write(netlist: &Netlist, spelling: Spelling, rng: &mut Rng) -> String {
+pub fn write(netlist: &Netlist, spelling: Spelling, rng: &mut Rng) -> Sdf {
     let mut writer = Writer { netlist, spelling, rng };
     let wires = writer.wires();
     let cells: String = (0..netlist.instances.len()).map(|instance| writer.cell(instance)).collect();
-    format!("(DELAYFILE (SDFVERSION \"3.0\") (DESIGN \"top\") (DIVIDER /) (TIMESCALE 1ns)\n{wires}{cells})\n")
+    let header = "(SDFVERSION \"3.0\") (DESIGN \"top\") (DIVIDER /) (TIMESCALE 1ns)";
+    Sdf { text: format!("(DELAYFILE {header}\n{wires}{cells})\n"), spelling }
 }
 
 impl Writer<'_> {

@@ -16,7 +16,7 @@ use fastrand::Rng;
 use crate::design::cells::{self, Cell};
 use crate::design::netlist::{NetId, NetKind, Netlist, Point, Tables};
 use crate::design::sdc::{ClockEdge, Constraints, MAIN, PortDelay};
-use crate::design::sdf::{self, Spelling};
+use crate::design::sdf::{self, Sdf, Spelling};
 use crate::design::{Design, Edge, Ps, RiseFall};
 
 /// What a design is held against.
@@ -81,7 +81,7 @@ impl Generator {
     }
 
     /// Gives each instance delays of its own, and returns them as SDF.
-    fn annotate(&mut self) -> String {
+    fn annotate(&mut self) -> Sdf {
         let rng = &mut self.rng;
         for instance in &mut self.netlist.instances {
             let carries_clock = instance.in_clock_tree || instance.cell.is_register();

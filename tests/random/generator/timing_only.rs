@@ -4,7 +4,7 @@ use super::Generator;
 use crate::design::Ps;
 use crate::design::cells::CLOCK;
 use crate::design::netlist::{NetKind, Point};
-use crate::design::sdc::{self, Effect, Source};
+use crate::design::sdc::{self, Effect, MAIN, Source};
 
 impl Generator {
     pub(super) fn timing_only_commands(&mut self) {
@@ -61,14 +61,16 @@ impl Generator {
     }
 
     fn latency(&mut self) -> Option<String> {
-        let time = self.time_below(300);
+        let latency = self.rng.i64(10..300);
         if self.constraints.propagated || self.chance(30) {
             let option = self.pick(&["-late", "-max", "-rise"]);
-            return Some(format!("set_clock_latency -source {option} {time} [get_clocks c0]"));
+            // A late latency that is below the early one would mean nothing.
+            let late = self.constraints.time(self.constraints.clocks[MAIN].latency + latency);
+            return Some(format!("set_clock_latency -source {option} {late} [get_clocks c0]"));
         }
         let target = if self.rng.bool() { self.some_clock_point()? } else { self.some_clock() };
         let option = self.pick(&["", "", " -max", " -fall"]);
-        Some(format!("set_clock_latency{option} {time} {target}"))
+        Some(format!("set_clock_latency{option} {} {target}", self.constraints.time(latency)))
     }
 
     fn derate(&mut self) -> String {
