@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::Solved;
 use super::names::{sdc_clock, sdc_terminal};
+use super::paths::Trace;
 use super::written::{Credit, Credits, Edges, GUARD, SdcPoints};
 use crate::base::error::Result;
 use crate::base::time::{Pair, Time};
@@ -11,6 +12,7 @@ use crate::design::Terminal;
 use crate::design::constraints::{ClockEdge, Effect, Exception, Points};
 use crate::timing::checks::{Check, CheckId};
 use crate::timing::endpoints::CheckKind;
+use crate::timing::starts::StartKind;
 
 /// The paths from one clock edge to one endpoint, which one command can name.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -68,7 +70,9 @@ impl Solved<'_> {
     /// For each claim that may have one, the maximum delay that would leave it no slack. That is its
     /// lateness under a maximum delay of 0, whatever terms STA counts in such a check.
     fn needs(&self, claims: &[Claim]) -> Result<FxHashMap<Span, Time>> {
-        let allowed = claims.iter().filter(|claim| self.checks_of(claim).all(takes_max_delay));
+        let allowed = claims
+            .iter()
+            .filter(|claim| self.checks_of(claim).all(|check| takes_max_delay(check, claim.span.end)));
         let mut needs: FxHashMap<Span, Time> = allowed.map(|claim| (claim.span, Time::NEVER)).collect();
         if needs.is_empty() {
             return Ok(needs);
@@ -104,8 +108,30 @@ impl Solved<'_> {
     fn doubt(&self, claim: &Claim) -> Time {
         match self.opensta_slack(claim.span.end) {
             Some(slack) if claim.is_sole_launch => slack + claim.sta,
-            _ => Time::ZERO,
+            _ => self.delay_in_doubt(claim),
         }
+    }
+
+    /// The delay of the arcs on a claim's worst path that OpenSTA may time faster from the same SDF.
+    fn delay_in_doubt(&self, claim: &Claim) -> Time {
+        let slower = &self.timer.sdf_slower_arcs;
+        let worst = self.checks_of(claim).max_by_key(|check| check.lateness()).filter(|_| !slower.is_empty());
+        let Some(trace) = worst.map(|check| Trace::of_sta(self.timer, self.sta, check)) else {
+            return Time::ZERO;
+        };
+        let launching = match trace.start.kind {
+            StartKind::Register { arc, .. } => Some(arc),
+            _ => None,
+        };
+        let mut before = trace.start.latency;
+        let mut doubt = Time::ZERO;
+        for stage in &trace.stages {
+            if stage.arc.or(launching).is_some_and(|arc| slower.binary_search(&arc).is_ok()) {
+                doubt = doubt + stage.time - before;
+            }
+            before = stage.time;
+        }
+        doubt
     }
 
     fn checks_of(&self, claim: &Claim) -> impl Iterator<Item = &Check> {
@@ -113,9 +139,14 @@ impl Solved<'_> {
     }
 }
 
-/// A maximum delay would override other exceptions, end borrowing, or cut a path at a clock gate.
-fn takes_max_delay(check: &Check) -> bool {
-    check.effect.is_none() && !matches!(check.required.kind, CheckKind::Latch | CheckKind::ClockGating)
+/// A maximum delay would override other exceptions, end borrowing, or cut paths at an inner pin.
+fn takes_max_delay(check: &Check, end: Terminal) -> bool {
+    let ends_paths = match check.required.kind {
+        CheckKind::Setup | CheckKind::Recovery => true,
+        CheckKind::Output => matches!(end, Terminal::Port(_)),
+        _ => false,
+    };
+    ends_paths && check.effect.is_none()
 }
 
 /// One exception for each launching edge, to all of its endpoints.

@@ -39,37 +39,40 @@ const fn rule(name: &'static str, scope: Scope, applies: fn(&Endpoint) -> bool) 
 }
 
 const RULES: &[Rule] = &[
-    rule("Repeated or partial SDF entries", Scope::SafeSide, |end| {
-        end.spelling() == Some(Spelling::Irregular)
-    }),
-    rule("A tri-state under SDF", Scope::SafeSide, |end| end.spelling().is_some() && end.tristates() > 0),
-    rule("Several drivers on a net", Scope::SafeSide, |end| end.is_sloped() && end.tristates() > 1),
-    rule("A latch's output", Scope::SafeSide, |end| end.latches_before().next().is_some()),
-    rule("Data that misses a latch", Scope::EitherSide, |end| end.follows_a_missed_latch()),
-    rule("A maximum delay at a latch or clock gate", Scope::SafeSide, |end| {
+    rule("repeated-sdf", Scope::SafeSide, |end| end.spelling() == Some(Spelling::Irregular)),
+    rule("sdf-tri-state", Scope::SafeSide, |end| end.spelling().is_some() && end.tristates() > 0),
+    rule("shared-net", Scope::SafeSide, |end| end.is_sloped() && end.tristates() > 1),
+    rule("latch-clocks", Scope::SafeSide, |end| end.latches_before().next().is_some()),
+    rule("missed-latch", Scope::EitherSide, |end| end.follows_a_missed_latch()),
+    rule("max-delay-check", Scope::SafeSide, |end| {
         end.has("set_max_delay") && end.instance().is_some_and(|own| own.in_clock_tree || is_latch(own))
     }),
-    rule("A maximum delay into a dead end", Scope::EitherSide, |end| {
-        end.has("set_max_delay") && !end.is_checked_pin()
-    }),
-    rule("A clock on a gate's enable", Scope::SafeSide, |end| end.has_clock_on_enable()),
-    rule("A constant or disabled port", Scope::SafeSide, |end| {
+    rule("dead-end", Scope::EitherSide, |end| end.has("set_max_delay") && !end.is_checked_pin()),
+    rule("inferred-gating", Scope::SafeSide, |end| end.has_clock_on_enable()),
+    rule("dead-port", Scope::SafeSide, |end| {
         end.has_line(&["set_case_analysis", "get_ports o"]) || end.has("set_disable_timing [get_ports")
     }),
-    rule("Hold uncertainty on a pin", Scope::SafeSide, |end| end.has_line(&["uncertainty -hold", "[get_p"])),
-    rule("An exception through a clock pin", Scope::SafeSide, |end| end.has_through_clock_pin()),
-    rule("Constants in 2.0.17", Scope::OldVersion, |end| {
+    rule("hold-uncertainty", Scope::SafeSide, |end| end.has_line(&["uncertainty -hold", "[get_p"])),
+    rule("through-clock-pin", Scope::SafeSide, |end| end.has_through_clock_pin()),
+    rule("old-constants", Scope::OldVersion, |end| {
         end.has("set_case_analysis") || end.cells().any(|instance| instance.inputs.is_empty())
     }),
-    rule("Common-path credit in 2.0.17", Scope::OldVersion, |end| {
+    rule("old-ideal-clock", Scope::OldVersion, |end| {
         let has_uneven_tree = end.is_sloped() || end.spelling().is_some();
-        end.has("derate") || end.has("-source -") || has_uneven_tree && end.has_ideal_tree()
+        end.has("derate")
+            || end.has("-source -")
+            || has_uneven_tree && end.has_ideal_tree()
+            || end.uses_clock_as_data()
     }),
-    rule("Maximum delays in 2.0.17", Scope::OldVersion, |end| end.has("set_max_delay")),
-    rule("Latches in 2.0.17", Scope::OldVersion, |end| end.cells().any(is_latch)),
-    rule("Tri-states in 2.0.17", Scope::OldVersion, |end| end.tristates() > 0),
-    rule("Clock pins in 2.0.17", Scope::OldVersion, |end| {
-        end.has_line(&["set_clock_", "[get_p"]) || end.has_through_clock_pin() || end.has_derived_clock()
+    rule("old-max-delay", Scope::OldVersion, |end| end.has("set_max_delay")),
+    rule("old-generated-clock", Scope::OldVersion, |end| end.has_derived_clock()),
+    rule("old-unclocked", Scope::OldVersion, |end| {
+        matches!(end.point, Point::Port(_)) && end.has_unclocked_start()
+    }),
+    rule("old-latch", Scope::OldVersion, |end| end.cells().any(is_latch)),
+    rule("old-tri-state", Scope::OldVersion, |end| end.tristates() > 0),
+    rule("old-clock-pin", Scope::OldVersion, |end| {
+        end.has_line(&["set_clock_", "[get_p"]) || end.has_through_clock_pin()
     }),
 ];
 
@@ -77,7 +80,7 @@ const RULES: &[Rule] = &[
 fn the_manual_lists_every_allowed_difference() {
     let manual = include_str!("../../docs/constraints.md");
     let names = RULES.iter().map(|rule| rule.name);
-    let missing: Vec<&str> = names.filter(|name| !manual.contains(&format!("| {name} |"))).collect();
+    let missing: Vec<&str> = names.filter(|name| !manual.contains(&format!("| `{name}` |"))).collect();
     assert!(missing.is_empty(), "docs/constraints.md has no row for {missing:?}");
 }
 
@@ -163,20 +166,31 @@ impl<'a> Endpoint<'a> {
         self.latches_before().filter_map(slack).any(|slack| slack.sta < 0.0)
     }
 
-    /// Whether a clock is used as data before a gate in the clock tree.
     fn has_clock_on_enable(&self) -> bool {
+        self.uses_clock_as_data()
+            && self.cells().any(|instance| instance.in_clock_tree && instance.inputs.len() > 1)
+    }
+
+    /// Whether logic reads a port that has neither a clock nor an input delay.
+    fn has_unclocked_start(&self) -> bool {
+        let netlist = &self.design.netlist;
+        let logic = self.cells().filter(|instance| !instance.cell.is_register() && !instance.in_clock_tree);
+        let mut nets = logic.flat_map(|instance| &instance.inputs).map(|input| input.net);
+        let delays = &self.design.constraints.port_delays;
+        nets.any(|net| netlist.nets[net] == NetKind::Input && delays.iter().all(|delay| delay.port != net))
+    }
+
+    fn uses_clock_as_data(&self) -> bool {
         let netlist = &self.design.netlist;
         let is_clock = |net| {
             let mut sources = self.design.constraints.clocks.iter().map(|clock| clock.source);
             sources.any(|source| matches!(source, Source::Outside { port, .. } if port == net))
                 || netlist.drivers(net).any(|driver| netlist.instances[driver].in_clock_tree)
         };
-        let reads_clock = |instance: &Instance| {
-            let is_logic = !instance.in_clock_tree && !instance.cell.is_register();
-            is_logic && instance.inputs.iter().any(|input| is_clock(input.net))
-        };
-        self.cells().any(|instance| instance.in_clock_tree && instance.inputs.len() > 1)
-            && self.cells().any(reads_clock)
+        self.cells().filter(|instance| !instance.in_clock_tree).any(|instance| {
+            let data_pins = &instance.inputs[usize::from(instance.cell.is_register())..];
+            data_pins.iter().any(|input| is_clock(input.net))
+        })
     }
 
     fn has_through_clock_pin(&self) -> bool {

@@ -100,6 +100,9 @@ fn a_credit_shrinks_where_opensta_sees_a_shorter_path() {
 fn a_credit_allows_for_the_last_of_two_sdf_entries() {
     let written = Written::of(TWO_STAGES, CLOCK, Some(REPEATED_ENTRY));
     written.assert_gives_the_proved_slack("finish/D", "read_sdf top.sdf\nread_sdc signoff.sdc");
+    assert!(
+        written.slack("finish/D", "read_sdc signoff.sdc\nread_sdf top.sdf") <= written.proved["finish/D"]
+    );
 }
 
 #[test]
