@@ -65,6 +65,7 @@ impl<'a> Requirements<'a> {
             let could_be_worst = self.slack(&path, change.edge).is_some_and(|slack| slack < least);
             if could_be_worst
                 && !self.is_under_reset(change, path.launch)
+                && !self.merges_clocks(&path)
                 && let Some(slack) = self.slack(&path, self.judged_edge(&path)).filter(|&slack| slack < least)
             {
                 worst = Some(Observation { slack, path });
@@ -235,6 +236,8 @@ impl<'a> Requirements<'a> {
         let plain = self.next_edge(capture.by, path.launch.at) - path.launch.at;
         let under = |effect| match effect {
             Effect::False => None,
+            // It runs to a latch's opening edge, after which the latch may still borrow.
+            Effect::MaxDelay(_) if self.is_latch(path.end().point) => None,
             Effect::MaxDelay(delay) => Some(delay),
             Effect::Multicycle(cycles) => {
                 Some(plain + (cycles - 1) * constraints.clocks[capture.by.clock].period)
@@ -246,6 +249,19 @@ impl<'a> Requirements<'a> {
         let allowances: Vec<Ps> = self.effects(path, capture).map(under).collect::<Option<_>>()?;
         let allowance = allowances.into_iter().max().unwrap_or(plain);
         constraints.are_related(launching, capture.by.clock).then_some(allowance)
+    }
+
+    fn is_latch(&self, point: Point) -> bool {
+        let Point::Input { instance, .. } = point else { return false };
+        matches!(self.design.netlist.instances[instance].cell.behaviour, Behaviour::Latch(_))
+    }
+
+    /// Whether a clock's own edge reaches the enable of a plain gate. It is then a clock there too.
+    fn merges_clocks(&self, path: &Path) -> bool {
+        let Point::Input { instance, .. } = path.end().point else { return false };
+        let is_plain_gate = self.design.netlist.instances[instance].cell.checking_edge().is_none();
+        let start = path.changes[0];
+        is_plain_gate && start.tick.is_some() && !matches!(start.point, Point::Input { .. })
     }
 
     fn next_edge(&self, of: ClockEdge, after: Ps) -> Ps {
