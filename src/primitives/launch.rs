@@ -91,19 +91,9 @@ impl Launch {
 pub fn counts_pulses(timer: &Timer, sta: &Sta, id: CheckId) -> bool {
     let check = &sta.checks[id];
     let first = sta.checks.partition_point(|other| other.endpoint < check.endpoint);
-    let checks = sta.checks[first..].iter().take_while(|other| other.endpoint == check.endpoint);
-    let twins = Twins::of(timer);
-    !is_even(timer, sta, &checks.filter(|other| twins.compete(check, other)).collect::<Vec<_>>())
-}
-
-/// Whether competing checks have one limit, and each path has it for both edges. A facts file's
-/// `output(S, Value)` is about the final value alone.
-fn is_even(timer: &Timer, sta: &Sta, checks: &[&Check]) -> bool {
-    let tag = |check: &Check| sta.arrivals.events[check.event].tag;
-    let is_paired = |path: &[&Check]| path.iter().any(|check| check.edge != path[0].edge);
-    timer.design.own.is_some()
-        || (checks.iter().all(|check| limit(check) == limit(checks[0]))
-            && checks.chunk_by(|a, b| tag(a) == tag(b)).all(is_paired))
+    let last = sta.checks.partition_point(|other| other.endpoint <= check.endpoint);
+    let end = End { timer, sta, twins: &Twins::of(timer), checks: &sta.checks[first..last] };
+    !end.is_even(&end.rivals(check))
 }
 
 /// The required time, less what belongs to one launching register or to the final value. Data that
@@ -165,8 +155,7 @@ struct End<'a> {
 impl End<'_> {
     /// The group of one of the checks, or its two groups.
     fn launches(&self, check: &Check) -> Vec<Launch> {
-        let rivals: Vec<&Check> =
-            self.checks.iter().filter(|other| self.twins.compete(check, other)).collect();
+        let rivals = self.rivals(check);
         let edges = self.twins.edges(check.launch);
         let launch = Launch {
             excepted: self.excepted(&edges, &rivals),
@@ -174,7 +163,7 @@ impl End<'_> {
             resets: resets::at_endpoint(self.timer, self.sta.endpoints[check.endpoint].terminal, check),
             limits: Limits::Even,
         };
-        if is_even(self.timer, self.sta, &rivals) {
+        if self.is_even(&rivals) {
             return vec![launch];
         }
         let still = rightly_later(check, &rivals);
@@ -184,6 +173,25 @@ impl End<'_> {
         [Limits::ProofOnly, Limits::WitnessOnly { still }]
             .map(|limits| Launch { limits, ..launch.clone() })
             .into()
+    }
+
+    fn rivals(&self, check: &Check) -> Vec<&Check> {
+        self.checks.iter().filter(|other| self.twins.compete(check, other)).collect()
+    }
+
+    /// Whether competing checks have one limit, and each path from their starts has it for both
+    /// edges. A facts file's `output(S, Value)` is about the final value alone.
+    fn is_even(&self, rivals: &[&Check]) -> bool {
+        let tag = |check: &Check| self.sta.arrivals.events[check.event].tag;
+        let is_paired = |path: &[&Check]| path.iter().any(|check| check.edge != path[0].edge);
+        let is_other_way = |check: &Check| {
+            rivals.iter().any(|rival| rival.origin == check.origin)
+                && rivals.iter().all(|rival| tag(rival) != tag(check))
+        };
+        self.timer.design.own.is_some()
+            || (rivals.iter().all(|check| limit(check) == limit(rivals[0]))
+                && rivals.chunk_by(|a, b| tag(a) == tag(b)).all(is_paired)
+                && !self.checks.iter().any(|check| !check.maskable && is_other_way(check)))
     }
 
     /// The starts on `edges` that reach the endpoint and have none of the checks.

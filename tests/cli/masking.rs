@@ -235,6 +235,7 @@ fn a_limit_for_one_edge_counts_a_pulse() {
         "set_output_delay 8 -rise -clock clk y; set_output_delay 0 -fall -clock clk y",
         "set_output_delay 8 -rise -clock clk y",
         "set_output_delay 8 -clock clk y; set_false_path -fall_to y",
+        "set_output_delay 8 -clock clk y; set_max_delay 25 -from start -through b2/Y",
     ] {
         folder.write("top.sdc", format!("create_clock -period 10 clk; {limit}"));
         let result = folder.json("top.json --sdc top.sdc --write-sdc false.sdc");
