@@ -1,5 +1,6 @@
 //! One run of `analyze`: from a timed design to the result that every report is written from.
 
+pub mod audit;
 mod bounds;
 mod conflict;
 pub mod convert;
@@ -228,7 +229,6 @@ impl Solved<'_> {
     }
 
     /// An endpoint's setup slack in OpenSTA, if there is a cross-check and it times the endpoint.
-    #[allow(dead_code, reason = "the credits do not use it yet")]
     fn opensta_slack(&self, endpoint: Terminal) -> Option<Time> {
         Some(self.opensta?.setup.get(&endpoint)?.slack)
     }

@@ -42,24 +42,35 @@ impl<'a> Registers<'a> {
         if !design.cell(instance).has(Role::Launch) || outputs.clone().count() > MOST_OUTPUTS {
             return None;
         }
-        let mut nets: Vec<NetId> = outputs.map(|pin| design.pins[pin].net).collect();
+        self.written_name(outputs.map(|pin| design.pins[pin].net).collect())
+    }
+
+    /// A net's written name, or `!` and that of its complement, as where synthesis has turned a register
+    /// over. Failing those, the netlist's.
+    pub fn net_name(&self, net: NetId) -> String {
+        let complement = || Some(format!("!{}", self.written_name(self.repeated(net, true).collect())?));
+        self.written_name(vec![net]).or_else(complement).unwrap_or_else(|| self.timer.design.net_name(net))
+    }
+
+    /// The first written name of these nets or of their buffered copies. Placement leaves it on those.
+    fn written_name(&self, mut nets: Vec<NetId>) -> Option<String> {
         for _ in 0..=MOST_BUFFERS {
             if let Some(name) = nets.iter().find_map(|&net| self.names.of(net)) {
                 return Some(name);
             }
-            nets = nets.into_iter().flat_map(|net| self.buffered(net)).collect();
+            nets = nets.into_iter().flat_map(|net| self.repeated(net, false)).collect();
         }
         None
     }
 
-    /// The nets that repeat a net through one buffer. Placement leaves the written name on those.
-    fn buffered(&self, net: NetId) -> impl Iterator<Item = NetId> {
+    /// The nets that repeat a net through one buffer, or one inverter.
+    fn repeated(&self, net: NetId, inverted: bool) -> impl Iterator<Item = NetId> {
         let design = self.timer.design;
         let graph = &self.timer.graph;
         let arcs = graph.from.get(net).iter().map(|&id| &graph.arcs[id]);
         let buffers = arcs.filter(move |arc| {
             let inputs = graph.constants.cover(design, arc.to).map(|cover| &cover.pins[..]);
-            arc.role == Role::Through && matches!(inputs, Some([(_, follows)]) if !follows[false])
+            arc.role == Role::Through && matches!(inputs, Some([(_, follows)]) if !follows[inverted])
         });
         buffers.map(|arc| design.pins[arc.to].net)
     }

@@ -2,7 +2,6 @@
 
 use std::time::{Duration, Instant};
 
-use super::history::resets::Declared;
 use crate::base::time::Time;
 use crate::primitives::Model;
 use crate::solve::Settings;
@@ -25,6 +24,20 @@ pub struct Request {
     pub wanted: Wanted,
     /// Whether gaps in the constraints, and hold, count against the exit status.
     pub strict: bool,
+}
+
+/// A reset as the command line gives it.
+#[derive(Clone, Debug)]
+pub struct Declared {
+    pub net: String,
+    /// The value at which it is asserted.
+    pub value: bool,
+}
+
+impl std::fmt::Display for Declared {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{}={}", self.net, u8::from(self.value))
+    }
 }
 
 /// How much of the past counts.

@@ -69,7 +69,7 @@ pub fn assumptions(timer: &Timer, sta: &Sta, request: &Request) -> Vec<String> {
     let resets = async_resets(timer);
     let lookback = request.lookback.filter(|lookback| lookback.looks_back());
     let all = [
-        (true, "Only setup is checked. Hold, removal, pulse width and data-to-data checks are not."),
+        (true, "Only setup is checked. Hold, removal and pulse width are not."),
         (lookback.is_none(), "Registers, latches and macros may hold any state, reachable or not."),
         (
             lookback.is_some(),

@@ -44,7 +44,8 @@ impl Time {
 
     /// The largest step that divides both times.
     pub fn gcd(self, other: Time) -> Time {
-        let (mut a, mut b) = (self.0.abs(), other.0.abs());
+        let mut a = self.0.abs();
+        let mut b = other.0.abs();
         while b != 0 {
             (a, b) = (b, a % b);
         }

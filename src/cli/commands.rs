@@ -4,7 +4,7 @@ use clap::CommandFactory;
 
 use super::options::{Cli, Command};
 use super::output::{self, Destination};
-use super::{analyze, convert};
+use super::{analyze, audit, convert};
 use crate::base::error::{Error, Result};
 
 /// Runs a command line, and returns its exit status.
@@ -14,6 +14,7 @@ use crate::base::error::{Error, Result};
 pub fn run(cli: &Cli) -> Result<u8, Error> {
     let text = match &cli.command {
         Command::Analyze(options) => return analyze::run(options),
+        Command::Audit(options) => return audit::run(options),
         Command::Convert(options) => return convert::run(options).map(|()| 0),
         Command::Completions { shell } => {
             let mut script = Vec::new();

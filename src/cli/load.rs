@@ -12,10 +12,10 @@ use crate::base::time::Time;
 use crate::design::annotation::{Annotation, Origin};
 use crate::design::{Design, PortId, Terminal};
 use crate::formats::liberty::Libraries;
+use crate::formats::modules::Linking;
 use crate::formats::netlist::{self, Linked, Wanted};
 use crate::formats::opensta::{Clocks, OpenSta, Slacks, Subject};
 use crate::formats::source::{Fingerprint, Source};
-use crate::formats::yosys::Linking;
 use crate::formats::{sdc, sdf};
 use crate::timing::{Clocking, DelayModel, Timer};
 

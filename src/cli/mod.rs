@@ -1,6 +1,7 @@
 //! The command line: its options, its commands and their output files. Only this code knows clap.
 
 mod analyze;
+mod audit;
 mod commands;
 mod convert;
 mod forms;

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::{Args, Parser, Subcommand};
 
 use super::values::{Delays, Encoding, GivenTime, Grounder, Signoff, reset, seconds};
-use crate::analysis::history::resets::Declared;
+use crate::analysis::request::Declared;
 
 /// The true critical delay of a netlist, beside the STA delay, with vectors that show it
 #[derive(Debug, Parser)]
@@ -23,6 +23,9 @@ pub struct Cli {
 
 const EXIT_STATUS: &str = "Exit status: 0 done; 1 timing proved violated; 2 bad usage or input; \
 3 the bounds leave the verdict open; 4 internal error. 1 and 3 need --fail-on-violation.";
+
+const AUDIT_EXIT_STATUS: &str = "Exit status: 0 done; 1 an exception is refuted; 2 bad usage or input; \
+3 an exception is open; 4 internal error. 1 and 3 need --fail-on-violation.";
 
 /// The most cycles of history, and of reset.
 const MOST_CYCLES: i64 = 1000;
@@ -44,6 +47,9 @@ pub enum Command {
     /// Report the true delay beside the STA delay
     #[command(after_help = EXIT_STATUS)]
     Analyze(Box<Analyze>),
+    /// Give each false path and multicycle path of the constraints a verdict
+    #[command(after_help = AUDIT_EXIT_STATUS)]
+    Audit(Box<AuditOptions>),
     /// Write the primitives as ASP facts, for stock clingo with the files in encodings/
     Convert(Box<Convert>),
     /// Print a shell's completion script
@@ -112,6 +118,21 @@ pub struct Analyze {
     pub files: Files,
     #[command(flatten)]
     pub outputs: Outputs,
+}
+
+#[derive(Debug, Args)]
+pub struct AuditOptions {
+    #[command(flatten)]
+    pub inputs: Inputs,
+    #[command(flatten)]
+    pub sequential: Sequential,
+    #[command(flatten)]
+    pub limits: Limits,
+    #[command(flatten)]
+    pub files: Files,
+    /// Exit with 1 if an exception is refuted, and with 3 if one is open
+    #[arg(long, help_heading = "Outputs")]
+    pub fail_on_violation: bool,
 }
 
 #[derive(Debug, Args)]

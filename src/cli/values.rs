@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use clap::ValueEnum;
 
-use crate::analysis::history::resets::Declared;
+use crate::analysis::request::Declared;
 use crate::base::error::{Error, Result};
 use crate::base::time::{self, Time};
 use crate::solve;

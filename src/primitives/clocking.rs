@@ -21,7 +21,8 @@ use crate::timing::{Sta, Timer};
 pub enum Gating {
     /// An integrated clock gate, and whether the clock is inverted after it.
     Integrated { instance: InstanceId, inverted: bool },
-    /// An and or an or whose enable changes only while the clock holds its output.
+    /// An and or an or whose enable changes only while the clock holds its output, or one of several
+    /// pins that a clock is defined on, which need not all pass the same pulses.
     Discrete,
 }
 
@@ -63,6 +64,13 @@ impl<'a> ClockPaths<'a> {
             inverted ^= hop.inverts;
             pin = hop.input;
         }
+        let net = self.timer.design.pins[pin].net;
+        let is_here =
+            |source: &Terminal| matches!(source, Terminal::Pin(_)) && self.timer.design.net(*source) == net;
+        let mut clocks = self.timer.constraints.clocks.iter();
+        let is_one_of_several =
+            clocks.any(|clock| clock.sources.len() > 1 && clock.sources.iter().any(is_here));
+        gates.extend(is_one_of_several.then_some(Gating::Discrete));
         Some(gates)
     }
 

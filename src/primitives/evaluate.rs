@@ -22,6 +22,7 @@ impl Wave {
     }
 }
 
+/// What each signal does under some vectors.
 pub fn evaluate(circuit: &Circuit, model: Model, witness: &Witness) -> Vec<Wave> {
     match model {
         Model::Floating => floating_from(circuit, &witness.second, |_| Time::ZERO),
@@ -38,6 +39,7 @@ pub fn worst(circuit: &Circuit, waves: &[Wave]) -> (Time, usize) {
     (0..circuit.outputs.len()).rev().map(lateness).max_by_key(|&(time, _)| time).unwrap_or((Time::NEVER, 0))
 }
 
+/// The largest lateness of an output under some vectors.
 pub fn lateness(circuit: &Circuit, model: Model, witness: &Witness) -> Time {
     worst(circuit, &evaluate(circuit, model, witness)).0
 }

@@ -48,6 +48,7 @@ pub struct ByModel<T> {
     pub transition: T,
 }
 
+/// What makes a signal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Op {
     /// A source that takes its second value at time 0, with its position in a [`Vector`].
@@ -57,6 +58,7 @@ pub enum Op {
     Gate(Kind),
 }
 
+/// A source, or a primitive gate with its delays.
 #[derive(Clone, Copy, Debug)]
 pub struct Gate {
     pub op: Op,
@@ -135,7 +137,8 @@ impl Circuit {
     /// takes to make a problem of some size. Unrelated logic only slows a solver down.
     pub fn neighbourhood(&self, ends: impl Iterator<Item = Signal>) -> Vec<bool> {
         const WORTHWHILE: usize = 10_000;
-        let (mut near, mut size) = (vec![false; self.gates.len()], 0);
+        let mut near = vec![false; self.gates.len()];
+        let mut size = 0;
         for end in ends {
             let mut waiting = vec![end];
             while let Some(signal) = waiting.pop() {

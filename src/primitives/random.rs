@@ -18,7 +18,8 @@ pub enum Delays {
 
 /// Gates mostly read recent signals, which makes paths that meet again.
 pub fn circuit(seed: u64, delays: Delays, inputs: usize, gates: usize) -> Circuit {
-    let (mut rng, mut circuit) = (Rng::with_seed(seed), Circuit::default());
+    let mut rng = Rng::with_seed(seed);
+    let mut circuit = Circuit::default();
     for number in 0..inputs {
         circuit.source(if delays != Delays::Plain && number > 1 && rng.u8(..6) == 0 {
             Op::Steady
@@ -33,7 +34,8 @@ pub fn circuit(seed: u64, delays: Delays, inputs: usize, gates: usize) -> Circui
     };
     for _ in 0..gates {
         let kind = [&Kind::ALL[..], &Kind::ALL[..4], &Kind::ALL[..4]].concat()[rng.usize(..16)];
-        let (count, known) = (if kind.is_unary() { 1 } else { rng.usize(2..=3) }, circuit.gates.len());
+        let count = if kind.is_unary() { 1 } else { rng.usize(2..=3) };
+        let known = circuit.gates.len();
         let operands: Vec<Signal> =
             (0..count).map(|_| (known - 1 - rng.usize(..known).min(rng.usize(..known))).into()).collect();
         let delay = match delays {
@@ -57,7 +59,8 @@ pub fn circuit(seed: u64, delays: Delays, inputs: usize, gates: usize) -> Circui
 pub fn sta(circuit: &Circuit) -> Vec<Pair<Time>> {
     let mut arrivals: Vec<Pair<Time>> = Vec::new();
     for signal in circuit.signals() {
-        let (gate, inputs) = (circuit.gates[signal], circuit.inputs(signal));
+        let gate = circuit.gates[signal];
+        let inputs = circuit.inputs(signal);
         arrivals.push(Pair::from_fn(|value| match gate.op {
             Op::Gate(kind) => {
                 let arrival = |&input: &Signal| {
@@ -82,7 +85,8 @@ pub fn vectors(circuit: &Circuit) -> impl Iterator<Item = Vector> + Clone + use<
 
 /// Every vector, or every pair of them.
 pub fn witnesses(circuit: &Circuit, model: Model) -> impl Iterator<Item = Witness> + use<> {
-    let (all, firsts) = (vectors(circuit), if model == Model::Floating { 1 } else { usize::MAX });
+    let all = vectors(circuit);
+    let firsts = if model == Model::Floating { 1 } else { usize::MAX };
     all.clone()
         .take(firsts)
         .flat_map(move |first| all.clone().map(move |second| Witness { first: first.clone(), second }))

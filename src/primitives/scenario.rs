@@ -7,12 +7,13 @@ use rustc_hash::FxHashMap;
 use super::launch::{self, Launch};
 use super::trust::{Trust, Trusts};
 use super::{Circuit, Op, Output, Signal};
-use crate::base::time::{Pair, Time};
+use crate::base::time::{LATE, Pair, Time};
 use crate::design::cell::{Drive, Role};
+use crate::design::constraints::PathKind;
 use crate::design::logic::Kind;
 use crate::design::{Design, InstanceId, NetId, PinId, Terminal, bus_bit};
 use crate::timing::checks::{Check, CheckId};
-use crate::timing::graph::EdgeDelays;
+use crate::timing::graph::{Arc, EdgeDelays};
 use crate::timing::starts::StartId;
 use crate::timing::{Sta, Timer};
 
@@ -62,14 +63,21 @@ pub fn offset(check: &Check) -> Time {
     check.wire + check.required.credit - check.required.time()
 }
 
+/// An arc's late delays. A clock that is used as data keeps a clock's derates, which may be larger.
+fn arc_delays(timer: &Timer, arc: &Arc) -> EdgeDelays {
+    let data = timer.graph.data_delays(&timer.constraints, arc);
+    if !timer.is_clock_net(timer.design.pins[arc.from].net) {
+        return data;
+    }
+    let clock = timer.graph.delays(&timer.constraints, arc, PathKind::Clock, LATE);
+    Pair::from_fn(|from| Pair::from_fn(|to| data[from][to].max(clock[from][to])))
+}
+
 /// The delays of a cover's pin to its output, for every pair of edges.
 pub fn pin_delays(timer: &Timer, input: PinId, output: PinId) -> EdgeDelays {
     let graph = &timer.graph;
     graph.arc_between(timer.design, input, output).map_or(Pair::default(), |id| {
-        complete(
-            graph.data_delays(&timer.constraints, &graph.arcs[id]),
-            graph.group(timer.design, id).outside_function,
-        )
+        complete(arc_delays(timer, &graph.arcs[id]), graph.group(timer.design, id).outside_function)
     })
 }
 
@@ -162,7 +170,7 @@ impl Builder<'_> {
         let graph = &self.timer.graph;
         let mut arcs: Vec<(Signal, EdgeDelays)> = Vec::new();
         for (_, arc) in graph.arcs_into(net, Role::Through) {
-            arcs.push((self.read(arc.from, arc.to), graph.data_delays(&self.timer.constraints, arc)));
+            arcs.push((self.read(arc.from, arc.to), arc_delays(self.timer, arc)));
         }
         match self.start(net) {
             Some(signal) if arcs.is_empty() => return signal,

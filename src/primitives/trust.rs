@@ -13,7 +13,7 @@ use crate::design::constraints::Mode;
 use crate::design::storage::Storage;
 use crate::design::{NetId, PinId, Terminal};
 use crate::timing::exceptions::Point;
-use crate::timing::starts::{StartId, StartKind};
+use crate::timing::starts::{Entry, StartId, StartKind};
 use crate::timing::{Sta, Timer};
 
 /// What a group of checks may take a signal for.
@@ -99,6 +99,7 @@ impl<'a> Trusts<'a> {
     /// The trust in what a pin reads.
     pub fn at(&self, pin: PinId) -> Trust {
         match self.nets[self.timer.design.pins[pin].net] {
+            _ if self.timer.graph.cut_loads.contains(&Terminal::Pin(pin)) => Trust::Unknown,
             _ if self.sta.arrivals.tags.is_cut(Point::Terminal(Terminal::Pin(pin))) => Trust::Unknown,
             Trust::Trusted if self.is_excepted(Terminal::Pin(pin)) => Trust::Doubtful,
             trust => trust,
@@ -149,7 +150,10 @@ impl<'a> Trusts<'a> {
             _ => false,
         };
         let is_timed = |edge: bool| arrivals.origins[id][edge].is_some_and(|tag| launch.times(self.sta, tag));
-        is_own && !self.is_excepted(start.terminal) && BOTH.into_iter().all(is_timed)
+        is_own
+            && start.entry == Entry::Driver
+            && !self.is_excepted(start.terminal)
+            && BOTH.into_iter().all(is_timed)
     }
 
     /// With no constraints there is no cycle for a latch to be open in, and it is timed as a register.

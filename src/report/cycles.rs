@@ -4,8 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::layout::Table;
-use crate::analysis::history::trace::{CycleTrace, SignalKind, TracedSignal};
-use crate::analysis::result::Provenance;
+use crate::analysis::result::{CycleTrace, Provenance, SignalKind, TracedSignal};
 use crate::design::bus_bit;
 
 /// The most bits of a bus in one row.
@@ -41,7 +40,7 @@ impl CycleTrace {
         let mut samples = self.signals.iter().flat_map(|signal| &signal.samples);
         let legend = samples
             .any(|sample| sample.is_arbitrary)
-            .then_some(" A ! marks a register whose own check has failed, so that it has any value.");
+            .then_some(" A * marks a register whose own check has failed, so that it has any value.");
         vec![format!("{start} {end}{}", legend.unwrap_or_default())]
     }
 
@@ -97,6 +96,6 @@ impl CycleTrace {
 fn value(run: &[Bit], cycle: usize) -> String {
     let samples = run.iter().map(|bit| bit.signal.samples[cycle]);
     let number = samples.clone().fold(0u64, |sum, sample| 2 * sum + u64::from(sample.value));
-    let mark = if samples.clone().any(|sample| sample.is_arbitrary) { "!" } else { "" };
+    let mark = if samples.clone().any(|sample| sample.is_arbitrary) { "*" } else { "" };
     format!("{mark}{number:0digits$x}", digits = run.len().div_ceil(4))
 }

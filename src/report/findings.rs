@@ -1,8 +1,9 @@
 //! The verdict, and the sentences that say what was proved and what was left out.
 
-use super::wording::{limit_sentence, lookback_phrase};
+use super::wording::lookback_phrase;
 use crate::analysis::gaps::counted;
 use crate::analysis::result::{CrossCheck, Report, Verdict};
+use crate::base::stop::Halt;
 
 impl Report {
     /// The verdict, and then what a reader must know with it.
@@ -153,5 +154,17 @@ impl Report {
     fn strict_sentence(&self) -> Option<String> {
         let findings = self.strict_findings().filter(|findings| !findings.is_empty())?;
         Some(format!("--strict fails on {}.", findings.join(", ")))
+    }
+}
+
+fn limit_sentence(halt: Halt) -> &'static str {
+    match halt {
+        Halt::Time => {
+            "The time limit was reached. The upper bounds are proved; raise --time-limit to tighten them."
+        }
+        Halt::Memory => {
+            "The memory limit was reached. The upper bounds are proved; raise --memory-limit to tighten them."
+        }
+        Halt::Interrupt => "The search was interrupted. The upper bounds are proved.",
     }
 }

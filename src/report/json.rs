@@ -2,11 +2,11 @@
 
 use serde_json::{Map, Value, json};
 
-use crate::analysis::history::resets::Declared;
-use crate::analysis::history::trace::{CycleTrace, Sample, TracedSignal};
+use crate::analysis::request::Declared;
 use crate::analysis::result::{
-    Assignment, Bounds, ClockSummary, CrossCheck, Difference, EndpointSummary, Figures, HistorySummary,
-    NamedPin, Path, Provenance, Reason, Report, Row, UntimedEndpoint, VERSION, Verdict,
+    Assignment, Bounds, ClockSummary, CrossCheck, CycleTrace, Difference, EndpointSummary, Figures,
+    HistorySummary, NamedPin, Path, Provenance, Reason, Report, Row, Sample, TracedSignal, UntimedEndpoint,
+    VERSION, Verdict,
 };
 use crate::base::stop::Halt;
 use crate::base::time::Time;
@@ -36,12 +36,13 @@ fn delays(figures: &Figures) -> Value {
 
 fn slacks(figures: &Figures) -> Value {
     let bounds = |bounds: Bounds| json!({"lower": slack(bounds.upper), "upper": slack(bounds.lower)});
-    json!({
+    let mut value = json!({
         "sta": slack(figures.sta),
         "floating": bounds(figures.floating),
         "transition": bounds(figures.transition),
-        "history": figures.history.map(bounds),
-    })
+    });
+    figures.history.into_iter().for_each(|history| value["history"] = bounds(history));
+    value
 }
 
 fn vector(assignments: &[Assignment], pick: fn(&Assignment) -> bool) -> Value {
@@ -126,7 +127,7 @@ pub(super) fn trace(trace: &CycleTrace) -> Value {
         })
     };
     json!({
-        "endpoint": trace.endpoint,
+        "endpoint": trace.endpoint.name,
         "cycles": trace.cycles(),
         "from_reset": trace.reset.is_some(),
         "period": time(trace.period),

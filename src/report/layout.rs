@@ -3,50 +3,61 @@
 /// The width that sentences are wrapped to.
 const WIDTH: usize = 100;
 
+/// Rows of text under headings. A row may be short of cells.
 pub struct Table {
-    /// Each column's heading, and whether it holds numbers.
-    pub columns: Vec<(String, bool)>,
+    pub columns: Vec<Column>,
     pub rows: Vec<Vec<String>>,
+}
+
+pub struct Column {
+    pub heading: String,
+    /// Numbers are aligned on the right.
+    pub has_numbers: bool,
 }
 
 impl Table {
     /// A heading that starts with `>` is over numbers.
     pub fn new(headings: &[&str]) -> Table {
-        Table {
-            columns: headings
-                .iter()
-                .map(|heading| (heading.trim_start_matches('>').to_owned(), heading.starts_with('>')))
-                .collect(),
-            rows: Vec::new(),
-        }
+        let column = |heading: &&str| Column {
+            heading: heading.trim_start_matches('>').to_owned(),
+            has_numbers: heading.starts_with('>'),
+        };
+        Table { columns: headings.iter().map(column).collect(), rows: Vec::new() }
+    }
+
+    pub fn headings(&self) -> Vec<String> {
+        self.columns.iter().map(|column| column.heading.clone()).collect()
     }
 
     /// Aligned lines, without the columns that are empty in every row.
     pub fn lines(&self) -> Vec<String> {
-        let cell =
-            |row: &[String], column: usize| row.get(column).map_or(String::new(), |text| printable(text));
-        let widest = |column: usize| {
-            self.rows.iter().map(|row| cell(row, column).chars().count()).max().filter(|&width| width > 0)
-        };
-        let shown: Vec<(usize, usize)> = (0..self.columns.len())
-            .filter_map(|column| Some((column, widest(column)?.max(self.columns[column].0.len()))))
-            .collect();
+        let widths: Vec<Option<usize>> = (0..self.columns.len()).map(|column| self.width(column)).collect();
         let line = |row: &[String]| {
-            let padded = |&(column, width): &(usize, usize)| {
-                let padding = " ".repeat(width - cell(row, column).chars().count());
-                if self.columns[column].1 {
-                    padding + &cell(row, column)
+            let padded = |(at, width): (usize, &Option<usize>)| {
+                let text = cell(row, at);
+                let width = (*width)?;
+                Some(if self.columns[at].has_numbers {
+                    format!("{text:>width$}")
                 } else {
-                    cell(row, column) + &padding
-                }
+                    format!("{text:width$}")
+                })
             };
-            shown.iter().map(padded).collect::<Vec<_>>().join("  ").trim_end().to_owned()
+            widths.iter().enumerate().filter_map(padded).collect::<Vec<_>>().join("  ").trim_end().to_owned()
         };
-        let headings: Vec<String> = self.columns.iter().map(|(heading, _)| heading.clone()).collect();
-        let rule =
-            "-".repeat(shown.iter().map(|(_, width)| width + 2).sum::<usize>().saturating_sub(2).min(WIDTH));
-        [line(&headings), rule].into_iter().chain(self.rows.iter().map(|row| line(row))).collect()
+        let whole: usize = widths.iter().flatten().map(|width| width + 2).sum();
+        let rule = "-".repeat(whole.saturating_sub(2).min(WIDTH));
+        [line(&self.headings()), rule].into_iter().chain(self.rows.iter().map(|row| line(row))).collect()
     }
+
+    /// `None` for a column that is empty in every row.
+    fn width(&self, column: usize) -> Option<usize> {
+        let widest = self.rows.iter().map(|row| cell(row, column).chars().count()).max();
+        widest.filter(|&width| width > 0).map(|width| width.max(self.columns[column].heading.len()))
+    }
+}
+
+fn cell(row: &[String], column: usize) -> String {
+    row.get(column).map_or(String::new(), |text| printable(text))
 }
 
 /// Text on one line, whatever a name holds.
@@ -58,6 +69,7 @@ pub fn printable(text: &str) -> String {
     shown
 }
 
+/// Each paragraph starts with the bullet, and its other lines are indented as far.
 pub fn wrapped(paragraphs: impl IntoIterator<Item = String>, bullet: &str) -> Vec<String> {
     let mut lines = Vec::new();
     for paragraph in paragraphs {

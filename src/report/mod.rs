@@ -1,5 +1,6 @@
 //! A writer for each form of a run's result.
 
+pub mod audit;
 mod cycles;
 mod findings;
 pub mod html;

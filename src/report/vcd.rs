@@ -5,8 +5,7 @@ use std::io;
 use vcd::{IdCode, SimulationCommand, TimescaleUnit, Value, Writer};
 
 use super::layout::printable;
-use crate::analysis::history::trace::{CycleTrace, SignalKind, TracedSignal};
-use crate::analysis::result::{Provenance, Report, VERSION, Waveform};
+use crate::analysis::result::{CycleTrace, Provenance, Report, SignalKind, TracedSignal, VERSION, Waveform};
 use crate::base::error::{Error, Result};
 use crate::base::time::Time;
 

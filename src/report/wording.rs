@@ -4,11 +4,8 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use crate::analysis::gaps::counted;
-use crate::analysis::history::resets::Declared;
-use crate::analysis::history::trace::CycleTrace;
-use crate::analysis::request::Lookback;
-use crate::analysis::result::{Bounds, NamedPin, Path, Provenance, Reason, Report, VERSION};
-use crate::base::stop::Halt;
+use crate::analysis::request::{Declared, Lookback};
+use crate::analysis::result::{Bounds, CycleTrace, NamedPin, Path, Provenance, Reason, Report, VERSION};
 use crate::base::time::Time;
 use crate::design::annotation::Origin;
 use crate::formats::source::Fingerprint;
@@ -67,18 +64,6 @@ pub fn lookback_phrase(lookback: Lookback, resets: &[Declared]) -> String {
     match lookback.reset {
         Some(_) => format!("on the states that follow the reset {}", resets.join(" and ")),
         None => format!("with {} of history", counted(lookback.cycles, "cycle", "cycles")),
-    }
-}
-
-pub fn limit_sentence(halt: Halt) -> &'static str {
-    match halt {
-        Halt::Time => {
-            "The time limit was reached. The upper bounds are proved; raise --time-limit to tighten them."
-        }
-        Halt::Memory => {
-            "The memory limit was reached. The upper bounds are proved; raise --memory-limit to tighten them."
-        }
-        Halt::Interrupt => "The search was interrupted. The upper bounds are proved.",
     }
 }
 

@@ -176,7 +176,6 @@ impl Timer<'_> {
     }
 
     /// Every way in which a start or an event comes onto a net, also those that a later one beats.
-    #[allow(dead_code)]
     pub fn ways_onto(&self, net: NetId, arrivals: &mut Arrivals) -> Vec<Event> {
         let mut found = Vec::new();
         self.add_ways_onto(net, arrivals, &mut found);

@@ -29,7 +29,6 @@ pub struct Check {
     pub launch: Option<ClockEdge>,
     pub capture: Option<ClockEdge>,
     /// The exception that governs the path, and its effect.
-    #[allow(dead_code)]
     pub exception: Option<ExceptionId>,
     pub effect: Option<Effect>,
     /// The wire delay from the endpoint's net to the endpoint.
@@ -50,13 +49,10 @@ impl Check {
 
 /// A path that reaches an endpoint, and is not checked because the constraints say so.
 #[derive(Clone, Copy, Debug)]
-#[allow(dead_code)]
 pub struct Waived {
     pub endpoint: EndpointId,
     pub event: EventId,
     pub capture: Option<ClockEdge>,
-    /// [`Reason::FalsePath`] or [`Reason::UnrelatedClocks`].
-    pub reason: Reason,
     /// The exception that governs the path.
     pub exception: Option<ExceptionId>,
 }
@@ -207,7 +203,6 @@ impl Visitor<'_> {
                     endpoint: path.endpoint,
                     event: path.id,
                     capture: capture.edge.clock,
-                    reason,
                     exception,
                 };
                 self.found.waived.extend(reason.is_exception().then_some(waived));

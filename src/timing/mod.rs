@@ -70,9 +70,7 @@ pub struct Sta {
     /// Every output and every pin with a check. Each has some of `checks`, or is in `untimed`.
     pub endpoints: Vec<Endpoint>,
     pub checks: Vec<Check>,
-    #[allow(dead_code)]
     pub waived: Vec<Waived>,
-    #[allow(dead_code)]
     pub untimed: Vec<Untimed>,
     /// Those of `untimed` for which a constraint is missing.
     pub unconstrained: Vec<EndpointId>,
@@ -111,7 +109,6 @@ impl<'a> Timer<'a> {
     }
 
     /// The same delays and constraints, with each clock's period and waveform `factor` times as long.
-    #[allow(dead_code)]
     pub fn with_clocks_scaled(&self, factor: f64) -> Result<Timer<'a>> {
         let mut timer = self.clone();
         for clock in &mut timer.constraints.clocks {
@@ -154,7 +151,6 @@ impl<'a> Timer<'a> {
     }
 
     /// Whether any clock reaches, or is defined on, any terminal of the net.
-    #[allow(dead_code)]
     pub fn is_clock_net(&self, net: NetId) -> bool {
         self.clocks.nets.contains(&net)
     }

@@ -31,7 +31,6 @@ pub enum Reason {
 
 impl Reason {
     /// The reason in a few words, for reports.
-    #[allow(dead_code)]
     pub fn name(self) -> &'static str {
         match self {
             Reason::FalsePath => "false path",
@@ -65,7 +64,6 @@ pub struct Untimed {
 
 /// Signs that the constraints do not say what their author meant.
 #[derive(Clone, Debug, Default)]
-#[allow(dead_code)]
 pub struct Doubts {
     /// Patterns that matched nothing, but for those under `-quiet`.
     pub unmatched_patterns: Vec<Unmatched>,
@@ -85,7 +83,6 @@ pub struct BrokenArc {
 }
 
 impl Timer<'_> {
-    #[allow(dead_code)]
     pub fn doubts(&self) -> Doubts {
         let sourceless = self.constraints.clocks.iter().filter(|clock| clock.misses_source);
         Doubts {

@@ -36,7 +36,6 @@ pub const OPENSTA: Tool = Tool {
 };
 
 /// Proves or refutes properties of a sequential circuit.
-#[allow(dead_code, reason = "nothing starts from reset yet")]
 pub const ABC: Tool = Tool {
     variable: "TRUEDELAY_ABC",
     programs: &["yosys-abc", "berkeley-abc", "abc"],

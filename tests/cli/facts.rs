@@ -76,3 +76,11 @@ fn stored_facts_of_version_1_still_open() {
         [12.0, 9.0, 9.0]
     );
 }
+
+#[test]
+fn stored_facts_of_version_2_still_open_and_keep_their_answer() {
+    let folder = Folder::new();
+    folder.write("old.lp", project_text("tests/fixtures/facts_v2.lp"));
+    assert_eq!(figures(&folder.json("old.lp")), [4.0, 4.0, 4.0]);
+    assert_eq!(stock_clingo(&folder, "history", "old.lp"), 2.0);
+}

@@ -166,7 +166,7 @@ impl History {
             machine.registers.len()
         );
         let finding = match reset {
-            Some(length) => history::bound_reset(question, length)?,
+            Some(length) => history::bound_reset(question, length, None)?,
             None => history::bound_history(question, self.lookback.cycles)?,
         };
         self.record(domain, checks, finding, reset == self.lookback.reset);

@@ -7,7 +7,6 @@ use crate::analysis::Solved;
 use crate::analysis::bounds::Witnessed;
 use crate::base::error::{Result, some_of};
 use crate::design::NetId;
-use crate::design::rtl::RtlNames;
 use crate::primitives::evaluate::{self, Wave};
 use crate::primitives::sequential::Machine;
 use crate::primitives::{Circuit, Model, Op, Signal};
@@ -32,13 +31,10 @@ impl Solved<'_> {
     pub(super) fn history_reason(&self, history: &History) -> Result<Option<String>> {
         let Some(check) = self.bounds.critical(Model::Floating, &self.goals.all) else { return Ok(None) };
         let gains = history.of(&[check]).upper < self.bounds.of(Model::Floating, &[check]).lower;
-        let (Some(witnessed), Some(domain), true) = (
-            self.bounds.witnessed(Model::Floating, check),
-            history.domain_of[check],
-            gains && history.lookback.cycles > 0,
-        ) else {
+        let Some(domain) = history.domain_of[check].filter(|_| gains && history.lookback.cycles > 0) else {
             return Ok(None);
         };
+        let Some(witnessed) = self.bounds.witnessed(Model::Floating, check) else { return Ok(None) };
         let domain = &history.domains[domain];
         let output = domain.checks.binary_search(&check).expect("a check is in its domain");
         let (facts, needs): (Vec<Fact>, Vec<Need>) =
@@ -48,9 +44,7 @@ impl Solved<'_> {
     }
 
     fn describe(&self, check: CheckId, facts: Vec<Fact>) -> Option<String> {
-        let design = self.timer.design;
-        let rtl = RtlNames::new(design);
-        let name = |net: NetId| format!("`{}`", rtl.of(net).unwrap_or_else(|| design.net_name(net)));
+        let name = |net: NetId| format!("`{}`", self.registers.net_name(net));
         let end = self.registers.describe(self.sta.endpoints[self.sta.checks[check].endpoint].terminal);
         let end = end.rtl_name.unwrap_or(end.name);
         let subject = facts.iter().rposition(|fact| matches!(fact, Fact::Changes(_)));

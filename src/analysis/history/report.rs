@@ -1,11 +1,11 @@
 //! The history model's part of a result: its summary, its witness and its critical path.
 
-use super::trace::{CycleTrace, Tracer};
+use super::trace::Tracer;
 use super::{History, Witness};
 use crate::analysis::Solved;
 use crate::analysis::paths::{self, Trace};
 use crate::analysis::request::Lookback;
-use crate::analysis::result::{HistorySummary, Path};
+use crate::analysis::result::{CycleTrace, HistorySummary, Path};
 use crate::analysis::rows::Notes;
 use crate::base::error::Result;
 use crate::base::index::ids;

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::analysis::request::Declared;
 use crate::base::error::{Error, Result, Warnings, excerpt};
 use crate::base::index::ids;
 use crate::design::storage::Storage;
@@ -12,20 +13,6 @@ use crate::timing::Timer;
 
 /// It is suspicious if more than one register in this many can never change.
 const MANY: usize = 4;
-
-/// A reset as the command line gives it.
-#[derive(Clone, Debug)]
-pub struct Declared {
-    pub net: String,
-    /// The value at which it is asserted.
-    pub value: bool,
-}
-
-impl std::fmt::Display for Declared {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "{}={}", self.net, u8::from(self.value))
-    }
-}
 
 /// Adds the resets to the timer's constraints, and refuses any that cannot be one.
 pub fn declare(timer: &mut Timer, declared: &[Declared]) -> Result<()> {

@@ -4,103 +4,17 @@
 use rustc_hash::FxHashMap;
 
 use crate::analysis::paths;
-use crate::base::time::Time;
-use crate::design::rtl::RtlNames;
+use crate::analysis::registers::Registers;
+use crate::analysis::result::{
+    CycleTrace, Sample, SignalKind, SourceStep, TracedLogic, TracedSignal, TracedSource,
+};
 use crate::design::{NetId, Terminal};
+use crate::primitives::Signal;
 use crate::primitives::evaluate::Wave;
 use crate::primitives::scenario::{self, Stimulus};
 use crate::primitives::sequential::{Cycle, Machine, Run};
-use crate::primitives::{Circuit, Signal};
 use crate::timing::checks::CheckId;
 use crate::timing::{Sta, Timer};
-
-/// Cycles that end in a failed check.
-pub struct CycleTrace {
-    pub endpoint: String,
-    /// The clock's period.
-    pub period: Time,
-    /// The cycles for which the reset is held at first. `None` for a trace from an arbitrary state.
-    pub reset: Option<usize>,
-    /// When the endpoint's net settles in the last cycle, and when it must have.
-    pub settles: Time,
-    pub required: Time,
-    /// The inputs and registers that it depends on, and then the nets of the late path.
-    pub signals: Vec<TracedSignal>,
-    pub logic: TracedLogic,
-}
-
-/// What a signal is to a trace.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum SignalKind {
-    Input,
-    /// A tracked flip-flop.
-    Register,
-    /// A stored bit that is not tracked, and so has any value in each cycle.
-    Untracked,
-    Path,
-}
-
-/// A net in each cycle.
-pub struct TracedSignal {
-    /// As the netlist has it, and as its designer wrote it.
-    pub net: String,
-    pub name: String,
-    pub kind: SignalKind,
-    pub samples: Vec<Sample>,
-}
-
-/// A net in one cycle.
-#[derive(Clone, Copy)]
-pub struct Sample {
-    pub value: bool,
-    /// Since the cycle's clock edge. It may switch until then.
-    pub settles: Time,
-    /// Whether it is a register whose own check failed at that edge, so that its value is arbitrary.
-    pub is_arbitrary: bool,
-}
-
-/// What a test bench needs.
-pub struct TracedLogic {
-    pub circuit: Circuit,
-    pub endpoint: Signal,
-    /// The name of each signal that is a net.
-    pub names: FxHashMap<Signal, String>,
-    pub sources: Vec<TracedSource>,
-}
-
-/// A source of the circuit that the endpoint depends on.
-pub struct TracedSource {
-    pub signal: Signal,
-    /// What it loads, if it is a register.
-    pub next: Option<Signal>,
-    pub steps: Vec<SourceStep>,
-}
-
-/// A source in one cycle.
-#[derive(Clone, Copy)]
-pub struct SourceStep {
-    pub value: bool,
-    /// Whether it takes that value from the trace, and not from its next-state logic.
-    pub is_given: bool,
-    pub launches: bool,
-}
-
-impl SignalKind {
-    pub fn name(self) -> &'static str {
-        match self {
-            SignalKind::Input => "input",
-            SignalKind::Register => "register",
-            SignalKind::Untracked => "untracked",
-            SignalKind::Path => "path",
-        }
-    }
-}
-
-impl CycleTrace {
-    pub fn cycles(&self) -> usize {
-        self.signals.first().map_or(0, |signal| signal.samples.len())
-    }
-}
 
 /// A run, with the design that it is of.
 pub struct Tracer<'a> {
@@ -116,17 +30,16 @@ pub struct Tracer<'a> {
 impl Tracer<'_> {
     /// `reset` is the length of the reset that the run starts with.
     pub fn trace(&self, reset: Option<usize>) -> CycleTrace {
-        let design = self.timer.design;
         let check = &self.sta.checks[self.check];
         let end = self.machine.scenario.signals[scenario::net_of(self.timer, self.sta, self.check)]
             .expect("it is timed");
         let waves = self.machine.waves(self.run.last(), self.run.goal);
         let matters = self.influence();
         let period = self.machine.period_below(self.run.goal);
-        let rtl = RtlNames::new(design);
-        let name = |net: NetId| rtl.of(net).unwrap_or_else(|| design.net_name(net));
+        let registers = Registers::new(self.timer);
+        let name = |net: NetId| registers.net_name(net);
         CycleTrace {
-            endpoint: design.terminal_name(self.sta.endpoints[check.endpoint].terminal),
+            endpoint: registers.describe(self.sta.endpoints[check.endpoint].terminal),
             period,
             reset,
             settles: waves[end].late,

@@ -69,7 +69,6 @@ pub enum NamedBy {
 
 /// One run of `set_false_path`, `set_multicycle_path` or `set_max_delay`.
 #[derive(Clone, Debug)]
-#[allow(dead_code)]
 pub struct ExceptionCommand {
     pub place: Place,
     /// The command as it is written, on one line. If it uses variables, they are filled in.

@@ -60,10 +60,8 @@ pub struct Constraints {
     pub data_checks: Vec<DataCheck>,
     pub unmatched: Vec<Unmatched>,
     /// The nets that `--reset` declares, each with its active value. STA ignores them.
-    #[allow(dead_code)]
     pub resets: FxHashMap<NetId, bool>,
     /// The picoseconds in a bare time in SDC that is read after these files. `None` without SDC or units.
-    #[allow(dead_code)]
     pub time_unit: Option<f64>,
 }
 

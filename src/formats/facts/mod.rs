@@ -45,8 +45,14 @@ struct Reader<'a> {
 }
 
 pub fn read(source: &Source) -> Result<Design> {
-    let (facts, wires, own) = Default::default();
-    let mut reader = Reader { source, signals: Signals::new(source), facts, wires, own, versioned: false };
+    let mut reader = Reader {
+        source,
+        signals: Signals::new(source),
+        facts: Default::default(),
+        wires: Default::default(),
+        own: Default::default(),
+        versioned: false,
+    };
     let mut scanner = Scanner::new(source);
     while let Some((line, name, arguments)) = scanner.fact()? {
         reader.fact(line, name, &arguments)?;
@@ -75,7 +81,8 @@ impl Reader<'_> {
         let delay = |word: &str| {
             let time = word.parse::<i32>().ok().and_then(|units| Time::from_units(units.into()));
             time.ok_or_else(|| {
-                let (word, most) = (excerpt(word), limits::DELAY);
+                let word = excerpt(word);
+let most = limits::DELAY;
                 fail(format!("{word} is not a delay; give a whole number up to {most}, so that clingo's 32-bit sums hold it"))
             })
         };

@@ -77,7 +77,8 @@ impl<'a> Scanner<'a> {
         if self.rest.is_empty() {
             return Ok(None);
         }
-        let (line, name) = (self.line, self.identifier()?);
+        let line = self.line;
+        let name = self.identifier()?;
         let arguments = if self.accept('(')? { self.arguments(0)?.0 } else { Vec::new() };
         if self.accept('.')? { Ok(Some((line, name, arguments))) } else { Err(self.unexpected()) }
     }
@@ -90,7 +91,8 @@ impl<'a> Scanner<'a> {
                 limits::NESTING
             )));
         }
-        let (mut terms, mut comma) = (Vec::new(), false);
+        let mut terms = Vec::new();
+        let mut comma = false;
         while !self.accept(')')? {
             if !terms.is_empty() && !comma {
                 return Err(self.unexpected());

@@ -6,7 +6,6 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub use super::modules::Linking;
 use super::modules::{
     Alias, Bit, Connection, Element, Formal, Indices, Instance, Module, Netlist, Port, SourceLines, Symbols,
     Wire,

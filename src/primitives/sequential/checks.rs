@@ -10,6 +10,7 @@ use crate::primitives::launch::Launch;
 use crate::primitives::scenario;
 use crate::timing::checks::Check;
 use crate::timing::exceptions::{Point, TagId};
+use crate::timing::starts::Entry;
 use crate::timing::{Sta, Timer};
 
 /// When a pin must have settled.
@@ -51,6 +52,12 @@ impl<'a> OwnChecks<'a> {
     pub fn deadline(&self, pin: PinId, edges: &[bool]) -> Option<Deadline> {
         let arrivals = &self.sta.arrivals;
         let checks = self.at_pin.get(&pin).map_or(&[][..], |range| &self.sta.checks[range.clone()]);
+        let starts_here = |check: &Check| {
+            matches!(arrivals.starts[arrivals.events[check.event].start].entry, Entry::Load(_))
+        };
+        if self.timer.graph.cut_loads.contains(&Terminal::Pin(pin)) || checks.iter().any(starts_here) {
+            return None;
+        }
         let checks = checks.iter().filter(|check| self.is_single_cycle(check));
         let is_covered = arrivals.on(self.timer.design.pins[pin].net).all(|(_, event)| {
             let origin = arrivals.tags.origin(event.tag);

@@ -9,12 +9,14 @@ mod cone;
 mod lateness;
 mod mapping;
 mod obligation;
+mod paths;
 mod registers;
 mod run;
 mod ternary;
 
 pub use lateness::Thresholds;
 pub use obligation::{Obligation, Observed};
+pub use paths::{PathGraph, PathNode, Way};
 pub use run::{Cycle, Run};
 
 use super::scenario::Scenario;

@@ -20,7 +20,8 @@ struct Drawing(String);
 
 impl Drawing {
     fn rectangle(&mut self, class: &str, [x, y, width, height]: [f64; 4], tip: &str) {
-        let (width, tip) = (width.max(0.0), escaped(tip));
+        let width = width.max(0.0);
+        let tip = escaped(tip);
         _ = write!(
             self.0,
             r#"<rect class="{class}" x="{x:.1}" y="{y:.1}" width="{width:.1}" height="{height:.1}"><title>{tip}</title></rect>"#
@@ -72,7 +73,8 @@ pub fn worst_endpoints(report: &Report) -> String {
     let scale = (WIDTH - NAMES - FIGURES) / delays(report, &endpoints[0])[0].max(1e-3);
     let mut drawing = Drawing(String::new());
     for (row, endpoint) in endpoints.iter().enumerate() {
-        let ([sta, proved], y) = (delays(report, endpoint), row as f64 * ROW);
+        let [sta, proved] = delays(report, endpoint);
+        let y = row as f64 * ROW;
         let most = if endpoint.lateness.of(report.signoff).within(report.tolerance) { "" } else { "≤ " };
         drawing.text(
             "",
@@ -95,8 +97,8 @@ pub fn worst_endpoints(report: &Report) -> String {
 pub fn all_endpoints(report: &Report) -> String {
     const HEIGHT: f64 = 160.0;
     let runs = report.endpoints.chunks(report.endpoints.len().div_ceil(WIDTH as usize));
-    let (width, scale) =
-        (WIDTH / runs.len() as f64, HEIGHT / delays(report, &report.endpoints[0])[0].max(1e-3));
+    let width = WIDTH / runs.len() as f64;
+    let scale = HEIGHT / delays(report, &report.endpoints[0])[0].max(1e-3);
     let mut drawing = Drawing(String::new());
     for (column, run) in runs.enumerate() {
         for (class, which) in [("sta", 0), ("true", 1)] {
@@ -116,10 +118,13 @@ pub fn path(report: &Report, path: &Path) -> String {
     const ACROSS: usize = 8;
     const PITCH: [f64; 2] = [WIDTH / ACROSS as f64, 76.0];
     const BOX: [f64; 2] = [PITCH[0] - 22.0, 44.0];
-    let (rows, mut drawing) = (&path.rows[..path.rows.len().min(MOST_DRAWN)], Drawing(String::new()));
+    let rows = &path.rows[..path.rows.len().min(MOST_DRAWN)];
+    let mut drawing = Drawing(String::new());
     for (number, row) in rows.iter().enumerate() {
-        let (x, y) = ((number % ACROSS) as f64 * PITCH[0] + 11.0, (number / ACROSS) as f64 * PITCH[1] + 26.0);
-        let (middle, level) = (x + BOX[0] / 2.0, y + BOX[1] / 2.0);
+        let x = (number % ACROSS) as f64 * PITCH[0] + 11.0;
+        let y = (number / ACROSS) as f64 * PITCH[1] + 26.0;
+        let middle = x + BOX[0] / 2.0;
+        let level = y + BOX[1] / 2.0;
         drawing.line(
             "wire",
             &[
@@ -182,7 +187,8 @@ pub fn waveforms(report: &Report) -> String {
     let first = times().min().unwrap_or_default().min(Time::ZERO).units();
     let span = (last.units() - first).max(1.0);
     let x = |time: f64| NAMES + 20.0 + (time - first) / span * (WIDTH - NAMES - 60.0);
-    let (mut drawing, height) = (Drawing(String::new()), (shown.len() + 1) as f64 * ROW);
+    let mut drawing = Drawing(String::new());
+    let height = (shown.len() + 1) as f64 * ROW;
     let power = 10f64.powf((span / 10.0).log10().floor());
     let step = [1.0, 2.0, 5.0, 10.0]
         .map(|digit| digit * power)
@@ -198,7 +204,8 @@ pub fn waveforms(report: &Report) -> String {
         drawing.text("dim", [x(tick), 10.0], "middle", 12, &format!("{tick:.0}"));
     }
     for (row, waveform) in (1..).zip(shown) {
-        let (top, wave) = (f64::from(row) * ROW + 2.0, waveform.wave);
+        let top = f64::from(row) * ROW + 2.0;
+        let wave = waveform.wave;
         let level = |value: bool| top + if value { 0.0 } else { ROW - 6.0 };
         let [early, late] = if wave.late.is_never() {
             [WIDTH; 2]

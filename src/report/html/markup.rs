@@ -60,15 +60,14 @@ pub fn table(table: &Table) -> String {
     let columns: Vec<usize> = (0..table.columns.len()).filter(used).collect();
     let row = |tag: &str, cells: &[String]| {
         let cell = |&column: &usize| {
-            let class = if table.columns[column].1 { " class=\"number\"" } else { "" };
+            let class = if table.columns[column].has_numbers { " class=\"number\"" } else { "" };
             format!("<{tag}{class}>{}</{tag}>", escaped(cells.get(column).map_or("", String::as_str)))
         };
         format!("<tr>{}</tr>\n", columns.iter().map(cell).collect::<String>())
     };
-    let headings: Vec<String> = table.columns.iter().map(|(heading, _)| heading.clone()).collect();
     format!(
         "<div class=\"scroll\"><table>{}{}</table></div>\n",
-        row("th", &headings),
+        row("th", &table.headings()),
         table.rows.iter().map(|cells| row("td", cells)).collect::<String>()
     )
 }

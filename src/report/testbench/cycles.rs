@@ -3,8 +3,7 @@
 use std::fmt::Write;
 
 use super::gates::{DELAY_MODULE, Gates, Timing, expression, string};
-use crate::analysis::history::trace::{CycleTrace, SourceStep, TracedLogic, TracedSource};
-use crate::analysis::result::Provenance;
+use crate::analysis::result::{CycleTrace, Provenance, SourceStep, TracedLogic, TracedSource};
 use crate::base::time::Time;
 use crate::primitives::{Op, Signal};
 use crate::report::layout::printable;
@@ -80,7 +79,7 @@ endmodule
         floating = floating.text,
         end = end.0,
         name = string(name),
-        endpoint = string(&trace.endpoint),
+        endpoint = string(&trace.endpoint.to_string()),
         required = trace.required,
         unit = units.unit(),
         per_unit = Time::UNIT.0,

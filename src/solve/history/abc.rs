@@ -3,12 +3,17 @@
 
 use std::fs;
 use std::path::Path;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
+use std::time::Duration;
 
 use crate::base::error::{Error, Result, excerpt};
 use crate::base::stop::Stop;
 use crate::primitives::aig::Aig;
 use crate::tools::{ABC, Failure};
 
+/// How often a race looks at its limit.
+const POLL: Duration = Duration::from_millis(20);
 const PROPERTY: &str = "property.aig";
 const TRACE: &str = "trace.txt";
 const INVARIANT: &str = "invariant.pla";
@@ -38,8 +43,38 @@ pub enum Claim {
     Undecided,
 }
 
-/// Gives an engine some seconds on a [pruned](Aig::pruned) graph.
-pub fn check(aig: &Aig, engine: Engine, seconds: u64, memory: u64, stop: &Stop) -> Result<Claim> {
+/// What one run of ABC may take.
+#[derive(Clone, Copy)]
+pub struct Limits {
+    pub seconds: u64,
+    pub memory: u64,
+}
+
+/// Runs both engines at once, until one of them has an answer.
+pub fn race(aig: &Aig, limits: Limits, stop: &Stop) -> Result<Claim> {
+    let over = Stop::default();
+    let (sender, answers) = mpsc::channel();
+    thread::scope(|scope| {
+        for (engine, sender) in [(Engine::Pdr, sender.clone()), (Engine::Bmc, sender)] {
+            let over = &over;
+            scope.spawn(move || sender.send(check(aig, engine, limits, over)));
+        }
+        let claim = loop {
+            match answers.recv_timeout(POLL) {
+                Ok(Ok(Claim::Undecided)) => {}
+                Ok(claim) => break claim,
+                Err(RecvTimeoutError::Timeout) if !stop.is_set() => {}
+                Err(_) => break Ok(Claim::Undecided),
+            }
+        };
+        over.set();
+        claim
+    })
+}
+
+/// Runs one engine on a [pruned](Aig::pruned) graph.
+pub fn check(aig: &Aig, engine: Engine, limits: Limits, stop: &Stop) -> Result<Claim> {
+    let Limits { seconds, memory } = limits;
     let scratch =
         |cause| Error::new(format_args!("cannot use a temporary folder for ABC: {cause}; set TMPDIR"));
     let folder = tempfile::tempdir().map_err(scratch)?;
@@ -57,7 +92,7 @@ pub fn check(aig: &Aig, engine: Engine, seconds: u64, memory: u64, stop: &Stop) 
         Err(failure) => return Err(Error::new(format_args!("--reset needs a model checker, and {failure}"))),
         Ok(finished) => finished,
     };
-    let claim = read_claim(&finished.log, folder.path(), aig).filter(|_| finished.status.success());
+    let claim = read_claim(&finished.log, engine, folder.path(), aig).filter(|_| finished.status.success());
     let last = finished.log.lines().rev().find(|line| !line.trim().is_empty()).unwrap_or_default();
     claim.ok_or_else(|| {
         fault(&format!(
@@ -77,11 +112,13 @@ pub fn fault(what: &str) -> Error {
     ))
 }
 
-fn read_claim(log: &str, folder: &Path, aig: &Aig) -> Option<Claim> {
+fn read_claim(log: &str, engine: Engine, folder: &Path, aig: &Aig) -> Option<Claim> {
     let status =
         log.lines().rev().find_map(|line| line.strip_prefix("Status = ")?.split_whitespace().next())?;
     let file = |name: &str| fs::read_to_string(folder.join(name)).ok();
     match status {
+        // It has visited every state, but gives nothing that could be checked.
+        "1" if matches!(engine, Engine::Bmc) => Some(Claim::Undecided),
         "1" => read_invariant(&file(INVARIANT)?, aig).map(Claim::Invariant),
         "0" => read_trace(&file(TRACE)?, aig).map(Claim::Trace),
         "-1" => Some(Claim::Undecided),

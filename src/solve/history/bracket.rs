@@ -11,7 +11,7 @@ use crate::solve::bounds::Statistics;
 use crate::solve::problem::Settings;
 use crate::solve::supervise::limit_reached;
 
-/// The first stride is the period divided by this.
+/// The first stride is the delay divided by this.
 const FIRST_STRIDES: i64 = 64;
 /// The most times that a query's budget is doubled.
 const MOST_DOUBLINGS: u32 = 8;
@@ -66,6 +66,12 @@ impl<'a> Bracket<'a> {
         Bracket { question, found, stride: Time::ZERO, is_climbing: false, doublings: 0 }
     }
 
+    /// A new search between these bounds.
+    pub fn what_is_open(&self) -> Bracket<'a> {
+        Bracket::new(Question { upper: self.found.upper, floor: self.lower(), ..self.question })
+    }
+
+    /// Whether more is asked than if any check is later than the floor.
     pub fn wants_figure(&self) -> bool {
         !self.question.only_floor
     }
@@ -91,7 +97,8 @@ impl<'a> Bracket<'a> {
     /// Records that no check is `goal` late. The strides grow.
     pub fn prove(&mut self, goal: Time) -> Result<()> {
         self.found.upper = goal - Time::TICK;
-        self.stride = Time((2 * self.stride.0).max(self.question.machine.period.0 / FIRST_STRIDES));
+        let delay = self.question.machine.period + goal;
+        self.stride = Time((2 * self.stride.0).max(delay.0 / FIRST_STRIDES).max(1));
         self.is_climbing = false;
         self.check()
     }
@@ -99,13 +106,22 @@ impl<'a> Bracket<'a> {
     /// Raises the lower bound as far as these choices allow. The next goal is just above it, which may
     /// close the gap, unless that has just failed to: then it is halfway up.
     pub fn reach(&mut self, choices: &[Vector]) -> Result<()> {
-        let better = self.question.machine.longest_failure(choices, self.lower());
+        let machine = self.question.machine;
+        let better = match self.question.only_floor {
+            true => Some(machine.run(choices, self.lower() + Time::TICK)).filter(Run::fails),
+            false => machine.longest_failure(choices, self.lower()),
+        };
         let Some(run) = better else { return Ok(()) };
         self.found.run = Some(run);
         let gap = self.found.upper - self.lower();
         self.stride = if self.is_climbing { Time(gap.0 / 2) } else { gap };
         self.is_climbing = !self.is_climbing;
         self.check()
+    }
+
+    /// Makes the next goal the one just above the lower bound, which is thought to be the best.
+    pub fn try_to_close(&mut self) {
+        self.stride = self.found.upper - self.lower();
     }
 
     /// After an undecided goal, tries an easier one if there is any, and gives more to each.

@@ -36,6 +36,12 @@ impl<'a> CycleProver<'a> {
         (self.depth()..depth).for_each(|_| self.unrolling.deepen());
     }
 
+    /// Looks only at runs in which a source has a value, `age` cycles before the checked one.
+    pub fn pin(&mut self, age: usize, position: usize, value: bool) {
+        self.unrolling.pinned[age].insert(position, value);
+    }
+
+    /// Asks about one goal, and refines while the answers are spurious and the budget lasts.
     pub fn decide(&mut self, goal: Time, bracket: &mut Bracket) -> Result<Decision> {
         let mut budget = CONFLICTS * bracket.patience();
         while budget > 0 && !bracket.is_halted() {
@@ -72,6 +78,11 @@ impl<'a> CycleProver<'a> {
             clauses.atoms()
         );
         decision
+    }
+
+    /// Those of the checked cycle.
+    pub fn last_thresholds(&self) -> Thresholds {
+        frame::thresholds(&self.unrolling.frames[..1])
     }
 
     /// Those of all the cycles together.

@@ -11,6 +11,7 @@ mod explain;
 mod frame;
 mod invariant;
 mod reset;
+mod tail;
 #[cfg(test)]
 mod tests;
 mod unrolling;
@@ -24,7 +25,7 @@ use reset::ResetProver;
 use crate::base::error::Result;
 use crate::base::time::Time;
 use crate::primitives::aig::{Aig, Bit};
-use crate::primitives::sequential::{Machine, Obligation};
+use crate::primitives::sequential::{Machine, Obligation, Run};
 
 /// Bounds the lateness `cycles` cycles after any state. Each depth bounds the next, so it looks one
 /// cycle further back only when a goal fails, or is too hard, at the depth that it has.
@@ -43,17 +44,20 @@ pub fn bound_history(question: Question, cycles: usize) -> Result<Finding> {
     Ok(bracket.finding())
 }
 
-/// Bounds the lateness in every cycle after a reset of `length` cycles.
-pub fn bound_reset(question: Question, length: usize) -> Result<Finding> {
+/// Bounds the lateness in every cycle after a reset of `length` cycles. `hint` is a trace from reset
+/// that was late for other checks.
+pub fn bound_reset(question: Question, length: usize, hint: Option<&Run>) -> Result<Finding> {
     let mut prover = ResetProver::new(question.machine, length)?;
     let mut bracket = Bracket::new(question);
-    if let Some(goal) = bracket.next_goal().filter(|_| bracket.wants_figure()) {
-        bracket.reach(&prover.simulate(goal))?;
+    if let Some(hint) = hint {
+        prover.climb(&hint.vectors(), &mut bracket)?;
+    } else if let Some(goal) = bracket.next_goal().filter(|_| bracket.wants_figure()) {
+        prover.climb(&prover.simulate(goal), &mut bracket)?;
     }
     while let Some(goal) = bracket.next_goal() {
         match prover.decide(goal, &mut bracket)? {
             Decision::Safe => bracket.prove(goal)?,
-            Decision::Fails(run) => bracket.reach(&run.vectors())?,
+            Decision::Fails(run) => prover.climb(&run.vectors(), &mut bracket)?,
             Decision::Unknown => bracket.back_off(goal),
         }
     }

@@ -5,10 +5,11 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 
-use super::abc::{self, Claim, Engine};
+use super::abc::{self, Claim, Engine, LatchValue};
 use super::bracket::{Bracket, Decision};
 use super::frame::{self, Frame, Rails};
 use super::invariant;
+use super::tail::Tail;
 use crate::base::error::Result;
 use crate::base::time::Time;
 use crate::primitives::Vector;
@@ -22,7 +23,7 @@ use crate::solve::proof::refine::Target;
 const SECONDS: u64 = 2;
 /// The rungs across a window at first, and the spurious traces after which they are doubled.
 const FIRST_RUNGS: i64 = 1;
-const SPURIOUS_PER_DOUBLING: u64 = 6;
+const SPURIOUS_PER_DOUBLING: u64 = 8;
 /// The gate evaluations and the cycles that a random run may take.
 const SIMULATED_GATES: usize = 10_000_000;
 const SIMULATED_CYCLES: usize = 300;
@@ -36,7 +37,11 @@ pub struct ResetProver<'a> {
     /// The thresholds, which are the same in every cycle. The frame's clauses are never solved.
     frame: Frame,
     clauses: Clauses,
+    /// More thresholds, from the searches of tails.
+    learnt: Thresholds,
     spurious: u64,
+    /// The one that answered last comes first.
+    engines: [Engine; 2],
 }
 
 /// One cycle as the coarse circuit has it.
@@ -49,11 +54,34 @@ impl<'a> ResetProver<'a> {
     pub fn new(machine: &'a Machine, length: usize) -> Result<Self> {
         let rails = Arc::new(Rails::of(machine));
         let frame = Frame::new(rails.clone());
-        Ok(ResetProver { machine, length, rails, frame, clauses: Clauses::new(&[])?, spurious: 0 })
+        Ok(ResetProver {
+            machine,
+            length,
+            rails,
+            frame,
+            clauses: Clauses::new(&[])?,
+            learnt: Thresholds::default(),
+            spurious: 0,
+            engines: [Engine::Pdr, Engine::Bmc],
+        })
     }
 
     pub fn thresholds(&self) -> Thresholds {
-        frame::thresholds(std::slice::from_ref(&self.frame))
+        let mut thresholds = frame::thresholds(std::slice::from_ref(&self.frame));
+        add_thresholds(&mut thresholds, &self.learnt);
+        thresholds
+    }
+
+    /// Raises the lower bound by a trace, and then by the slowest that differs from it only at its end.
+    pub fn climb(&mut self, trace: &[Vector], bracket: &mut Bracket) -> Result<()> {
+        bracket.reach(trace)?;
+        if bracket.next_goal().is_some()
+            && let Some(slower) = Tail::of(self.machine, trace)?.climb(bracket)?
+        {
+            bracket.reach(&slower)?;
+        }
+        bracket.try_to_close();
+        Ok(())
     }
 
     /// Random inputs after a reset, up to the cycle with the latest check.
@@ -73,45 +101,58 @@ impl<'a> ResetProver<'a> {
         run.vectors()[..=latest.unwrap_or(self.length)].to_vec()
     }
 
+    /// Asks ABC about one goal, and refines while its traces are spurious.
     pub fn decide(&mut self, goal: Time, bracket: &mut Bracket) -> Result<Decision> {
-        let mut engines = &[Engine::Pdr, Engine::Bmc][..];
-        while let Some(&engine) = engines.first().filter(|_| !bracket.is_halted()) {
+        while !bracket.is_halted() {
             let mut aig = Aig::default();
             let observed = self.state(goal, &mut aig);
             let pruned = aig.pruned();
-            if pruned.bad == Bit::FALSE {
-                return Ok(Decision::Safe);
-            }
             log::debug!(
-                "after reset, {goal}: {engine:?} on {} gates, {} latches",
+                "after reset, {goal}: {} gates, {} latches",
                 pruned.nodes.len(),
                 pruned.latches.len()
             );
-            let seconds = SECONDS * bracket.patience();
-            bracket.count(Statistics { queries: 1, ..Statistics::default() });
-            match abc::check(&pruned, engine, seconds, bracket.settings().memory, &bracket.stop())? {
-                Claim::Undecided => engines = &engines[1..],
-                Claim::Invariant(cubes) => match invariant::proves(&pruned, &cubes, &bracket.stop())? {
-                    Some(true) => return Ok(Decision::Safe),
-                    Some(false) => return Err(abc::fault("gave a proof that does not hold")),
-                    None => break,
-                },
-                Claim::Trace(inputs) => {
-                    let claimed = replay(&aig, &observed, &inputs)?;
-                    let run = self
-                        .machine
-                        .run(&claimed.iter().map(|cycle| cycle.vector.clone()).collect::<Vec<_>>(), goal);
-                    if run.fails() {
-                        return Ok(Decision::Fails(run));
-                    }
-                    bracket.count(Statistics { refinements: 1, ..Statistics::default() });
-                    if !self.refute(&claimed, &run) {
-                        break;
-                    }
-                }
+            let inputs = match self.ask(&pruned, bracket)? {
+                Claim::Undecided => break,
+                Claim::Invariant(cubes) => return certify(&pruned, &cubes, bracket),
+                Claim::Trace(inputs) => inputs,
+            };
+            let claimed = replay(&aig, &observed, &inputs)?;
+            let run =
+                self.machine.run(&claimed.iter().map(|cycle| cycle.vector.clone()).collect::<Vec<_>>(), goal);
+            if run.fails() {
+                return Ok(Decision::Fails(run));
+            }
+            let mut tail = Tail::of(self.machine, &run.vectors())?;
+            if let Some(run) = tail.reach(goal, bracket)? {
+                return Ok(Decision::Fails(run));
+            }
+            bracket.count(Statistics { refinements: 1, ..Statistics::default() });
+            add_thresholds(&mut self.learnt, &tail.thresholds());
+            if !self.refute(&claimed, &run) {
+                break;
             }
         }
         Ok(Decision::Unknown)
+    }
+
+    /// With two threads the engines race. With one, they take turns.
+    fn ask(&mut self, aig: &Aig, bracket: &mut Bracket) -> Result<Claim> {
+        if aig.bad == Bit::FALSE {
+            return Ok(Claim::Invariant(Vec::new()));
+        }
+        bracket.count(Statistics { queries: 1, ..Statistics::default() });
+        let limits = abc::Limits { seconds: SECONDS * bracket.patience(), memory: bracket.settings().memory };
+        if bracket.settings().threads > 1 {
+            return abc::race(aig, limits, &bracket.stop());
+        }
+        for _ in 0..self.engines.len() {
+            match abc::check(aig, self.engines[0], limits, &bracket.stop())? {
+                Claim::Undecided => self.engines.reverse(),
+                claim => return Ok(claim),
+            }
+        }
+        Ok(Claim::Undecided)
     }
 
     /// Opens the windows of every check that could be `goal` late, and builds the property.
@@ -145,6 +186,25 @@ impl<'a> ResetProver<'a> {
         self.frame.rule_out(self.machine, run.last(), run.goal, &checks, &mut self.clauses);
         self.spurious += 1;
         self.clauses.atoms() > before
+    }
+}
+
+fn add_thresholds(thresholds: &mut Thresholds, more: &Thresholds) {
+    for (signal, more) in more {
+        for (times, more) in thresholds.entry(*signal).or_default().0.iter_mut().zip(&more.0) {
+            times.extend(more);
+            times.sort_unstable();
+            times.dedup();
+        }
+    }
+}
+
+/// A goal is safe only if ABC's invariant is checked.
+fn certify(aig: &Aig, cubes: &[Vec<LatchValue>], bracket: &Bracket) -> Result<Decision> {
+    match invariant::proves(aig, cubes, &bracket.stop())? {
+        Some(true) => Ok(Decision::Safe),
+        Some(false) => Err(abc::fault("gave a proof that does not hold")),
+        None => Ok(Decision::Unknown),
     }
 }
 

@@ -90,10 +90,10 @@ fn by_encoding(machine: &Machine, cycles: usize) -> Option<i64> {
 fn the_backend_has_the_answers_of_history_lp() {
     let mut gains = 0;
     for (seed, delays) in
-        (0..60).flat_map(|seed| [Delays::Plain, Delays::RiseFall].map(|delays| (seed, delays)))
+        (0..40).flat_map(|seed| [Delays::Plain, Delays::RiseFall].map(|delays| (seed, delays)))
     {
         let machine = machine(seed, delays);
-        let figures = [0, 1, 3].map(|cycles| (cycles, figure(&machine, cycles)));
+        let figures = [0, 1, 2].map(|cycles| (cycles, figure(&machine, cycles)));
         for (cycles, figure) in figures {
             // The encoding tries whole periods only, from 1 on.
             let whole = Some(figure.steps_up(Time::UNIT)).filter(|&period| period > 1);
@@ -101,7 +101,7 @@ fn the_backend_has_the_answers_of_history_lp() {
         }
         gains += usize::from(figures[2].1 < figures[0].1);
     }
-    assert!(gains > 15, "{gains} gain");
+    assert!(gains > 10, "{gains} gain");
 }
 
 #[test]

@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::frame::{Frame, Rails};
 use crate::base::error::Result;
@@ -27,6 +27,8 @@ pub struct Unrolling<'a> {
     pub frames: Vec<Frame>,
     /// For each frame but the oldest, how its registers follow from the cycle before.
     links: Vec<Vec<Link>>,
+    /// For each frame, the values that some sources must have, by their position in a vector.
+    pub pinned: Vec<FxHashMap<usize, bool>>,
     /// An assumption under which no earlier check fails.
     pub all_on_time: Literal,
     query: Option<Query>,
@@ -63,7 +65,16 @@ impl<'a> Unrolling<'a> {
         let mut clauses = Clauses::new(&["--configuration=crafty"])?;
         let all_on_time = clauses.atom();
         let frames = vec![Frame::new(rails.clone())];
-        Ok(Unrolling { machine, rails, clauses, frames, links: Vec::new(), all_on_time, query: None })
+        Ok(Unrolling {
+            machine,
+            rails,
+            clauses,
+            frames,
+            links: Vec::new(),
+            pinned: vec![FxHashMap::default()],
+            all_on_time,
+            query: None,
+        })
     }
 
     /// The cycles before the checked one.
@@ -75,6 +86,7 @@ impl<'a> Unrolling<'a> {
     pub fn deepen(&mut self) {
         self.frames.push(Frame::new(self.rails.clone()));
         self.links.push(Vec::new());
+        self.pinned.push(FxHashMap::default());
     }
 
     /// Grounds the checked cycle's window for `goal`, with about `rungs` rungs across it.
@@ -89,10 +101,11 @@ impl<'a> Unrolling<'a> {
         let sources = self.frames.iter().flat_map(|frame| &frame.ladder.sources).map(|&(_, atom)| atom);
         let wanted: Vec<Literal> =
             sources.chain(self.links.iter().flatten().map(|link| link.failed)).collect();
+        let assumed = [vec![self.all_on_time, query], self.pinned_atoms()].concat();
         // Most failures need no earlier one, and such an answer is far more often real.
-        let mut answer = self.clauses.solve(&[self.all_on_time, query], &wanted, conflicts, stop)?;
+        let mut answer = self.clauses.solve(&assumed, &wanted, conflicts, stop)?;
         if matches!(&answer, Answer::Impossible(blamed) if blamed.contains(&0)) {
-            answer = self.clauses.solve(&[query], &wanted, conflicts, stop)?;
+            answer = self.clauses.solve(&assumed[1..], &wanted, conflicts, stop)?;
         }
         Ok(match answer {
             Answer::Found(values) => Answer::Found(self.claim(values)),
@@ -101,10 +114,23 @@ impl<'a> Unrolling<'a> {
         })
     }
 
+    fn pinned_atoms(&self) -> Vec<Literal> {
+        let frames = self.frames.iter().zip(&self.pinned);
+        let atoms = frames.flat_map(|(frame, pinned)| {
+            frame
+                .ladder
+                .sources
+                .iter()
+                .filter_map(|(position, atom)| Some(atom.being(*pinned.get(position)?)))
+        });
+        atoms.collect()
+    }
+
     fn claim(&self, values: Vec<bool>) -> Claim {
         let mut values = values.into_iter();
         let mut vectors = vec![vec![false; self.machine.circuit().sources]; self.frames.len()];
-        for (frame, vector) in self.frames.iter().zip(vectors.iter_mut().rev()) {
+        for ((frame, pinned), vector) in self.frames.iter().zip(&self.pinned).zip(vectors.iter_mut().rev()) {
+            pinned.iter().for_each(|(&position, &value)| vector[position] = value);
             frame
                 .ladder
                 .sources

@@ -47,7 +47,6 @@ pub enum FalsePaths {
     /// It goes no further, which is the cheaper.
     Cut,
     /// It goes on to its endpoints, so that each is among the waived path ends.
-    #[allow(dead_code)]
     Followed,
 }
 

@@ -1,90 +1,25 @@
 //! The result of a run, which every report is written from.
 
-use super::history::resets::Declared;
-use super::history::trace::CycleTrace;
-use super::request::Lookback;
+mod evidence;
+mod figures;
+mod paths;
+mod trace;
+
+pub use evidence::{Assignment, Evidence, Replay, Waveform};
+pub use figures::{Bounds, Figure, Figures};
+pub use paths::{ClockPoint, NamedPin, Path, Reason, Route, Row};
+pub use trace::{CycleTrace, Sample, SignalKind, SourceStep, TracedLogic, TracedSignal, TracedSource};
+
+use super::request::{Declared, Lookback};
 use super::written::{Credits, FalsePaths};
 use crate::base::stop::Halt;
 use crate::base::time::Time;
-use crate::design::rtl::SourceLine;
 use crate::formats::source::Fingerprint;
-use crate::primitives::evaluate::Wave;
-use crate::primitives::{Circuit, Witness};
 use crate::timing::Coverage;
-use crate::timing::checks::Required;
 use crate::timing::endpoints::CheckKind;
 use crate::timing::untimed;
 
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");
-
-/// `lower` is what a witness reaches, and `upper` is proved. Either may be [`Time::NEVER`].
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Bounds {
-    pub lower: Time,
-    pub upper: Time,
-}
-
-impl Bounds {
-    pub const NEVER: Bounds = Bounds { lower: Time::NEVER, upper: Time::NEVER };
-
-    /// The bounds on the later of two times.
-    pub fn max(self, other: Bounds) -> Bounds {
-        Bounds { lower: self.lower.max(other.lower), upper: self.upper.max(other.upper) }
-    }
-
-    pub fn within(self, tolerance: Time) -> bool {
-        self.upper <= self.lower + tolerance
-    }
-}
-
-/// A lateness, which is the opposite of slack, or a delay.
-#[derive(Clone, Copy, Debug)]
-pub struct Figures {
-    pub sta: Time,
-    pub floating: Bounds,
-    pub transition: Bounds,
-    /// If earlier cycles count.
-    pub history: Option<Bounds>,
-}
-
-/// One of the true figures.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Figure {
-    Floating,
-    Transition,
-    History,
-}
-
-impl Figure {
-    pub fn name(self) -> &'static str {
-        match self {
-            Figure::Floating => "floating",
-            Figure::Transition => "transition",
-            Figure::History => "history",
-        }
-    }
-}
-
-impl Figures {
-    /// With no history, that figure is the floating one.
-    pub fn of(&self, figure: Figure) -> Bounds {
-        match figure {
-            Figure::Floating => self.floating,
-            Figure::Transition => self.transition,
-            Figure::History => self.history.unwrap_or(self.floating),
-        }
-    }
-
-    pub fn plus(self, time: Time) -> Figures {
-        let plus = |bounds: Bounds| Bounds { lower: bounds.lower + time, upper: bounds.upper + time };
-        Figures {
-            sta: self.sta + time,
-            floating: plus(self.floating),
-            transition: plus(self.transition),
-            history: self.history.map(plus),
-        }
-    }
-}
 
 /// Everything that `analyze` has found.
 pub struct Report {
@@ -161,14 +96,6 @@ pub struct UntimedEndpoint {
     pub reason: untimed::Reason,
 }
 
-/// A port or a pin, with what its designer would know it by.
-pub struct NamedPin {
-    pub name: String,
-    /// The written name of the net that its register drives.
-    pub rtl_name: Option<String>,
-    pub source: Option<SourceLine>,
-}
-
 /// How OpenSTA's slacks compare with ours.
 pub struct CrossCheck {
     pub version: String,
@@ -186,16 +113,6 @@ pub struct Difference {
     pub opensta_slack: Option<Time>,
     /// Whether OpenSTA's is the worse, and so stands.
     pub is_adopted: bool,
-}
-
-/// What shows that the lower bounds are reached.
-#[derive(Default)]
-pub struct Evidence {
-    /// The vectors that reach the transition figure, and the one that reaches the floating figure.
-    pub witness: Option<Vec<Assignment>>,
-    pub floating_witness: Option<Vec<Assignment>>,
-    pub waveforms: Vec<Waveform>,
-    pub replay: Option<Replay>,
 }
 
 /// What the search cost, and what ended it.
@@ -282,103 +199,4 @@ pub struct EndpointSummary {
     pub lateness: Figures,
     /// Whether the text report lists it.
     pub listed: bool,
-}
-
-/// The paths that a report shows.
-#[derive(Default)]
-pub struct Route {
-    /// The path behind the sign-off figure's lower bound, and whether a witness shows it.
-    pub critical: Option<Path>,
-    pub is_witnessed: bool,
-    /// Whether that bound is OpenSTA's slack.
-    pub is_adopted: bool,
-    /// The STA path if it is longer, and why it is false if that is proved.
-    pub sta: Option<Path>,
-    pub reason: Option<Reason>,
-}
-
-/// Why the STA path is false.
-pub enum Reason {
-    /// False under all delays.
-    Conflict(String),
-    /// A vector can carry its edges, but never as late as STA has them.
-    Timing,
-    /// A vector can make it as late, but the cycles before cannot lead to one.
-    History,
-    NotSought,
-}
-
-/// A path from its launching to its capturing clock edge.
-pub struct Path {
-    pub start: NamedPin,
-    pub end: NamedPin,
-    pub launch: Option<ClockPoint>,
-    pub launch_latency: Time,
-    pub rows: Vec<Row>,
-    pub capture: Option<ClockPoint>,
-    pub is_max_delay: bool,
-    /// The time of the launching edge, which `required` is counted from.
-    pub zero: Time,
-    pub required: Required,
-    /// How much worse OpenSTA's slack is, where it stands.
-    pub cross_check: Time,
-}
-
-impl Path {
-    pub fn arrival(&self) -> Time {
-        self.rows.last().map_or(Time::ZERO, |row| row.time)
-    }
-
-    pub fn required_time(&self) -> Time {
-        self.zero + self.required.time() - self.cross_check
-    }
-}
-
-/// An edge of a clock, and when it comes.
-pub struct ClockPoint {
-    pub name: String,
-    pub edge: bool,
-    pub time: Time,
-}
-
-/// A pin on a path.
-pub struct Row {
-    pub pin: String,
-    /// The cell's pin that the path enters by.
-    pub input: Option<String>,
-    pub cell: String,
-    pub net: String,
-    pub edge: bool,
-    pub delay: Time,
-    pub time: Time,
-    /// What blocks the path here.
-    pub note: Option<String>,
-}
-
-/// The value of an input or a register in a witness's two vectors.
-pub struct Assignment {
-    pub name: String,
-    pub first: bool,
-    pub second: bool,
-    /// Whether it is in the critical endpoint's cone.
-    pub matters: bool,
-}
-
-/// How a net switches under the witness.
-pub struct Waveform {
-    pub name: String,
-    pub on_path: bool,
-    pub wave: Wave,
-}
-
-/// The cone of the transition witness's endpoint.
-pub struct Replay {
-    pub circuit: Circuit,
-    /// The net of each signal that is one.
-    pub names: Vec<Option<String>>,
-    pub witness: Witness,
-    pub endpoint: String,
-    /// When the model has the endpoint settled, and that with its setup time, skew and so on.
-    pub settled: Time,
-    pub delay: Time,
 }

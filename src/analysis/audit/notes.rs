@@ -1,0 +1,84 @@
+//! What the author of an exception should know beside its verdict.
+
+use super::coverage::Coverage;
+use super::result::Standing;
+use super::trial::Judgement;
+use crate::analysis::gaps::counted;
+use crate::analysis::request::Lookback;
+use crate::design::constraints::{Effect, Exception, ExceptionCommand, Fate, Points};
+use crate::timing::Timer;
+
+/// In sentences.
+pub fn of(
+    timer: &Timer,
+    command: &ExceptionCommand,
+    coverage: &Coverage,
+    judgement: &Judgement,
+    lookback: Lookback,
+) -> Vec<String> {
+    let exception = match command.fate {
+        Fate::Applied(id) => &timer.constraints.exceptions[id],
+        Fate::Dropped => {
+            return vec![
+                "One of its lists matches nothing that a path can start at, pass or end at.".to_owned(),
+            ];
+        }
+        Fate::HoldOnly => return vec!["It is for hold alone, which is not checked.".to_owned()],
+    };
+    if coverage.endpoints.is_empty() {
+        return vec!["No path joins its points, or other exceptions override it everywhere.".to_owned()];
+    }
+    let notes =
+        [too_broad(coverage, judgement), missing_hold(timer, exception), why_open(judgement, lookback)];
+    notes.into_iter().flatten().collect()
+}
+
+fn too_broad(coverage: &Coverage, judgement: &Judgement) -> Option<String> {
+    let inner = judgement.standings.len();
+    (coverage.leaves_its_clock && inner > 0).then(|| {
+        let endpoints = counted(inner, "endpoint", "endpoints");
+        format!("It covers paths of a port or a clock crossing, and also paths within one clock, to {endpoints}. If it is meant for just one kind, narrow it.")
+    })
+}
+
+/// A setup multiplier of N moves the hold check too, and a hold multiplier of N - 1 moves it back.
+fn missing_hold(timer: &Timer, setup: &Exception) -> Option<String> {
+    let Effect::Multicycle { cycles: cycles @ 2.., .. } = setup.effect else { return None };
+    let restores = |command: &ExceptionCommand| {
+        let hold = command.hold_paths.as_ref().filter(|hold| covers(hold, setup));
+        hold.is_some_and(
+            |hold| !matches!(hold.effect, Effect::Multicycle { cycles: back, .. } if back != cycles - 1),
+        )
+    };
+    (!timer.constraints.exception_commands.iter().any(restores)).then(|| {
+        format!("It has no matching hold multiplier, so the hold check moves with it; add the same command with -hold {}.", cycles - 1)
+    })
+}
+
+/// Whether one exception names every path that another does.
+fn covers(wide: &Exception, narrow: &Exception) -> bool {
+    let includes = |wide: &Points, narrow: &Points| {
+        narrow.terminals.iter().all(|terminal| wide.terminals.binary_search(terminal).is_ok())
+            && narrow.clocks.iter().all(|clock| wide.clocks.contains(clock))
+    };
+    let end_covers = |wide: &Option<Points>, narrow: &Option<Points>| {
+        wide.as_ref().is_none_or(|wide| narrow.as_ref().is_some_and(|narrow| includes(wide, narrow)))
+    };
+    end_covers(&wide.from, &narrow.from)
+        && end_covers(&wide.to, &narrow.to)
+        && (wide.through.is_empty() || wide.through == narrow.through)
+}
+
+fn why_open(judgement: &Judgement, lookback: Lookback) -> Option<String> {
+    let note = match (judgement.is_cut_short, lookback.reset) {
+        _ if judgement.standings.values().all(|&standing| standing != Standing::Open) => return None,
+        _ if judgement.standings.values().any(|&standing| standing == Standing::Refuted) => {
+            "Once it was refuted, its other endpoints got only a short search."
+        }
+        (false, None) => {
+            "A check can fail from an arbitrary state, which may be unreachable; --reset decides that."
+        }
+        _ => "The search ended at a limit; raise --time-limit.",
+    };
+    Some(note.to_owned())
+}

@@ -1,0 +1,93 @@
+//! The result of an audit, which each of its reports is written from.
+
+use crate::analysis::request::{Declared, Lookback};
+use crate::analysis::result::{CycleTrace, Provenance};
+use crate::base::stop::Halt;
+
+/// Everything that `audit` has found.
+pub struct Audit {
+    pub design: String,
+    pub cells: usize,
+    pub provenance: Provenance,
+    pub lookback: Lookback,
+    pub resets: Vec<Declared>,
+    /// One for each command, in the files' order.
+    pub exceptions: Vec<Audited>,
+    pub assumptions: Vec<String>,
+    pub warnings: Vec<String>,
+    pub halt: Option<Halt>,
+    pub seconds: f64,
+}
+
+/// What is known of an exception, or of its paths to one endpoint. A command takes the first that
+/// applies to any of its paths.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Standing {
+    /// A trace from reset makes a check fail by such a path.
+    Refuted,
+    Open,
+    /// It rests on the world outside.
+    Assumed,
+    Proved,
+    /// The paths meet one cycle in plain STA.
+    Unneeded,
+    /// It covers no path.
+    Unused,
+}
+
+impl Standing {
+    pub const ALL: [Standing; 6] = [
+        Standing::Refuted,
+        Standing::Open,
+        Standing::Assumed,
+        Standing::Proved,
+        Standing::Unneeded,
+        Standing::Unused,
+    ];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Standing::Refuted => "refuted",
+            Standing::Open => "open",
+            Standing::Assumed => "assumed",
+            Standing::Proved => "proved",
+            Standing::Unneeded => "unneeded",
+            Standing::Unused => "unused",
+        }
+    }
+}
+
+/// One `set_false_path` or `set_multicycle_path`.
+pub struct Audited {
+    pub file: String,
+    pub line: usize,
+    pub command: String,
+    pub verdict: Standing,
+    /// How many start points and endpoints it covers.
+    pub starts: usize,
+    pub endpoints: usize,
+    /// The endpoints that have paths of each standing. One may be counted under two.
+    pub counts: Vec<Count>,
+    /// What its author should know, in sentences.
+    pub notes: Vec<String>,
+    /// The shortest that shows a covered check to fail.
+    pub trace: Option<CycleTrace>,
+}
+
+/// A number of endpoints.
+pub struct Count {
+    pub standing: Standing,
+    pub endpoints: usize,
+}
+
+impl Audit {
+    /// The first standing that any exception has.
+    pub fn worst(&self) -> Option<Standing> {
+        self.exceptions.iter().map(|exception| exception.verdict).min()
+    }
+
+    /// Each exception that has a trace, with it.
+    pub fn traces(&self) -> impl Iterator<Item = (&Audited, &CycleTrace)> {
+        self.exceptions.iter().filter_map(|exception| Some((exception, exception.trace.as_ref()?)))
+    }
+}

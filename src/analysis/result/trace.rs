@@ -1,0 +1,95 @@
+//! The witness of the history and reset models: some cycles that end in a failed check.
+
+use rustc_hash::FxHashMap;
+
+use super::paths::NamedPin;
+use crate::base::time::Time;
+use crate::primitives::{Circuit, Signal};
+
+/// Cycles that end in a failed check.
+pub struct CycleTrace {
+    pub endpoint: NamedPin,
+    /// The clock's period.
+    pub period: Time,
+    /// The cycles for which the reset is held at first. `None` for a trace from an arbitrary state.
+    pub reset: Option<usize>,
+    /// When the endpoint's net settles in the last cycle, and when it must have.
+    pub settles: Time,
+    pub required: Time,
+    /// The inputs and registers that it depends on, and then the nets of the late path.
+    pub signals: Vec<TracedSignal>,
+    pub logic: TracedLogic,
+}
+
+/// What a signal is to a trace.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum SignalKind {
+    Input,
+    /// A tracked flip-flop.
+    Register,
+    /// A stored bit that is not tracked, and so has any value in each cycle.
+    Untracked,
+    Path,
+}
+
+/// A net in each cycle.
+pub struct TracedSignal {
+    /// As the netlist has it, and as its designer wrote it.
+    pub net: String,
+    pub name: String,
+    pub kind: SignalKind,
+    pub samples: Vec<Sample>,
+}
+
+/// A net in one cycle.
+#[derive(Clone, Copy)]
+pub struct Sample {
+    pub value: bool,
+    /// Since the cycle's clock edge. It may switch until then.
+    pub settles: Time,
+    /// Whether it is a register whose own check failed at that edge, so that its value is arbitrary.
+    pub is_arbitrary: bool,
+}
+
+/// What a test bench needs.
+pub struct TracedLogic {
+    pub circuit: Circuit,
+    pub endpoint: Signal,
+    /// The name of each signal that is a net.
+    pub names: FxHashMap<Signal, String>,
+    pub sources: Vec<TracedSource>,
+}
+
+/// A source of the circuit that the endpoint depends on.
+pub struct TracedSource {
+    pub signal: Signal,
+    /// What it loads, if it is a register.
+    pub next: Option<Signal>,
+    pub steps: Vec<SourceStep>,
+}
+
+/// A source in one cycle.
+#[derive(Clone, Copy)]
+pub struct SourceStep {
+    pub value: bool,
+    /// Whether it takes that value from the trace, and not from its next-state logic.
+    pub is_given: bool,
+    pub launches: bool,
+}
+
+impl SignalKind {
+    pub fn name(self) -> &'static str {
+        match self {
+            SignalKind::Input => "input",
+            SignalKind::Register => "register",
+            SignalKind::Untracked => "untracked",
+            SignalKind::Path => "path",
+        }
+    }
+}
+
+impl CycleTrace {
+    pub fn cycles(&self) -> usize {
+        self.signals.first().map_or(0, |signal| signal.samples.len())
+    }
+}

@@ -1,0 +1,108 @@
+//! The forms of an audit's result.
+
+mod wording;
+
+use serde_json::{Map, Value, json};
+
+use super::html::markup::{self, Page};
+use super::layout::{Text, wrapped};
+use super::{json, testbench, vcd};
+use crate::analysis::audit::result::{Audit, Audited, Standing};
+use crate::analysis::result::{CycleTrace, VERSION};
+use crate::base::error::Result;
+
+/// The text report.
+pub fn text(audit: &Audit) -> String {
+    let mut text = Text::new(&audit.title());
+    text.paragraph(wrapped(audit.conclusions(), ""));
+    if !audit.exceptions.is_empty() {
+        text.paragraph(audit.table().lines());
+    }
+    for exception in audit.exceptions.iter().filter(|exception| exception.has_details()) {
+        let mut lines = wrapped(exception.sentences(&audit.provenance), "");
+        if let Some(trace) = &exception.trace {
+            lines.push(String::new());
+            lines.extend(trace.short_lines());
+        }
+        text.section(&exception.heading(), lines);
+    }
+    text.section("Warnings", wrapped(audit.warnings.clone(), "- "));
+    text.section("Assumptions", wrapped(audit.assumptions.clone(), "- "));
+    text.section("Inputs (SHA-256)", audit.provenance.input_lines());
+    text.paragraph(vec![format!("Run time: {:.2} s", audit.seconds)]);
+    text.finish()
+}
+
+/// One offline web page.
+pub fn html(audit: &Audit) -> String {
+    let class = match audit.worst() {
+        Some(Standing::Refuted) => " violated",
+        Some(Standing::Open) => " open",
+        _ => "",
+    };
+    let mut page =
+        Page::new(&audit.design, "audit of exceptions", &audit.title(), class, audit.conclusions());
+    page.add(&markup::table(&audit.table()));
+    for exception in audit.exceptions.iter().filter(|exception| exception.has_details()) {
+        let trace = exception.trace.as_ref().map(|trace| markup::table(&trace.table()));
+        page.section(
+            &exception.heading(),
+            markup::each("p", exception.sentences(&audit.provenance)) + &trace.unwrap_or_default(),
+        );
+    }
+    page.section("Warnings", markup::list(audit.warnings.clone()));
+    page.section("Assumptions", markup::list(audit.assumptions.clone()));
+    page.section("Inputs (SHA-256)", markup::list(audit.provenance.input_lines()));
+    page.finish()
+}
+
+/// The result for programs. `docs/audit.md` describes it.
+pub fn json(audit: &Audit) -> String {
+    let result = json!({
+        "schema": json::SCHEMA,
+        "design": audit.design,
+        "time_unit": json::time_unit(&audit.provenance),
+        "cycles": audit.lookback.cycles,
+        "resets": json::resets(&audit.resets),
+        "reset_cycles": audit.lookback.reset,
+        "exceptions": audit.exceptions.iter().map(exception).collect::<Vec<_>>(),
+        "warnings": audit.warnings,
+        "assumptions": audit.assumptions,
+        "version": VERSION,
+        "cells": audit.cells,
+        "delays": audit.provenance.delay_source,
+        "inputs": audit.provenance.inputs.iter().map(json::input).collect::<Vec<_>>(),
+        "solver": {"stopped_by": audit.halt.map(json::halt), "seconds": json::seconds(audit.seconds)},
+    });
+    format!("{result:#}\n")
+}
+
+fn exception(exception: &Audited) -> Value {
+    let counts =
+        exception.counts.iter().map(|count| (count.standing.name().to_owned(), json!(count.endpoints)));
+    json!({
+        "file": exception.file,
+        "line": exception.line,
+        "command": exception.command,
+        "verdict": exception.verdict.name(),
+        "starts": exception.starts,
+        "endpoints": exception.endpoints,
+        "counts": counts.collect::<Map<_, _>>(),
+        "notes": exception.notes,
+        "trace": exception.trace.as_ref().map(json::trace),
+    })
+}
+
+/// Each trace as a waveform.
+pub fn vcd(audit: &Audit) -> Result<String> {
+    vcd::write_traces(&audit.provenance, &named_traces(audit))
+}
+
+/// A test bench that replays each trace.
+pub fn testbench(audit: &Audit) -> String {
+    testbench::write_traces(&audit.title(), &audit.provenance, &named_traces(audit))
+}
+
+fn named_traces(audit: &Audit) -> Vec<(String, &CycleTrace)> {
+    audit.traces().map(|(exception, trace)| (exception.place(), trace)).collect()
+}

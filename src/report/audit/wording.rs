@@ -1,0 +1,81 @@
+//! The sentences and the table that an audit's reports for people share.
+
+use crate::analysis::audit::result::{Audit, Audited, Standing};
+use crate::analysis::result::Provenance;
+use crate::report::layout::Table;
+use crate::report::wording::lookback_phrase;
+
+/// The letters of a command that the table shows.
+const LONGEST_COMMAND: usize = 60;
+
+impl Audit {
+    pub(super) fn title(&self) -> String {
+        self.provenance.title(&self.design, self.cells)
+    }
+
+    pub(super) fn conclusions(&self) -> Vec<String> {
+        let count = |standing: Standing| {
+            let count = self.exceptions.iter().filter(|exception| exception.verdict == standing).count();
+            (count > 0).then(|| format!("{count} {}", standing.name()))
+        };
+        let counts: Vec<String> = Standing::ALL.into_iter().filter_map(count).collect();
+        let model = lookback_phrase(self.lookback, &self.resets);
+        let summary = match self.exceptions.len() {
+            0 => "The constraints have no false path and no multicycle path to audit.".to_owned(),
+            _ => format!("Exceptions, judged {model}: {}.", counts.join(", ")),
+        };
+        [summary]
+            .into_iter()
+            .chain(
+                self.halt
+                    .map(|_| "The search ended early, which can only leave an exception open.".to_owned()),
+            )
+            .collect()
+    }
+
+    pub(super) fn table(&self) -> Table {
+        let mut table = Table::new(&["Place", "Verdict", ">Starts", ">Endpoints", "Command"]);
+        for exception in &self.exceptions {
+            let mut command: String = exception.command.chars().take(LONGEST_COMMAND).collect();
+            if command.len() < exception.command.len() {
+                command += "...";
+            }
+            let counts = [exception.starts, exception.endpoints].map(|count| count.to_string());
+            table.rows.push(
+                [exception.place(), exception.verdict.name().to_owned()]
+                    .into_iter()
+                    .chain(counts)
+                    .chain([command])
+                    .collect(),
+            );
+        }
+        table
+    }
+}
+
+impl Audited {
+    pub(super) fn place(&self) -> String {
+        format!("{}:{}", self.file, self.line)
+    }
+
+    pub(super) fn heading(&self) -> String {
+        format!("{}: {}", self.place(), self.verdict.name())
+    }
+
+    /// Whether there is more to say than its row in the table does.
+    pub(super) fn has_details(&self) -> bool {
+        self.trace.is_some() || !self.notes.is_empty() || self.kinds().len() > 1
+    }
+
+    fn kinds(&self) -> Vec<String> {
+        let counts = self.counts.iter().filter(|count| count.endpoints > 0);
+        counts.map(|count| format!("{} {}", count.endpoints, count.standing.name())).collect()
+    }
+
+    pub(super) fn sentences(&self, units: &Provenance) -> Vec<String> {
+        let kinds = (self.kinds().len() > 1)
+            .then(|| format!("Endpoints, by their paths: {}.", self.kinds().join(", ")));
+        let trace = self.trace.iter().flat_map(|trace| trace.sentences(units));
+        [self.command.clone()].into_iter().chain(kinds).chain(self.notes.clone()).chain(trace).collect()
+    }
+}
