@@ -3,11 +3,12 @@
 
 TRUEDELAY = target/release/truedelay
 VENV = target/venv/bin
-PYTHON_SOURCE = flows/openroad/metrics.py flows/librelane/librelane_plugin_truedelay tests/bench/bench.py
+PYTHON_SOURCE = $(wildcard flows/openroad/*.py) flows/librelane/librelane_plugin_truedelay tests/bench
+SEEDS ?= 5000
 FUZZ_SECONDS ?= 300
 FUZZ_TARGETS ?= $(basename $(notdir $(wildcard tests/fuzz/targets/*.rs)))
 
-.PHONY: build demo install test lint bench fuzz
+.PHONY: build demo install test random lint bench fuzz
 
 build:
 	.ci/setup build
@@ -31,6 +32,11 @@ install: build
 test:
 	.ci/setup test
 	cargo test --release --locked $(if $(TRUEDELAY_CORPUS),-- --include-ignored)
+
+# The random tests that `make test` runs on a few seeds.
+random:
+	.ci/setup test
+	TRUEDELAY_SEEDS=$(SEEDS) cargo test --release --locked --test random -- --nocapture
 
 # DOCS_RS tells clingo-sys not to compile clingo, which checking does not need.
 lint:
