@@ -34,3 +34,9 @@ fn completions_and_the_manual_name_the_options() {
             && manual.contains(".SH CONVERT")
     );
 }
+
+/// Constraints for the routed example, with a multicycle path that is safe only if one cycle is enough.
+fn two_cycles(period: f64) -> String {
+    let clock = project_text("examples/routed.sdc").replace("-period 1.1", &format!("-period {period}"));
+    format!("{clock}set_multicycle_path 2 -from [all_registers] -to [all_registers]\n")
+}

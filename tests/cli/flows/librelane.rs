@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::parsed;
+use super::{parsed, two_cycles};
 use crate::support::*;
 
 /// The routed example as the state's netlist, with two corners.
@@ -79,4 +79,14 @@ fn a_macro_is_timed_by_its_netlist_or_is_a_black_box() {
     assert_eq!(result["delays"], "spef");
     assert_eq!(result["signoff"], "history");
     assert!(endpoint_slacks(&result, "/sta").contains_key("core/_25_/D"));
+}
+
+#[test]
+fn the_audit_step_counts_the_exceptions_that_are_not_proved() {
+    let folder = design();
+    let config = json!({"STEP": "Truedelay.Audit", "PNR_SDC_FILE": "dir::pnr.sdc"});
+    for (period, open) in [(1.1, 0.0), (0.4, 1.0)] {
+        folder.write("pnr.sdc", two_cycles(period));
+        assert_eq!(metrics(&folder, config.clone())["truedelay__audit__open__count"], open);
+    }
 }

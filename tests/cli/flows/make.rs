@@ -1,6 +1,6 @@
 //! The Make fragment.
 
-use super::{MET, VIOLATED, add_launcher, parsed};
+use super::{MET, VIOLATED, add_launcher, parsed, two_cycles};
 use crate::support::*;
 
 fn make_fragment(yosys: &str) {
@@ -86,8 +86,11 @@ fn the_routed_target_gives_each_corner_its_spef_and_its_own_launch() {
 }
 
 #[test]
-fn the_audit_target_plans_one_audit_of_the_routed_netlist() {
-    let plan = routed().shell("make -n truedelay-audit TRUEDELAY_AUDIT_FLAGS='--threads 1'").ok().stdout;
-    let inputs = "routed.v --top=routed --liberty cells.lib --sdc routed.sdc --spef routed.spef";
-    assert!(plan.contains(&format!("truedelay audit {inputs} --threads 1 --fail-on-violation")), "{plan}");
+fn the_audit_target_fails_until_each_exception_is_proved() {
+    let folder = routed();
+    let run = folder.write("routed.sdc", two_cycles(0.5)).shell("make truedelay-audit");
+    assert!(run.status == Some(2) && run.stdout.contains("1 open"), "{}", run.stdout);
+    folder.write("routed.sdc", two_cycles(1.1)).shell("make truedelay-audit").ok();
+    assert_eq!(parsed(&folder, "build/truedelay/audit.json")["exceptions"][0]["verdict"], "proved");
+    assert!(folder.shell("make truedelay-audit").ok().stdout.contains("Nothing to be done"));
 }

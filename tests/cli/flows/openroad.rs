@@ -1,6 +1,6 @@
 //! The targets for OpenROAD-flow-scripts, on a results folder that is laid out as the flow's.
 
-use super::{add_launcher, parsed};
+use super::{add_launcher, parsed, two_cycles};
 use crate::support::*;
 
 /// The flow's variables, and the routed example as the result of both stages.
@@ -94,8 +94,11 @@ fn a_design_that_openroad_synthesised_is_taken_from_its_database() {
 }
 
 #[test]
-fn the_audit_target_plans_one_audit_at_the_first_corner() {
-    let plan = make(&results(), "-n truedelay_audit CORNERS='fast slow'").ok().stdout;
-    let inputs = "./results/1_2_yosys.v --top routed --liberty cells.lib --sdc ./results/1_2_yosys.sdc";
-    assert!(plan.contains(&format!("truedelay audit {inputs}")), "{plan}");
+fn the_audit_target_judges_the_exceptions_at_the_first_corner() {
+    let folder = results();
+    folder.write("slow.lib", slow_library()).write("results/1_2_yosys.sdc", two_cycles(1.1));
+    make(&folder, "truedelay_audit CORNERS='fast slow'").ok();
+    assert_eq!(parsed(&folder, "reports/1_truedelay_audit.json")["exceptions"][0]["verdict"], "proved");
+    let run = make(&folder, "truedelay_audit CORNERS='slow fast' TRUEDELAY_AUDIT_FLAGS=--fail-on-violation");
+    assert!(run.status == Some(2) && run.stdout.contains("1 open"), "{}", run.stdout);
 }
