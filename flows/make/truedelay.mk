@@ -101,5 +101,6 @@ $(TRUEDELAY_DIR)/audit.passed: $(call truedelay_files,$(truedelay_audited)) $(ca
 		$(call truedelay_setting,audit,$(truedelay_audited) $(TRUEDELAY_AUDIT_FLAGS))
 	@rm -f $@ $(@:.passed=.rpt)
 	$(TRUEDELAY_LAUNCHER) $(TRUEDELAY) audit $(truedelay_audited) $(TRUEDELAY_AUDIT_FLAGS) --fail-on-violation \
-		--report $(@:.passed=.rpt) --json $(@:.passed=.json)
+		--report $(@:.passed=.rpt) --json $(@:.passed=.json) || \
+		{ status=$$?; grep -sHE ': (refuted|open)$$' $(@:.passed=.rpt); exit $$status; }
 	@touch $@

@@ -79,7 +79,8 @@ $(eval $(call truedelay_stage,6,finish))
 truedelay_audit: $(REPORTS_DIR)/1_truedelay_audit.done
 $(REPORTS_DIR)/1_truedelay_audit.done: $(truedelay_inputs_1) $(call truedelay_libraries,$(firstword $(CORNERS))) \
 		$(truedelay_settings)
-	@rm -f $@
-	$(call truedelay_command,audit,1,$(firstword $(CORNERS))) $(TRUEDELAY_AUDIT_FLAGS) \
-		--report $(@:.done=.rpt) --json $(@:.done=.json)
+	@rm -f $@ $(@:.done=.rpt)
+	status=0; $(call truedelay_command,audit,1,$(firstword $(CORNERS))) $(TRUEDELAY_AUDIT_FLAGS) \
+		--report $(@:.done=.rpt) --json $(@:.done=.json) || status=$$?; \
+	grep -sHE ': (refuted|open)$$' $(@:.done=.rpt) || true; exit $$status
 	@touch $@

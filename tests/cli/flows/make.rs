@@ -89,7 +89,7 @@ fn the_routed_target_gives_each_corner_its_spef_and_its_own_launch() {
 fn the_audit_target_fails_until_each_exception_is_proved() {
     let folder = routed();
     let run = folder.write("routed.sdc", two_cycles(0.5)).shell("make truedelay-audit");
-    assert!(run.status == Some(2) && run.stdout.contains("1 open"), "{}", run.stdout);
+    assert!(run.status == Some(2) && run.stdout.contains(".sdc:8: open"), "{}", run.stdout);
     folder.write("routed.sdc", two_cycles(1.1)).shell("make truedelay-audit").ok();
     assert_eq!(parsed(&folder, "build/truedelay/audit.json")["exceptions"][0]["verdict"], "proved");
     assert!(folder.shell("make truedelay-audit").ok().stdout.contains("Nothing to be done"));
