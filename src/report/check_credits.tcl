@@ -44,7 +44,9 @@ namespace eval truedelay {
         variable corrections
         foreach correction $corrections {
             set paths [lassign $correction whole exact]
-            set_${bound}_delay [expr {min($whole, $exact - $guard)}] {*}$paths
+            set command [list set_${bound}_delay [expr {min($whole, $exact - $guard)}] {*}$paths]
+            # OpenSTA 3.1 parses each calling command as a list, so this one has to be plain words.
+            eval $command
         }
         if {$corrections ne {}} {
             puts "truedelay: [llength $corrections] credits are corrected to the proved slack"

@@ -14,7 +14,7 @@ proc time_one {folder more} {
   link_design top
   source top.sdc
   if {[file exists top.sdf]} { read_sdf top.sdf }
-  if {$more ne ""} { puts "@ written"; source $more }
+  if {$more ne ""} { puts "@ written"; read_sdc $more }
   foreach kind {max min} {
     foreach end [find_timing_paths -path_delay $kind -group_count 1000] {
       puts "@ $kind [get_full_name [[$end vertex] pin]] [$end slack]"
