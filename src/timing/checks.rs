@@ -8,10 +8,10 @@ use super::clocks::Branch;
 use super::endpoints::{Capture, CheckKind, Endpoint, EndpointId};
 use super::exceptions::{Point, TagId};
 use super::latches::Borrowing;
+use super::reason::Reason;
 pub use super::required::Required;
 use super::required::{Checker, PathEnd, Requirement};
 use super::starts::{Entry, StartKind};
-use super::untimed::Reason;
 use crate::base::index::{ids, index_type};
 use crate::base::time::{LATE, Time};
 use crate::design::Terminal;
@@ -74,10 +74,17 @@ impl Timer<'_> {
             arrivals,
             checker: Checker::new(self),
             treats_clocks_as_data: self.constraints.derates.treat_clocks_as_data(),
+            is_behind_knot: self.nets_behind_knots(),
             found: PathEnds::default(),
         };
         ids(endpoints.len()).zip(endpoints).for_each(|(id, endpoint)| visitor.endpoint(id, endpoint));
         PathEnds { borrowing: visitor.checker.borrowing, ..visitor.found }
+    }
+
+    fn nets_behind_knots(&self) -> Option<Vec<bool>> {
+        let knots = &self.graph.knots;
+        (!knots.is_empty())
+            .then(|| self.graph.reached(self.design, knots.iter().flat_map(|knot| &knot.nets).copied()))
     }
 
     /// The exception that governs an event at an endpoint, against a capturing edge.
@@ -114,6 +121,7 @@ struct Visitor<'a> {
     arrivals: &'a mut Arrivals,
     checker: Checker<'a>,
     treats_clocks_as_data: bool,
+    is_behind_knot: Option<Vec<bool>>,
     found: PathEnds,
 }
 
@@ -242,10 +250,11 @@ impl Visitor<'_> {
         clocks.find(|clock| (Some(clock.source), clock.edge, clock.real_delay[LATE]) == this_path)?.branch
     }
 
-    /// Whether the path is on its endpoint's net, with the delays that data has there.
+    /// Whether the graph's arcs and data delays alone give the path.
     fn is_modelled(&self, path: &Arrived, kind: CheckKind) -> bool {
         let start = &self.arrivals.starts[path.event.start];
         !matches!(start.entry, Entry::Load(_))
+            && !self.is_behind_knot.as_ref().is_some_and(|nets| nets[self.timer.design.net(path.terminal)])
             && !matches!(kind, CheckKind::Data | CheckKind::DeadEnd)
             && (start.kind != StartKind::Clock || self.treats_clocks_as_data)
     }

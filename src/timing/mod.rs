@@ -10,6 +10,7 @@ pub mod exceptions;
 pub mod graph;
 mod integer_delays;
 mod latches;
+mod reason;
 mod required;
 mod sdf_match;
 pub mod starts;
@@ -59,7 +60,6 @@ pub struct Timer<'a> {
     pub integer_delays: bool,
     pub sdf_coverage: Option<Coverage>,
     /// The arcs that OpenSTA may time faster than we do when it reads the same SDF. Sorted.
-    #[allow(dead_code)]
     pub sdf_slower_arcs: Vec<ArcId>,
     clocks: ClockNetwork,
 }

@@ -6,7 +6,7 @@ use super::Timer;
 use super::clocks::Branch;
 use super::endpoints::{Capture, CaptureEdge, CheckKind, Opening};
 use super::latches::{Borrowing, Passage, Passed};
-use super::untimed::Reason;
+use super::reason::Reason;
 use super::waveforms::Relation;
 use crate::base::time::{EARLY, LATE, Time};
 use crate::design::Terminal;
@@ -207,7 +207,9 @@ impl<'a> Checker<'a> {
     /// cycles of a multicycle path.
     fn pass_latch(&mut self, end: &PathEnd, opening: Opening, window: &Window, extra: Time) {
         let Terminal::Pin(data) = end.terminal else { return };
-        if end.arrival.min(window.closes) <= window.open.time() {
+        let leeway = (end.capture.margin[end.edge] - opening.early_margin[end.edge]).max(Time::ZERO);
+        let closes = if opening.borrow_limit.is_some() { window.closes } else { window.closes + leeway };
+        if end.arrival.min(closes) <= window.open.time() {
             return;
         }
         let opens = window.open.relation - extra.max(Time::ZERO);
@@ -220,8 +222,8 @@ impl<'a> Checker<'a> {
             opens: clock.source,
         };
         let passed = Passed {
-            time: end.arrival.min(window.closes) - opens,
-            latest: window.closes - opens,
+            time: end.arrival.min(closes) - opens,
+            latest: closes - opens,
             latency: clock.latency[LATE],
             ignored_latency: clock.ignored_latency[EARLY],
         };

@@ -56,10 +56,8 @@ impl Subject {
             .write("oddities.lib", fixture("oddities.lib"));
         let sets = fixture(self.sets);
         let (shared, sets) = sets.split_once("\n## ").unwrap();
-        let shared: String =
-            shared.lines().filter(|line| !line.starts_with('#')).map(|line| format!("{line}\n")).collect();
         let named = sets.split("\n## ").map(|set| set.split_once('\n').unwrap());
-        named.map(|(name, set)| Set { name: name.to_owned(), text: format!("{shared}{set}\n") }).collect()
+        named.map(|(name, set)| Set { name: name.to_owned(), text: format!("{shared}\n{set}\n") }).collect()
     }
 
     /// The endpoints at which we differ from `expected`, in ns, in a way that the set does not mark.
@@ -105,7 +103,7 @@ fn record() {
         let folder = Folder::new();
         for set in subject.prepare(&folder, str::to_owned) {
             // These warn of empty lists, of start points inside a path, and of two values for one pin.
-            let slacks = subject.run_opensta(&folder, &set, "suppress_msg 471 472 473 1521 1554\n");
+            let slacks = subject.run_opensta(&folder, &set, "suppress_msg 471 472 473 1521 1551 1554\n");
             let slacks: Vec<String> =
                 slacks.iter().map(|(endpoint, slack)| format!("{endpoint}={slack:.4}")).collect();
             table += &format!("{}\t{}\t{}\n", subject.top, set.name, slacks.join(" "));
@@ -149,6 +147,8 @@ fn the_sets_agree_with_the_installed_opensta_on_a_real_library() {
     let mut sets = MIXED.prepare(folder.write("cells.lib", osu018()), for_osu018);
     sets.retain(|set| !set.has("not in 2.0"));
     assert!(sets.len() >= 50);
+    // Many sets leave a register before `w` unclocked, and only 2.0 times such a path.
+    sets.iter_mut().for_each(|set| set.text += "set_false_path -to [get_ports w]\n");
     let differences =
         |set: &Set| MIXED.unmarked_differences(&folder, set, &MIXED.run_opensta(&folder, set, ""));
     assert_none(&sets.iter().flat_map(differences).collect::<Vec<_>>());

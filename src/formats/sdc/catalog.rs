@@ -5,8 +5,7 @@ use std::sync::Arc;
 
 use super::arguments::Outcome;
 use super::objects::Object;
-use super::pattern::Pattern;
-use super::search::Query;
+use super::pattern::{Pattern, Query};
 use crate::base::index::ids;
 use crate::design::cell::{Cell, CellPin};
 use crate::design::{CellId, Design, InstanceId};

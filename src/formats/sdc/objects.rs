@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::Reader;
 use super::arguments::{Outcome, elements};
-use super::search::Query;
+use super::pattern::Query;
 use crate::base::error::excerpt;
 use crate::base::index::ids;
 use crate::base::limits;

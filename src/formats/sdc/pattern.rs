@@ -15,6 +15,15 @@ pub enum Syntax {
     },
 }
 
+/// A pattern with the options of its query.
+#[derive(Clone, Copy, Default)]
+pub struct Query<'a> {
+    pub pattern: &'a str,
+    pub syntax: Syntax,
+    /// Whether it is for one name at any level, and not for a path from the top.
+    pub is_hierarchical: bool,
+}
+
 /// A pattern for one name.
 pub struct Pattern {
     text: String,

@@ -124,7 +124,8 @@ impl Reader<'_> {
         };
         let cause = || format!("{} is not {what}", self.full_name(object));
         match terminal {
-            // OpenSTA cuts the paths at such a pin, unless the library has a check there.
+            Some(terminal @ Terminal::Pin(_)) if is_limit && side == Side::To => Ok(vec![terminal]),
+            // OpenSTA would start new paths at such a pin.
             Some(Terminal::Pin(pin)) if is_limit && !self.is_in_library(pin, side) => {
                 Err(format!("{}; use -through for a pin inside a path", cause()))
             }

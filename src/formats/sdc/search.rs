@@ -7,20 +7,11 @@ use rustc_hash::FxHashMap;
 
 use super::arguments::Outcome;
 use super::objects::Object;
-use super::pattern::{Pattern, Syntax, dividers, escaped_name, escaping};
+use super::pattern::{Pattern, Query, dividers, escaped_name, escaping};
 use crate::base::index::ids;
 use crate::design::{Design, Name, ScopeId};
 
 const BRACKETS: &[char] = &['[', ']'];
-
-/// A pattern with the options of its query.
-#[derive(Clone, Copy, Default)]
-pub struct Query<'a> {
-    pub pattern: &'a str,
-    pub syntax: Syntax,
-    /// Whether it is for one name at any level, and not for a path from the top.
-    pub is_hierarchical: bool,
-}
 
 /// The objects of one kind in one scope, by their escaped names.
 #[derive(Default)]

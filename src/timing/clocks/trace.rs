@@ -227,6 +227,7 @@ impl<'a> Tracer<'a> {
         let input = self.network.node(self.design, Terminal::Pin(arc.from));
         let is_open = arc.role == Role::Through
             && arc.passes_clock
+            && arc.cut != Some(Cut::Knot)
             && !self.sources.contains(&Node::Net(self.design.pins[arc.to].net))
             && (arc.cut != Some(Cut::Pad) || self.sources.contains(&input));
         reach.get(&input).filter(|_| is_open).map_or(&[], Vec::as_slice)

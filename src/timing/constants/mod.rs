@@ -4,7 +4,7 @@ mod view;
 
 use rustc_hash::FxHashMap;
 
-pub use view::{ArcGroup, View, yields_to_conditions};
+pub use view::{ArcGroup, View, is_latch_output, yields_to_conditions};
 
 use crate::base::error::Result;
 use crate::base::index::{Lists, ids, index_type, push};

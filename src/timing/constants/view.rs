@@ -51,6 +51,12 @@ pub fn yields_to_conditions(cell: &Cell, arc: &CellArc) -> bool {
     arc.when == When::Default && cell.arcs.iter().any(|other| is_rival(other) && other.when != When::Default)
 }
 
+/// Whether an output may borrow time. OpenSTA takes a latch that only a state table describes for a
+/// register with a path through it.
+pub fn is_latch_output(cell: &Cell, pin: usize) -> bool {
+    matches!(cell.pins[pin].drive, Drive::State { .. }) || cell.pins[pin].three_state.is_some()
+}
+
 /// A cell with its constant pins.
 struct Fixed<'a> {
     cell: &'a Cell,
@@ -99,6 +105,7 @@ impl Fixed<'_> {
         match enables.find_map(|arc| Some(arc.edges[self.value(arc.from)?] != Pair::both(false))) {
             Some(true) => group.role = Role::Through,
             Some(false) => group.members.clear(),
+            None if !is_latch_output(self.cell, group.to) => group.role = Role::Through,
             None => {}
         }
         // OpenSTA has the inverted output follow the data's own edge, so both ways are timed.

@@ -1,6 +1,7 @@
 //! Delay calculation: Liberty tables over lumped loads, as OpenSTA does without parasitics.
 
 mod libraries;
+mod parallel;
 mod ports;
 mod slews;
 
@@ -14,7 +15,7 @@ use crate::base::index::ids;
 use crate::base::time::{BOTH, EARLY, EDGE_PAIRS, LATE, Pair, Time};
 use crate::design::annotation::{Annotation, Delays};
 use crate::design::cell::{Cell, Drive, Role};
-use crate::design::constraints::{Analysis, Constraints, Effect};
+use crate::design::constraints::{Analysis, Constraints, Effect, Mode};
 use crate::design::{Design, NetId, PinId, Terminal};
 
 /// Slews in ps, or loads in fF: by early or late, then by edge.
@@ -49,14 +50,17 @@ pub fn from_liberty(
         constraints,
         annotation,
         ideal: IdealSlews::trace(design, constraints, graph),
-        sides: if libraries_differ || needs_early_delays(constraints) { &BOTH } else { &[LATE] },
+        sides: if libraries_differ || needs_early_delays(design, constraints) { &BOTH } else { &[LATE] },
         libraries_differ,
         port_slews: ports::drive(design, constraints, &loads, graph)?,
         loads,
         slews: vec![Quantities::default(); design.nets.len()],
     };
     calculator.find_slews(graph);
-    for id in ids::<ArcId>(graph.arcs.len()) {
+    // A cell with no tables at all is refused for its delay, and not for its check.
+    let (checks, delays): (Vec<ArcId>, _) =
+        ids(graph.arcs.len()).partition(|&id: &ArcId| graph.arcs[id].role.is_check());
+    for id in delays.into_iter().chain(checks) {
         graph.arcs[id].delay = calculator.delays(graph, id)?;
     }
     calculator.add_threshold_delays(graph);
@@ -67,10 +71,11 @@ pub fn from_liberty(
     Ok(())
 }
 
-/// They matter on propagated clocks, at data checks, and for the slew at a register with no clock.
-fn needs_early_delays(constraints: &Constraints) -> bool {
+/// They matter on propagated clocks, at latches and data checks, and for the slew at a register with no clock.
+fn needs_early_delays(design: &Design, constraints: &Constraints) -> bool {
     constraints.clocks.iter().any(|clock| clock.propagated)
         || constraints.clock_pins.values().any(|set| set.propagated)
+        || (constraints.mode != Mode::Free && design.cells.iter().any(|cell| cell.has(Role::Transparent)))
         || !constraints.data_checks.is_empty()
         || constraints.exceptions.iter().any(|exception| matches!(exception.effect, Effect::MaxDelay { .. }))
 }
@@ -108,10 +113,12 @@ fn worst<T: PartialOrd + Copy>(slot: &mut Option<T>, value: T, late: bool) {
     }
 }
 
-/// The two values that a table is looked up at.
-struct TablePoint {
-    first: f64,
-    second: f64,
+/// One side of an arc, with the edges at its first pin and its second.
+#[derive(Clone, Copy)]
+struct Transition {
+    late: bool,
+    from: bool,
+    to: bool,
 }
 
 impl Calculator<'_> {
@@ -130,51 +137,45 @@ impl Calculator<'_> {
         }
     }
 
-    fn table_point(
+    /// The library's delay or margin for its arc `member`, unless it has no table.
+    fn looked_up(
         &self,
         graph: &Graph,
         arc: &Arc,
+        member: usize,
         input_slews: &Quantities,
-        late: bool,
-        from: bool,
-        to: bool,
-    ) -> TablePoint {
+        transition: Transition,
+    ) -> Option<f64> {
+        let Transition { late, from, to } = transition;
         let output = self.design.pins[arc.to].net;
-        if !arc.role.is_check() {
-            return TablePoint { first: input_slews[late][from], second: self.loads[output][late][to] };
+        let table = self.design.cell(self.design.pins[arc.to].instance).arcs[member].delay[to].as_ref()?;
+        if arc.role.is_check() {
+            // Under on-chip variation a check sees the early clock against the late data.
+            let clock_side = match self.constraints.settings.analysis {
+                Analysis::Single => EARLY,
+                Analysis::BestAndWorstCase => late,
+                Analysis::OnChipVariation => !late,
+            };
+            let data_slews = self.slews_at(graph, Terminal::Pin(arc.to), self.slews[output]);
+            Some(table.lookup(input_slews[clock_side][from], data_slews[late][to]))
+        } else if self.is_parallel(graph, arc.to) {
+            self.parallel_delay(graph, arc.to, member, transition)
+        } else {
+            Some(table.lookup(input_slews[late][from], self.loads[output][late][to]))
         }
-        // A check sees the early clock against the late data.
-        let clock_side =
-            if self.constraints.settings.analysis == Analysis::BestAndWorstCase { LATE } else { EARLY };
-        let data_slews = self.slews_at(graph, Terminal::Pin(arc.to), self.slews[output]);
-        TablePoint { first: input_slews[clock_side][from], second: data_slews[LATE][to] }
     }
 
     /// The worst of the library's arcs that an arc stands for.
     fn delays(&self, graph: &Graph, id: ArcId) -> Result<Pair<EdgeDelays>> {
         let arc = &graph.arcs[id];
-        if arc.role == Role::Disabled {
-            return Ok(Pair::both(Pair::both(Pair::both(Time::NEVER))));
-        }
         let group = graph.group(self.design, id);
-        let cell = self.design.cell(self.design.pins[arc.from].instance);
         let input_slews = self.input_slews(graph, arc.from, group.role);
-        let entries = self.annotation.and_then(|annotation| annotation.arcs.get(&(arc.from, arc.to)));
         let mut delays: Pair<Pair<Pair<Option<Time>>>> = Pair::default();
-        for &(member, edges) in &group.members {
-            for &late in self.sides {
-                for (from, to) in EDGE_PAIRS.into_iter().filter(|&(from, to)| edges[from][to]) {
-                    let from_table = |from: bool| {
-                        let point = self.table_point(graph, arc, &input_slews, late, from, to);
-                        Some(cell.arcs[member].delay[to].as_ref()?.lookup(point.first, point.second))
-                    };
-                    let annotated = entries.and_then(|entries| {
-                        Annotated { entries, cell, arc: member, from, to }
-                            .delay(late, |from| Time::from_units(from_table(from)?))
-                    });
-                    let no_table = || untimed(self.design, cell, &cell.pins[group.from].name, group.to);
-                    let delay = annotated
-                        .map_or_else(|| checked(cell, from_table(from).ok_or_else(no_table)?), Ok)?;
+        for &(member, edges) in group.members.iter().filter(|_| arc.role != Role::Disabled) {
+            for (from, to) in EDGE_PAIRS.into_iter().filter(|&(from, to)| edges[from][to]) {
+                for &late in self.sides {
+                    let delay =
+                        self.delay(graph, arc, member, &input_slews, Transition { late, from, to })?;
                     worst(&mut delays[late][from][to], delay, late);
                 }
             }
@@ -182,6 +183,31 @@ impl Calculator<'_> {
         Ok(self
             .both_sides(delays)
             .map(|side| side.map(|edges| edges.map(|delay| delay.unwrap_or(Time::NEVER)))))
+    }
+
+    /// The annotated delay, or else the library's.
+    fn delay(
+        &self,
+        graph: &Graph,
+        arc: &Arc,
+        member: usize,
+        input_slews: &Quantities,
+        transition: Transition,
+    ) -> Result<Time> {
+        let Transition { late, from, to } = transition;
+        let cell = self.design.cell(self.design.pins[arc.from].instance);
+        let looked_up =
+            |from| self.looked_up(graph, arc, member, input_slews, Transition { from, ..transition });
+        let entries = self.annotation.and_then(|annotation| annotation.arcs.get(&(arc.from, arc.to)));
+        let annotated = entries.map(|entries| Annotated { entries, cell, arc: member, from, to });
+        if let Some(delay) =
+            annotated.and_then(|annotated| annotated.delay(late, |from| Time::from_units(looked_up(from)?)))
+        {
+            return Ok(delay);
+        }
+        let no_table =
+            || untimed(self.design, cell, &self.design.cell_pin(arc.from).name, cell.arcs[member].to);
+        checked(cell, looked_up(from).ok_or_else(no_table)?)
     }
 
     fn macro_clock_trees(&self) -> FxHashMap<PinId, Delays> {

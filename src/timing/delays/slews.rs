@@ -15,11 +15,11 @@ impl Calculator<'_> {
     pub(super) fn find_slews(&mut self, graph: &Graph) {
         let arcs_into: Vec<Lists<usize>> =
             self.design.cells.iter().map(|cell| arcs_by_output(cell)).collect();
-        // A latch that is held open is the one arc that the order does not know of.
+        // The order does not hold for a latch that is held open, nor for a wire that closes a loop.
         let mut logic = graph.arcs.iter().filter(|arc| arc.role == Role::Through);
         let has_open_latch =
             logic.any(|arc| self.design.cell(self.design.pins[arc.from].instance).has(Role::Transparent));
-        for _ in 0..if has_open_latch { 3 } else { 1 } {
+        for _ in 0..if has_open_latch || graph.structure.has_back_wires { 3 } else { 1 } {
             for &net in graph.structure.order.iter().filter(|&&net| graph.constants.net(net).is_none()) {
                 let slews = self.both_sides(self.net_slews(graph, &arcs_into, net));
                 self.slews[net] = slews.map(|edges| edges.map(|slew| slew.unwrap_or(0.0).max(0.0)));

@@ -1,4 +1,5 @@
-//! Pins that lead nowhere. In OpenSTA a maximum delay with no `-to` holds there too.
+//! Pins with no check at which a maximum delay ends: those that its `-to` names, and without a `-to`,
+//! as in OpenSTA, those that lead nowhere.
 
 use rustc_hash::FxHashSet;
 
@@ -15,14 +16,18 @@ use crate::timing::graph::Cut;
 impl Timer<'_> {
     /// The dead ends at which some path has a maximum delay, but for the `known` endpoints.
     pub(in crate::timing) fn dead_ends(&self, known: &[Endpoint], arrivals: &mut Arrivals) -> Vec<Endpoint> {
-        if !arrivals.tags.limits_dead_ends() {
+        let named = arrivals.tags.limited_pins().clone();
+        let limits_dead_ends = arrivals.tags.limits_dead_ends();
+        if named.is_empty() && !limits_dead_ends {
             return Vec::new();
         }
         let checked =
             known.iter().filter(|end| !end.captures.is_empty() || self.has_library_check(end.terminal));
         let checked: FxHashSet<Terminal> = checked.map(|end| end.terminal).collect();
         let leads_on = self.pins_that_lead_on();
-        let pins = ids::<PinId>(self.design.pins.len()).filter(|&pin| !leads_on[pin]).map(Terminal::Pin);
+        let is_end =
+            |&pin: &PinId| (limits_dead_ends && !leads_on[pin]) || named.contains(&Terminal::Pin(pin));
+        let pins = ids(self.design.pins.len()).filter(is_end).map(Terminal::Pin);
         let capture = Capture::new(CheckKind::DeadEnd, CaptureEdge::default(), Pair::default());
         let pins = pins.filter(|pin| {
             !checked.contains(pin) && !self.is_constant(*pin) && self.is_limited(*pin, arrivals)

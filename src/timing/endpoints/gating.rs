@@ -7,7 +7,7 @@ use super::{Capture, CheckKind, EndpointList};
 use crate::base::index::{Lists, ids};
 use crate::base::time::{BOTH, Pair, Time};
 use crate::design::cell::Role;
-use crate::design::constraints::{ClockId, GatingCheck, Scope};
+use crate::design::constraints::{GatingCheck, Scope};
 use crate::design::logic::{Cover, Literal};
 use crate::design::{NetId, PinId, Terminal};
 use crate::timing::Timer;
@@ -43,7 +43,7 @@ impl<'a> Gates<'a> {
             return;
         }
         let pins = cover.pins.iter().map(|&(pin, _)| design.pin(design.pins[arc.to].instance, pin));
-        for enable in pins.filter(|&pin| pin != arc.from && self.is_enable(pin, arc.from)) {
+        for enable in pins.filter(|&pin| pin != arc.from && self.is_enable(pin)) {
             let is_off = [enable, arc.from].iter().any(|pin| constraints.ungated.contains(pin));
             let captures = self.captures(enable, arc.from, !holding);
             if !captures.is_empty() {
@@ -55,20 +55,14 @@ impl<'a> Gates<'a> {
         }
     }
 
-    fn clocks(&self, pin: PinId) -> impl Iterator<Item = ClockId> {
-        self.timer.clocks.at(self.timer.design, Terminal::Pin(pin)).map(|(_, arrival)| arrival.source.clock)
-    }
-
     fn is_clocked(&self, pin: PinId) -> bool {
-        self.clocks(pin).next().is_some()
+        self.timer.clocks.at(self.timer.design, Terminal::Pin(pin)).next().is_some()
     }
 
-    /// A pin that another clock reaches still is an enable if data reaches it too.
-    fn is_enable(&self, pin: PinId, clock_pin: PinId) -> bool {
+    /// A pin that a clock reaches still is an enable if data reaches it too.
+    fn is_enable(&self, pin: PinId) -> bool {
         let net = self.timer.design.pins[pin].net;
-        !self.is_clocked(pin)
-            || (self.clocks(clock_pin).any(|clock| self.clocks(pin).all(|other| other != clock))
-                && self.carries_data.get_or_init(|| self.find_data_nets())[net])
+        !self.is_clocked(pin) || self.carries_data.get_or_init(|| self.find_data_nets())[net]
     }
 
     /// The checks at `enable` against each edge that takes `clock_pin` to its active level.
@@ -78,7 +72,6 @@ impl<'a> Gates<'a> {
         let on_gate = [Scope::Pin(enable), Scope::Instance(instance), Scope::Pin(clock_pin)].map(set_on);
         let given_level = on_gate.into_iter().flatten().next().and_then(|check| check.active_level);
         let clocks = self.timer.edges_at(clock_pin, given_level.unwrap_or(active_level));
-        let clocks = clocks.filter(|clock| self.clocks(enable).all(|other| other != clock.source.clock));
         let capture = |clock: ClockAtPin| {
             let on_clock = [Scope::Clock(clock.source.clock), Scope::Design].map(set_on);
             let checks: Vec<&GatingCheck> = on_gate.into_iter().chain(on_clock).flatten().collect();

@@ -8,11 +8,12 @@ use rustc_hash::FxHashMap;
 
 use super::Timer;
 use super::clocks::{Branch, ClockAtPin};
+use super::constants::is_latch_output;
 use super::graph::{Arc, Cut};
 use super::starts::Start;
 use crate::base::index::{ids, index_type, push};
 use crate::base::time::{BOTH, EARLY, LATE, Pair, Time};
-use crate::design::cell::Role;
+use crate::design::cell::{CellArc, Role};
 use crate::design::constraints::{ClockEdge, Mode, PathKind, PortDelay, Scope};
 use crate::design::{PinId, PortId, Terminal};
 
@@ -28,7 +29,7 @@ pub enum CheckKind {
     ClockGating,
     /// `set_data_check`.
     Data,
-    /// A maximum delay with no `-to`, at a pin that leads nowhere.
+    /// A maximum delay at a pin that has no check.
     DeadEnd,
 }
 
@@ -86,6 +87,8 @@ pub struct Opening {
     pub enable: PinId,
     pub clock: ClockAtPin,
     pub borrow_limit: Option<Time>,
+    /// The early setup time, by the data's edge. OpenSTA lets data pass until that before the close.
+    pub early_margin: Pair<Time>,
     /// False if the check is disabled, and the data only passes.
     pub is_checked: bool,
 }
@@ -224,12 +227,13 @@ impl Timer<'_> {
 
     fn check_kind(&self, arc: &Arc) -> CheckKind {
         let index = self.design.pin_index(arc.to);
-        let mut arcs = self.design.cell(self.design.pins[arc.to].instance).arcs.iter();
+        let cell = self.design.cell(self.design.pins[arc.to].instance);
+        let borrows = |other: &CellArc| {
+            other.role == Role::Transparent && other.from == index && is_latch_output(cell, other.to)
+        };
         match arc.role {
             Role::Recovery => CheckKind::Recovery,
-            Role::Setup if arcs.any(|other| other.role == Role::Transparent && other.from == index) => {
-                CheckKind::Latch
-            }
+            Role::Setup if cell.arcs.iter().any(borrows) => CheckKind::Latch,
             _ => CheckKind::Setup,
         }
     }
@@ -247,8 +251,13 @@ impl Timer<'_> {
             Scope::Clock(opposite.clock),
         ];
         let borrow_limit = scopes.iter().find_map(|scope| self.constraints.borrow_limits.get(scope)).copied();
+        let early_margin = Pair::from_fn(|edge| {
+            let margin = check.delay[EARLY][closing.edge][edge];
+            self.constraints.derates.check.apply(margin, Terminal::Pin(check.to), PathKind::Data, EARLY, edge)
+        });
         Some(Opening {
             enable: check.from,
+            early_margin,
             clock,
             borrow_limit,
             is_checked: check.cut != Some(Cut::Unchecked),

@@ -3,7 +3,7 @@
 
 mod rules;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::index::{index_type, push};
 use crate::base::time::{Pair, Time};
@@ -131,13 +131,12 @@ impl Tags {
         self.intern(Tag { clock: beginning.clock, kind: beginning.kind, latency, origin: None, progress })
     }
 
-    /// The tag after the pin that a path starts at. There OpenSTA takes either edge for a first
-    /// `-through`, which is followed for maximum delays.
+    /// The tag after the pin that a path starts at. There OpenSTA passes one list at most, and takes
+    /// either edge for a first `-through`, which is followed for maximum delays.
     pub fn leave(&mut self, id: TagId, pin: Terminal, edge: bool) -> Option<TagId> {
         self.advance(id, Point::Terminal(pin), |rule, position| {
-            let is_lenient =
-                position == 0 && rule.from.is_none() && matches!(rule.effect, Effect::MaxDelay { .. });
-            rule.through[position].edges[edge] || is_lenient
+            let is_lenient = rule.from.is_none() && matches!(rule.effect, Effect::MaxDelay { .. });
+            position == 0 && (rule.through[position].edges[edge] || is_lenient)
         })
     }
 
@@ -193,6 +192,11 @@ impl Tags {
     /// Whether some maximum delay has no `-to`, and so also holds where a path just stops.
     pub fn limits_dead_ends(&self) -> bool {
         self.rules.limits_dead_ends
+    }
+
+    /// The pins that the `-to` of a maximum delay names as pins.
+    pub fn limited_pins(&self) -> &FxHashSet<Terminal> {
+        &self.rules.limited_pins
     }
 
     /// Whether a false or multicycle path is declared to start at, or pass, this point. The

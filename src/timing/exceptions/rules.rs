@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Point;
 use crate::base::index::{ids, index_type, push};
@@ -34,6 +34,7 @@ pub struct Rules {
     to: FxHashMap<Option<Point>, Vec<RuleId>>,
     pub ignores_latency: bool,
     pub limits_dead_ends: bool,
+    pub limited_pins: FxHashSet<Terminal>,
 }
 
 impl std::ops::Index<RuleId> for Rules {
@@ -67,6 +68,11 @@ impl Rules {
             if let Effect::MaxDelay { ignore_latency, .. } = exception.effect {
                 rules.ignores_latency |= ignore_latency;
                 rules.limits_dead_ends |= exception.to.is_none();
+                let to =
+                    exception.to.iter().filter(|_| exception.spelling.lists.last() != Some(&NamedBy::Cells));
+                rules
+                    .limited_pins
+                    .extend(to.flat_map(|to| &to.terminals).filter(|end| matches!(end, Terminal::Pin(_))));
             }
             for from in parts(&exception.from) {
                 for to in parts(&exception.to) {

@@ -46,6 +46,7 @@ impl Graph {
             wires: Default::default(),
             port_drive: Default::default(),
             macro_clock_trees: Default::default(),
+            knots: Vec::new(),
             broken: Vec::new(),
         };
         graph.sort(design);

@@ -9,13 +9,13 @@ pub mod structure;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::constants::{ArcGroup, Constants};
-use super::untimed::BrokenArc;
 use crate::base::index::{Lists, index_type};
 use crate::base::time::{LATE, Pair, Time};
 use crate::design::annotation::Delays;
 use crate::design::cell::Role;
 use crate::design::constraints::{Constraints, PathKind};
 use crate::design::{Design, NetId, PinId, Terminal};
+pub use loops::{BrokenArc, Knot};
 use structure::Structure;
 
 index_type!(ArcId);
@@ -48,6 +48,8 @@ pub enum Cut {
     AtInput,
     /// It reads a pad's inout pin, which shows it the port and not what the pad itself drives.
     Pad,
+    /// It closes a loop in a [`Knot`], where STA still follows it.
+    Knot,
     /// It is a latch's check that is disabled. It still says when the latch closes.
     Unchecked,
 }
@@ -73,6 +75,8 @@ pub struct Graph {
     pub macro_clock_trees: FxHashMap<PinId, Delays>,
     /// The arcs that were taken out to break combinational loops.
     pub broken: Vec<BrokenArc>,
+    /// In topological order.
+    pub knots: Vec<Knot>,
     /// The loads that nothing on their net reaches: see [`Cut::AtInput`].
     pub cut_loads: FxHashSet<Terminal>,
 }
@@ -122,6 +126,10 @@ impl Graph {
         let mut reaches = vec![false; design.nets.len()];
         ends.for_each(|net| reaches[net] = true);
         for &net in self.order.iter().rev() {
+            if let Some(knot) = self.knot_of(net).filter(|knot| knot.nets.last() == Some(&net)) {
+                let any_reaches = knot.nets.iter().any(|&net| reaches[net]);
+                knot.nets.iter().for_each(|&net| reaches[net] = any_reaches);
+            }
             if reaches[net] {
                 self.arcs_into(net, Role::Through)
                     .for_each(|(_, arc)| reaches[design.pins[arc.from].net] = true);

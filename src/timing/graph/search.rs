@@ -1,6 +1,4 @@
-//! A depth-first search over nets, without recursion.
-
-use crate::design::NetId;
+//! A depth-first search, without recursion.
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum State {
@@ -9,56 +7,50 @@ enum State {
     Finished,
 }
 
-/// A search along edges of type `E`.
-pub struct DepthFirst<E> {
-    states: Vec<State>,
-    /// Each net after all that it leads to, but for those behind back edges.
-    pub finished: Vec<NetId>,
-    /// The edges that close a cycle. Every cycle has one.
-    pub back_edges: Vec<E>,
+/// An edge that closes a cycle. Every cycle has one.
+#[derive(Clone, Copy)]
+pub struct BackEdge<N> {
+    pub from: N,
+    pub to: N,
 }
 
-impl<E: Copy> DepthFirst<E> {
-    pub fn new(nets: usize) -> Self {
-        DepthFirst {
-            states: vec![State::New; nets],
-            finished: Vec::with_capacity(nets),
-            back_edges: Vec::new(),
-        }
+/// A search over nodes of type `N`, which are numbered from 0.
+pub struct DepthFirst<N> {
+    states: Vec<State>,
+    /// Each node after all that it leads to, but for those behind back edges.
+    pub finished: Vec<N>,
+    pub back_edges: Vec<BackEdge<N>>,
+}
+
+impl<N: Copy + Into<usize>> DepthFirst<N> {
+    pub fn new(nodes: usize) -> Self {
+        DepthFirst { states: vec![State::New; nodes], finished: Vec::new(), back_edges: Vec::new() }
     }
 
-    pub fn is_new(&self, net: NetId) -> bool {
-        self.states[net] == State::New
+    pub fn is_new(&self, node: N) -> bool {
+        self.states[node.into()] == State::New
     }
 
-    /// Searches on from `start`. An edge for which `head` gives no net is not followed.
-    pub fn visit<'a>(
-        &mut self,
-        start: NetId,
-        edges: impl Fn(NetId) -> &'a [E],
-        head: impl Fn(E) -> Option<NetId>,
-    ) where
-        E: 'a,
-    {
+    /// Searches on from `start`, unless the search has been there.
+    pub fn visit<I: Iterator<Item = N>>(&mut self, start: N, successors: impl Fn(N) -> I) {
         if !self.is_new(start) {
             return;
         }
-        self.states[start] = State::OnPath;
-        let mut path = vec![(start, edges(start).iter())];
-        while let Some((net, rest)) = path.last_mut() {
-            let Some(&edge) = rest.next() else {
-                self.states[*net] = State::Finished;
-                self.finished.push(*net);
+        self.states[start.into()] = State::OnPath;
+        let mut path = vec![(start, successors(start))];
+        while let Some(&mut (node, ref mut rest)) = path.last_mut() {
+            let Some(next) = rest.next() else {
+                self.states[node.into()] = State::Finished;
+                self.finished.push(node);
                 path.pop();
                 continue;
             };
-            let Some(next) = head(edge) else { continue };
-            match self.states[next] {
+            match self.states[next.into()] {
                 State::New => {
-                    self.states[next] = State::OnPath;
-                    path.push((next, edges(next).iter()));
+                    self.states[next.into()] = State::OnPath;
+                    path.push((next, successors(next)));
                 }
-                State::OnPath => self.back_edges.push(edge),
+                State::OnPath => self.back_edges.push(BackEdge { from: node, to: next }),
                 State::Finished => {}
             }
         }

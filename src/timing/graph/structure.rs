@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 
 use super::search::DepthFirst;
 use crate::base::index::{Lists, ids};
-use crate::design::cell::{Cell, Role};
+use crate::design::cell::{Cell, Direction, Role};
 use crate::design::constraints::{Constraints, Settings};
 use crate::design::{Design, InstanceId, NetId, PinId, Terminal};
 
@@ -30,8 +30,28 @@ pub struct Structure {
     pub pads: FxHashSet<PinId>,
     /// The first and last pins of the links that close a cycle, also one through a register's clock.
     pub back_links: FxHashSet<(PinId, PinId)>,
-    /// Every net after those with a link to it, but for back links and those from pads.
+    /// Whether some cycle is closed by a wire, from one of a net's several drivers.
+    pub has_back_wires: bool,
+    /// Each output pin's place in a topological order, which leaves out what closes a cycle.
+    pub driver_rank: Vec<u32>,
+    /// The nets, each in the place of its last driver.
     pub order: Vec<NetId>,
+}
+
+/// A pin as the end of a wire or as the start of one. An inout pin is both.
+#[derive(Clone, Copy)]
+enum Vertex {
+    Load(PinId),
+    Driver(PinId),
+}
+
+impl From<Vertex> for usize {
+    fn from(vertex: Vertex) -> usize {
+        match vertex {
+            Vertex::Load(pin) => 2 * usize::from(pin),
+            Vertex::Driver(pin) => 2 * usize::from(pin) + 1,
+        }
+    }
 }
 
 /// A link in a cell, by the positions of its pins.
@@ -61,30 +81,42 @@ impl Structure {
         links.clone().for_each(|link| is_linked_to[link.to] = true);
         let is_pad = |&pin: &PinId| {
             let is_other_cell = |&other: &Terminal| matches!(other, Terminal::Pin(other) if other != pin);
-            is_linked_to[pin] && !drivers.get(design.pins[pin].net).iter().any(is_other_cell)
+            is_inout(design, pin)
+                && is_linked_to[pin]
+                && !drivers.get(design.pins[pin].net).iter().any(is_other_cell)
         };
         let mut structure = Structure {
             pads: links.clone().map(|link| link.from).filter(is_pad).collect(),
             links: Lists::group(design.nets.len(), links.map(|link| (design.pins[link.from].net, link))),
             back_links: FxHashSet::default(),
+            has_back_wires: false,
+            driver_rank: vec![0; design.pins.len()],
             order: Vec::new(),
         };
         let roots = structure.roots(design, drivers, &is_linked_to);
-        structure.search(design, drivers, &roots);
+        let search = structure.search(design, &roots, &is_linked_to);
+        structure.record(design, search);
         structure
     }
 
-    /// The links that leave a root: from a driver's net, or from a load that nothing drives.
-    fn links_of(&self, design: &Design, root: Terminal) -> impl Iterator<Item = &Link> {
-        let links = self.links.get(design.net(root));
-        let own = match root {
-            Terminal::Pin(pin) if !design.drives(root) => {
-                &links[links.partition_point(|link| link.from < pin)
-                    ..links.partition_point(|link| link.from <= pin)]
-            }
-            _ => links,
+    /// The links from one input pin.
+    fn links_of(&self, design: &Design, pin: PinId) -> &[Link] {
+        let links = self.links.get(design.pins[pin].net);
+        &links[links.partition_point(|link| link.from < pin)..links.partition_point(|link| link.from <= pin)]
+    }
+
+    /// A driver leads to the pins on its net, but an inout not to itself. A load leads along its links.
+    fn successors(&self, design: &Design, vertex: Vertex) -> impl Iterator<Item = Vertex> {
+        let links = match vertex {
+            Vertex::Load(pin) => self.links_of(design, pin),
+            Vertex::Driver(pin) => self.links.get(design.pins[pin].net),
         };
-        own.iter()
+        links.iter().filter_map(move |link| match vertex {
+            Vertex::Load(_) => Some(Vertex::Driver(link.to)),
+            Vertex::Driver(pin) => {
+                (link.from != pin || !is_inout(design, pin)).then_some(Vertex::Load(link.from))
+            }
+        })
     }
 
     /// The terminals that lead somewhere and that nothing leads to, in OpenSTA's order.
@@ -99,9 +131,7 @@ impl Structure {
             match terminal {
                 Terminal::Pin(pin) if is_linked_to[usize::from(pin)] => false,
                 _ if design.drives(terminal) => is_read[net] || !self.links.get(net).is_empty(),
-                Terminal::Pin(_) => {
-                    drivers.get(net).is_empty() && self.links_of(design, terminal).next().is_some()
-                }
+                Terminal::Pin(pin) => drivers.get(net).is_empty() && !self.links_of(design, pin).is_empty(),
                 Terminal::Port(_) => false,
             }
         };
@@ -118,22 +148,41 @@ impl Structure {
     }
 
     /// Searches from the last root to the first, and then in the cycles that no root leads to.
-    fn search(&mut self, design: &Design, drivers: &Lists<Terminal>, roots: &[Terminal]) {
-        let mut search = DepthFirst::new(design.nets.len());
-        let edges = |net: NetId| self.links.get(net);
-        let head = |link: Link| (!self.pads.contains(&link.from)).then(|| design.pins[link.to].net);
-        for link in roots.iter().rev().flat_map(|&root| self.links_of(design, root)) {
-            search.visit(design.pins[link.to].net, edges, head);
+    fn search(&self, design: &Design, roots: &[Terminal], is_linked_to: &[bool]) -> DepthFirst<Vertex> {
+        let mut search = DepthFirst::new(2 * design.pins.len());
+        let successors = |vertex| self.successors(design, vertex);
+        for &root in roots.iter().rev() {
+            match root {
+                Terminal::Pin(pin) if design.drives(root) => search.visit(Vertex::Driver(pin), successors),
+                Terminal::Pin(pin) => search.visit(Vertex::Load(pin), successors),
+                Terminal::Port(_) => {
+                    let loads = self.links.get(design.net(root)).iter().map(|link| Vertex::Load(link.from));
+                    loads.for_each(|load| search.visit(load, successors));
+                }
+            }
         }
-        let mut rest: Vec<NetId> = ids(design.nets.len()).filter(|&net| search.is_new(net)).collect();
-        let is_unreached =
-            |net: &&NetId| edges(**net).iter().filter_map(|&link| head(link)).any(|to| search.is_new(to));
-        if rest.iter().any(|net| is_unreached(&net)) {
-            rest.sort_by_cached_key(|&net| drivers.get(net).first().map(|&driver| name_key(design, driver)));
+        let is_left = |&pin: &PinId| is_linked_to[usize::from(pin)] && search.is_new(Vertex::Driver(pin));
+        let mut rest: Vec<PinId> = ids(design.pins.len()).filter(is_left).collect();
+        rest.sort_by_cached_key(|&pin| name_key(design, Terminal::Pin(pin)));
+        rest.into_iter().for_each(|pin| search.visit(Vertex::Driver(pin), successors));
+        search
+    }
+
+    fn record(&mut self, design: &Design, search: DepthFirst<Vertex>) {
+        for edge in search.back_edges {
+            match (edge.from, edge.to) {
+                (Vertex::Load(from), Vertex::Driver(to)) => _ = self.back_links.insert((from, to)),
+                _ => self.has_back_wires = true,
+            }
         }
-        rest.into_iter().for_each(|net| search.visit(net, edges, head));
-        self.back_links = search.back_edges.iter().map(|link| (link.from, link.to)).collect();
-        self.order = search.finished;
+        let mut is_placed = vec![false; design.nets.len()];
+        for (rank, &vertex) in (0..search.finished.len() as u32).rev().zip(&search.finished) {
+            let Vertex::Driver(pin) = vertex else { continue };
+            self.driver_rank[pin] = rank;
+            let net = design.pins[pin].net;
+            self.order.extend((!std::mem::replace(&mut is_placed[net], true)).then_some(net));
+        }
+        self.order.extend(ids::<NetId>(design.nets.len()).filter(|&net| !is_placed[net]));
         self.order.reverse();
     }
 
@@ -145,6 +194,10 @@ impl Structure {
                 && !constraints.disabled_arcs.contains(&(link.from, link.to))
         })
     }
+}
+
+fn is_inout(design: &Design, pin: PinId) -> bool {
+    design.cell_pin(pin).direction == Direction::Inout
 }
 
 /// Ports come before pins, and pins go by their instance.

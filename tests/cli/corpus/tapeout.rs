@@ -7,7 +7,8 @@ use crate::support::*;
 
 /// The chips on which some endpoints have less slack than in OpenSTA, or a check that it does not
 /// make: each with the name of that difference in `docs/constraints.md`, and how many there are.
-const DIFFERENCES: &[(&str, &str, usize)] = &[("tt_um_sap_1", "unbroken-loop", 1)];
+const DIFFERENCES: &[(&str, &str, usize)] =
+    &[("tt_um_hpretl_tt06_tempsens", "shared-net", 1), ("tt_um_sap_1", "unbroken-loop", 1)];
 
 /// Each chip's slacks, in ps.
 fn expected_slacks(folder: &Folder) -> BTreeMap<String, Slacks> {

@@ -17,7 +17,7 @@ fn each_refusal_names_its_cause() {
         ("set_resistance 1 [get_nets qa]", "`set_resistance` is not a supported command"),
         ("set_min_delay 0 -reset_path -to y", "`-reset_path` is not supported"),
         ("set_input_delay 1 -reference_pin ra/CLK a", "`-reference_pin` is not supported"),
-        ("set_max_delay 1 -to [get_pins s0/A]", "s0/A is not an endpoint"),
+        ("set_max_delay 1 -from [get_pins s0/A]", "s0/A is not a start point"),
         ("set_max_delay 1 -from [get_cells u1]", "module instance `u1`"),
         ("set_timing_derate -late 1.1 [get_cells u1]", "module instance `u1`"),
         ("set_clock_uncertainty 0.1 [get_pins u1/ck]", "module pin `u1/ck`"),

@@ -1,14 +1,11 @@
 //! The latest arrival on each net, for each edge and tag.
 
+mod knots;
+
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::Timer;
-use super::clocks::Branch;
-use super::exceptions::{Beginning, Point, TagId, Tags};
-use super::graph::{Arc, ArcId};
-use super::starts::{Entry, Start, StartId, StartKind};
 use crate::base::error::{Error, Result};
 use crate::base::index::{Lists, ids, index_type, push};
 use crate::base::limits;
@@ -16,6 +13,11 @@ use crate::base::time::{BOTH, LATE, Pair, RISE, Time};
 use crate::design::cell::Role;
 use crate::design::constraints::{ClockEdge, PathKind};
 use crate::design::{NetId, PinId, Terminal};
+use crate::timing::Timer;
+use crate::timing::clocks::Branch;
+use crate::timing::exceptions::{Beginning, Point, TagId, Tags};
+use crate::timing::graph::{Arc, ArcId};
+use crate::timing::starts::{Entry, Start, StartId, StartKind};
 
 index_type!(EventId);
 
@@ -59,7 +61,7 @@ impl Arrivals {
 }
 
 impl Timer<'_> {
-    pub(super) fn arrivals(&self, starts: Vec<Start>, mut tags: Tags) -> Result<Arrivals> {
+    pub(in crate::timing) fn arrivals(&self, starts: Vec<Start>, mut tags: Tags) -> Result<Arrivals> {
         let nets = self.design.nets.len();
         let origins =
             starts.iter().map(|start| Pair::from_fn(|edge| self.origin(start, edge, &mut tags))).collect();
@@ -78,10 +80,14 @@ impl Timer<'_> {
         self.start_at_loads(&mut arrivals);
         let mut found = Vec::new();
         for &net in &self.graph.order {
-            self.add_ways_onto(net, &mut arrivals, &mut found);
-            let first = arrivals.events.len() as u32;
-            keep_latest(&mut arrivals, &mut found);
-            arrivals.on_net[net] = first..arrivals.events.len() as u32;
+            match self.graph.knot_of(net) {
+                Some(knot) if knot.nets[0] == net => self.untangle(knot, &mut arrivals),
+                Some(_) => {}
+                None => {
+                    self.add_ways_onto(net, &mut arrivals, &mut found);
+                    arrivals.on_net[net] = keep_latest(&mut arrivals, &mut found);
+                }
+            }
             if arrivals.events.len() > MOST_EVENTS {
                 return Err(Error::new(
                     "the -through exceptions overlap in too many ways to follow; use fewer, or give them a -from",
@@ -118,7 +124,7 @@ impl Timer<'_> {
     }
 
     /// The events that reach a terminal. An inout does not see its own input delay.
-    pub(super) fn events_at(&self, arrivals: &Arrivals, terminal: Terminal) -> Vec<EventId> {
+    pub(in crate::timing) fn events_at(&self, arrivals: &Arrivals, terminal: Terminal) -> Vec<EventId> {
         let is_own = |event: &Event| {
             let start = &arrivals.starts[event.start];
             event.before.is_none() && start.entry == Entry::Driver && start.terminal == terminal
@@ -183,19 +189,33 @@ impl Timer<'_> {
     }
 
     fn add_ways_onto(&self, net: NetId, arrivals: &mut Arrivals, found: &mut Vec<Event>) {
+        self.add_starts(net, arrivals, found);
+        for (id, arc) in self.graph.arcs_into(net, Role::Through) {
+            let inputs = arrivals.on_net[self.design.pins[arc.from].net].clone().map(EventId);
+            self.cross(id, inputs, arrivals, found);
+        }
+    }
+
+    fn add_starts(&self, net: NetId, arrivals: &mut Arrivals, found: &mut Vec<Event>) {
         for index in 0..arrivals.starts_on.get(net).len() {
             let id = arrivals.starts_on.get(net)[index];
             found.extend(BOTH.into_iter().filter_map(|edge| self.start_event(id, edge, arrivals)));
         }
-        self.graph.arcs_into(net, Role::Through).for_each(|(id, arc)| self.cross(id, arc, arrivals, found));
     }
 
-    /// Takes the events on an arc's input to its output.
-    fn cross(&self, id: ArcId, arc: &Arc, arrivals: &mut Arrivals, found: &mut Vec<Event>) {
+    /// Takes events on an arc's input to its output.
+    fn cross(
+        &self,
+        id: ArcId,
+        inputs: impl Iterator<Item = EventId>,
+        arrivals: &mut Arrivals,
+        found: &mut Vec<Event>,
+    ) {
+        let arc = &self.graph.arcs[id];
         let data_delays = self.graph.data_delays(&self.constraints, arc);
         let is_load = self.design.cell_pin(arc.from).direction.is_input();
-        let Arrivals { tags, events, on_net, .. } = arrivals;
-        for before in on_net[self.design.pins[arc.from].net].clone().map(EventId) {
+        let Arrivals { tags, events, .. } = arrivals;
+        for before in inputs {
             let input = events[before];
             let tag =
                 if is_load { tags.pass(input.tag, pin_point(arc.from), input.edge) } else { Some(input.tag) };
@@ -256,8 +276,9 @@ fn first_edge(start: &Start, edge: bool) -> bool {
 }
 
 /// Keeps the latest event of each tag and edge, and with it any from another clock branch that
-/// common-path credit could still make the worst.
-fn keep_latest(arrivals: &mut Arrivals, found: &mut Vec<Event>) {
+/// common-path credit could still make the worst. Returns where they are among the events.
+fn keep_latest(arrivals: &mut Arrivals, found: &mut Vec<Event>) -> Range<u32> {
+    let kept_from = arrivals.events.len() as u32;
     found.sort_by_key(|event| (event.tag, event.edge, -event.time));
     for rivals in found.chunk_by(|first, second| (first.tag, first.edge) == (second.tag, second.edge)) {
         let first = arrivals.events.len();
@@ -275,6 +296,7 @@ fn keep_latest(arrivals: &mut Arrivals, found: &mut Vec<Event>) {
         }
     }
     found.clear();
+    kept_from..arrivals.events.len() as u32
 }
 
 /// Whether later events from the same clock net are worse than `event` at every capture. Only one
