@@ -24,12 +24,20 @@ impl Slack {
     }
 }
 
-/// Writes the design into `folder` and analyses it. Each design is valid, so an error is a finding.
 pub fn analyze(design: &Design, folder: &Path, options: &[&str]) -> Result<Value, String> {
+    run("analyze", design, folder, options)
+}
+
+pub fn audit(design: &Design, folder: &Path, options: &[&str]) -> Result<Value, String> {
+    run("audit", design, folder, options)
+}
+
+/// Writes the design into `folder` and runs a command on it. Each design is valid, so an error is a finding.
+fn run(subcommand: &str, design: &Design, folder: &Path, options: &[&str]) -> Result<Value, String> {
     design.write(folder);
     let binary = env::var_os("TRUEDELAY_BINARY").unwrap_or(env!("CARGO_BIN_EXE_truedelay").into());
     let mut command = Command::new(binary);
-    command.current_dir(folder).args(["analyze", "top.v", "--liberty", "cells.lib", "--sdc", "top.sdc"]);
+    command.current_dir(folder).args([subcommand, "top.v", "--liberty", "cells.lib", "--sdc", "top.sdc"]);
     if design.sdf.is_some() {
         command.args(["--sdf", "top.sdf"]);
     }
