@@ -279,10 +279,13 @@ impl<'a> Requirements<'a> {
             Object::Clock(id) => id == clock.clock && selector.edge.is_none_or(|edge| edge == clock.edge),
             _ => self.selects(selector, change),
         };
-        let mut ahead = path.changes.iter();
+        // As in OpenSTA, one pin may satisfy several `-through` lists in a row.
+        let passed = exception.through.iter().try_fold(0, |at, through| {
+            Some(at + path.changes[at..].iter().position(|change| self.selects(through, change))?)
+        });
         exception.from.is_none_or(|from| ends_at(&from, &path.changes[0], path.launch.of))
             && exception.to.is_none_or(|to| ends_at(&to, path.end(), capture.by))
-            && exception.through.iter().all(|through| ahead.any(|change| self.selects(through, change)))
+            && passed.is_some()
     }
 
     fn selects(&self, selector: &Selector, change: &Change) -> bool {
