@@ -23,7 +23,7 @@ fn for_osu018(text: &str) -> String {
     let renamed = OSU018
         .iter()
         .fold(text.to_owned(), |text, (from, to)| text.replace(&format!(" {from} "), &format!(" {to} ")));
-    renamed.replace(".RN(reset)", ".R(reset), .S(1'b1)")
+    renamed.replace(".RN(reset)", ".R(reset), .S(1'b1)").replace("/XOR2]", "/XOR2X1]")
 }
 
 /// OpenSTA 3.1's slacks for every set. With `TRUEDELAY_RECORD` set, the test that reads them writes

@@ -39,8 +39,8 @@ fn an_endpoint_without_a_check_has_its_reason() {
     assert_eq!(expected.map(|(name, _)| (name, reasons[name].as_str())), expected);
     let timed = endpoint_slacks(&result, "/sta");
     assert!(!reasons.contains_key("VPWR") && !timed.contains_key("VPWR"));
-    // Six signal outputs, and the checked pins of 18 flip-flops, a clear, 3 latches, a gate and a macro's two.
-    assert_eq!(timed.len() + reasons.len(), 6 + 18 + 1 + 3 + 1 + 2);
+    // Six signal outputs, and the checked pins of 19 flip-flops, a clear, 3 latches, a gate and a macro's two.
+    assert_eq!(timed.len() + reasons.len(), 6 + 19 + 1 + 3 + 1 + 2);
 }
 
 #[test]
