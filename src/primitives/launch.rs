@@ -97,11 +97,16 @@ pub fn counts_pulses(timer: &Timer, sta: &Sta, id: CheckId) -> bool {
 }
 
 /// The required time, less what belongs to one launching register or to the final value. Data that
-/// is stable from its own setup time on is captured, whatever it did before.
+/// is stable from its own setup time on is captured, whatever it did before. A latch's setup time
+/// is a part of what it lends.
 fn limit(check: &Check) -> Time {
     let required = &check.required;
-    let is_stored = matches!(required.kind, CheckKind::Setup | CheckKind::Latch);
-    required.time() - required.credit + if is_stored { required.margin } else { Time::ZERO }
+    let own = match required.kind {
+        CheckKind::Setup => required.margin,
+        CheckKind::Latch => required.margin - required.borrowed,
+        _ => Time::ZERO,
+    };
+    required.time() - required.credit + own
 }
 
 /// For each clock, the real clock that it stands for.

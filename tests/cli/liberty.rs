@@ -224,7 +224,8 @@ fn storage_without_timing_serves_unit_delays_only() {
     );
     let folder = run(&library, r"L l (.CLK(c), .D(n), .Q(y)); \$_NOT_ i (.A(y), .Y(n));");
     assert_eq!(folder.json(&format!("{RUN} --delays unit"))["sta"], 1);
-    folder.analyze(RUN).refused(&["test.lib:2", "no delay table from CLK to Q"]);
+    let alone = run(&library, "L l (.CLK(c), .D(a), .Q(y));");
+    alone.analyze(RUN).refused(&["test.lib:2", "no delay table from CLK to Q"]);
 }
 
 #[test]

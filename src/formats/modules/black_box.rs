@@ -4,8 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::link::is_supply_name;
-use super::{Indices, Module, Netlist, Symbol};
+use super::{Indices, Module, Netlist, Symbol, is_supply_name};
 use crate::base::index::ids;
 use crate::design::cell::{Cell, CellPin, Direction};
 use crate::design::{CellId, Design, PinId};

@@ -1,6 +1,6 @@
 //! Joins the segments on the two sides of each module pin into the nets of the flat design.
 
-use super::link::is_supply_name;
+use super::is_supply_name;
 use super::nets::DisjointSets;
 use crate::base::error::{Error, Result};
 use crate::base::index::ids;

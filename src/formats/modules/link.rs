@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Instance, Module, Netlist, Symbol, black_box, builtin, generic_name};
+use super::{Instance, Module, Netlist, Symbol, black_box, builtin, generic_name, is_supply_name};
 use crate::base::error::{Error, Result, Warnings};
 use crate::base::index::{ids, push};
 use crate::base::limits;
@@ -243,12 +243,4 @@ fn refusal(module: &Module, cause: &str) -> Error {
 fn element_type(kind: &str) -> &str {
     let element = kind.strip_prefix("$array:").and_then(|rest| rest.splitn(3, ':').last());
     element.unwrap_or(kind).trim_start_matches('\\')
-}
-
-/// Whether a pin or port has a supply's name.
-pub fn is_supply_name(name: &str) -> bool {
-    let starts = |supply: &&str| name.get(..supply.len()).is_some_and(|it| it.eq_ignore_ascii_case(supply));
-    ["VDD", "VSS", "VCC", "GND", "VPWR", "VGND", "VPB", "VNB", "VNW", "VPW", "IOVDD", "IOVSS"]
-        .iter()
-        .any(starts)
 }

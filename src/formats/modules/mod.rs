@@ -21,7 +21,6 @@ use crate::base::index::{index_type, push};
 use crate::design::Design;
 use crate::design::cell::Direction;
 use crate::design::rtl::SourceLine;
-pub use link::is_supply_name;
 use nets::DisjointSets;
 
 index_type!(
@@ -288,4 +287,12 @@ impl SourceLines {
         let file = self.0.intern(file);
         Some(SourceLine { file: self.0.texts[file].clone(), line })
     }
+}
+
+/// Whether a pin or port has a supply's name.
+pub fn is_supply_name(name: &str) -> bool {
+    let starts = |supply: &&str| name.get(..supply.len()).is_some_and(|it| it.eq_ignore_ascii_case(supply));
+    ["VDD", "VSS", "VCC", "GND", "VPWR", "VGND", "VPB", "VNB", "VNW", "VPW", "IOVDD", "IOVSS"]
+        .iter()
+        .any(starts)
 }

@@ -7,7 +7,7 @@ use crate::support::*;
 #[track_caller]
 fn holds(folder: &Folder, arguments: &str) -> bool {
     folder.analyze(&format!("{arguments} --write-aiger claim.aig")).ok();
-    let log = folder.shell("yosys-abc -c 'read claim.aig; dprove'").ok().stdout;
+    let log = folder.shell("yosys-abc -c 'read claim.aig; dprove -j'").ok().stdout;
     let proved = log.contains("UNSATISFIABLE") || log.contains("Networks are equivalent");
     let refuted = log.lines().any(|line| line.starts_with("SATISFIABLE"))
         || log.to_lowercase().contains("not equivalent");
