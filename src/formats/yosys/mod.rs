@@ -122,10 +122,13 @@ impl Converter<'_> {
             true => Indices { left: lowest, right: highest },
             false => Indices { left: highest, right: lowest },
         };
+        // `splitnets` puts a bit's index into its name, and leaves it in the offset too.
+        let is_split = || name.ends_with(&format!("[{lowest}]"));
+        let is_bus = wire.bits.len() > 1 || ((lowest != 0 || is_one_bit_bus) && !is_split());
         Wire {
             name: unescaped(name).into(),
             bits: self.bits(&wire.bits),
-            indices: (wire.bits.len() > 1 || lowest != 0 || is_one_bit_bus).then_some(indices),
+            indices: is_bus.then_some(indices),
             is_hidden: wire.hide_name.0,
         }
     }
