@@ -292,7 +292,7 @@ impl<'a> Requirements<'a> {
         let is_named = match (selector.object, change.point) {
             (Object::Point(point), _) => point == change.point,
             (Object::Cell(cell), Point::Input { instance, .. } | Point::Output(instance)) => cell == instance,
-            (Object::Net(net), point) => net == self.design.netlist.net_at(point),
+            (Object::Net(net), Point::Output(driver)) => net == self.design.netlist.instances[driver].output,
             _ => false,
         };
         is_named && selector.edge.is_none_or(|edge| edge == change.edge)
