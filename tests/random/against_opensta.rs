@@ -117,7 +117,7 @@ impl Comparison<'_> {
         for (file, timing) in self.case.written.iter().zip(&timings[1..]) {
             let all = [
                 self.setup_findings(file, plain, timing),
-                hold_findings(plain, timing),
+                self.hold_findings(plain, timing),
                 timing.complaints.clone(),
             ];
             findings.extend(all.iter().flatten().map(|finding| format!("with {file}: {finding}")));
@@ -152,19 +152,24 @@ impl Comparison<'_> {
     }
 
     fn is_listed(&self, endpoint: &str, side: Side) -> bool {
-        Endpoint::named(endpoint, &self.case.design, &self.case.slacks).may_differ(self.version, side)
+        self.endpoint(endpoint).may_differ(self.version, side)
     }
-}
 
-fn hold_findings(plain: &Timing, written: &Timing) -> Vec<String> {
-    let names: BTreeSet<&String> = plain.hold.keys().chain(written.hold.keys()).collect();
-    let finding = |name: &String| {
-        let before = slack_in(&plain.hold, name);
-        let after = slack_in(&written.hold, name);
-        let has_moved = (before - after).abs() > ROUNDING;
-        has_moved.then(|| format!("the hold slack of {name} goes from {before:.2} to {after:.2} ps"))
-    };
-    names.into_iter().filter_map(finding).collect()
+    fn hold_findings(&self, plain: &Timing, written: &Timing) -> Vec<String> {
+        let names: BTreeSet<&String> = plain.hold.keys().chain(written.hold.keys()).collect();
+        let finding = |name: &String| {
+            let before = slack_in(&plain.hold, name);
+            let after = slack_in(&written.hold, name);
+            let has_moved =
+                (before - after).abs() > ROUNDING && !self.endpoint(name).has_unsteady_hold(self.version);
+            has_moved.then(|| format!("the hold slack of {name} goes from {before:.2} to {after:.2} ps"))
+        };
+        names.into_iter().filter_map(finding).collect()
+    }
+
+    fn endpoint(&self, name: &str) -> Endpoint<'_> {
+        Endpoint::named(name, &self.case.design, &self.case.slacks)
+    }
 }
 
 /// An endpoint that is not timed has all the slack in the world.

@@ -114,6 +114,12 @@ impl<'a> Endpoint<'a> {
         RULES.iter().filter(is_in_scope).any(|rule| (rule.applies)(self))
     }
 
+    /// The credit that 2.0.17 gives an ideal clock's buffers (`old-ideal-clock`) depends on which
+    /// paths it has kept apart, so any exception can move a hold slack by that much.
+    pub fn has_unsteady_hold(&self, version: Version) -> bool {
+        version == Version::Old && self.has_ideal_tree() && (self.is_sloped() || self.spelling().is_some())
+    }
+
     fn has(&self, text: &str) -> bool {
         self.sdc.contains(text)
     }
