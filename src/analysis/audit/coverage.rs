@@ -148,7 +148,9 @@ impl<'a> Governed<'a> {
     ) -> Reached {
         let arrivals = &self.sta.arrivals;
         let mut node = PathNode { net: place.net, is_start: false, ways: Vec::new() };
-        let mut here = Reached { arrival: Pair::both(Time::NEVER), from_outside: false };
+        // The ways round a knot are not listed, so nothing behind one can be proved.
+        let from_outside = self.timer.graph.knot_of(place.net).is_some();
+        let mut here = Reached { arrival: Pair::both(Time::NEVER), from_outside };
         for way in self.ways_to(place) {
             let arrival = match way.before.zip(self.place_before(way)) {
                 Some(((arc, event), before)) => {

@@ -181,3 +181,15 @@ fn random_circuits_get_the_verdicts_of_a_search_of_all_states() {
         assert!(seen.contains(&pair), "no {pair:?}");
     }
 }
+
+#[test]
+fn a_path_through_a_loop_on_a_bus_is_never_proved() {
+    let folder = Folder::new();
+    let verilog = r"module top(input clk, d, output y);
+        \$_DFF_P_ start (.C(clk), .D(d), .Q(q)); \$_DFF_P_ finish (.C(clk), .D(m), .Q(y));
+        \$_BUF_ enter (.A(q), .Y(bus)); \$_BUF_ out (.A(bus), .Y(m)); \$_BUF_ back (.A(m), .Y(bus));
+        \$_BUF_ other (.A(y), .Y(m));
+      endmodule";
+    folder.write("top.v", verilog).write("top.sdc", "create_clock -period 9 clk; set_false_path -from start");
+    assert_eq!(verdicts(&exceptions(&folder, "top.v --sdc top.sdc")), ["assumed"]);
+}
