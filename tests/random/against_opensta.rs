@@ -90,6 +90,11 @@ impl Case {
         Some(Case { seed, design, folder, slacks, written, findings: Vec::new(), is_compared: true })
     }
 
+    fn has_shared_credit(&self, endpoint: &str) -> bool {
+        let credits = fs::read_to_string(self.folder.join(CREDITS)).unwrap();
+        credits.lines().any(|line| line.contains(" shared ") && line.contains(&format!("{{{endpoint}}}")))
+    }
+
     /// The design alone, and then with each written file.
     fn jobs(&self) -> impl Iterator<Item = Job> {
         let files = [None].into_iter().chain(self.written.iter().copied().map(Some));
@@ -138,12 +143,14 @@ impl Comparison<'_> {
     }
 
     /// A file may leave OpenSTA's own slack as it is, or raise it as far as the proved one. False
-    /// paths leave the other paths to OpenSTA, so they also pass on what it sees differently there.
+    /// paths leave the other paths to OpenSTA, and so does a credit for one of several launching
+    /// edges. These also pass on what it sees differently there.
     fn setup_findings(&self, file: &str, plain: &Timing, written: &Timing) -> Vec<String> {
         let finding = |(name, &own): (&String, &f64)| {
             let given = slack_in(&written.setup, name);
             let proved = self.case.slacks.get(name).map_or(own, |slack| slack.proved);
-            let is_excused = || file == FALSE_PATHS && self.is_listed(name, Side::LessSlack);
+            let leaves_paths = || file == FALSE_PATHS || self.case.has_shared_credit(name);
+            let is_excused = || leaves_paths() && self.is_listed(name, Side::LessSlack);
             let tolerance = if file == FALSE_PATHS { AGREEMENT } else { 0.0 };
             let is_too_much = given > own.max(proved + tolerance) + ROUNDING && !is_excused();
             is_too_much.then(|| format!("{name} has {given:.2} ps, but {proved:.2} is proved"))

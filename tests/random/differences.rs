@@ -48,7 +48,10 @@ const RULES: &[Rule] = &[
         end.has("set_max_delay") && end.instance().is_some_and(|own| own.in_clock_tree || is_latch(own))
     }),
     rule("dead-end", Scope::EitherSide, |end| end.has("set_max_delay") && !end.is_checked_pin()),
-    rule("inferred-gating", Scope::SafeSide, |end| end.has_clock_on_enable()),
+    rule("inferred-gating", Scope::SafeSide, |end| {
+        end.has_clock_on_enable() || end.uses_clock_as_data() && !end.is_checked_pin()
+    }),
+    rule("crossed-latency", Scope::SafeSide, |end| end.sdc.matches("-source -").count() > 1),
     rule("dead-port", Scope::SafeSide, |end| {
         end.has_line(&["set_case_analysis", "get_ports o"]) || end.has("set_disable_timing [get_ports")
     }),

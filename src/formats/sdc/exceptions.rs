@@ -85,7 +85,23 @@ impl Reader<'_> {
         if effect == Effect::False && exception.spelling.lists.is_empty() {
             return Err("it names no path; give -from, -through or -to".to_owned());
         }
+        self.refuse_repeated_start(&exception)?;
         Ok(Some(exception))
+    }
+
+    /// Whether OpenSTA lets a start point pass two lists depends on the kind of start and on `-from`.
+    fn refuse_repeated_start(&self, exception: &Exception) -> Outcome<()> {
+        let pairs = exception.through.windows(2);
+        let mut repeated = pairs.flat_map(|pair| {
+            pair[0].terminals.iter().filter(|terminal| pair[1].terminals.binary_search(terminal).is_ok())
+        });
+        match repeated.find(|&&terminal| self.is_start(terminal)) {
+            Some(&start) => Err(format!(
+                "the start point {} is in two -through lists in a row; name it once",
+                self.design.terminal_name(start)
+            )),
+            None => Ok(()),
+        }
     }
 
     fn command_text(&self, arguments: &Arguments, effect: Effect) -> String {

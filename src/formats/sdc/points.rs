@@ -160,7 +160,7 @@ impl Reader<'_> {
         }
     }
 
-    fn is_start(&self, terminal: Terminal) -> bool {
+    pub(super) fn is_start(&self, terminal: Terminal) -> bool {
         self.sources.contains_key(&terminal)
             || match terminal {
                 Terminal::Port(_) => self.design.drives(terminal),

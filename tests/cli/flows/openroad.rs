@@ -96,7 +96,8 @@ fn a_design_that_openroad_synthesised_is_taken_from_its_database() {
 #[test]
 fn the_audit_target_judges_the_exceptions_at_the_first_corner() {
     let folder = results();
-    folder.write("slow.lib", slow_library()).write("results/1_2_yosys.sdc", two_cycles(0.8));
+    folder.write("slow.lib", folder.read("cells.lib").replace("0.0020", "0.0200"));
+    folder.write("results/1_2_yosys.sdc", two_cycles(0.8));
     make(&folder, "truedelay_audit CORNERS='fast slow'").ok();
     assert_eq!(parsed(&folder, "reports/1_truedelay_audit.json")["exceptions"][0]["verdict"], "proved");
     let run = make(&folder, "truedelay_audit CORNERS='slow fast' TRUEDELAY_AUDIT_FLAGS=--fail-on-violation");

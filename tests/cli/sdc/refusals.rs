@@ -18,6 +18,8 @@ fn each_refusal_names_its_cause() {
         ("set_min_delay 0 -reset_path -to y", "`-reset_path` is not supported"),
         ("set_input_delay 1 -reference_pin ra/CLK a", "`-reference_pin` is not supported"),
         ("set_max_delay 1 -from [get_pins s0/A]", "s0/A is not a start point"),
+        ("set_max_delay 1 -through ra/CLK -through ra/CLK", "ra/CLK is in two -through lists"),
+        ("set_false_path -through a -through a", "a is in two -through lists"),
         ("set_max_delay 1 -from [get_cells u1]", "module instance `u1`"),
         ("set_timing_derate -late 1.1 [get_cells u1]", "module instance `u1`"),
         ("set_clock_uncertainty 0.1 [get_pins u1/ck]", "module pin `u1/ck`"),

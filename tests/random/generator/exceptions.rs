@@ -29,10 +29,17 @@ impl Generator {
         let cone: Vec<InstanceId> = cone.filter(|&id| !self.netlist.instances[id].in_clock_tree).collect();
         let from = self.chance(45).then(|| self.start_in(&cone));
         let count = self.pick(&[0, 0, 1, 1, 2]);
-        let through: Vec<Selector> = (0..count).filter_map(|_| self.waypoint_in(&cone)).collect();
+        let mut through: Vec<Selector> = (0..count).filter_map(|_| self.waypoint_in(&cone)).collect();
+        // A start point in two lists is refused.
+        through.dedup_by(|a, b| a.object == b.object && self.is_clock_pin(a.object));
         let is_needed = from.is_none() && through.is_empty();
         let to = (is_needed || self.chance(45)).then(|| self.end_at(end));
         Exception { effect, from, through, to }
+    }
+
+    fn is_clock_pin(&self, object: Object) -> bool {
+        let Object::Point(Point::Input { instance, .. }) = object else { return false };
+        self.netlist.instances[instance].cell.is_register()
     }
 
     fn start_in(&mut self, cone: &[InstanceId]) -> Selector {
