@@ -51,6 +51,9 @@ const RULES: &[Rule] = &[
     rule("inferred-gating", Scope::SafeSide, |end| {
         end.has_clock_on_enable() || end.uses_clock_as_data() && !end.is_checked_pin()
     }),
+    rule("disabled-slew", Scope::SafeSide, |end| {
+        end.is_sloped() && end.has_line(&["set_disable_timing", "/CLK"])
+    }),
     rule("crossed-latency", Scope::SafeSide, |end| end.sdc.matches("-source -").count() > 1),
     rule("dead-port", Scope::SafeSide, |end| {
         end.has_line(&["set_case_analysis", "get_ports o"]) || end.has("set_disable_timing [get_ports")

@@ -1,10 +1,13 @@
 //! False paths, multicycle paths and maximum delays.
 
+use rustc_hash::FxHashSet;
+
 use super::arguments::{Arguments, Outcome, count, elements};
 use super::points::{List, Side};
 use super::{Command, Reader, done};
 use crate::base::index::push;
-use crate::design::constraints::{Effect, Exception, ExceptionCommand, Fate};
+use crate::design::constraints::{Effect, Exception, ExceptionCommand, Fate, NamedBy};
+use crate::design::{NetId, Terminal};
 
 macro_rules! path_syntax {
     ($more:literal) => {
@@ -86,6 +89,7 @@ impl Reader<'_> {
             return Err("it names no path; give -from, -through or -to".to_owned());
         }
         self.refuse_repeated_start(&exception)?;
+        self.refuse_driver_after_net(&exception)?;
         Ok(Some(exception))
     }
 
@@ -102,6 +106,30 @@ impl Reader<'_> {
             )),
             None => Ok(()),
         }
+    }
+
+    /// A path passes a net at its loads. OpenSTA sometimes counts its driver too, which for a limit
+    /// is the stricter reading.
+    fn refuse_driver_after_net(&self, exception: &Exception) -> Outcome<()> {
+        if !matches!(exception.effect, Effect::MaxDelay { .. }) {
+            return Ok(());
+        }
+        let named_by = &exception.spelling.lists[usize::from(exception.from.is_some())..];
+        for (pair, _) in
+            exception.through.windows(2).zip(named_by).filter(|(_, by)| matches!(by, NamedBy::Other))
+        {
+            let nets: FxHashSet<NetId> =
+                pair[0].terminals.iter().map(|&load| self.design.net(load)).collect();
+            let drives_one =
+                |&&end: &&Terminal| self.design.drives(end) && nets.contains(&self.design.net(end));
+            if let Some(&driver) = pair[1].terminals.iter().find(drives_one) {
+                let name = self.design.terminal_name(driver);
+                return Err(format!(
+                    "{name} drives a net of the -through before it; swap the two, or give one"
+                ));
+            }
+        }
+        Ok(())
     }
 
     fn command_text(&self, arguments: &Arguments, effect: Effect) -> String {

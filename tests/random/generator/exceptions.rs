@@ -32,23 +32,25 @@ impl Generator {
         let mut through: Vec<Selector> = (0..count).filter_map(|_| self.waypoint_in(&cone)).collect();
         // A start point in two lists is refused.
         through.dedup_by(|a, b| a.object == b.object && self.is_clock_pin(a.object));
+        // So is a net's driver after the net, in a limit. A waiver is then not applied.
+        through.dedup_by(|later, earlier| self.is_driver_of(later.object, earlier.object));
         if self.reference != Reference::OpenSta {
-            self.drop_unclear(&mut through);
+            self.drop_clock_nets(&mut through);
         }
         let is_needed = from.is_none() && through.is_empty();
         let to = (is_needed || self.chance(45)).then(|| self.end_at(end));
         Exception { effect, from, through, to }
     }
 
-    /// Only OpenSTA defines whether a path passes its clock's net, or a net before the net's driver.
-    fn drop_unclear(&self, through: &mut Vec<Selector>) {
-        let instances = &self.netlist.instances;
-        let registers = || instances.iter().filter(|instance| instance.cell.is_register());
+    /// Only OpenSTA defines whether a path passes its clock's net.
+    fn drop_clock_nets(&self, through: &mut Vec<Selector>) {
+        let registers = || self.netlist.instances.iter().filter(|instance| instance.cell.is_register());
         through.retain(|selector| registers().all(|it| selector.object != Object::Net(it.inputs[CLOCK].net)));
-        through.dedup_by(|later, earlier| match later.object {
-            Object::Point(Point::Output(id)) => earlier.object == Object::Net(instances[id].output),
-            _ => false,
-        });
+    }
+
+    fn is_driver_of(&self, pin: Object, net: Object) -> bool {
+        let Object::Point(Point::Output(id)) = pin else { return false };
+        net == Object::Net(self.netlist.instances[id].output)
     }
 
     fn is_clock_pin(&self, object: Object) -> bool {
