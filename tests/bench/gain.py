@@ -12,7 +12,7 @@ from pathlib import Path
 
 from measure import TRUEDELAY
 
-SECONDS = 5
+SECONDS = 2
 # Less than this share of the STA delay, in per cent, counts as no gain.
 NOTHING = 0.1
 
