@@ -20,16 +20,16 @@ mod tools;
 
 use std::sync::LazyLock;
 
+use base::error::{Error, Result, Warnings};
+use base::time::Time;
 use design::constraints::Constraints;
 use design::{Design, Name, Port};
-use base::error::{Error, Result, Warnings};
 use formats::expression::{Expression, Syntax};
 use formats::liberty::Libraries;
-use formats::source::Source;
 use formats::modules::{Linking, Netlist};
+use formats::source::Source;
 use primitives::scenario::Scenario;
 use primitives::trust::Launch;
-use base::time::Time;
 use timing::{Clocking, DelayModel, Timer};
 
 static LIBRARY: LazyLock<Libraries> =

@@ -16,8 +16,8 @@ const CLOCK: &str = "create_clock -name c -period 1 clk
     set_input_delay 0.05 -clock c {a s}; set_output_delay -max 0.1 -clock c y";
 
 /// OpenSTA takes the last entry, and truedelay the worst.
-const REPEATED_ENTRY: &str = r#"(DELAYFILE (SDFVERSION "3.0") (TIMESCALE 1ps) (CELL (CELLTYPE "BUF") (INSTANCE b2)
-        (DELAY (ABSOLUTE (IOPATH A Y (300) (300)) (IOPATH A Y (200) (200))))))"#;
+const REPEATED_ENTRY: &str = r#"(DELAYFILE (SDFVERSION "3.0") (CELL (CELLTYPE "BUF") (INSTANCE b2)
+        (DELAY (ABSOLUTE (IOPATH A Y (0.3) (0.3)) (IOPATH A Y (0.2) (0.2))))))"#;
 
 /// A design that truedelay has analysed and written both files for.
 struct Written {
@@ -108,7 +108,7 @@ fn a_credit_allows_for_the_last_of_two_sdf_entries() {
 #[test]
 fn a_false_path_leaves_the_cover_of_a_tied_multiplexer_s_glitch() {
     // With its other input tied, STA lets the first select make one edge of `n1` for each of its own.
-    for (tied, delays) in [("1'b0", "(40) (400)"), ("1'b1", "(400) (40)")] {
+    for (tied, delays) in [("1'b0", "(0.04) (0.4)"), ("1'b1", "(0.4) (0.04)")] {
         let verilog = format!(
             "module top(clk, a, s, y); input clk, a, s; output y; wire sel, n1, n2;
                DFF select (.CLK(clk), .D(s), .Q(sel)); MUX2 first (.A(a), .B({tied}), .S(sel), .Y(n1));
@@ -116,7 +116,7 @@ fn a_false_path_leaves_the_cover_of_a_tied_multiplexer_s_glitch() {
              endmodule"
         );
         let sdf = format!(
-            r#"(DELAYFILE (SDFVERSION "3.0") (TIMESCALE 1ps)
+            r#"(DELAYFILE (SDFVERSION "3.0")
                (CELL (CELLTYPE "BUF") (INSTANCE slow) (DELAY (ABSOLUTE (IOPATH A Y {delays})))))"#
         );
         let written = Written::of(&verilog, CLOCK, Some(&sdf));
