@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::resets::{self, Level};
 use crate::base::index::ids;
 use crate::base::time::Time;
-use crate::design::constraints::{ClockEdge, ClockId, Effect};
+use crate::design::constraints::{ClockEdge, ClockId};
 use crate::timing::checks::{Check, CheckId};
 use crate::timing::endpoints::CheckKind;
 use crate::timing::exceptions::TagId;
@@ -42,11 +42,10 @@ impl Launch {
     /// The maskable checks, grouped. One with [`Limits::ProofOnly`] is in a second group too.
     pub fn groups(timer: &Timer, sta: &Sta) -> Vec<(Launch, Vec<CheckId>)> {
         let twins = Twins::of(timer);
-        let has_waived_ways = has_waived_ways(timer);
         let mut groups: BTreeMap<Launch, Vec<CheckId>> = BTreeMap::new();
         let mut numbers = ids::<CheckId>(sta.checks.len());
         for checks in sta.checks.chunk_by(|a, b| a.endpoint == b.endpoint) {
-            let end = End { timer, sta, twins: &twins, checks, has_waived_ways };
+            let end = End { timer, sta, twins: &twins, checks };
             for (check, id) in checks.iter().zip(numbers.by_ref()).filter(|(check, _)| check.maskable) {
                 end.launches(check).into_iter().for_each(|launch| groups.entry(launch).or_default().push(id));
             }
@@ -93,22 +92,8 @@ pub fn counts_pulses(timer: &Timer, sta: &Sta, id: CheckId) -> bool {
     let check = &sta.checks[id];
     let first = sta.checks.partition_point(|other| other.endpoint < check.endpoint);
     let last = sta.checks.partition_point(|other| other.endpoint <= check.endpoint);
-    let end = End {
-        timer,
-        sta,
-        twins: &Twins::of(timer),
-        checks: &sta.checks[first..last],
-        has_waived_ways: has_waived_ways(timer),
-    };
+    let end = End { timer, sta, twins: &Twins::of(timer), checks: &sta.checks[first..last] };
     !end.is_even(&end.rivals(check))
-}
-
-/// Whether an exception may waive some of the paths to an endpoint. A pulse can then open by a timed
-/// path and close by a waived one, which STA's time for the final value leaves out.
-fn has_waived_ways(timer: &Timer) -> bool {
-    let mut waivers =
-        timer.constraints.exceptions.iter().filter(|it| !matches!(it.effect, Effect::MaxDelay { .. }));
-    waivers.any(|waiver| waiver.from.is_some() || !waiver.through.is_empty())
 }
 
 /// The required time, less what belongs to one launching register or to the final value. Data that
@@ -170,8 +155,6 @@ struct End<'a> {
     sta: &'a Sta,
     twins: &'a Twins,
     checks: &'a [Check],
-    /// See [`has_waived_ways`].
-    has_waived_ways: bool,
 }
 
 impl End<'_> {
@@ -211,8 +194,7 @@ impl End<'_> {
                 && rivals.iter().all(|rival| tag(rival) != tag(check))
         };
         self.timer.design.own.is_some()
-            || (!self.has_waived_ways
-                && rivals.iter().all(|check| limit(check) == limit(rivals[0]))
+            || (rivals.iter().all(|check| limit(check) == limit(rivals[0]))
                 && rivals.chunk_by(|a, b| tag(a) == tag(b)).all(is_paired)
                 && !self.checks.iter().any(|check| !check.maskable && is_other_way(check)))
     }

@@ -1,11 +1,9 @@
 //! Maps a cell's output to primitives.
 
-use super::{Circuit, Op, Signal};
+use super::{Circuit, INSTANT, Signal};
 use crate::base::time::{BOTH, EDGE_PAIRS, Pair, Time};
 use crate::design::logic::{Cover, Kind, Literal};
 use crate::timing::graph::EdgeDelays;
-
-const INSTANT: Pair<Time> = Pair::both(Time::ZERO);
 
 impl Circuit {
     /// Adds the gates for one output. `pins` has the signal and the delays of each of the cover's
@@ -65,41 +63,6 @@ impl Circuit {
         }
         let kind = if terms.len() == 1 { Kind::unary(!value) } else { Kind::controlled_by(true, !value) };
         self.gate(kind, &terms, shared.unwrap_or(INSTANT))
-    }
-
-    /// A signal that follows any one arc as STA times it, whichever a vector picks.
-    pub fn any_of(&mut self, arcs: &[(Signal, EdgeDelays)]) -> Signal {
-        let mut terms = Vec::new();
-        for &(signal, delays) in arcs {
-            for inverts in BOTH {
-                let delay = Pair::from_fn(|to| delays[to ^ inverts][to]);
-                if let Some(known) = delay.max().finite() {
-                    let copy = self.gate(
-                        Kind::unary(inverts),
-                        &[signal],
-                        delay.map(|delay| delay.finite().unwrap_or(known.min(Time::ZERO))),
-                    );
-                    let chosen = self.source(Op::Steady);
-                    terms.push(self.gate(Kind::And, &[copy, chosen], INSTANT));
-                }
-            }
-        }
-        if terms.is_empty() { self.source(Op::Steady) } else { self.gate(Kind::Or, &terms, INSTANT) }
-    }
-
-    /// A signal that settles when this one does, at whichever value a vector picks.
-    pub fn either_way(&mut self, signal: Signal) -> Signal {
-        let flipped = self.source(Op::Steady);
-        self.gate(Kind::Xor, &[signal, flipped], INSTANT)
-    }
-
-    /// What one reader sees of a signal that must hide nothing: the signal with its timing, or
-    /// either constant, whichever a vector picks.
-    pub fn distrusted(&mut self, signal: Signal) -> Signal {
-        let passed = self.source(Op::Steady);
-        let forced = self.source(Op::Steady);
-        let passing = self.gate(Kind::And, &[signal, passed], INSTANT);
-        self.gate(Kind::Or, &[passing, forced], INSTANT)
     }
 }
 

@@ -2,6 +2,7 @@
 
 pub mod aig;
 mod clocking;
+mod doubt;
 pub mod evaluate;
 pub mod facts;
 pub mod launch;
@@ -23,6 +24,9 @@ use crate::base::time::{Pair, Time};
 use crate::design::logic::Kind;
 
 index_type!(Signal);
+
+/// The delay of a gate that takes no time.
+const INSTANT: Pair<Time> = Pair::both(Time::ZERO);
 
 /// One value for each of a circuit's sources.
 pub type Vector = Vec<bool>;

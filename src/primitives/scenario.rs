@@ -4,9 +4,11 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
+use super::doubt::Reading;
 use super::launch::{self, Launch};
 use super::trust::{Trust, Trusts};
 use super::{Circuit, Op, Output, Signal};
+use crate::base::index::ids;
 use crate::base::time::{LATE, Pair, Time};
 use crate::design::cell::{Drive, Role};
 use crate::design::constraints::PathKind;
@@ -22,6 +24,8 @@ pub struct Scenario {
     pub circuit: Circuit,
     /// The signal of each net that is in the circuit.
     pub signals: Vec<Option<Signal>>,
+    /// Which nets are trusted. The signal of any other may stand for an edge before its last.
+    pub is_trusted: Vec<bool>,
     /// The nets that a vector sets.
     pub stimuli: Vec<Stimulus>,
 }
@@ -101,7 +105,8 @@ impl Scenario {
         is_cut: impl Fn(NetId) -> bool,
     ) -> Scenario {
         let signals = vec![None; timer.design.nets.len()];
-        let scenario = Scenario { circuit: Circuit::default(), signals, stimuli: Vec::new() };
+        let is_trusted = ids(signals.len()).map(|net| trusts.net(net) == Trust::Trusted).collect();
+        let scenario = Scenario { circuit: Circuit::default(), signals, is_trusted, stimuli: Vec::new() };
         let mut builder = Builder { timer, sta, launch, trusts, scenario, stored: FxHashMap::default() };
         for &net in &trusts.timed {
             let signal = match trusts.logic_driver(net) {
@@ -148,21 +153,44 @@ impl Builder<'_> {
     /// What `output` sees of the net on `input`.
     fn read(&mut self, input: PinId, output: PinId) -> Signal {
         let net = self.timer.design.pins[input].net;
-        let circuit = &mut self.scenario.circuit;
         match (self.trusts.across(input, output), self.scenario.signals[net]) {
             (Trust::Trusted, Some(signal)) => signal,
-            (Trust::Doubtful, Some(signal)) => circuit.distrusted(signal),
-            _ => circuit.source(Op::Steady),
+            (Trust::Doubtful, Some(signal)) => {
+                let signal = self.with_every_edge(signal, self.trusts.net(net));
+                self.scenario.circuit.distrusted(signal)
+            }
+            _ => self.scenario.circuit.source(Op::Steady),
         }
+    }
+
+    /// A signal that stands for each of its edges. A trusted one stands only for its last.
+    fn with_every_edge(&mut self, signal: Signal, trust: Trust) -> Signal {
+        if trust == Trust::Trusted { self.scenario.circuit.either_way(signal) } else { signal }
     }
 
     fn logic(&mut self, output: PinId) -> Signal {
         let design = self.timer.design;
         let cover = self.timer.graph.constants.cover(design, output).expect("a logic driver has a cover");
         let inputs = cover.pins.iter().map(|&(index, _)| design.pin(design.pins[output].instance, index));
-        let pins: Vec<_> =
-            inputs.map(|input| (self.read(input, output), pin_delays(self.timer, input, output))).collect();
-        self.scenario.circuit.cover(cover, &pins)
+        let pins: Vec<_> = inputs
+            .clone()
+            .map(|input| (self.read(input, output), pin_delays(self.timer, input, output)))
+            .collect();
+        let last = self.scenario.circuit.cover(cover, &pins);
+        if self.trusts.net(design.pins[output].net) == Trust::Trusted {
+            return last;
+        }
+        let reading = |(input, (signal, delays))| Reading {
+            signal,
+            delays,
+            is_trusted: self.trusts.across(input, output) == Trust::Trusted,
+        };
+        let pins: Vec<Reading> = inputs.zip(pins).map(reading).collect();
+        match pins.iter().filter(|pin| pin.is_trusted).count() {
+            0 => last,
+            all if all == pins.len() => self.scenario.circuit.either_way(last),
+            _ => self.scenario.circuit.with_held_edges(last, cover, &pins),
+        }
     }
 
     /// A start point, a net with several drivers, or the output of a cell with no function.
@@ -170,7 +198,9 @@ impl Builder<'_> {
         let graph = &self.timer.graph;
         let mut arcs: Vec<(Signal, EdgeDelays)> = Vec::new();
         for (_, arc) in graph.arcs_into(net, Role::Through) {
-            arcs.push((self.read(arc.from, arc.to), arc_delays(self.timer, arc)));
+            let signal = self.read(arc.from, arc.to);
+            let signal = self.with_every_edge(signal, self.trusts.across(arc.from, arc.to));
+            arcs.push((signal, arc_delays(self.timer, arc)));
         }
         match self.start(net) {
             Some(signal) if arcs.is_empty() => return signal,

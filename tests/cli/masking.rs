@@ -245,6 +245,47 @@ fn a_limit_for_one_edge_counts_a_pulse() {
 }
 
 #[test]
+fn an_untrusted_signal_can_hold_a_glitch() {
+    // `pulse` ends at 0. Its rise is slow through `hold`, so that its fall overtakes it there, unless
+    // `side` rises in between or the fall is waived.
+    let verilog = "module top(input clk, other, a, side, output y);
+        DFF start (.CLK(clk), .D(a), .Q(q)); INV i (.A(q), .Y(n)); AND2 g (.A(q), .B(n), .Y(pulse));
+        OR2 hold (.A(pulse), .B(side), .Y(h)); BUF b (.A(h), .Y(y));
+      endmodule";
+    let slow_rise = project_text("examples/illustrative.lib").replacen(
+        r#""0.0710, 0.2670", "0.1690, 0.3650""#,
+        r#""0.9, 0.9", "0.9, 0.9""#,
+        1,
+    );
+    let folder = Folder::new();
+    folder.write("top.v", verilog).write("cells.lib", slow_rise);
+    let gain = |more: &str| {
+        folder
+            .write("top.sdc", format!("create_clock -period 2 clk; set_output_delay 0 -clock clk y; {more}"));
+        let result = folder.json("top.v --liberty cells.lib --sdc top.sdc");
+        endpoint_slacks(&result, "/floating/lower")["y"] - endpoint_slacks(&result, "/sta")["y"]
+    };
+    let trusted = "set_input_delay 0 -clock clk side";
+    assert!(gain(trusted) > 700.0);
+    for untrusted in [
+        "",
+        "create_clock -period 2 other; set_input_delay 0 -clock other side; set_clock_groups -asynchronous -group other",
+        &format!("{trusted}; set_false_path -from side"),
+        &format!("{trusted}; set_multicycle_path 2 -from side"),
+    ] {
+        assert!(gain(untrusted) < 20.0, "{untrusted}");
+    }
+    for waived in ["g/Y", "hold/A"] {
+        assert!(gain(&format!("{trusted}; set_false_path -fall_through {waived}")) < 20.0, "{waived}");
+    }
+}
+
+#[test]
+fn an_exception_elsewhere_costs_no_gain() {
+    assert_eq!(slacks(OWN, "set_false_path -from aside", ""), MASKED);
+}
+
+#[test]
 fn one_start_s_limit_is_not_broken_by_another_start_s_path() {
     let verdict = |source: &str, sdc: &str| analysed(source, FINISH, sdc, "")["verdict"].clone();
     // The select reaches `h` after 2 gates, which is its right, and the path from `start` is false.

@@ -66,12 +66,6 @@ impl Machine {
     pub fn instant(&mut self, kind: Kind, inputs: &[Signal]) -> Signal {
         self.scenario.circuit.gate(kind, inputs, Pair::default())
     }
-
-    /// A signal that is always 1, and settles when this one does.
-    pub fn settled(&mut self, signal: Signal) -> Signal {
-        let complement = self.instant(Kind::Inv, &[signal]);
-        self.instant(Kind::Or, &[signal, complement])
-    }
 }
 
 /// Twice what any path and any required time add up to.
@@ -212,8 +206,10 @@ impl<'a> Mapper<'a> {
     pub fn release(&mut self, level: Level) -> Signal {
         let now = self.asserted(level);
         let before = self.before(now);
-        let long_since =
-            [self.machine.early(before.source, !before.level), self.machine.settled(self.unknown)];
+        let long_since = [
+            self.machine.early(before.source, !before.level),
+            self.machine.scenario.circuit.settled(self.unknown),
+        ];
         let inputs =
             [self.machine.early(now.source, !now.level), self.machine.instant(Kind::Or, &long_since)];
         self.machine.instant(Kind::And, &inputs)
@@ -229,7 +225,7 @@ impl<'a> Mapper<'a> {
             }
             Some(Reduced::Constant(value)) => {
                 let any = self.circuit().source(Op::Steady);
-                let one = self.machine.settled(any);
+                let one = self.circuit().settled(any);
                 self.machine.instant(Kind::unary(!value), &[one])
             }
             None => self.unknown,

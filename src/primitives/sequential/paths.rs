@@ -62,7 +62,7 @@ impl Machine {
         known: &[Option<Signal>],
     ) -> Option<Signal> {
         let own = self.scenario.signals[node.net]?;
-        let settled = self.settled(own);
+        let settled = self.scenario.circuit.settled(own);
         if node.is_start {
             return Some(settled);
         }
@@ -84,9 +84,11 @@ impl Machine {
             for (from, to) in
                 EDGE_PAIRS.into_iter().filter(|&(from, to)| follows.is_none_or(|follows| follows[from == to]))
             {
-                // An or settles with its earliest 1, so other edges than these take no time.
+                // An or settles with its earliest 1, so other edges than these take no time. An
+                // untrusted net may hold an edge that its input has taken back.
                 let delayed = self.scenario.circuit.gate(Kind::Buff, &[before], Pair::both(delays[from][to]));
-                let inputs = [delayed, self.early(input, !from), self.early(own, !to)];
+                let mut inputs = vec![delayed, self.early(own, !to)];
+                inputs.extend(self.scenario.is_trusted[node.net].then(|| self.early(input, !from)));
                 arrivals.push(self.instant(Kind::Or, &inputs));
             }
         }

@@ -40,7 +40,7 @@ fn machine(seed: u64, delays: Delays) -> Machine {
     let signal = Signal(16);
     circuit.outputs =
         BOTH.map(|value| Output { signal, value, offset: Time::ZERO, cap: latest[signal][value] }).into();
-    let scenario = Scenario { circuit, signals: Vec::new(), stimuli: Vec::new() };
+    let scenario = Scenario { circuit, signals: Vec::new(), is_trusted: Vec::new(), stimuli: Vec::new() };
     Machine { registers, period: Time::ZERO, ..Machine::combinational(scenario) }
 }
 
