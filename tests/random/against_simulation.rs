@@ -6,7 +6,8 @@ use fastrand::Rng;
 
 use crate::design::Design;
 use crate::generator::{Reference, generate};
-use crate::requirements::{Path, Requirements};
+use crate::path::Path;
+use crate::requirements::Requirements;
 use crate::seeds::{Campaign, Share};
 use crate::simulator::{Capturing, Run, Speed, simulate};
 use crate::truedelay::{self, Slack};

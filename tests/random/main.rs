@@ -16,6 +16,7 @@ mod design;
 mod differences;
 mod generator;
 mod opensta;
+mod path;
 mod requirements;
 mod seeds;
 mod simulator;

@@ -4,24 +4,13 @@ use std::collections::BTreeMap;
 
 use crate::design::cells::{AND, Behaviour, CLOCK, DATA, ENABLE, OR, RECOVERY, RESET};
 use crate::design::netlist::{InstanceId, NetKind, Point};
-use crate::design::sdc::{ClockEdge, Effect, Exception, Object, Selector};
+use crate::design::sdc::{ClockEdge, Effect};
 use crate::design::{Design, Edge, Ps};
+use crate::path::{Path, Reading};
 use crate::simulator::trace::{Cause, Change, Tick, Trace};
 
 /// How long before a launch, or after a change, a register's own reset still explains that change.
 const RESET_REACH: Ps = 400;
-
-/// The changes by which one launch reached an endpoint, from the start point on.
-pub struct Path {
-    pub launch: Tick,
-    pub changes: Vec<Change>,
-}
-
-impl Path {
-    fn end(&self) -> &Change {
-        &self.changes[self.changes.len() - 1]
-    }
-}
 
 /// A change at an endpoint, and how much later it could have been.
 pub struct Observation {
@@ -130,6 +119,7 @@ impl<'a> Requirements<'a> {
                 && self.design.netlist.instances[instance].cell.is_register()
             {
                 let clock = self.launching_change(instance, input, &before)?;
+                changes.extend((input == DATA).then_some(before));
                 changes.push(clock);
                 break clock.tick?;
             }
@@ -140,7 +130,8 @@ impl<'a> Requirements<'a> {
     }
 
     /// The clock edge that a register's output is timed from, when `change` at an input made it.
-    /// A reset starts no path. An open latch passes on the timing of data that met a plain check.
+    /// A reset starts no path. An open latch passes on the timing of data that met a plain check. Data
+    /// that races through the pulse before its own is the hold check's business.
     fn launching_change(&self, register: InstanceId, input: usize, change: &Change) -> Option<Change> {
         if input != DATA {
             return (input == CLOCK).then_some(*change);
@@ -149,8 +140,9 @@ impl<'a> Requirements<'a> {
         let path = self.path_to(change)?;
         let is_borrowed = |capture: &Capture| {
             let closes = self.next_edge(capture.by, path.launch.at);
-            self.effects(&path, capture).next().is_none()
-                && opening.tick.is_some_and(|opens| opens.at < closes)
+            let period = self.design.constraints.clocks[capture.by.clock].period;
+            self.effects(&path, capture, Reading::Wide).next().is_none()
+                && opening.tick.is_some_and(|opens| (closes - period..closes).contains(&opens.at))
                 && self.deadline(&path, change.edge, capture).is_some_and(|due| change.time <= due)
         };
         self.captures.get(&change.point)?.iter().any(is_borrowed).then_some(opening)
@@ -228,8 +220,8 @@ impl<'a> Requirements<'a> {
         Some(path.launch.at + self.allowance(path, capture)? + due?)
     }
 
-    /// From the launching edge to the capturing one. Of several exceptions the most lenient counts,
-    /// so that no order of precedence is presumed.
+    /// From the launching edge to the capturing one. Of several exceptions, and of the two readings of
+    /// each, the most lenient counts, so that no order of precedence is presumed.
     fn allowance(&self, path: &Path, capture: &Capture) -> Option<Ps> {
         let constraints = &self.design.constraints;
         let launching = path.launch.of.clock;
@@ -246,8 +238,10 @@ impl<'a> Requirements<'a> {
                 Some(plain + (cycles - 1) * constraints.clocks[launching].period)
             }
         };
-        let allowances: Vec<Ps> = self.effects(path, capture).map(under).collect::<Option<_>>()?;
-        let allowance = allowances.into_iter().max().unwrap_or(plain);
+        let mut allowances: Vec<Ps> =
+            self.effects(path, capture, Reading::Wide).map(under).collect::<Option<_>>()?;
+        allowances.extend(self.effects(path, capture, Reading::Narrow).next().is_none().then_some(plain));
+        let allowance = allowances.into_iter().max()?;
         constraints.are_related(launching, capture.by.clock).then_some(allowance)
     }
 
@@ -269,33 +263,11 @@ impl<'a> Requirements<'a> {
         after + clock.period - (after - clock.waveform.of(of.edge)).rem_euclid(clock.period)
     }
 
-    fn effects(&self, path: &Path, capture: &Capture) -> impl Iterator<Item = Effect> {
+    fn effects(&self, path: &Path, capture: &Capture, reading: Reading) -> impl Iterator<Item = Effect> {
         let exceptions = self.design.constraints.exceptions.iter();
-        exceptions.filter(|exception| self.covers(exception, path, capture)).map(|exception| exception.effect)
-    }
-
-    fn covers(&self, exception: &Exception, path: &Path, capture: &Capture) -> bool {
-        let ends_at = |selector: &Selector, change: &Change, clock: ClockEdge| match selector.object {
-            Object::Clock(id) => id == clock.clock && selector.edge.is_none_or(|edge| edge == clock.edge),
-            _ => self.selects(selector, change),
-        };
-        // As in OpenSTA, one pin may satisfy several `-through` lists in a row.
-        let passed = exception.through.iter().try_fold(0, |at, through| {
-            Some(at + path.changes[at..].iter().position(|change| self.selects(through, change))?)
-        });
-        exception.from.is_none_or(|from| ends_at(&from, &path.changes[0], path.launch.of))
-            && exception.to.is_none_or(|to| ends_at(&to, path.end(), capture.by))
-            && passed.is_some()
-    }
-
-    fn selects(&self, selector: &Selector, change: &Change) -> bool {
-        let is_named = match (selector.object, change.point) {
-            (Object::Point(point), _) => point == change.point,
-            (Object::Cell(cell), Point::Input { instance, .. } | Point::Output(instance)) => cell == instance,
-            (Object::Net(net), Point::Output(driver)) => net == self.design.netlist.instances[driver].output,
-            _ => false,
-        };
-        is_named && selector.edge.is_none_or(|edge| edge == change.edge)
+        let covering =
+            exceptions.filter(move |it| path.is_covered(&self.design.netlist, it, capture.by, reading));
+        covering.map(|exception| exception.effect)
     }
 }
 
