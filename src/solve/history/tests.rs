@@ -1,8 +1,6 @@
 //! The fast path against `encodings/history.lp`, and the obligation against the evaluator, on seeded
 //! random machines. `tests/cli/history.rs` holds the figures to exhaustive enumeration.
 
-use std::sync::Arc;
-
 use fastrand::Rng;
 
 use super::abc::LatchValue;
@@ -15,7 +13,7 @@ use crate::primitives::scenario::Scenario;
 use crate::primitives::sequential::{Asserted, Register, Thresholds};
 use crate::primitives::{Op, Output, Signal, Vector};
 use crate::solve::clingo::Program;
-use crate::solve::{Encoding, Grounder, Settings};
+use crate::solve::tests::one_thread;
 
 /// Three registers and two inputs, of which one may be a reset. Lateness is the period.
 fn machine(seed: u64, delays: Delays) -> Machine {
@@ -45,15 +43,7 @@ fn machine(seed: u64, delays: Delays) -> Machine {
 }
 
 fn figure(machine: &Machine, cycles: usize) -> Time {
-    let settings = Settings {
-        encoding: Encoding::Windowed,
-        grounder: Grounder::Backend,
-        resolution: None,
-        gap: Time::ZERO,
-        threads: 1,
-        memory: u64::MAX,
-        interrupt: Arc::default(),
-    };
+    let settings = one_thread();
     let upper = machine.circuit().cap();
     let question = Question {
         machine,

@@ -29,7 +29,7 @@ fn problem(circuit: &Circuit, model: Model) -> Problem {
     }
 }
 
-fn one_thread() -> Settings {
+pub fn one_thread() -> Settings {
     Settings {
         encoding: Encoding::Windowed,
         grounder: Grounder::Backend,
