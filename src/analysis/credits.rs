@@ -155,9 +155,9 @@ fn zero_max_delays(mut spans: Vec<Span>) -> Vec<Exception> {
     let exception = |spans: &[Span]| {
         let launch = spans[0].launch?;
         let edges = Pair::from_fn(|edge| edge == launch.edge);
-        let from = Points { terminals: Vec::new(), clocks: vec![launch.clock], edges };
+        let from = Points::of_clocks(vec![launch.clock], edges);
         let terminals = spans.iter().map(|span| span.end).collect();
-        let to = Points { terminals, clocks: Vec::new(), edges: Pair::both(true) };
+        let to = Points::of_terminals(terminals, Pair::both(true));
         let effect = Effect::MaxDelay { delay: Time::ZERO, ignore_latency: false };
         Some(Exception::new(effect, Some(from), Vec::new(), Some(to)))
     };

@@ -183,6 +183,10 @@ impl Visitor<'_> {
             branch: self.branch(path),
             effect: exception.map(|id| tags.effect(id)),
         };
+        if let Some(opening) = capture.opening {
+            let exception = tags.governing(path.tag, path.terminal, end.edge, Some(opening.clock.source));
+            self.checker.let_through(&PathEnd { effect: exception.map(|id| tags.effect(id)), ..end });
+        }
         // A clock is not the enable of another.
         let is_limited = matches!(end.effect, Some(Effect::MaxDelay { .. }));
         let requirement = match capture.kind {

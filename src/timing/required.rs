@@ -35,6 +35,7 @@ impl Required {
 }
 
 /// One arrival at an endpoint, with one way in which that endpoint is checked.
+#[derive(Clone, Copy)]
 pub struct PathEnd<'a> {
     pub terminal: Terminal,
     pub capture: &'a Capture,
@@ -103,6 +104,15 @@ impl<'a> Checker<'a> {
             Requirement::Untimed(Reason::Disabled)
         } else {
             requirement
+        }
+    }
+
+    /// Passes data through an open latch, with no check. OpenSTA checks the data under the exception for
+    /// the closing edge, and passes it under that for the opening one.
+    pub fn let_through(&mut self, end: &PathEnd) {
+        let is_by_clocks = matches!(end.effect, None | Some(Effect::Multicycle { .. }));
+        if is_by_clocks && self.timer.constraints.mode != Mode::Free {
+            self.by_clocks(end);
         }
     }
 

@@ -125,7 +125,10 @@ impl Timer<'_> {
     pub(super) fn is_constant(&self, terminal: Terminal) -> bool {
         match terminal {
             Terminal::Pin(pin) => self.graph.constants.pin(self.design, pin).is_some(),
-            Terminal::Port(_) => self.graph.constants.net(self.design.net(terminal)).is_some(),
+            Terminal::Port(_) => {
+                self.graph.constants.net(self.design.net(terminal)).is_some()
+                    || (!self.design.drives(terminal) && self.constraints.cases.contains_key(&terminal))
+            }
         }
     }
 

@@ -116,6 +116,15 @@ fn a_pattern_that_matches_nothing_warns_and_widens_nothing() {
 }
 
 #[test]
+fn a_maximum_delay_ends_at_the_driver_of_a_net_with_no_load() {
+    let folder = Folder::new();
+    folder
+        .write("top.v", "module top(input c, d); wire q; DFF r (.CLK(c), .D(d), .Q(q)); endmodule")
+        .write("top.sdc", "create_clock -period 1 c; set_max_delay 0 -from r -through [get_nets q]");
+    assert!(endpoint_slacks(&folder.json("top.v --liberty cells.lib --sdc top.sdc"), "/sta")["r/Q"] < 0.0);
+}
+
+#[test]
 fn units_can_be_set_and_a_wrong_one_is_suspected() {
     let folder = Folder::new();
     let result =

@@ -11,6 +11,8 @@ use crate::opensta::{Job, OpenSta, Timing, Version};
 use crate::seeds::{Campaign, Share};
 use crate::truedelay::{self, Slack};
 
+/// Data that misses a latch, maximum delays at gates on a clock, and exceptions to a latch's closing edge.
+const RARE_SEEDS: [u64; 5] = [264, 266, 942, 1842, 2473];
 /// The designs for one OpenSTA process.
 const BATCH: usize = 50;
 /// STA slacks agree to this, in ps, and so do a proof and its witness.
@@ -29,7 +31,8 @@ struct Case {
     /// The written files that hold a command.
     written: Vec<&'static str>,
     findings: Vec<String>,
-    /// OpenSTA crashes on a few valid designs, which then have no reference.
+    /// OpenSTA 3.1 crashes when a path that waits for a `-through` net reaches an output port. Such a
+    /// design has no reference.
     is_compared: bool,
 }
 
@@ -40,7 +43,7 @@ fn slacks_are_openstas_and_written_files_give_only_what_is_proved() {
     let mut with_credits = Share::of_seeds_that("have credits written");
     let mut compared = Share::of_seeds_that("OpenSTA can time");
     let programs = OpenSta::all();
-    let seeds: Vec<u64> = campaign.seeds.clone().collect();
+    let seeds = campaign.seeds_and(&RARE_SEEDS);
     for batch in seeds.chunks(BATCH) {
         let mut cases: Vec<Case> =
             batch.iter().filter_map(|&seed| Case::analyse(seed, &mut campaign)).collect();
@@ -175,7 +178,7 @@ impl Comparison<'_> {
     }
 
     fn endpoint(&self, name: &str) -> Endpoint<'_> {
-        Endpoint::named(name, &self.case.design, &self.case.slacks)
+        Endpoint::named(name, &self.case.design)
     }
 }
 

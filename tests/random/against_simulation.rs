@@ -12,6 +12,8 @@ use crate::seeds::{Campaign, Share};
 use crate::simulator::{Capturing, Run, Speed, simulate};
 use crate::truedelay::{self, Slack};
 
+/// Pulses that a waived path or an untrusted signal holds, and a false path through a latch's net.
+const RARE_SEEDS: [u64; 4] = [749, 1427, 2095, 3945];
 const CYCLES: i64 = 100;
 const RUNS: [Speed; 4] = [Speed::Real, Speed::Real, Speed::Faster, Speed::Faster];
 /// Reported times are rounded to femtoseconds.
@@ -29,7 +31,7 @@ fn no_change_comes_later_than_the_true_slack_allows() {
     let mut campaign = Campaign::new(300);
     let mut gaining = Share::of_seeds_that("gain over STA");
     let mut reaching = Share::of_seeds_that("reach a true slack in simulation");
-    for seed in campaign.seeds.clone() {
+    for seed in campaign.seeds_and(&RARE_SEEDS) {
         let design = generate(seed, Reference::Simulation);
         match truedelay::slacks(&design, &campaign.folder(seed), &[]) {
             Ok(slacks) => {

@@ -1,6 +1,7 @@
-//! The differences from OpenSTA that are allowed, each by its name in `docs/constraints.md`.
+//! The differences from OpenSTA that are allowed, each by its name in `docs/constraints.md`, or for
+//! 2.0.17 in `docs/development.md`.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use crate::design::Design;
 use crate::design::cells::{Behaviour, CLOCK, DATA, TRISTATE};
@@ -8,7 +9,6 @@ use crate::design::netlist::{Instance, InstanceId, NetKind, Point, Tables};
 use crate::design::sdc::Source;
 use crate::design::sdf::Spelling;
 use crate::opensta::Version;
-use crate::truedelay::Slack;
 
 /// Where truedelay stands beside OpenSTA. An endpoint that it does not time has more slack.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -22,8 +22,6 @@ pub enum Side {
 enum Scope {
     /// Less slack than in any OpenSTA.
     SafeSide,
-    /// Any difference from any OpenSTA.
-    EitherSide,
     /// Any difference from Debian's version. The reference judges these endpoints.
     OldVersion,
 }
@@ -39,27 +37,24 @@ const fn rule(name: &'static str, scope: Scope, applies: fn(&Endpoint) -> bool) 
 }
 
 const RULES: &[Rule] = &[
-    rule("repeated-sdf", Scope::SafeSide, |end| end.spelling() == Some(Spelling::Irregular)),
-    rule("sdf-tri-state", Scope::SafeSide, |end| end.spelling().is_some() && end.tristates() > 0),
-    rule("shared-net", Scope::SafeSide, |end| end.is_sloped() && end.tristates() > 1),
-    rule("latch-clocks", Scope::SafeSide, |end| end.latches_before().next().is_some()),
-    rule("missed-latch", Scope::EitherSide, |end| end.follows_a_missed_latch()),
-    rule("max-delay-check", Scope::SafeSide, |end| {
+    rule("sdf-entries", Scope::SafeSide, |end| end.spelling() == Some(Spelling::Irregular)),
+    rule("sdf-entries", Scope::SafeSide, |end| end.spelling().is_some() && end.tristates() > 0),
+    rule("slew", Scope::SafeSide, |end| end.is_sloped() && end.tristates() > 1),
+    rule("latch-passage", Scope::SafeSide, |end| end.latches_before().next().is_some()),
+    rule("max-delay", Scope::SafeSide, |end| {
         end.has("set_max_delay") && end.instance().is_some_and(|own| own.in_clock_tree || is_latch(own))
+            || end.has("-ignore_clock_latency") && end.design.constraints.propagated
     }),
-    rule("dead-end", Scope::EitherSide, |end| end.has("set_max_delay") && !end.is_checked_pin()),
     rule("inferred-gating", Scope::SafeSide, |end| {
         end.has_clock_on_enable() || end.uses_clock_as_data() && !end.is_checked_pin()
     }),
-    rule("disabled-slew", Scope::SafeSide, |end| {
-        end.is_sloped() && end.has_line(&["set_disable_timing", "/CLK"])
+    rule("slew", Scope::SafeSide, |end| {
+        end.has("set_disable_timing [") && (end.is_sloped() || end.has("set_max_delay"))
     }),
-    rule("crossed-latency", Scope::SafeSide, |end| end.sdc.matches("-source -").count() > 1),
-    rule("dead-port", Scope::SafeSide, |end| {
-        end.has_line(&["set_case_analysis", "get_ports o"]) || end.has("set_disable_timing [get_ports")
-    }),
-    rule("hold-uncertainty", Scope::SafeSide, |end| end.has_line(&["uncertainty -hold", "[get_p"])),
-    rule("through-clock-pin", Scope::SafeSide, |end| end.has_through_clock_pin()),
+    rule("clock-margins", Scope::SafeSide, |end| end.sdc.matches("-source -").count() > 1),
+    rule("clock-as-data", Scope::SafeSide, |end| end.uses_clock_as_data() && end.tristates() > 0),
+    rule("clock-margins", Scope::SafeSide, |end| end.has_line(&["uncertainty -hold", "[get_p"])),
+    rule("through", Scope::SafeSide, |end| end.has_through_clock_pin()),
     rule("old-constants", Scope::OldVersion, |end| {
         end.has("set_case_analysis") || end.cells().any(|instance| instance.inputs.is_empty())
     }),
@@ -84,16 +79,16 @@ const RULES: &[Rule] = &[
 
 #[test]
 fn the_manual_lists_every_allowed_difference() {
-    let manual = include_str!("../../docs/constraints.md");
+    let manual =
+        concat!(include_str!("../../docs/constraints.md"), include_str!("../../docs/development.md"));
     let names = RULES.iter().map(|rule| rule.name);
     let missing: Vec<&str> = names.filter(|name| !manual.contains(&format!("| `{name}` |"))).collect();
-    assert!(missing.is_empty(), "docs/constraints.md has no row for {missing:?}");
+    assert!(missing.is_empty(), "the manual has no row for {missing:?}");
 }
 
 /// An endpoint at which the two tools differ, with all that its slack depends on.
 pub struct Endpoint<'a> {
     design: &'a Design,
-    slacks: &'a BTreeMap<String, Slack>,
     sdc: String,
     point: Point,
     cone: BTreeSet<InstanceId>,
@@ -104,17 +99,16 @@ fn is_latch(instance: &Instance) -> bool {
 }
 
 impl<'a> Endpoint<'a> {
-    pub fn named(name: &str, design: &'a Design, slacks: &'a BTreeMap<String, Slack>) -> Endpoint<'a> {
+    pub fn named(name: &str, design: &'a Design) -> Endpoint<'a> {
         let netlist = &design.netlist;
         let point = netlist.points().find(|&point| netlist.name(point) == name).expect("a port or a pin");
-        Endpoint { design, slacks, sdc: design.constraints.sdc(netlist), point, cone: netlist.cone(point) }
+        Endpoint { design, sdc: design.constraints.sdc(netlist), point, cone: netlist.cone(point) }
     }
 
     /// Whether some rule allows the difference.
     pub fn may_differ(&self, version: Version, side: Side) -> bool {
         let is_in_scope = |rule: &&Rule| match rule.scope {
             Scope::SafeSide => side == Side::LessSlack,
-            Scope::EitherSide => true,
             Scope::OldVersion => version == Version::Old,
         };
         RULES.iter().filter(is_in_scope).any(|rule| (rule.applies)(self))
@@ -171,11 +165,6 @@ impl<'a> Endpoint<'a> {
     fn latches_before(&self) -> impl Iterator<Item = Point> {
         let latches = self.cone.iter().filter(|&&id| is_latch(&self.design.netlist.instances[id]));
         latches.map(|&instance| Point::Input { instance, input: DATA }).filter(|&pin| pin != self.point)
-    }
-
-    fn follows_a_missed_latch(&self) -> bool {
-        let slack = |pin| self.slacks.get(&self.design.netlist.name(pin));
-        self.latches_before().filter_map(slack).any(|slack| slack.sta < 0.0)
     }
 
     fn has_clock_on_enable(&self) -> bool {

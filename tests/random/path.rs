@@ -37,9 +37,12 @@ impl Path {
             _ => selects(netlist, selector, change, reading),
         };
         let is_on_the_way_in = |change: &&Change| matches!(change.point, Point::Input { instance, .. } if netlist.instances[instance].cell.is_register());
-        let first = match reading {
-            Reading::Narrow => self.changes.iter().take_while(is_on_the_way_in).count(),
-            Reading::Wide => 0,
+        // A path that starts at a register's pin has not come by that pin's net.
+        let starts_at_net = exception.from.is_none()
+            && exception.through.first().is_some_and(|first| matches!(first.object, Object::Net(_)));
+        let first = match reading == Reading::Narrow || starts_at_net {
+            true => self.changes.iter().take_while(is_on_the_way_in).count(),
+            false => 0,
         };
         let passed = exception.through.iter().try_fold(first, |at, through| {
             let found =

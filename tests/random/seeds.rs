@@ -24,6 +24,12 @@ impl Campaign {
         Campaign { seeds: first..first + count, root, failures: Vec::new() }
     }
 
+    /// The seeds, with `more` unless the first seed was chosen.
+    pub fn seeds_and(&self, more: &[u64]) -> Vec<u64> {
+        let more = more.iter().copied().filter(|seed| self.seeds.start == 0 && !self.seeds.contains(seed));
+        self.seeds.clone().chain(more).collect()
+    }
+
     /// The folder for one seed's files.
     pub fn folder(&self, seed: u64) -> PathBuf {
         let folder = self.root.path().join(seed.to_string());

@@ -262,6 +262,6 @@ fn untimed_inputs(timer: &Timer) -> Vec<Exception> {
             })
     };
     let terminals = ids(timer.design.ports.len()).filter(is_named).map(Terminal::Port).collect();
-    let from = Points { terminals, clocks: Vec::new(), edges: Pair::both(true) };
+    let from = Points::of_terminals(terminals, Pair::both(true));
     vec![Exception::new(Effect::False, Some(from), Vec::new(), None)]
 }

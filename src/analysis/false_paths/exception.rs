@@ -34,7 +34,7 @@ fn through_points(timer: &Timer, passage: &Passage) -> Vec<Points> {
 
 fn pin_points(mut terminals: Vec<Terminal>, edges: Edges) -> Points {
     terminals.sort_unstable();
-    Points { terminals, clocks: Vec::new(), edges: Pair::from_fn(|edge| edges.include(edge)) }
+    Points::of_terminals(terminals, Pair::from_fn(|edge| edges.include(edge)))
 }
 
 /// `None` for paths that no clock launches.

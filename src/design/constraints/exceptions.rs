@@ -47,6 +47,19 @@ pub struct Points {
     pub terminals: Vec<Terminal>,
     pub clocks: Vec<ClockId>,
     pub edges: Pair<bool>,
+    /// Those of `terminals` that a path passes only if it comes to them by their wire, and not if it
+    /// starts there.
+    pub wire_ends: Vec<Terminal>,
+}
+
+impl Points {
+    pub fn of_terminals(terminals: Vec<Terminal>, edges: Pair<bool>) -> Points {
+        Points { terminals, clocks: Vec::new(), edges, wire_ends: Vec::new() }
+    }
+
+    pub fn of_clocks(clocks: Vec<ClockId>, edges: Pair<bool>) -> Points {
+        Points { clocks, ..Points::of_terminals(Vec::new(), edges) }
+    }
 }
 
 /// How an exception was written. In OpenSTA that decides between two that name the same path.

@@ -48,10 +48,13 @@ impl Reader<'_> {
         let objects = self.objects(option.value, &classes)?;
         // Leaving out part of a limit would be optimistic. Leaving out part of a waiver is not.
         let is_limit = matches!(effect, Effect::MaxDelay { .. });
-        let mut points = Points { terminals: Vec::new(), clocks: Vec::new(), edges: option.edges() };
+        let mut points = Points::of_terminals(Vec::new(), option.edges());
         for &object in &objects {
             match object {
                 Object::Clock(clock) => points.clocks.push(clock),
+                _ if side == Side::Through && is_wire(object, is_first) => {
+                    points.wire_ends.extend(self.passed(object, is_first, is_limit)?)
+                }
                 _ if side == Side::Through => {
                     points.terminals.extend(self.passed(object, is_first, is_limit)?)
                 }
@@ -66,6 +69,10 @@ impl Reader<'_> {
         {
             return self.unsupported(module, "use -through, or name the registers inside");
         }
+        points.terminals.sort_unstable();
+        points.wire_ends.retain(|end| points.terminals.binary_search(end).is_err());
+        points.wire_ends.sort_unstable();
+        points.terminals.extend(&points.wire_ends);
         points.terminals.sort_unstable();
         points.terminals.dedup();
         points.clocks.sort_unstable();
@@ -83,6 +90,10 @@ impl Reader<'_> {
             }
             Object::ModulePin(pin) if !is_limit => self.wires.beyond_pin(pin),
             Object::Net(name) if !is_limit => self.wires.beyond_net(name),
+            // A limit may end at the driver of a net that has no load.
+            Object::Net(name) if !is_first && self.loads_for(object)?.is_empty() => {
+                return Ok(self.wires.drivers(self.design.net_names[name].1).collect());
+            }
             _ => return self.loads_for(object),
         };
         if beyond.is_partial {
@@ -179,6 +190,13 @@ impl Reader<'_> {
                 }
             }
     }
+}
+
+/// Whether a `-through` object stands for wires alone. As in OpenSTA, a net in a later list stands for
+/// its loads too.
+fn is_wire(object: Object, is_first: bool) -> bool {
+    matches!(object, Object::Module(_) | Object::ModulePin(_))
+        || (is_first && matches!(object, Object::Net(_)))
 }
 
 fn named_by(objects: &[Object]) -> NamedBy {

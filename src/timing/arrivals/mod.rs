@@ -56,7 +56,7 @@ impl Arrivals {
 
     /// The clock path that launched an event, if it can earn credit.
     pub fn branch(&self, event: &Event) -> Option<Branch> {
-        self.starts[event.start].branch
+        self.starts[event.start].branch.filter(|_| !self.tags.tag(event.tag).is_past_latch)
     }
 }
 
@@ -161,7 +161,9 @@ impl Timer<'_> {
         let mut tag = tags.leave(arrivals.origins[id][edge]?, start.terminal, first_edge(start, edge))?;
         if let Entry::Arc { arc, edge: input_edge } = start.entry {
             let arc = &self.graph.arcs[arc];
-            if Terminal::Pin(arc.from) != start.terminal {
+            if arc.role == Role::Transparent {
+                tag = tags.leave_latch(tag, Terminal::Pin(arc.from), input_edge)?;
+            } else if Terminal::Pin(arc.from) != start.terminal {
                 tag = tags.pass(tag, pin_point(arc.from), input_edge)?;
             }
             tag = self.after_arc(tags, tag, arc, input_edge, edge)?;
@@ -246,6 +248,9 @@ impl Timer<'_> {
                 id = tags.as_data(id)?;
             }
         }
+        if arc.is_open_latch {
+            id = tags.past_latch(id)?;
+        }
         tags.pass(id, pin_point(arc.to), to)
     }
 
@@ -284,15 +289,21 @@ fn keep_latest(arrivals: &mut Arrivals, found: &mut Vec<Event>) -> Range<u32> {
         let first = arrivals.events.len();
         // Whatever the capture, some kept event is at least this late after its credit.
         let mut floor = Time::NEVER;
+        // An event with no credit hides none that has some, which may pass a closing latch later.
+        let mut has_uncredited = false;
         for event in rivals {
             if event.time <= floor {
                 break;
             }
-            let branch = arrivals.branch(event);
-            if !is_covered(arrivals, &arrivals.events[first..], event) {
-                floor = floor.max(event.time - branch.map_or(Time::ZERO, |branch| branch.own_credit));
-                arrivals.events.push(*event);
-            }
+            let is_kept = match arrivals.branch(event) {
+                None => !std::mem::replace(&mut has_uncredited, true),
+                Some(_) if is_covered(arrivals, &arrivals.events[first..], event) => false,
+                Some(branch) => {
+                    floor = floor.max(event.time - branch.own_credit);
+                    true
+                }
+            };
+            arrivals.events.extend(is_kept.then_some(*event));
         }
     }
     found.clear();

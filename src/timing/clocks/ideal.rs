@@ -25,7 +25,8 @@ pub struct IdealSlews<'a> {
 impl<'a> IdealSlews<'a> {
     pub fn trace(design: &'a Design, constraints: &'a Constraints, graph: &Graph) -> Self {
         let propagated = constraints.clock_pins.iter().filter(|(_, set)| set.propagated).map(|(&pin, _)| pin);
-        let barriers = constraints.clock_sources().chain(propagated).chain(graph.cut_loads.iter().copied());
+        let cut = graph.cut_loads.iter().chain(&constraints.disabled).copied();
+        let barriers = constraints.clock_sources().chain(propagated).chain(cut);
         let mut this = IdealSlews {
             design,
             constraints,
@@ -55,10 +56,11 @@ impl<'a> IdealSlews<'a> {
 
     fn add(&mut self, graph: &Graph, clock: &Clock) {
         let design = self.design;
-        let is_propagated =
-            |source| self.constraints.clock_pins.get(source).is_some_and(|set| set.propagated);
-        let sources: FxHashSet<Terminal> =
-            clock.sources.iter().filter(|source| !is_propagated(source)).copied().collect();
+        let is_ideal = |source: &&Terminal| {
+            !self.constraints.clock_pins.get(source).is_some_and(|set| set.propagated)
+                && !self.constraints.disabled.contains(source)
+        };
+        let sources: FxHashSet<Terminal> = clock.sources.iter().filter(is_ideal).copied().collect();
         let mut reached: FxHashSet<NetId> = FxHashSet::default();
         for &source in &sources {
             if design.drives(source) {

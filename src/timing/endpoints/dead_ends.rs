@@ -1,5 +1,5 @@
 //! Pins with no check at which a maximum delay ends: those that its `-to` names, and without a `-to`,
-//! as in OpenSTA, those that lead nowhere.
+//! as in OpenSTA, those that lead nowhere and those that gate a clock.
 
 use rustc_hash::FxHashSet;
 
@@ -11,7 +11,7 @@ use crate::design::constraints::Effect;
 use crate::design::{PinId, Terminal};
 use crate::timing::Timer;
 use crate::timing::arrivals::{Arrivals, EventId};
-use crate::timing::graph::Cut;
+use crate::timing::graph::{Arc, Cut};
 
 impl Timer<'_> {
     /// The dead ends at which some path has a maximum delay, but for the `known` endpoints.
@@ -25,8 +25,11 @@ impl Timer<'_> {
             known.iter().filter(|end| !end.captures.is_empty() || self.has_library_check(end.terminal));
         let checked: FxHashSet<Terminal> = checked.map(|end| end.terminal).collect();
         let leads_on = self.pins_that_lead_on();
-        let is_end =
-            |&pin: &PinId| (limits_dead_ends && !leads_on[pin]) || named.contains(&Terminal::Pin(pin));
+        let enables: FxHashSet<PinId> = self.graph.arcs.iter().flat_map(|arc| self.gated_by(arc)).collect();
+        let is_end = |&pin: &PinId| {
+            (limits_dead_ends && (!leads_on[pin] || enables.contains(&pin)))
+                || named.contains(&Terminal::Pin(pin))
+        };
         let pins = ids(self.design.pins.len()).filter(is_end).map(Terminal::Pin);
         let capture = Capture::new(CheckKind::DeadEnd, CaptureEdge::default(), Pair::default());
         let pins = pins.filter(|pin| {
@@ -41,6 +44,12 @@ impl Timer<'_> {
         arcs.any(|arc| arc.role.is_check() && arc.to == self.design.pin_index(pin))
     }
 
+    /// The pins with no clock that gate the clock on an arc, whether or not it clocks anything.
+    fn gated_by(&self, arc: &Arc) -> impl Iterator<Item = PinId> {
+        let gate = self.gate_on(arc).into_iter();
+        gate.flat_map(|gate| gate.other_pins).filter(|&pin| !self.is_clocked(pin))
+    }
+
     /// The inputs with a live arc, and the outputs with a live load.
     fn pins_that_lead_on(&self) -> Vec<bool> {
         let design = self.design;
@@ -51,9 +60,7 @@ impl Timer<'_> {
         let drives_load = |pin: PinId| design.drives(Terminal::Pin(pin)) && has_load[design.pins[pin].net];
         let mut leads_on: Vec<bool> = ids(design.pins.len()).map(drives_load).collect();
         for arc in self.graph.arcs.iter().filter(|arc| !arc.role.is_check()) {
-            let is_broken =
-                arc.role == Role::Disabled && !self.constraints.disabled.contains(&Terminal::Pin(arc.to));
-            leads_on[arc.from] |= !is_broken && arc.cut != Some(Cut::AtOutput);
+            leads_on[arc.from] |= arc.role != Role::Disabled && arc.cut != Some(Cut::AtOutput);
         }
         leads_on
     }

@@ -23,6 +23,31 @@ pub struct Gates<'a> {
     carries_data: OnceCell<Vec<bool>>,
 }
 
+/// A cell whose output a clock alone can hold.
+pub struct Gate {
+    /// The clock's level that holds it.
+    holding: bool,
+    pub other_pins: Vec<PinId>,
+}
+
+impl Timer<'_> {
+    /// The gate that an arc carries a clock into, if it does.
+    pub(super) fn gate_on(&self, arc: &Arc) -> Option<Gate> {
+        let design = self.design;
+        if arc.role != Role::Through || !self.is_clocked(arc.from) {
+            return None;
+        }
+        let cover = self.graph.constants.cover(design, arc.to).filter(|cover| cover.pins.len() > 1)?;
+        let holding = holding_level(cover, design.pin_index(arc.from))?;
+        let pins = cover.pins.iter().map(|&(pin, _)| design.pin(design.pins[arc.to].instance, pin));
+        Some(Gate { holding, other_pins: pins.filter(|&pin| pin != arc.from).collect() })
+    }
+
+    pub(super) fn is_clocked(&self, pin: PinId) -> bool {
+        self.clocks.at(self.design, Terminal::Pin(pin)).next().is_some()
+    }
+}
+
 impl<'a> Gates<'a> {
     pub fn new(timer: &'a Timer<'a>, starts: &'a [Start]) -> Self {
         Gates { timer, starts, clocks_something: OnceCell::new(), carries_data: OnceCell::new() }
@@ -30,21 +55,15 @@ impl<'a> Gates<'a> {
 
     /// Adds the checks against the clocks that `arc` carries into its gate.
     pub fn add_checks(&self, arc: &Arc, list: &mut EndpointList) {
-        let Timer { design, constraints, graph, .. } = self.timer;
-        if arc.role != Role::Through || !self.is_clocked(arc.from) {
-            return;
-        }
-        let Some(cover) = graph.constants.cover(design, arc.to).filter(|cover| cover.pins.len() > 1) else {
-            return;
-        };
-        let Some(holding) = holding_level(cover, design.pin_index(arc.from)) else { return };
+        let Timer { design, constraints, .. } = self.timer;
+        let Some(Gate { holding, other_pins }) = self.timer.gate_on(arc) else { return };
         // A gate on a clock that clocks nothing is only logic, and is timed as such.
         if !self.clocks_something.get_or_init(|| self.find_clocking_nets())[design.pins[arc.to].net] {
             return;
         }
-        let pins = cover.pins.iter().map(|&(pin, _)| design.pin(design.pins[arc.to].instance, pin));
-        for enable in pins.filter(|&pin| pin != arc.from && self.is_enable(pin)) {
-            let is_off = [enable, arc.from].iter().any(|pin| constraints.ungated.contains(pin));
+        for enable in other_pins.into_iter().filter(|&pin| self.is_enable(pin)) {
+            let is_off = [enable, arc.from].iter().any(|pin| constraints.ungated.contains(pin))
+                || constraints.disabled.contains(&Terminal::Pin(enable));
             let captures = self.captures(enable, arc.from, !holding);
             if !captures.is_empty() {
                 list.add(
@@ -55,14 +74,10 @@ impl<'a> Gates<'a> {
         }
     }
 
-    fn is_clocked(&self, pin: PinId) -> bool {
-        self.timer.clocks.at(self.timer.design, Terminal::Pin(pin)).next().is_some()
-    }
-
     /// A pin that a clock reaches still is an enable if data reaches it too.
     fn is_enable(&self, pin: PinId) -> bool {
         let net = self.timer.design.pins[pin].net;
-        !self.is_clocked(pin) || self.carries_data.get_or_init(|| self.find_data_nets())[net]
+        !self.timer.is_clocked(pin) || self.carries_data.get_or_init(|| self.find_data_nets())[net]
     }
 
     /// The checks at `enable` against each edge that takes `clock_pin` to its active level.

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::base::index::{index_type, push};
 use crate::base::time::{Pair, Time};
 use crate::design::Terminal;
-use crate::design::constraints::{ClockEdge, ClockId, Effect, Exception, ExceptionId, PathKind};
+use crate::design::constraints::{ClockEdge, ClockId, Effect, Exception, ExceptionId, PathKind, Points};
 use rules::{RuleId, Rules};
 
 index_type!(TagId);
@@ -28,6 +28,8 @@ pub struct Tag {
     pub kind: PathKind,
     /// The part of the launching clock's latency that `-ignore_clock_latency` ignores, if any exception has that.
     pub latency: Time,
+    /// Whether it has passed a latch that is held open. As in OpenSTA, it then gets no common-path credit.
+    pub is_past_latch: bool,
     /// The tag that the path started with, once it differs.
     origin: Option<TagId>,
     /// Sorted.
@@ -112,6 +114,7 @@ impl Tags {
             clock: None,
             kind: PathKind::Data,
             latency: Time::ZERO,
+            is_past_latch: false,
             origin: None,
             progress: Vec::new(),
         })
@@ -128,15 +131,41 @@ impl Tags {
         let rules = pins.chain(clock).flat_map(|(point, edge)| self.rules.starting_at(point, edge));
         let progress = rules.map(|rule| Progress { rule, passed: 0 }).collect();
         let latency = if self.rules.ignores_latency { beginning.latency } else { Time::ZERO };
-        self.intern(Tag { clock: beginning.clock, kind: beginning.kind, latency, origin: None, progress })
+        self.intern(Tag {
+            clock: beginning.clock,
+            kind: beginning.kind,
+            latency,
+            is_past_latch: false,
+            origin: None,
+            progress,
+        })
     }
 
     /// The tag after the pin that a path starts at. There OpenSTA passes one list at most, and takes
     /// either edge for a first `-through`, which is followed for maximum delays.
     pub fn leave(&mut self, id: TagId, pin: Terminal, edge: bool) -> Option<TagId> {
+        self.leave_for(id, pin, edge, |_| true)
+    }
+
+    /// The same for an open latch's data pin, where a path starts again. A `-from` has to name that pin.
+    pub fn leave_latch(&mut self, id: TagId, data: Terminal, edge: bool) -> Option<TagId> {
+        self.leave_for(id, data, edge, |from| from.terminals.binary_search(&data).is_ok())
+    }
+
+    fn leave_for(
+        &mut self,
+        id: TagId,
+        pin: Terminal,
+        edge: bool,
+        starts_here: impl Fn(&Points) -> bool,
+    ) -> Option<TagId> {
         self.advance(id, Point::Terminal(pin), |rule, position| {
+            let list = &rule.through[position];
             let is_lenient = rule.from.is_none() && matches!(rule.effect, Effect::MaxDelay { .. });
-            position == 0 && (rule.through[position].edges[edge] || is_lenient)
+            position == 0
+                && (list.edges[edge] || is_lenient)
+                && list.wire_ends.binary_search(&pin).is_err()
+                && rule.from.as_ref().is_none_or(&starts_here)
         })
     }
 
@@ -175,6 +204,11 @@ impl Tags {
     /// The tag of a clock that goes on as plain data.
     pub fn as_data(&mut self, id: TagId) -> Option<TagId> {
         self.intern(Tag { kind: PathKind::Data, origin: Some(self.origin(id)), ..self.tags[id].clone() })
+    }
+
+    /// The tag after a latch that is held open.
+    pub fn past_latch(&mut self, id: TagId) -> Option<TagId> {
+        self.intern(Tag { is_past_latch: true, origin: Some(self.origin(id)), ..self.tags[id].clone() })
     }
 
     /// The exception for a path that ends here.

@@ -4,12 +4,12 @@ use rustc_hash::FxHashSet;
 
 use super::structure::Structure;
 use super::{Arc, ArcId, Cut, Graph, doubts};
-use crate::base::error::{Result, Warnings};
+use crate::base::error::{Error, Result, Warnings};
 use crate::base::index::{Lists, ids};
 use crate::base::time::{Pair, Time};
 use crate::design::cell::Role;
-use crate::design::constraints::Constraints;
-use crate::design::{Design, InstanceId, PinId, Terminal};
+use crate::design::constraints::{Constraints, Effect, ExceptionCommand, Fate};
+use crate::design::{Design, InstanceId, NetId, PinId, Terminal};
 use crate::timing::constants::{ArcGroup, Constants};
 
 impl Graph {
@@ -21,13 +21,20 @@ impl Graph {
         let constants = Constants::propagate(design, constraints, &drivers)?;
         let structure = Structure::of(design, &constraints.settings, &drivers);
         let clocked_loads = constraints.clock_sources().filter(|&source| !design.drives(source));
-        let cut_loads = clocked_loads.chain(constraints.disabled_wires.iter().copied()).collect();
+        let dead_outputs = dead_outputs(design, constraints, &drivers)?;
+        let mut cut_loads: FxHashSet<Terminal> =
+            clocked_loads.chain(constraints.disabled_wires.iter().copied()).collect();
+        if !dead_outputs.is_empty() {
+            let loads = design.terminals().filter(|&terminal| design.reads(terminal));
+            cut_loads.extend(loads.filter(|&load| dead_outputs.contains(&design.net(load))));
+        }
         let builder = Builder {
             design,
             constraints,
             structure: &structure,
             sources: constraints.clock_sources().collect(),
             cut_loads: &cut_loads,
+            dead_outputs,
         };
         let arcs = builder.arcs(&constants);
         let net = |pin: PinId| design.pins[pin].net;
@@ -55,12 +62,39 @@ impl Graph {
     }
 }
 
+/// The nets of the disabled outputs that paths must still reach: as in OpenSTA, a maximum delay with no
+/// `-to` ends at such a pin. Their loads are cut off instead of their arcs.
+fn dead_outputs(
+    design: &Design,
+    constraints: &Constraints,
+    drivers: &Lists<Terminal>,
+) -> Result<FxHashSet<NetId>> {
+    let is_open_ended = |command: &&ExceptionCommand| {
+        matches!(command.effect, Effect::MaxDelay { .. })
+            && matches!(command.fate, Fate::Applied(id) if constraints.exceptions[id].to.is_none())
+    };
+    let Some(limit) = constraints.exception_commands.iter().find(is_open_ended) else {
+        return Ok(FxHashSet::default());
+    };
+    let disabled = constraints.disabled.iter().copied();
+    let outputs = disabled.filter(|&pin| matches!(pin, Terminal::Pin(_)) && design.drives(pin));
+    match outputs.clone().filter(|&pin| drivers.get(design.net(pin)).len() > 1).min() {
+        Some(shared) => Err(Error::new(format_args!(
+            "{}: set_max_delay has no -to, so it would end at the disabled pin {}, which shares its net with another driver; give it a -to, or disable that cell's arcs instead",
+            limit.place,
+            design.terminal_name(shared)
+        ))),
+        None => Ok(outputs.map(|pin| design.net(pin)).collect()),
+    }
+}
+
 struct Builder<'a> {
     design: &'a Design,
     constraints: &'a Constraints,
     structure: &'a Structure,
     sources: FxHashSet<Terminal>,
     cut_loads: &'a FxHashSet<Terminal>,
+    dead_outputs: FxHashSet<NetId>,
 }
 
 impl Builder<'_> {
@@ -87,6 +121,7 @@ impl Builder<'_> {
             let is_joined = group.members.iter().any(|(_, edges)| edges[first][second]);
             if is_joined { Time::ZERO } else { Time::NEVER }
         };
+        let is_latch_data = |&(arc, _): &(usize, _)| cell.arcs[arc].role == Role::Transparent;
         Some(Arc {
             from,
             to,
@@ -95,6 +130,7 @@ impl Builder<'_> {
             passes_clock: role == Role::Through
                 && group.role != Role::SetClear
                 && !super::structure::is_enable(cell, group.from, group.to),
+            is_open_latch: role == Role::Through && group.members.iter().any(is_latch_data),
             group: number,
             delay: Pair::both(Pair::from_fn(|first| Pair::from_fn(|second| joined(first, second)))),
         })
@@ -103,11 +139,14 @@ impl Builder<'_> {
     /// The role that a group has in the graph, if it is there at all.
     fn role(&self, instance: InstanceId, group: &ArcGroup) -> Option<Role> {
         let settings = &self.constraints.settings;
+        let output = self.design.pin(instance, group.to);
         match group.role {
             Role::Recovery if !settings.recovery_checks => None,
             Role::SetClear if !settings.set_clear_arcs => None,
             role if role.is_check() => Some(role),
-            _ if self.is_disabled(self.design.pin(instance, group.to)) => Some(Role::Disabled),
+            _ if self.is_disabled(output) && !self.dead_outputs.contains(&self.design.pins[output].net) => {
+                Some(Role::Disabled)
+            }
             Role::SetClear => Some(Role::Through),
             Role::Transparent if self.has_disabled_enable(instance, group.to) => Some(Role::Through),
             role => Some(role),

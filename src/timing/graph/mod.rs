@@ -34,6 +34,8 @@ pub struct Arc {
     pub cut: Option<Cut>,
     /// Whether a clock that takes the arc is still a clock after it.
     pub passes_clock: bool,
+    /// Whether it passes the data of a latch that no clock closes.
+    pub is_open_latch: bool,
     group: u32,
     /// By early or late, before derating. For a check, the margin.
     pub delay: Pair<EdgeDelays>,

@@ -8,7 +8,7 @@ use crate::support::*;
 /// The chips on which some endpoints have less slack than in OpenSTA, or a check that it does not
 /// make: each with the name of that difference in `docs/constraints.md`, and how many there are.
 const DIFFERENCES: &[(&str, &str, usize)] =
-    &[("tt_um_hpretl_tt06_tempsens", "shared-net", 1), ("tt_um_sap_1", "unbroken-loop", 1)];
+    &[("tt_um_hpretl_tt06_tempsens", "slew", 1), ("tt_um_sap_1", "unbroken-loop", 1)];
 
 /// Each chip's slacks, in ps.
 fn expected_slacks(folder: &Folder) -> BTreeMap<String, Slacks> {
@@ -50,5 +50,5 @@ fn every_endpoint_of_every_chip_agrees_with_opensta() {
     }
     assert!(expected.is_empty(), "{:?}", expected.keys());
     let listed = project_text("docs/constraints.md");
-    assert!(DIFFERENCES.iter().all(|(_, reason, _)| listed.contains(reason)));
+    assert!(DIFFERENCES.iter().all(|(_, reason, _)| listed.contains(&format!("| `{reason}` |"))));
 }

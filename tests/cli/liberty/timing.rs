@@ -117,6 +117,22 @@ fn a_latch_s_inverted_output_is_timed_in_opensta_s_sense_too() {
 }
 
 #[test]
+fn a_latch_that_only_a_state_table_describes_borrows_nothing() {
+    let latch = format!(
+        r#"cell(L) {{ statetable("G D", M) {{ table : "H L : - : L, H H : - : H, L - : - : N"; }}
+        pin(G) {{ direction : input; }} pin(D) {{ direction : input; {} }}
+        pin(Q) {{ direction : output; internal_node : M; {} {} }} }}"#,
+        check("G", "setup_falling", 10, 10),
+        typed("G", "rising_edge", 50),
+        from("D", 300)
+    );
+    let folder = run(&library(&latch), "L l (.G(c), .D(a), .Q(y));");
+    folder.write("late.sdc", "set_input_delay 600 -clock c a");
+    let slacks = slacks(&folder, "--sdc late.sdc");
+    assert_eq!((slacks["l/D"], slacks["y"]), (-110.0, 100.0));
+}
+
+#[test]
 fn the_setup_half_of_a_nochange_check_is_timed() {
     let launch = typed("CK", "rising_edge", 100);
     let cases = [("high_high", 970.0), ("low_high", 920.0), ("high_low", 470.0), ("low_low", 420.0)];

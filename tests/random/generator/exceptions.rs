@@ -31,7 +31,7 @@ impl Generator {
         let count = self.pick(&[0, 0, 1, 1, 2]);
         let mut through: Vec<Selector> = (0..count).filter_map(|_| self.waypoint_in(&cone)).collect();
         // A start point in two lists is refused.
-        through.dedup_by(|a, b| a.object == b.object && self.is_clock_pin(a.object));
+        through.dedup_by(|a, b| a.object == b.object && self.reaches_register(a.object));
         // So is a net's driver after the net, in a limit. A waiver is then not applied.
         through.dedup_by(|later, earlier| self.is_driver_of(later.object, earlier.object));
         if self.reference != Reference::OpenSta {
@@ -53,9 +53,15 @@ impl Generator {
         net == Object::Net(self.netlist.instances[id].output)
     }
 
-    fn is_clock_pin(&self, object: Object) -> bool {
-        let Object::Point(Point::Input { instance, .. }) = object else { return false };
-        self.netlist.instances[instance].cell.is_register()
+    fn reaches_register(&self, object: Object) -> bool {
+        let instances = &self.netlist.instances;
+        match object {
+            Object::Point(Point::Input { instance, .. }) => instances[instance].cell.is_register(),
+            Object::Net(net) => instances
+                .iter()
+                .any(|it| it.cell.is_register() && it.inputs.iter().any(|input| input.net == net)),
+            _ => false,
+        }
     }
 
     fn start_in(&mut self, cone: &[InstanceId]) -> Selector {
