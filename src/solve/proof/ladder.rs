@@ -14,7 +14,7 @@ use std::collections::BTreeMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::time::{BOTH, Time};
 use crate::solve::clauses::{Clauses, Literal};
@@ -146,16 +146,22 @@ impl Ladder {
 
     /// Makes sure of a rung at most `radius` below each request, and so on back to the inputs.
     /// Gives up, with the rules so far, once there are `most` atoms.
+    ///
+    /// The requests and their inputs get exact rungs. The bits of a register file tie closely, and each
+    /// would otherwise pass for late by a rung of an earlier question, at the price of a call.
     pub fn build(&mut self, mut requests: Requests, radius: Time, most: usize, clauses: &mut Clauses) {
         let network = self.network.clone();
+        let inputs = requests.keys().flat_map(|&rail| network.terms(rail)).map(|term| term.rail);
+        let exact: FxHashSet<Rail> = inputs.chain(requests.keys().copied()).collect();
         let mut touched = Vec::new();
         while let Some((rail, mut times)) = requests.pop_last().filter(|_| clauses.atoms() < most) {
             times.sort_unstable();
+            let reach = if exact.contains(&rail) { Time::ZERO } else { radius };
             for time in times.into_iter().filter(|&time| time <= network.latest[rail]) {
                 let rung = match self
                     .rung_below(rail, time)
                     .map(|at| &mut self.rungs[rail][at])
-                    .filter(|rung| time - rung.time <= radius)
+                    .filter(|rung| time - rung.time <= reach)
                 {
                     Some(rung) if rung.radius <= radius => continue,
                     Some(rung) => {
