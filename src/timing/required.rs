@@ -8,9 +8,9 @@ use super::endpoints::{Capture, CaptureEdge, CheckKind, Opening};
 use super::latches::{Borrowing, Passage, Passed};
 use super::reason::Reason;
 use super::waveforms::Relation;
-use crate::base::time::{EARLY, LATE, Time};
+use crate::base::time::{BOTH, EARLY, LATE, Time};
 use crate::design::Terminal;
-use crate::design::constraints::{ClockEdge, Effect, Mode};
+use crate::design::constraints::{ClockEdge, ClockId, Effect, Mode};
 
 /// The terms of a required time.
 #[derive(Clone, Copy, Debug)]
@@ -219,6 +219,7 @@ impl<'a> Checker<'a> {
         let Terminal::Pin(data) = end.terminal else { return };
         let leeway = (end.capture.margin[end.edge] - opening.early_margin[end.edge]).max(Time::ZERO);
         let closes = if opening.borrow_limit.is_some() { window.closes } else { window.closes + leeway };
+        let closes = closes + self.crossed_latency(opening.clock.source.clock);
         if end.arrival.min(closes) <= window.open.time() {
             return;
         }
@@ -238,6 +239,14 @@ impl<'a> Checker<'a> {
             ignored_latency: clock.ignored_latency[EARLY],
         };
         self.borrowing.add(passage, passed);
+    }
+
+    /// How far a clock's early source latency is above its late one. OpenSTA credits that as a common
+    /// path, and so may keep a latch open for that much longer.
+    fn crossed_latency(&self, clock: ClockId) -> Time {
+        let Timer { clocks, constraints, .. } = self.timer;
+        let latency = |edge, late| clocks.source_latency(constraints, ClockEdge { clock, edge }, late);
+        BOTH.into_iter().map(|edge| latency(edge, EARLY) - latency(edge, LATE)).fold(Time::ZERO, Time::max)
     }
 
     /// The required time against `edge`, which comes `relation` after the launch.

@@ -12,7 +12,7 @@ use crate::seeds::{Campaign, Share};
 use crate::truedelay::{self, Slack};
 
 /// Data that misses a latch, maximum delays at gates on a clock, and exceptions to a latch's closing edge.
-const RARE_SEEDS: [u64; 5] = [264, 266, 942, 1842, 2473];
+const RARE_SEEDS: [u64; 6] = [264, 266, 942, 1842, 2473, 4680];
 /// The designs for one OpenSTA process.
 const BATCH: usize = 50;
 /// STA slacks agree to this, in ps, and so do a proof and its witness.
@@ -125,7 +125,7 @@ impl Comparison<'_> {
         for (file, timing) in self.case.written.iter().zip(&timings[1..]) {
             let all = [
                 self.setup_findings(file, plain, timing),
-                self.hold_findings(plain, timing),
+                self.hold_findings(file, plain, timing),
                 timing.complaints.clone(),
             ];
             findings.extend(all.iter().flatten().map(|finding| format!("with {file}: {finding}")));
@@ -165,13 +165,17 @@ impl Comparison<'_> {
         self.endpoint(endpoint).may_differ(self.version, side)
     }
 
-    fn hold_findings(&self, plain: &Timing, written: &Timing) -> Vec<String> {
+    fn hold_findings(&self, file: &str, plain: &Timing, written: &Timing) -> Vec<String> {
+        let text = fs::read_to_string(self.case.folder.join(file)).unwrap();
         let names: BTreeSet<&String> = plain.hold.keys().chain(written.hold.keys()).collect();
         let finding = |name: &String| {
             let before = slack_in(&plain.hold, name);
             let after = slack_in(&written.hold, name);
-            let has_moved =
-                (before - after).abs() > ROUNDING && !self.endpoint(name).has_unsteady_hold(self.version);
+            let is_excused = |end: Endpoint| {
+                end.has_unsteady_hold(self.version)
+                    || after < before && end.may_lose_hold_credit(self.version, &text)
+            };
+            let has_moved = (before - after).abs() > ROUNDING && !is_excused(self.endpoint(name));
             has_moved.then(|| format!("the hold slack of {name} goes from {before:.2} to {after:.2} ps"))
         };
         names.into_iter().filter_map(finding).collect()

@@ -55,6 +55,7 @@ const RULES: &[Rule] = &[
     rule("clock-as-data", Scope::SafeSide, |end| end.uses_clock_as_data() && end.tristates() > 0),
     rule("clock-margins", Scope::SafeSide, |end| end.has_line(&["uncertainty -hold", "[get_p"])),
     rule("through", Scope::SafeSide, |end| end.has_through_clock_pin()),
+    rule("kept-constraint", Scope::SafeSide, |end| end.has_line(&["set_min_delay", "to [get_pins g"])),
     rule("old-constants", Scope::OldVersion, |end| {
         end.has("set_case_analysis") || end.cells().any(|instance| instance.inputs.is_empty())
     }),
@@ -118,6 +119,14 @@ impl<'a> Endpoint<'a> {
     /// paths it has kept apart, so any exception can move a hold slack by that much.
     pub fn has_unsteady_hold(&self, version: Version) -> bool {
         version == Version::Old && self.has_ideal_tree() && (self.is_sloped() || self.spelling().is_some())
+    }
+
+    /// 2.0.17 can lose the common-path credit of a hold check once an exception is from a clock
+    /// (`old-hold-credit`). Only an early and a late clock that differ have such credit.
+    pub fn may_lose_hold_credit(&self, version: Version, written: &str) -> bool {
+        let has_credit =
+            self.has("-source -") || self.has("derate") || self.is_sloped() || self.spelling().is_some();
+        version == Version::Old && has_credit && written.contains("from [get_clocks")
     }
 
     fn has(&self, text: &str) -> bool {
