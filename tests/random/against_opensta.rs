@@ -11,8 +11,9 @@ use crate::opensta::{Job, OpenSta, Timing, Version};
 use crate::seeds::{Campaign, Share};
 use crate::truedelay::{self, Slack};
 
-/// Data that misses a latch, maximum delays at gates on a clock, and exceptions to a latch's closing edge.
-const RARE_SEEDS: [u64; 6] = [264, 266, 942, 1842, 2473, 4680];
+/// Data that misses a latch, maximum delays at gates on a clock, exceptions to a latch's closing edge, and
+/// an early source latency above the late one.
+pub const RARE_SEEDS: [u64; 6] = [264, 266, 942, 1842, 2473, 4680];
 /// The designs for one OpenSTA process.
 const BATCH: usize = 50;
 /// STA slacks agree to this, in ps, and so do a proof and its witness.
@@ -121,7 +122,7 @@ impl Comparison<'_> {
 
     fn compare(&self, timings: &[Timing]) -> Vec<String> {
         let plain = &timings[0];
-        let mut findings = self.sta_findings(plain);
+        let mut findings = sta_findings(&self.case.design, &self.case.slacks, &plain.setup, self.version);
         for (file, timing) in self.case.written.iter().zip(&timings[1..]) {
             let all = [
                 self.setup_findings(file, plain, timing),
@@ -133,18 +134,6 @@ impl Comparison<'_> {
         findings
     }
 
-    fn sta_findings(&self, plain: &Timing) -> Vec<String> {
-        let names: BTreeSet<&String> = self.case.slacks.keys().chain(plain.setup.keys()).collect();
-        let finding = |name: &String| {
-            let ours = self.case.slacks.get(name).map_or(f64::INFINITY, |slack| slack.sta);
-            let theirs = slack_in(&plain.setup, name);
-            let side = if ours > theirs { Side::MoreSlack } else { Side::LessSlack };
-            let differs = (ours - theirs).abs() > AGREEMENT && !self.is_listed(name, side);
-            differs.then(|| format!("{side:?} at {name}: {ours:.1} ps, and {theirs:.1} in OpenSTA"))
-        };
-        names.into_iter().filter_map(finding).collect()
-    }
-
     /// A file may leave OpenSTA's own slack as it is, or raise it as far as the proved one. False
     /// paths leave the other paths to OpenSTA, and so does a credit for one of several launching
     /// edges. These also pass on what it sees differently there.
@@ -153,16 +142,13 @@ impl Comparison<'_> {
             let given = slack_in(&written.setup, name);
             let proved = self.case.slacks.get(name).map_or(own, |slack| slack.proved);
             let leaves_paths = || file == FALSE_PATHS || self.case.has_shared_credit(name);
-            let is_excused = || leaves_paths() && self.is_listed(name, Side::LessSlack);
+            let is_excused =
+                || leaves_paths() && self.endpoint(name).may_differ(self.version, Side::LessSlack);
             let tolerance = if file == FALSE_PATHS { AGREEMENT } else { 0.0 };
             let is_too_much = given > own.max(proved + tolerance) + ROUNDING && !is_excused();
             is_too_much.then(|| format!("{name} has {given:.2} ps, but {proved:.2} is proved"))
         };
         plain.setup.iter().filter_map(finding).collect()
-    }
-
-    fn is_listed(&self, endpoint: &str, side: Side) -> bool {
-        self.endpoint(endpoint).may_differ(self.version, side)
     }
 
     fn hold_findings(&self, file: &str, plain: &Timing, written: &Timing) -> Vec<String> {
@@ -184,6 +170,25 @@ impl Comparison<'_> {
     fn endpoint(&self, name: &str) -> Endpoint<'_> {
         Endpoint::named(name, &self.case.design)
     }
+}
+
+/// The endpoints whose STA slack is not OpenSTA's, and that no listed difference excuses.
+pub fn sta_findings(
+    design: &Design,
+    ours: &BTreeMap<String, Slack>,
+    theirs: &BTreeMap<String, f64>,
+    version: Version,
+) -> Vec<String> {
+    let names: BTreeSet<&String> = ours.keys().chain(theirs.keys()).collect();
+    let finding = |name: &String| {
+        let ours = ours.get(name).map_or(f64::INFINITY, |slack| slack.sta);
+        let theirs = slack_in(theirs, name);
+        let side = if ours > theirs { Side::MoreSlack } else { Side::LessSlack };
+        let differs =
+            (ours - theirs).abs() > AGREEMENT && !Endpoint::named(name, design).may_differ(version, side);
+        differs.then(|| format!("{side:?} at {name}: {ours:.1} ps, and {theirs:.1} in OpenSTA"))
+    };
+    names.into_iter().filter_map(finding).collect()
 }
 
 /// An endpoint that is not timed has all the slack in the world.

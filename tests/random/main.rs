@@ -10,6 +10,7 @@
 
 mod after_power_up;
 mod against_opensta;
+mod against_recorded;
 mod against_simulation;
 mod at_min_period;
 mod design;

@@ -74,11 +74,17 @@ pub struct Design {
 impl Design {
     /// Writes `cells.lib`, `top.v`, `top.sdc` and, if there is one, `top.sdf`.
     pub fn write(&self, folder: &Path) {
-        fs::write(folder.join("cells.lib"), &*liberty::LIBRARY).unwrap();
-        fs::write(folder.join("top.v"), self.netlist.verilog()).unwrap();
-        fs::write(folder.join("top.sdc"), self.constraints.sdc(&self.netlist)).unwrap();
-        if let Some(sdf) = &self.sdf {
-            fs::write(folder.join("top.sdf"), &sdf.text).unwrap();
-        }
+        self.files().into_iter().for_each(|(name, text)| fs::write(folder.join(name), text).unwrap());
+    }
+
+    /// Each file's name and text.
+    pub fn files(&self) -> Vec<(&'static str, String)> {
+        let mut files = vec![
+            ("cells.lib", liberty::LIBRARY.clone()),
+            ("top.v", self.netlist.verilog()),
+            ("top.sdc", self.constraints.sdc(&self.netlist)),
+        ];
+        files.extend(self.sdf.as_ref().map(|sdf| ("top.sdf", sdf.text.clone())));
+        files
     }
 }
