@@ -90,6 +90,7 @@ impl Reader<'_> {
         }
         self.refuse_repeated_start(&exception)?;
         self.refuse_driver_after_net(&exception)?;
+        self.refuse_load_after_wire(&exception)?;
         Ok(Some(exception))
     }
 
@@ -130,6 +131,22 @@ impl Reader<'_> {
             }
         }
         Ok(())
+    }
+
+    /// OpenSTA begins such a limit at the wire's far end, and so never sees the path pass that load.
+    fn refuse_load_after_wire(&self, exception: &Exception) -> Outcome<()> {
+        let (Effect::MaxDelay { .. }, None, [wires, next, ..]) =
+            (exception.effect, &exception.from, &exception.through[..])
+        else {
+            return Ok(());
+        };
+        match wires.wire_ends.iter().find(|load| next.terminals.binary_search(load).is_ok()) {
+            Some(&load) => Err(format!(
+                "{} is a load of the -through before it, so OpenSTA would drop the limit; name the load alone",
+                self.design.terminal_name(load)
+            )),
+            None => Ok(()),
+        }
     }
 
     fn command_text(&self, arguments: &Arguments, effect: Effect) -> String {

@@ -21,6 +21,7 @@ fn each_refusal_names_its_cause() {
         ("set_max_delay 1 -through ra/CLK -through ra/CLK", "ra/CLK is in two -through lists"),
         ("set_false_path -through a -through a", "a is in two -through lists"),
         ("set_max_delay 1 -from ra -through [get_nets qa] -through ra/Q", "ra/Q drives a net"),
+        ("set_max_delay 1 -through [get_nets qa] -through set/A", "set/A is a load of the -through"),
         ("set_disable_timing [get_pins t0/Y]; set_max_delay 1 -from ra", "the disabled pin t0/Y"),
         ("set_max_delay 1 -from [get_cells u1]", "module instance `u1`"),
         ("set_timing_derate -late 1.1 [get_cells u1]", "module instance `u1`"),
