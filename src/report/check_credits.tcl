@@ -22,6 +22,9 @@ namespace eval truedelay {
         variable has_delays
         variable corrections
         if {!$in_opensta} return
+        # Version 2 leaves an output's uncertainty out of a maximum delay. It also times unclocked
+        # paths to an output, and one of those could hide that from the measurement.
+        set lost [expr {[string match 2.* [sta::version]] ? $uncertainty : 0}]
         if {$has_delays} {
             set paths [expr {$launches eq "sole" ? [list $to $end] : [list $from $clock $to $end]}]
             set slacks {}
@@ -30,21 +33,21 @@ namespace eval truedelay {
             }
             if {$slacks eq {}} return
             set excess [expr {[tcl::mathfunc::min {*}$slacks] - $proved}]
-            if {$excess <= 0 && $doubt == 0} return
-        } elseif {[string match 2.* [sta::version]] && $uncertainty > 0} {
-            # Version 2 leaves an output's uncertainty out of a maximum delay.
-            set excess $uncertainty
+            if {$excess <= 0 && $doubt == 0 && $lost == 0} return
+        } elseif {$lost > 0} {
+            set excess $lost
         } else {
             return
         }
-        lappend corrections [list $whole [expr {$whole - $doubt - $excess}] $from $clock $to $end]
+        set most [expr {$whole - $lost}]
+        lappend corrections [list $most [expr {$whole - $doubt - $excess}] $from $clock $to $end]
     }
 
     proc correct {bound guard} {
         variable corrections
         foreach correction $corrections {
-            set paths [lassign $correction whole exact]
-            set command [list set_${bound}_delay [expr {min($whole, $exact - $guard)}] {*}$paths]
+            set paths [lassign $correction most exact]
+            set command [list set_${bound}_delay [expr {min($most, $exact - $guard)}] {*}$paths]
             # OpenSTA 3.1 parses each calling command as a list, so this one has to be plain words.
             eval $command
         }
