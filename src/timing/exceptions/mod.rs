@@ -41,6 +41,8 @@ pub struct Tag {
 struct Progress {
     rule: RuleId,
     passed: usize,
+    /// Whether only OpenSTA has the path pass the first list, which is for the other edge.
+    is_misread: bool,
 }
 
 /// What happens to a path once it is false wherever it ends.
@@ -129,7 +131,7 @@ impl Tags {
         let pins = beginning.pins.iter().map(|&(pin, edge)| (Point::Terminal(pin), edge));
         let clock = beginning.clock.map(|clock| (Point::Clock(clock.clock), clock.edge));
         let rules = pins.chain(clock).flat_map(|(point, edge)| self.rules.starting_at(point, edge));
-        let progress = rules.map(|rule| Progress { rule, passed: 0 }).collect();
+        let progress = rules.map(|rule| Progress { rule, passed: 0, is_misread: false }).collect();
         let latency = if self.rules.ignores_latency { beginning.latency } else { Time::ZERO };
         self.intern(Tag {
             clock: beginning.clock,
@@ -142,7 +144,7 @@ impl Tags {
     }
 
     /// The tag after the pin that a path starts at. There OpenSTA passes one list at most, and takes
-    /// either edge for a first `-through`, which is followed for maximum delays.
+    /// either edge for a first `-through`. That is followed for maximum delays, and never for false paths.
     pub fn leave(&mut self, id: TagId, pin: Terminal, edge: bool) -> Option<TagId> {
         self.leave_for(id, pin, edge, |_| true)
     }
@@ -159,9 +161,9 @@ impl Tags {
         edge: bool,
         starts_here: impl Fn(&Points) -> bool,
     ) -> Option<TagId> {
-        self.advance(id, Point::Terminal(pin), |rule, position| {
+        self.advance(id, Point::Terminal(pin), edge, |rule, position| {
             let list = &rule.through[position];
-            let is_lenient = rule.from.is_none() && matches!(rule.effect, Effect::MaxDelay { .. });
+            let is_lenient = rule.from.is_none() && rule.effect != Effect::False;
             position == 0
                 && (list.edges[edge] || is_lenient)
                 && list.wire_ends.binary_search(&pin).is_err()
@@ -171,7 +173,7 @@ impl Tags {
 
     /// The tag after `point`.
     pub fn pass(&mut self, id: TagId, point: Point, edge: bool) -> Option<TagId> {
-        self.advance(id, point, |rule, position| rule.through[position].edges[edge])
+        self.advance(id, point, edge, |rule, position| rule.through[position].edges[edge])
     }
 
     /// As in OpenSTA one point may pass several lists in a row, but not where it starts an exception.
@@ -179,6 +181,7 @@ impl Tags {
         &mut self,
         id: TagId,
         point: Point,
+        edge: bool,
         fits: impl Fn(&Exception, usize) -> bool,
     ) -> Option<TagId> {
         let Some(lists) = self.rules.through.get(&point) else { return Some(id) };
@@ -189,7 +192,10 @@ impl Tags {
             match progress.iter_mut().find(|known| known.rule == list.rule) {
                 Some(known) if known.passed == list.position => known.passed += 1,
                 None if list.position == 0 && self.rules[list.rule].from.is_none() => {
-                    started.push(Progress { rule: list.rule, passed: 1 })
+                    let rule = &self.rules[list.rule];
+                    let is_misread =
+                        !rule.through[0].edges[edge] && matches!(rule.effect, Effect::Multicycle { .. });
+                    started.push(Progress { rule: list.rule, passed: 1, is_misread })
                 }
                 _ => {}
             }
@@ -220,7 +226,15 @@ impl Tags {
         capture: Option<ClockEdge>,
     ) -> Option<ExceptionId> {
         let completed = self.tags[id].progress.iter().filter(|progress| self.is_complete(progress));
-        self.rules.governing(completed.map(|progress| progress.rule), end, edge, capture)
+        let among = |misread: bool| {
+            let counted = completed.clone().filter(|progress| misread || !progress.is_misread);
+            self.rules.governing(counted.map(|progress| progress.rule), end, edge, capture)
+        };
+        let stated = among(false);
+        if completed.clone().any(|progress| progress.is_misread) {
+            return self.rules.stricter(stated, among(true));
+        }
+        stated
     }
 
     /// Whether some maximum delay has no `-to`, and so also holds where a path just stops.
