@@ -100,7 +100,9 @@ impl<'a> Timer<'a> {
         let sdf_slower_arcs = annotation
             .map(|annotation| sdf_match::slower_than_opensta(design, &graph, annotation))
             .unwrap_or_default();
-        let clocks = ClockNetwork::trace(design, &constraints, &graph, &masters_first, warnings);
+        let mut clocks = ClockNetwork::trace(design, &constraints, &graph, &masters_first, warnings);
+        clocks.is_blurred = annotation
+            .is_some_and(|annotation| sdf_match::blurs_a_clock(design, &graph, annotation, &clocks.nets));
         let integer_delays = !matches!(model, DelayModel::Liberty(_));
         let timer =
             Timer { design, constraints, graph, integer_delays, sdf_coverage, sdf_slower_arcs, clocks };

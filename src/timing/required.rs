@@ -219,7 +219,7 @@ impl<'a> Checker<'a> {
         let Terminal::Pin(data) = end.terminal else { return };
         let leeway = (end.capture.margin[end.edge] - opening.early_margin[end.edge]).max(Time::ZERO);
         let closes = if opening.borrow_limit.is_some() { window.closes } else { window.closes + leeway };
-        let closes = closes + self.crossed_latency(opening.clock.source.clock);
+        let closes = closes + self.doubt_of_closing(opening.clock.source.clock);
         if end.arrival.min(closes) <= window.open.time() {
             return;
         }
@@ -241,10 +241,13 @@ impl<'a> Checker<'a> {
         self.borrowing.add(passage, passed);
     }
 
-    /// How far a clock's early source latency is above its late one. OpenSTA credits that as a common
-    /// path, and so may keep a latch open for that much longer.
-    fn crossed_latency(&self, clock: ClockId) -> Time {
+    /// How much longer OpenSTA may keep a latch open. It credits an early source latency above the late
+    /// one as a common path, and may read a blurred clock's early delays as later.
+    fn doubt_of_closing(&self, clock: ClockId) -> Time {
         let Timer { clocks, constraints, .. } = self.timer;
+        if clocks.is_blurred {
+            return constraints.clocks[clock].period;
+        }
         let latency = |edge, late| clocks.source_latency(constraints, ClockEdge { clock, edge }, late);
         BOTH.into_iter().map(|edge| latency(edge, EARLY) - latency(edge, LATE)).fold(Time::ZERO, Time::max)
     }

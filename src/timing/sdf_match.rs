@@ -1,9 +1,11 @@
 //! Which entries of an annotation apply to which Liberty arcs, and which arcs get none.
 
+use rustc_hash::FxHashSet;
+
 use super::graph::{ArcId, Graph};
 use crate::base::error::Warnings;
 use crate::base::index::ids;
-use crate::base::time::{EDGE_PAIRS, LATE, Time};
+use crate::base::time::{BOTH, EDGE_PAIRS, LATE, Time};
 use crate::design::annotation::{Annotation, Entry, Origin, Target, worse};
 use crate::design::cell::{Cell, CellArc, Role, When};
 use crate::design::{Design, NetId, Terminal};
@@ -75,7 +77,7 @@ impl<'a> Annotated<'a> {
 
     /// An entry with the arc's own condition replaces the unconditional ones. One whose condition
     /// is that of no arc counts for them all.
-    fn applying(self, late: bool) -> impl Iterator<Item = &'a Entry> {
+    fn applying(self, late: bool) -> impl Iterator<Item = &'a Entry> + Clone {
         let has_own = self.candidates(late).any(|entry| has_condition_of(entry, self.arc()));
         self.candidates(late).filter(move |entry| match (entry.arc, &entry.when) {
             (Some(arc), _) => arc == self.arc,
@@ -111,13 +113,25 @@ impl<'a> Annotated<'a> {
     /// entry that fits, and no value that is meant for something else.
     fn may_exceed_opensta(self) -> bool {
         let value = |entry: &Entry| entry.delays[LATE][self.to];
-        let is_guessed = |entry: &Entry| {
-            !entry.hints[LATE][self.to].is_never() || self.is_lost_in(entry) || self.is_partial(entry)
-        };
         let ours = self.applying(LATE).map(value).max();
         let fits = |entry: &&Entry| entry.when == When::Default || has_condition_of(entry, self.arc());
         let last = self.candidates(LATE).filter(fits).last().map(value);
-        self.applying(LATE).any(is_guessed) || last < ours
+        self.is_guessed(LATE) || last < ours
+    }
+
+    /// Whether a value counts that was not stated for this arc and these edges.
+    fn is_guessed(self, late: bool) -> bool {
+        self.applying(late).any(|entry| {
+            !entry.hints[late][self.to].is_never() || self.is_lost_in(entry) || self.is_partial(entry)
+        })
+    }
+
+    /// Whether the file leaves the early or the late delay open to more than one reading.
+    fn is_unclear(self) -> bool {
+        BOTH.into_iter().any(|late| {
+            let values = self.applying(late).map(|entry| entry.delays[late][self.to]);
+            self.is_guessed(late) || values.clone().min() != values.max()
+        })
     }
 }
 
@@ -148,6 +162,23 @@ pub fn slower_than_opensta(design: &Design, graph: &Graph, annotation: &Annotati
         Origin::Sdf => ids(graph.arcs.len()).filter(may_exceed).collect(),
         Origin::Spef => Vec::new(),
     }
+}
+
+/// Whether an SDF leaves a delay on the way of some clock open to more than one reading.
+pub fn blurs_a_clock(
+    design: &Design,
+    graph: &Graph,
+    annotation: &Annotation,
+    clock_nets: &FxHashSet<NetId>,
+) -> bool {
+    let carries_clock = |&id: &ArcId| {
+        let arc = &graph.arcs[id];
+        [arc.from, arc.to].iter().all(|&pin| clock_nets.contains(&design.pins[pin].net))
+    };
+    let is_unclear = |id| members(design, graph, annotation, id).any(Annotated::is_unclear);
+    annotation.origin == Origin::Sdf
+        && (ids(graph.arcs.len()).filter(carries_clock).any(is_unclear)
+            || annotation.partial_wires.iter().any(|&load| clock_nets.contains(&design.net(load))))
 }
 
 /// Counts what is annotated, and warns of what is not.

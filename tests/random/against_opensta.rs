@@ -11,9 +11,14 @@ use crate::opensta::{Job, OpenSta, Timing, Version};
 use crate::seeds::{Campaign, Share};
 use crate::truedelay::{self, Slack};
 
-/// Data that misses a latch, maximum delays at gates on a clock, exceptions to a latch's closing edge, and
-/// an early source latency above the late one.
-pub const RARE_SEEDS: [u64; 6] = [264, 266, 942, 1842, 2473, 4680];
+pub const RARE_SEEDS: [u64; 11] = [
+    264, 266, 942, // Data that misses a latch, and maximum delays at gates on a clock.
+    1842, 2473, // Exceptions to a latch's closing edge.
+    4680, // An early source latency above the late one.
+    6436, // An unclocked path that hides too large a credit from 2.0.17.
+    8172, // A multicycle path through the wrong edge of a clock pin.
+    10967, 12171, 18906, // An SDF that is unclear about a clock.
+];
 /// The designs for one OpenSTA process.
 const BATCH: usize = 50;
 /// STA slacks agree to this, in ps, and so do a proof and its witness.
@@ -127,7 +132,7 @@ impl Comparison<'_> {
             let all = [
                 self.setup_findings(file, plain, timing),
                 self.hold_findings(file, plain, timing),
-                timing.complaints.clone(),
+                timing.complaints.iter().filter(|line| !plain.complaints.contains(line)).cloned().collect(),
             ];
             findings.extend(all.iter().flatten().map(|finding| format!("with {file}: {finding}")));
         }

@@ -12,8 +12,9 @@ use crate::seeds::{Campaign, Share};
 use crate::simulator::{Capturing, Run, Speed, simulate};
 use crate::truedelay::{self, Slack};
 
-/// Pulses that a waived path or an untrusted signal holds, and a false path through a latch's net.
-const RARE_SEEDS: [u64; 4] = [749, 1427, 2095, 3945];
+/// Pulses that a waived path or an untrusted signal holds, a false path through a latch's net, and one
+/// to a divided clock.
+const RARE_SEEDS: [u64; 5] = [749, 1427, 2095, 3945, 20608];
 const CYCLES: i64 = 100;
 const RUNS: [Speed; 4] = [Speed::Real, Speed::Real, Speed::Faster, Speed::Faster];
 /// Reported times are rounded to femtoseconds.

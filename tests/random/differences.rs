@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 
 use crate::design::Design;
-use crate::design::cells::{Behaviour, CLOCK, DATA, TRISTATE};
+use crate::design::cells::{Behaviour, CLOCK, DATA, MUX, TRISTATE};
 use crate::design::netlist::{Instance, InstanceId, NetKind, Point, Tables};
 use crate::design::sdc::Source;
 use crate::design::sdf::Spelling;
@@ -48,14 +48,22 @@ const RULES: &[Rule] = &[
     rule("inferred-gating", Scope::SafeSide, |end| {
         end.has_clock_on_enable() || end.uses_clock_as_data() && !end.is_checked_pin()
     }),
+    rule("inferred-gating", Scope::SafeSide, |end| end.is_at_logic_multiplexer()),
+    rule("max-delay", Scope::SafeSide, |end| end.has("set_max_delay") && end.is_clock_pin()),
+    rule("slew", Scope::SafeSide, |end| end.has_line(&["set_case_analysis", "/Y]"]) && end.tristates() > 1),
     rule("slew", Scope::SafeSide, |end| {
         end.has("set_disable_timing [") && (end.is_sloped() || end.has("set_max_delay"))
     }),
     rule("clock-margins", Scope::SafeSide, |end| end.sdc.matches("-source -").count() > 1),
     rule("clock-as-data", Scope::SafeSide, |end| end.uses_clock_as_data() && end.tristates() > 0),
+    rule("clock-as-data", Scope::SafeSide, |end| {
+        let is_clock_data = end.uses_clock_as_data() || end.is_at_divider();
+        is_clock_data && end.design.constraints.propagated && end.has("-source -")
+    }),
     rule("clock-margins", Scope::SafeSide, |end| end.has_line(&["uncertainty -hold", "[get_p"])),
     rule("through", Scope::SafeSide, |end| end.has_through_clock_pin()),
     rule("kept-constraint", Scope::SafeSide, |end| end.has_line(&["set_min_delay", "to [get_pins g"])),
+    rule("kept-constraint", Scope::SafeSide, |end| end.has_disabled_clock_source()),
     rule("old-constants", Scope::OldVersion, |end| {
         end.has("set_case_analysis") || end.cells().any(|instance| instance.inputs.is_empty())
     }),
@@ -69,7 +77,7 @@ const RULES: &[Rule] = &[
     rule("old-max-delay", Scope::OldVersion, |end| end.has("set_max_delay")),
     rule("old-generated-clock", Scope::OldVersion, |end| end.has_derived_clock()),
     rule("old-unclocked", Scope::OldVersion, |end| {
-        matches!(end.point, Point::Port(_)) && end.has_unclocked_start()
+        matches!(end.point, Point::Port(_)) && (end.has_unclocked_start() || end.has("set_disable_timing ["))
     }),
     rule("old-latch", Scope::OldVersion, |end| end.cells().any(is_latch)),
     rule("old-tri-state", Scope::OldVersion, |end| end.tristates() > 0),
@@ -160,6 +168,28 @@ impl<'a> Endpoint<'a> {
             }
             Point::Output(_) => false,
         }
+    }
+
+    fn is_clock_pin(&self) -> bool {
+        matches!(self.point, Point::Input { input: CLOCK, .. })
+            && self.instance().is_some_and(|own| own.cell.is_register())
+    }
+
+    /// Such a pin is an endpoint only where a constant has made a clock gate of the multiplexer.
+    fn is_at_logic_multiplexer(&self) -> bool {
+        self.instance().is_some_and(|own| own.cell.is(&MUX) && !own.in_clock_tree)
+    }
+
+    fn is_at_divider(&self) -> bool {
+        let Point::Input { instance, .. } = self.point else { return false };
+        self.design.constraints.clocks.iter().any(|clock| clock.source == Source::Divider(instance))
+    }
+
+    fn has_disabled_clock_source(&self) -> bool {
+        self.design.constraints.clocks.iter().any(|clock| {
+            let Source::Divider(id) = clock.source else { return false };
+            self.has(&format!("set_disable_timing [get_pins {}/CLK]", self.design.netlist.instance_name(id)))
+        })
     }
 
     fn cells(&self) -> impl Iterator<Item = &Instance> {

@@ -14,7 +14,7 @@ proc time_one {folder more} {
   link_design top
   source top.sdc
   if {[file exists top.sdf]} { read_sdf top.sdf }
-  if {$more ne ""} { puts "@ written"; read_sdc $more }
+  if {$more ne ""} { read_sdc $more }
   foreach kind {max min} {
     foreach end [find_timing_paths -path_delay $kind -group_count 1000] {
       puts "@ $kind [get_full_name [[$end vertex] pin]] [$end slack]"
@@ -43,7 +43,7 @@ pub struct Job {
 pub struct Timing {
     pub setup: BTreeMap<String, f64>,
     pub hold: BTreeMap<String, f64>,
-    /// What OpenSTA printed while it read the written file.
+    /// Whatever else OpenSTA printed.
     pub complaints: Vec<String>,
 }
 
@@ -98,18 +98,16 @@ fn braced(path: &Path) -> String {
 
 fn parse(log: &str) -> Result<Timing, String> {
     let mut timing = Timing::default();
-    let mut is_reading_written = false;
     for line in log.lines() {
         match line.split(' ').collect::<Vec<_>>()[..] {
             ["@", "done"] => return Ok(timing),
-            ["@", "written"] => is_reading_written = true,
             ["@", kind, endpoint, seconds] => {
                 let slacks = if kind == "max" { &mut timing.setup } else { &mut timing.hold };
                 let slack = 1e12 * seconds.parse::<f64>().unwrap();
                 let worst = slacks.entry(endpoint.to_owned()).or_insert(slack);
                 *worst = worst.min(slack);
             }
-            _ if is_reading_written && !line.contains("deprecated") && !line.starts_with("truedelay:") => {
+            _ if !line.contains("deprecated") && !line.starts_with("truedelay:") => {
                 timing.complaints.push(line.to_owned())
             }
             _ => {}

@@ -169,7 +169,8 @@ impl<'a> Requirements<'a> {
         let against = |capture: &Capture| {
             // Side inputs hold only until their next launch, as the hold checks establish. So a
             // change of a single-cycle path that comes after that launch belongs to the next cycle.
-            let is_single_cycle = self.allowance(path, capture)? <= period;
+            let is_single_cycle = self.allowance(path, capture)? <= period
+                || self.effects(path, capture, Reading::Wide).next().is_none();
             let overrun = if is_single_cycle { (change.time - path.launch.at) / period * period } else { 0 };
             Some(self.deadline(path, edge, capture)? - (change.time - overrun))
         };

@@ -37,9 +37,10 @@ impl ClockNetwork {
 
     /// The credit for a launch on one branch and a capture on another.
     pub fn credit(&self, constraints: &Constraints, launch: Branch, capture: Branch) -> Time {
+        let needs_same_edge = constraints.settings.crpr_needs_same_edge || self.is_blurred;
         let is_shared = |late: &Arrival, early: &Arrival| {
             late.node == early.node
-                && (late.edge == early.edge || !constraints.settings.crpr_needs_same_edge)
+                && (late.edge == early.edge || !needs_same_edge)
                 && share_source(constraints, late, early)
         };
         if launch.pin.is_some()

@@ -102,6 +102,9 @@ pub struct ClockNetwork {
     pub assumed: Vec<PinId>,
     /// The nets on which any terminal has a clock.
     pub nets: FxHashSet<NetId>,
+    /// Whether some delay is the worst of several readings of an SDF. The early and the late arrivals
+    /// are then too far apart, which must not turn into slack.
+    pub is_blurred: bool,
 }
 
 impl ClockNetwork {

@@ -34,6 +34,10 @@ impl Generator {
         through.dedup_by(|a, b| a.object == b.object && self.reaches_register(a.object));
         // So is a net's driver after the net, in a limit. A waiver is then not applied.
         through.dedup_by(|later, earlier| self.is_driver_of(later.object, earlier.object));
+        // And so is a load of the net that a limit begins at.
+        if from.is_none() {
+            through.dedup_by(|later, earlier| self.is_load_of(later.object, earlier.object));
+        }
         if self.reference != Reference::OpenSta {
             self.drop_clock_nets(&mut through);
         }
@@ -51,6 +55,14 @@ impl Generator {
     fn is_driver_of(&self, pin: Object, net: Object) -> bool {
         let Object::Point(Point::Output(id)) = pin else { return false };
         net == Object::Net(self.netlist.instances[id].output)
+    }
+
+    fn is_load_of(&self, load: Object, net: Object) -> bool {
+        match load {
+            Object::Point(pin @ Point::Input { .. }) => net == Object::Net(self.netlist.net_at(pin)),
+            Object::Net(_) => net == load,
+            _ => false,
+        }
     }
 
     fn reaches_register(&self, object: Object) -> bool {
