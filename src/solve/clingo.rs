@@ -1,5 +1,6 @@
 //! Multi-shot solving with clingo. Only this module and [`super::clauses`] touch it.
 
+use std::sync::Once;
 use std::time::Duration;
 
 use clingo::{
@@ -40,6 +41,19 @@ pub type Shown = Vec<(&'static str, i32)>;
 
 impl Program {
     pub fn new(options: &[&str]) -> Result<Program> {
+        static FIRST_USE: Once = Once::new();
+        let mut rehearsal = Ok(());
+        FIRST_USE.call_once(|| rehearsal = Program::rehearse());
+        rehearsal.and_then(|()| Program::empty(options))
+    }
+
+    /// clasp enters each kind of statistic in a global list when it first uses it, and takes no lock.
+    /// So one search has to end before any two run side by side.
+    fn rehearse() -> Result<()> {
+        Program::empty(&[])?.holds(&[], 1, &Stop::default()).map(drop)
+    }
+
+    fn empty(options: &[&str]) -> Result<Program> {
         let options = ["--warn=none"].iter().chain(options).map(|&option| option.to_owned()).collect();
         let mut control = clingo::control(options)?;
         // Clean-up would drop the atoms that are found false, which callers still refer to.
