@@ -9,6 +9,7 @@ use std::thread;
 
 use super::bounds::{Gap, SharedBounds};
 use super::problem::Scale;
+use super::proof::branch::Branching;
 use super::proof::enumerate::Enumeration;
 use super::proof::prover::{Configuration, Decision, Prover};
 use super::proof::refine::Target;
@@ -30,7 +31,7 @@ const HEAD_START: u64 = 100_000_000;
 /// What is simulated before the solver is asked for a verdict.
 const FIRST_LOOK: u64 = 2_000_000;
 /// The solver's work for each step of simulation on a thread that is alone, and for each step in
-/// slices that have stopped gaining.
+/// slices or cases that do not gain. Cases that hold the upper bound turn it round.
 const PROOF_SHARE: u64 = 4;
 /// A helper's steps of simulation for each step of its solver.
 const SIMULATION_SHARE: u64 = 8;
@@ -76,8 +77,9 @@ struct Worker<'a> {
     scale: Scale,
     number: usize,
     prover: Prover,
-    /// These two are made when they are first needed. All threads share the second.
+    /// These three are made when they are first needed. All threads share the last.
     slices: Option<Slices>,
+    branching: Option<Option<Branching>>,
     enumeration: &'a OnceLock<Option<Enumeration>>,
     local: LocalSearch<'a>,
     /// How far below the upper bound the next goal is.
@@ -107,6 +109,7 @@ impl<'a> Worker<'a> {
             number,
             prover,
             slices: None,
+            branching: None,
             enumeration,
             local: LocalSearch::new(bounds, &networks.late, scale, number as u64),
             stride: if problem.is_decision { scale.top - scale.least } else { Time::ZERO },
@@ -132,19 +135,23 @@ impl<'a> Worker<'a> {
         Ok(())
     }
 
-    /// Proves ever lower goals, and turns to inner nets when one is too hard. In between it
+    /// Proves ever lower goals, and turns to inner nets and to cases when one is too hard. In between it
     /// simulates, if no helper does or if every vector is being tried.
     fn lower_upper_bound(&mut self, simulates: bool) -> Result<()> {
         let mut simulated = 0;
         while let Some(gap) = self.bounds.gap() {
             let is_stuck = self.descend(gap, u64::MAX)? == Decision::Open;
             let is_enumerating = self.enumeration.get().into_iter().flatten().any(Enumeration::has_begun);
+            let spent = self.proof_work() - simulated;
             if simulates || is_enumerating {
-                self.simulate((self.proof_work() - simulated) / PROOF_SHARE)?;
+                self.simulate(spent / PROOF_SHARE)?;
             }
             simulated = self.proof_work();
             if is_stuck && self.bounds.problem.model == Model::Floating {
                 self.tighten_inner_nets()?;
+                if !is_enumerating {
+                    self.split_cases(spent)?;
+                }
             }
         }
         Ok(())
@@ -202,6 +209,15 @@ impl<'a> Worker<'a> {
             }
         }
         Ok(())
+    }
+
+    /// Branches on the inputs, for longer than the solver has just `spent` if that has given the best bound.
+    fn split_cases(&mut self, spent: u64) -> Result<()> {
+        let bounds = self.bounds;
+        let new = || Branching::new(bounds, &self.networks.late, self.scale);
+        let Some(branching) = self.branching.get_or_insert_with(new) else { return Ok(()) };
+        let leads = bounds.gap().is_some_and(|gap| branching.proved == Some(gap.upper));
+        branching.run(bounds, if leads { spent * PROOF_SHARE } else { spent / PROOF_SHARE })
     }
 
     /// Asks whether any output can be `goal` late, and records the proof or the witness.

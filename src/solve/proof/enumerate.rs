@@ -35,13 +35,11 @@ impl Enumeration {
     /// or if their times do not fit the simulator.
     pub fn new(bounds: &SharedBounds, network: &Network, scale: Scale) -> Option<Enumeration> {
         let beaten = bounds.gap()?.beaten;
-        let open = bounds.problem.circuit.outputs_above(beaten);
-        let cone = network.cone(open.iter().map(|&at| network.outputs[at].rail.node()));
-        let sources = cone.into_iter().filter(|&node| network.is_source(node)).count();
-        let runs = (sources <= MOST_SOURCES).then(|| 1 << sources.saturating_sub(PER_RUN))?;
-        let simulator = Simulator::new(&bounds.problem.circuit, network, &open, scale);
+        let simulator =
+            Simulator::exact_above(&bounds.problem.circuit, network, beaten, scale, MOST_SOURCES)?;
+        let runs = 1 << simulator.sources.len().saturating_sub(PER_RUN);
         let count = Mutex::new(Count { untaken: 0..runs, unfinished: runs, best: i32::MIN });
-        simulator.exact.then_some(Enumeration { simulator, beaten, count })
+        Some(Enumeration { simulator, beaten, count })
     }
 
     fn count(&self) -> MutexGuard<'_, Count> {

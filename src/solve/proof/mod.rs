@@ -1,5 +1,6 @@
 //! Upper bounds. A sign-off rests on this code, and on the network and the clauses that it reads.
 
+pub mod branch;
 pub mod enumerate;
 pub mod ladder;
 mod motion;

@@ -10,9 +10,11 @@ use crate::primitives::{Circuit, Model, Output, Witness, evaluate};
 use crate::solve::bounds::SharedBounds;
 use crate::solve::network::{Network, Side};
 use crate::solve::problem::Scale;
+use crate::solve::proof::branch::Branching;
 use crate::solve::proof::enumerate::Enumeration;
 use crate::solve::proof::refine::{self, Course};
 use crate::solve::proof::slices::Slices;
+use crate::solve::simulate::{Decided, LANES, Simulator};
 use crate::solve::sweep::{Goal, Sweep};
 use crate::solve::{Problem, Statistics, solve};
 
@@ -65,6 +67,50 @@ fn enumeration_in_instalments_is_exact() {
         }
         assert_eq!((bounds.reached(), bounds.outcome().upper), (delay, delay), "seed {seed}");
     }
+}
+
+#[test]
+fn no_vector_passes_the_bound_of_its_case() {
+    let mut gains = 0;
+    for (seed, circuit) in circuits(60, 6, 30) {
+        let network = Network::of(&circuit, Side::Floating);
+        let mut simulator =
+            Simulator::exact_above(&circuit, &network, Time::NEVER, Scale::of(&circuit), 6).unwrap();
+        // Lane `n` has the binary digits of `n`, so that the lanes are all the vectors.
+        let digit = |source: usize| (0..LANES).map(|lane| (lane as u64 >> source & 1) << lane).sum();
+        let bits: Vec<u64> = (0..simulator.sources.len()).map(digit).collect();
+        let exact = simulator.run(&bits).0;
+        for open in 0..1 << bits.len() {
+            let decided = |(source, &one): (usize, &u64)| match open >> source & 1 {
+                0 => Decided { zero: !one, one },
+                _ => Decided::default(),
+            };
+            let bounds = simulator.bound(&bits.iter().enumerate().map(decided).collect::<Vec<_>>()).0;
+            assert!(open != 0 || bounds == exact, "seed {seed}");
+            assert!(bounds.iter().zip(exact).all(|(&bound, time)| time <= bound), "seed {seed}");
+            gains += usize::from(open != 0 && simulator.lateness(bounds[0]) < circuit.cap());
+        }
+    }
+    assert!(gains > 1000, "{gains}");
+}
+
+#[test]
+fn branching_in_instalments_is_always_safe_and_ends_exact() {
+    let mut partial_proofs = 0;
+    for (seed, circuit) in circuits(60, 10, 40) {
+        let bounds = shared(&circuit);
+        let network = Network::of(&circuit, Side::Floating);
+        let delay = random::exhaustive(&circuit, Model::Floating);
+        let mut branching = Branching::new(&bounds, &network, Scale::of(&circuit));
+        while bounds.gap().is_some() {
+            branching.as_mut().unwrap().run(&bounds, 0).unwrap();
+            let upper = bounds.outcome().upper;
+            assert!(delay <= upper, "seed {seed}");
+            partial_proofs += usize::from(delay < upper && upper < circuit.cap());
+        }
+        assert_eq!((bounds.reached(), bounds.outcome().upper), (delay, delay), "seed {seed}");
+    }
+    assert!(partial_proofs > 0);
 }
 
 #[test]

@@ -1,6 +1,8 @@
 //! Parallel-pattern timing simulation: the floating model for 64 vectors at once, in the widest SIMD
 //! that the processor has.
 
+mod ternary;
+
 use std::num::NonZeroU32;
 use std::ops::Range;
 
@@ -12,6 +14,8 @@ use super::problem::Scale;
 use crate::base::error::{Error, Result};
 use crate::base::time::{BOTH, Time};
 use crate::primitives::{Circuit, Vector};
+
+pub use ternary::Decided;
 
 pub const LANES: usize = 64;
 
@@ -36,8 +40,8 @@ const OFF: i32 = 1 << 30;
 const QUIET: i32 = -(1 << 30);
 const LONGEST: i64 = 1 << 27;
 
-/// The cone of some outputs, compiled to slots of [`Lanes`]: two for each source, and then two
-/// for each node that is still to be read, which keeps them in the processor's cache.
+/// The cone of some outputs, compiled to slots of [`Lanes`]: two that are always off, two for each
+/// source, and then two for each node that is still to be read, which keeps them in the processor's cache.
 #[derive(Clone)]
 pub struct Simulator {
     pub sources: Vec<Source>,
@@ -91,7 +95,7 @@ impl Slots {
         }
         ends.chain(nodes.iter().copied().filter(|&node| network.is_source(node)))
             .for_each(|kept| last_reader[kept] = None);
-        let mut slots = Slots { first: vec![0; network.roles.len()], count: 0 };
+        let mut slots = Slots { first: vec![0; network.roles.len()], count: 2 };
         let mut free = Vec::new();
         for &node in nodes {
             slots.first[node] = free.pop().unwrap_or_else(|| {
@@ -142,13 +146,7 @@ impl Simulator {
                     }));
                 }
                 if steps.len() == first {
-                    // One of a source's two rails is always off.
-                    steps.extend([0, 1].map(|slot| Step {
-                        slot,
-                        delay: 0,
-                        ends_cube: slot == 1,
-                        result: None,
-                    }));
+                    steps.push(Step { slot: 0, delay: 0, ends_cube: true, result: None });
                 }
                 let last = steps.len() - 1;
                 steps[last].result = NonZeroU32::new(slots.of(rail));
@@ -164,11 +162,27 @@ impl Simulator {
             sources,
             steps,
             outputs,
-            slots: vec![Lanes([0; LANES]); slots.count],
+            slots: vec![Lanes([OFF; LANES]); slots.count],
             unit,
             base,
             exact: unit == step,
         }
+    }
+
+    /// One that a proof can rest on, for the outputs that may be later than `beaten`. `None` if they have
+    /// more than `most` sources, or if a time would be rounded.
+    pub fn exact_above(
+        circuit: &Circuit,
+        network: &Network,
+        beaten: Time,
+        scale: Scale,
+        most: usize,
+    ) -> Option<Simulator> {
+        let open = circuit.outputs_above(beaten);
+        let cone = network.cone(open.iter().map(|&at| network.outputs[at].rail.node()));
+        let sources = cone.into_iter().filter(|&node| network.is_source(node)).count();
+        let simulator = (1..=most).contains(&sources).then(|| Simulator::new(circuit, network, &open, scale));
+        simulator.filter(|simulator| simulator.exact)
     }
 
     /// A measure of the work in one [`Simulator::run`].
@@ -199,11 +213,16 @@ impl Simulator {
         }
     }
 
-    /// Offers the vector with the best score as a witness. The evaluator must agree with it.
+    /// Offers the vector with the best score as a witness.
     pub fn offer_best(&self, bounds: &SharedBounds, bits: &[u64], scores: &Lanes) -> Result<()> {
+        self.offer(bounds, bits, scores.best_lane(), scores.max())
+    }
+
+    /// Offers one lane's vector as a witness. The evaluator must agree with its score.
+    pub fn offer(&self, bounds: &SharedBounds, bits: &[u64], lane: usize, score: i32) -> Result<()> {
         let mut witness = bounds.witness();
-        self.read(bits, scores.best_lane(), &mut witness.second);
-        let claimed = self.lateness(scores.max());
+        self.read(bits, lane, &mut witness.second);
+        let claimed = self.lateness(score);
         let reached = bounds.offer(&witness)?;
         if self.exact && reached < claimed {
             return Err(Error::internal(format_args!(
@@ -216,7 +235,8 @@ impl Simulator {
 
 #[multiversion(targets("x86_64+avx512f+avx512bw+avx512dq+avx512vl", "x86_64+avx2", "x86_64+sse4.1"))]
 fn run(sources: &[Source], bits: &[u64], steps: &[Step], slots: &mut [Lanes]) {
-    for ((&Source { time, .. }, &bits), rails) in sources.iter().zip(bits).zip(slots.as_chunks_mut::<2>().0) {
+    let source_rails = &mut slots.as_chunks_mut::<2>().0[1..];
+    for ((&Source { time, .. }, &bits), rails) in sources.iter().zip(bits).zip(source_rails) {
         for lane in 0..LANES {
             let one = (bits >> (lane & 32)) as u32 >> (lane & 31) & 1 == 1;
             rails[0].0[lane] = if one { OFF } else { time };
