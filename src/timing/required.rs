@@ -75,6 +75,8 @@ struct Window {
     closes: Time,
     /// By the closing edge's own check.
     last: Time,
+    /// How much later `closes` may be for an earlier path, by its common-path credit. STA keeps no such path.
+    more_credit: Time,
 }
 
 impl Window {
@@ -206,11 +208,16 @@ impl<'a> Checker<'a> {
         let last = self.terms(end, end.capture.edge, relation);
         let open = self.terms(end, opening.clock.into(), relation - self.pulse_width(opening));
         let open = Required { margin: Time::ZERO, ..open };
-        let closes = match opening.borrow_limit {
-            Some(limit) => open.time() + limit,
-            None => Required { uncertainty: open.uncertainty, ..last }.time(),
+        let (closes, branch, credit) = match opening.borrow_limit {
+            Some(limit) => (open.time() + limit, opening.clock.branch, open.credit),
+            None => (
+                Required { uncertainty: open.uncertainty, ..last }.time(),
+                end.capture.edge.branch,
+                last.credit,
+            ),
         };
-        Window { open, closes, last: last.time() }
+        let more_credit = branch.map_or(Time::ZERO, |branch| (branch.own_credit - credit).max(Time::ZERO));
+        Window { open, closes, last: last.time(), more_credit }
     }
 
     /// Data that comes while a latch is open goes on. As in OpenSTA, it is still late by the `extra`
@@ -219,7 +226,7 @@ impl<'a> Checker<'a> {
         let Terminal::Pin(data) = end.terminal else { return };
         let leeway = (end.capture.margin[end.edge] - opening.early_margin[end.edge]).max(Time::ZERO);
         let closes = if opening.borrow_limit.is_some() { window.closes } else { window.closes + leeway };
-        let closes = closes + self.doubt_of_closing(opening.clock.source.clock);
+        let closes = closes + window.more_credit + self.doubt_of_closing(opening.clock.source.clock);
         if end.arrival.min(closes) <= window.open.time() {
             return;
         }

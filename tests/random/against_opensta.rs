@@ -11,13 +11,14 @@ use crate::opensta::{Job, OpenSta, Timing, Version};
 use crate::seeds::{Campaign, Share};
 use crate::truedelay::{self, Slack};
 
-pub const RARE_SEEDS: [u64; 11] = [
+pub const RARE_SEEDS: [u64; 12] = [
     264, 266, 942, // Data that misses a latch, and maximum delays at gates on a clock.
     1842, 2473, // Exceptions to a latch's closing edge.
     4680, // An early source latency above the late one.
     6436, // An unclocked path that hides too large a credit from 2.0.17.
     8172, // A multicycle path through the wrong edge of a clock pin.
     10967, 12171, 18906, // An SDF that is unclear about a clock.
+    25934, // An early path that misses a latch, with more credit than the late ones.
 ];
 /// The designs for one OpenSTA process.
 const BATCH: usize = 50;

@@ -51,6 +51,7 @@ const RULES: &[Rule] = &[
     rule("inferred-gating", Scope::SafeSide, |end| end.is_at_logic_multiplexer()),
     rule("max-delay", Scope::SafeSide, |end| end.has("set_max_delay") && end.is_clock_pin()),
     rule("slew", Scope::SafeSide, |end| end.has_line(&["set_case_analysis", "/Y]"]) && end.tristates() > 1),
+    rule("slew", Scope::SafeSide, |end| end.has_line(&["set_case_analysis", "/CLK]"]) && end.is_sloped()),
     rule("slew", Scope::SafeSide, |end| {
         end.has("set_disable_timing [") && (end.is_sloped() || end.has("set_max_delay"))
     }),
@@ -74,6 +75,7 @@ const RULES: &[Rule] = &[
             || has_uneven_tree && end.has_ideal_tree()
             || end.uses_clock_as_data()
     }),
+    rule("old-lost-credit", Scope::OldVersion, |end| end.spelling().is_some() && end.has("from [get_clocks")),
     rule("old-max-delay", Scope::OldVersion, |end| end.has("set_max_delay")),
     rule("old-generated-clock", Scope::OldVersion, |end| end.has_derived_clock()),
     rule("old-unclocked", Scope::OldVersion, |end| {
@@ -130,7 +132,7 @@ impl<'a> Endpoint<'a> {
     }
 
     /// 2.0.17 can lose the common-path credit of a hold check once an exception is from a clock
-    /// (`old-hold-credit`). Only an early and a late clock that differ have such credit.
+    /// (`old-lost-credit`). Only an early and a late clock that differ have such credit.
     pub fn may_lose_hold_credit(&self, version: Version, written: &str) -> bool {
         let has_credit =
             self.has("-source -") || self.has("derate") || self.is_sloped() || self.spelling().is_some();

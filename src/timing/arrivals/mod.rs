@@ -289,21 +289,15 @@ fn keep_latest(arrivals: &mut Arrivals, found: &mut Vec<Event>) -> Range<u32> {
         let first = arrivals.events.len();
         // Whatever the capture, some kept event is at least this late after its credit.
         let mut floor = Time::NEVER;
-        // An event with no credit hides none that has some, which may pass a closing latch later.
-        let mut has_uncredited = false;
         for event in rivals {
             if event.time <= floor {
                 break;
             }
-            let is_kept = match arrivals.branch(event) {
-                None => !std::mem::replace(&mut has_uncredited, true),
-                Some(_) if is_covered(arrivals, &arrivals.events[first..], event) => false,
-                Some(branch) => {
-                    floor = floor.max(event.time - branch.own_credit);
-                    true
-                }
-            };
-            arrivals.events.extend(is_kept.then_some(*event));
+            if !is_covered(arrivals, &arrivals.events[first..], event) {
+                let credit = arrivals.branch(event).map_or(Time::ZERO, |branch| branch.own_credit);
+                floor = floor.max(event.time - credit);
+                arrivals.events.push(*event);
+            }
         }
     }
     found.clear();
