@@ -88,7 +88,7 @@ def opensta(corpus: Path) -> Iterator[Row]:
 
 
 def routed(corpus: Path) -> Iterator[Row]:
-    """One run of each chip that has parasitics, and the medians over them."""
+    """One run of each chip that has parasitics and a timed path, and the medians over them."""
     shutil.copy(corpus / "tapeout/chip.sdc", WORK)
     ours: list[Timed] = []
     theirs: list[Timed] = []
@@ -101,6 +101,8 @@ def routed(corpus: Path) -> Iterator[Row]:
             run, result = analyze(*inputs, "--time-limit", "10", runs=1)
         except subprocess.CalledProcessError:
             refused += 1
+            continue
+        if result["sta"] is None:
             continue
         ours.append(run)
         commands = f"read_sdc chip.sdc\nread_spef {spef}\n"
