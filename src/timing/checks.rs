@@ -96,7 +96,7 @@ impl Timer<'_> {
         capture: Option<ClockEdge>,
     ) -> Option<ExceptionId> {
         let tag = self.last_tag(arrivals, id, end)?;
-        arrivals.tags.governing(tag, end, arrivals.events[id].edge, capture)
+        arrivals.tags.governing(&self.constraints, tag, end, arrivals.events[id].edge, capture)
     }
 
     /// An event's tag once it has come from its net to an endpoint.
@@ -184,7 +184,7 @@ impl Visitor<'_> {
             effect: exception.map(|id| tags.effect(id)),
         };
         if let Some(opening) = capture.opening {
-            let exception = tags.governing(path.tag, path.terminal, end.edge, Some(opening.clock.source));
+            let exception = self.against(path, Some(opening.clock.source));
             self.checker.let_through(&PathEnd { effect: exception.map(|id| tags.effect(id)), ..end });
         }
         // A clock is not the enable of another.
@@ -227,13 +227,21 @@ impl Visitor<'_> {
     /// Where there is no check of the library's or output delay, OpenSTA looks for a maximum delay
     /// without regard to the capturing clock.
     fn governing(&self, path: &Arrived, capture: &Capture) -> Option<ExceptionId> {
-        let tags = &self.arrivals.tags;
-        let against = |clock| tags.governing(path.tag, path.terminal, path.event.edge, clock);
         let is_inferred = matches!(capture.kind, CheckKind::ClockGating | CheckKind::Data);
-        let limit = is_inferred.then(|| against(None)).flatten();
+        let limit = is_inferred.then(|| self.against(path, None)).flatten();
         limit
-            .filter(|&id| matches!(tags.effect(id), Effect::MaxDelay { .. }))
-            .or_else(|| against(capture.edge.clock))
+            .filter(|&id| matches!(self.arrivals.tags.effect(id), Effect::MaxDelay { .. }))
+            .or_else(|| self.against(path, capture.edge.clock))
+    }
+
+    fn against(&self, path: &Arrived, capture: Option<ClockEdge>) -> Option<ExceptionId> {
+        self.arrivals.tags.governing(
+            &self.timer.constraints,
+            path.tag,
+            path.terminal,
+            path.event.edge,
+            capture,
+        )
     }
 
     /// Whether the path is a clock's, and `set_sense` has not ended that.

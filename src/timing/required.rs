@@ -167,7 +167,7 @@ impl<'a> Checker<'a> {
             });
         };
         let Some(launch) = end.launch else { return Requirement::Untimed(Reason::UnclockedData) };
-        let extra = self.extra_cycles(launch, capture, end.effect);
+        let extra = self.timer.constraints.extra_cycles(launch, capture, end.effect);
         let relation = self.relation(launch, capture, end.capture.kind) + extra;
         let maskable = end.effect.is_none() && self.is_within_cycle(end, relation);
         let Some(opening) = end.capture.opening else {
@@ -188,13 +188,6 @@ impl<'a> Checker<'a> {
         let known = self.relations.entry((launch, capture));
         let relation = known.or_insert_with(|| Relation::between(&self.timer.constraints, launch, capture));
         if kind == CheckKind::Data { relation.previous } else { relation.next }
-    }
-
-    /// The time that a multicycle path adds.
-    fn extra_cycles(&self, launch: ClockEdge, capture: ClockEdge, effect: Option<Effect>) -> Time {
-        let Some(Effect::Multicycle { cycles, of_launch }) = effect else { return Time::ZERO };
-        let period = self.timer.constraints.clocks[if of_launch { launch } else { capture }.clock].period;
-        Time(period.0 * i64::from(cycles - 1))
     }
 
     fn pulse_width(&self, opening: Opening) -> Time {

@@ -170,6 +170,13 @@ impl Constraints {
         self.clocks[edge.clock].waveform[edge.edge]
     }
 
+    /// The time that a multicycle path adds.
+    pub fn extra_cycles(&self, launch: ClockEdge, capture: ClockEdge, effect: Option<Effect>) -> Time {
+        let Some(Effect::Multicycle { cycles, of_launch }) = effect else { return Time::ZERO };
+        let period = self.clocks[if of_launch { launch } else { capture }.clock].period;
+        Time(period.0 * i64::from(cycles - 1))
+    }
+
     /// Every port and pin that a clock is defined on.
     pub fn clock_sources(&self) -> impl Iterator<Item = Terminal> + Clone {
         self.clocks.iter().flat_map(|clock| &clock.sources).copied()

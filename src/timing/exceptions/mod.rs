@@ -3,12 +3,16 @@
 
 mod rules;
 
+use std::cmp;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::index::{index_type, push};
 use crate::base::time::{Pair, Time};
 use crate::design::Terminal;
-use crate::design::constraints::{ClockEdge, ClockId, Effect, Exception, ExceptionId, PathKind, Points};
+use crate::design::constraints::{
+    ClockEdge, ClockId, Constraints, Effect, Exception, ExceptionId, PathKind, Points,
+};
 use rules::{RuleId, Rules};
 
 index_type!(TagId);
@@ -217,9 +221,11 @@ impl Tags {
         self.intern(Tag { is_past_latch: true, origin: Some(self.origin(id)), ..self.tags[id].clone() })
     }
 
-    /// The exception for a path that ends here.
+    /// The exception for a path that ends here. If OpenSTA misreads a multicycle path, it is that of the
+    /// two readings which allows less time.
     pub fn governing(
         &self,
+        constraints: &Constraints,
         id: TagId,
         end: Terminal,
         edge: bool,
@@ -231,10 +237,14 @@ impl Tags {
             self.rules.governing(counted.map(|progress| progress.rule), end, edge, capture)
         };
         let stated = among(false);
-        if completed.clone().any(|progress| progress.is_misread) {
-            return self.rules.stricter(stated, among(true));
+        match (self.tags[id].clock, capture) {
+            (Some(launch), Some(capture)) if completed.clone().any(|progress| progress.is_misread) => {
+                cmp::min_by_key(stated, among(true), |exception| {
+                    constraints.extra_cycles(launch, capture, exception.map(|id| self.effect(id)))
+                })
+            }
+            _ => stated,
         }
-        stated
     }
 
     /// Whether some maximum delay has no `-to`, and so also holds where a path just stops.

@@ -127,19 +127,6 @@ impl Rules {
         let standing = matching.iter().copied().filter(|&rule| !is_replaced(rule));
         standing.max_by_key(|&rule| self[rule].rank()).map(|rule| self.exception_of[rule])
     }
-
-    /// What allows no more time than either of two multicycle paths, or than no exception. Cycles of
-    /// the launching clock do not compare with those of the capturing one, so then none is added.
-    pub fn stricter(&self, first: Option<ExceptionId>, second: Option<ExceptionId>) -> Option<ExceptionId> {
-        let multiplier = |id: Option<ExceptionId>| match id.map(|id| self.effects[id]) {
-            Some(Effect::Multicycle { cycles, of_launch }) => (cycles, of_launch),
-            _ => (1, false),
-        };
-        let [fewer, more] =
-            if multiplier(second) < multiplier(first) { [second, first] } else { [first, second] };
-        let (cycles, of_launch) = multiplier(fewer);
-        fewer.filter(|_| cycles <= 1 || of_launch == multiplier(more).1)
-    }
 }
 
 /// Of two exceptions for one path, the greater governs. The fields are compared in their order.
