@@ -214,7 +214,7 @@ impl<'a> Checker<'a> {
     }
 
     /// Data that comes while a latch is open goes on. As in OpenSTA, it is still late by the `extra`
-    /// cycles of a multicycle path.
+    /// cycles of a multicycle path. A multiplier of 0 does not make it early.
     fn pass_latch(&mut self, end: &PathEnd, opening: Opening, window: &Window, extra: Time) {
         let Terminal::Pin(data) = end.terminal else { return };
         let leeway = (end.capture.margin[end.edge] - opening.early_margin[end.edge]).max(Time::ZERO);
