@@ -17,6 +17,8 @@ use crate::truedelay;
 const POWER_UPS: usize = 40;
 /// The cycles of each run that must pass.
 const CHECKED_CYCLES: i64 = 10;
+/// Here a register misses its recovery time, which the exception on its data does not cover.
+const LATE_RECOVERY_SEEDS: [u64; 2] = [2177, 2795];
 
 #[test]
 fn no_check_fails_after_the_cycles_of_history() {
@@ -51,7 +53,7 @@ fn no_check_fails_under_an_exception_that_the_audit_proves() {
     let mut campaign = Campaign::new(100);
     let mut proving = Share::of_seeds_that("have an exception proved");
     let mut failing = Share::of_seeds_that("keep failing under an exception that is not");
-    for seed in campaign.seeds.clone() {
+    for seed in campaign.seeds_and(&LATE_RECOVERY_SEEDS) {
         let mut rng = Rng::with_seed(seed);
         let mut design = sequential::generate(seed);
         set_period(&mut design, 2 * rng.i64(280..500));
@@ -66,8 +68,9 @@ fn no_check_fails_under_an_exception_that_the_audit_proves() {
                         let position = registers.iter().position(|&register| register == failure.instance);
                         position.is_some_and(|position| is_shown_safe(&entries[position]))
                     };
+                    let failures = failures_in(&design, cycles, &mut rng).into_iter();
                     let (under_safe, others): (Vec<_>, Vec<_>) =
-                        failures_in(&design, cycles, &mut rng).into_iter().partition(is_safe);
+                        failures.filter(|failure| failure.input == DATA).partition(is_safe);
                     proving.count(entries.iter().any(|entry| entry["verdict"] == "proved"));
                     failing.count(!first_too_late(&design, &others, cycles).is_empty());
                     first_too_late(&design, &under_safe, cycles)

@@ -15,22 +15,29 @@ impl Simulator<'_> {
             return data;
         }
         if tick.at > 0 {
-            if self.meets_checks(id) {
+            let failing = self.failing_inputs(id);
+            if failing.is_empty() {
                 return data;
             }
-            self.trace.failures.push(Failure { instance: id, tick });
+            self.trace.failures.extend(failing.into_iter().map(|input| Failure {
+                instance: id,
+                input,
+                tick,
+            }));
         }
         self.rng.bool()
     }
 
-    /// Whether the data has had its final value for its setup time, and any reset has recovered.
-    fn meets_checks(&self, id: InstanceId) -> bool {
+    /// The data unless it has had its final value for its setup time, and any reset that has not recovered.
+    fn failing_inputs(&self, id: InstanceId) -> Vec<usize> {
         let instance = &self.netlist.instances[id];
         let last = |input| self.trace.last_by(Point::Input { instance: id, input }, self.now);
-        last(DATA).is_none_or(|change| change.time + instance.setup.of(change.edge) <= self.now)
-            && last(RESET)
-                .is_none_or(|change| change.edge == Edge::Fall || change.time + RECOVERY <= self.now)
-            && self.states[id].pins[DATA] == self.final_level(instance.inputs[DATA].net)
+        let has_settled = last(DATA)
+            .is_none_or(|change| change.time + instance.setup.of(change.edge) <= self.now)
+            && self.states[id].pins[DATA] == self.final_level(instance.inputs[DATA].net);
+        let has_recovered =
+            last(RESET).is_none_or(|change| change.edge == Edge::Fall || change.time + RECOVERY <= self.now);
+        [(!has_settled).then_some(DATA), (!has_recovered).then_some(RESET)].into_iter().flatten().collect()
     }
 
     /// Where a net would end if the registers and ports stayed as they are.

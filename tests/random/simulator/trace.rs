@@ -35,9 +35,10 @@ pub struct Change {
     pub tick: Option<Tick>,
 }
 
-/// A clock edge at which a register's data had not settled.
+/// A clock edge at which a register's data had not settled, or its reset had not recovered.
 pub struct Failure {
     pub instance: InstanceId,
+    pub input: usize,
     pub tick: Tick,
 }
 
