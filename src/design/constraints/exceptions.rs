@@ -30,15 +30,17 @@ impl Exception {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Effect {
     False,
-    MaxDelay {
-        delay: Time,
-        ignore_latency: bool,
-    },
-    /// Cycles of the launching clock, or else of the capturing one.
-    Multicycle {
-        cycles: i32,
-        of_launch: bool,
-    },
+    MaxDelay { delay: Time, ignore_latency: bool },
+    Multicycle { cycles: i32, of: CountedClock },
+}
+
+/// The clock whose cycles a multicycle path counts.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum CountedClock {
+    Launch,
+    Capture,
+    /// The one of the two that allows less time.
+    Stricter,
 }
 
 /// One `-from`, `-through` or `-to` list. Each part is sorted.

@@ -11,7 +11,7 @@ pub use clocks::{
     Clock, ClockEdge, ClockId, ClockPin, Derivation, GatingCheck, Generated, Latency, Sense, SourceLatency,
 };
 pub use derates::{Derate, Derates, Factors, PathKind};
-pub use exceptions::{Effect, Exception, ExceptionCommand, ExceptionId, Fate, NamedBy, Points};
+pub use exceptions::{CountedClock, Effect, Exception, ExceptionCommand, ExceptionId, Fate, NamedBy, Points};
 pub use ports::{Driver, DrivingCell, NetLoad, PortDelay};
 
 use super::{InstanceId, NetId, PinId, PortId, Terminal};
@@ -172,9 +172,13 @@ impl Constraints {
 
     /// The time that a multicycle path adds.
     pub fn extra_cycles(&self, launch: ClockEdge, capture: ClockEdge, effect: Option<Effect>) -> Time {
-        let Some(Effect::Multicycle { cycles, of_launch }) = effect else { return Time::ZERO };
-        let period = self.clocks[if of_launch { launch } else { capture }.clock].period;
-        Time(period.0 * i64::from(cycles - 1))
+        let Some(Effect::Multicycle { cycles, of }) = effect else { return Time::ZERO };
+        let added = |edge: ClockEdge| Time(self.clocks[edge.clock].period.0 * i64::from(cycles - 1));
+        match of {
+            CountedClock::Launch => added(launch),
+            CountedClock::Capture => added(capture),
+            CountedClock::Stricter => added(launch).min(added(capture)),
+        }
     }
 
     /// Every port and pin that a clock is defined on.

@@ -6,7 +6,7 @@ use super::arguments::{Arguments, Outcome, count, elements};
 use super::points::{List, Side};
 use super::{Command, Reader, done};
 use crate::base::index::push;
-use crate::design::constraints::{Effect, Exception, ExceptionCommand, Fate, NamedBy};
+use crate::design::constraints::{CountedClock, Effect, Exception, ExceptionCommand, Fate, NamedBy};
 use crate::design::{NetId, Terminal};
 
 macro_rules! path_syntax {
@@ -20,10 +20,8 @@ pub const COMMANDS: &[Command] = &[
         reader.exception(a, Effect::False)
     }),
     Command::new("set_multicycle_path", path_syntax!("-setup -hold -start -end cycles"), |reader, a| {
-        reader.exception(
-            a,
-            Effect::Multicycle { cycles: count(a.operands[0])? as i32, of_launch: a.has("-start") },
-        )
+        let of = if a.has("-start") { CountedClock::Launch } else { CountedClock::Capture };
+        reader.exception(a, Effect::Multicycle { cycles: count(a.operands[0])? as i32, of })
     }),
     Command::new("set_max_delay", path_syntax!("-ignore_clock_latency -probe delay"), |reader, a| {
         let delay = reader.time(a.operands[0])?;

@@ -1,6 +1,7 @@
 //! Which exception governs a path. A path carries a tag: its clock and its progress through each
 //! exception's `-from` and `-through` points.
 
+mod merging;
 mod rules;
 
 use std::cmp;
@@ -78,7 +79,11 @@ pub struct Tags {
 
 impl Tags {
     pub fn new(exceptions: &[Exception], false_paths: FalsePaths) -> Tags {
-        Tags { rules: Rules::new(exceptions), false_paths, tags: Vec::new(), known: FxHashMap::default() }
+        let mut rules = Rules::new(exceptions);
+        for rule in merging::mixed_multicycles(&rules) {
+            rules.count_stricter_clock(rule);
+        }
+        Tags { rules, false_paths, tags: Vec::new(), known: FxHashMap::default() }
     }
 
     pub fn tag(&self, id: TagId) -> &Tag {

@@ -8,7 +8,7 @@ use super::Point;
 use crate::base::index::{ids, index_type, push};
 use crate::base::time::Pair;
 use crate::design::Terminal;
-use crate::design::constraints::{ClockEdge, Effect, Exception, ExceptionId, NamedBy, Points};
+use crate::design::constraints::{ClockEdge, CountedClock, Effect, Exception, ExceptionId, NamedBy, Points};
 
 index_type!(
     /// An exception, or a part of one whose `-from` or `-to` has both pins and clocks.
@@ -49,6 +49,11 @@ fn points(list: &Points) -> impl Iterator<Item = Point> {
     terminals.chain(list.clocks.iter().copied().map(Point::Clock))
 }
 
+/// A list's points, or just `None` if there is no list.
+pub(super) fn keys(list: &Option<Points>) -> Vec<Option<Point>> {
+    list.as_ref().map_or(vec![None], |list| points(list).map(Some).collect())
+}
+
 /// A list's pins and its clocks, each as a list of their own.
 fn parts(list: &Option<Points>) -> Vec<Option<Points>> {
     match list {
@@ -83,6 +88,13 @@ impl Rules {
         rules
     }
 
+    /// Makes the multicycle path that has this rule count the clock that allows less time.
+    pub fn count_stricter_clock(&mut self, rule: RuleId) {
+        if let Effect::Multicycle { of, .. } = &mut self.effects[self.exception_of[rule]] {
+            *of = CountedClock::Stricter;
+        }
+    }
+
     fn add(&mut self, exception: ExceptionId, part: Exception) {
         let rule: RuleId = push(&mut self.exception_of, exception);
         part.from.iter().flat_map(points).for_each(|point| self.from.entry(point).or_default().push(rule));
@@ -92,10 +104,13 @@ impl Rules {
             });
         }
         if part.from.is_none() && part.through.is_empty() {
-            let ends = part.to.as_ref().map_or(vec![None], |list| points(list).map(Some).collect());
-            ends.into_iter().for_each(|point| self.to.entry(point).or_default().push(rule));
+            keys(&part.to).into_iter().for_each(|point| self.to.entry(point).or_default().push(rule));
         }
         self.rules.push(part);
+    }
+
+    pub fn ids(&self) -> impl Iterator<Item = RuleId> {
+        ids(self.rules.len())
     }
 
     /// The rules whose `-from` has this edge of this point.
@@ -130,8 +145,8 @@ impl Rules {
 }
 
 /// Of two exceptions for one path, the greater governs. The fields are compared in their order.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Rank {
+#[derive(PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Rank {
     is_false: bool,
     is_max_delay: bool,
     from_pins: bool,
@@ -149,7 +164,7 @@ impl Exception {
         self.effect == Effect::False && self.to.is_none() && self.end_edges == Pair::both(true)
     }
 
-    fn rank(&self) -> Rank {
+    pub(super) fn rank(&self) -> Rank {
         let has_pins = |list: &Option<Points>| list.as_ref().is_some_and(|list| !list.terminals.is_empty());
         let has_clocks = |list: &Option<Points>| list.as_ref().is_some_and(|list| !list.clocks.is_empty());
         Rank {
