@@ -2,14 +2,19 @@
 
 use super::registers::Registers;
 use super::result::{CrossCheck, Gaps, UntimedEndpoint};
-use crate::base::error::some_of;
+use crate::base::error::{Warnings, some_of};
 use crate::base::time::Time;
-use crate::design::annotation::Origin;
 use crate::timing::untimed::{Doubts, Untimed};
 use crate::timing::{Sta, Timer};
 
 /// Gathers the untimed endpoints, and the doubts that bear on the verdict or on `--strict`.
-pub fn gaps(timer: &Timer, sta: &Sta, registers: &Registers, cross_check: Option<&CrossCheck>) -> Gaps {
+pub fn gaps(
+    timer: &Timer,
+    sta: &Sta,
+    registers: &Registers,
+    cross_check: Option<&CrossCheck>,
+    warnings: &Warnings,
+) -> Gaps {
     let doubts = timer.doubts();
     let listed = |untimed: &Untimed| UntimedEndpoint {
         pin: registers.describe(sta.endpoints[untimed.endpoint].terminal),
@@ -18,14 +23,14 @@ pub fn gaps(timer: &Timer, sta: &Sta, registers: &Registers, cross_check: Option
     let hold_slack = cross_check.and_then(|found| found.hold_slack);
     Gaps {
         untimed: sta.untimed.iter().map(listed).collect(),
-        open_causes: open_causes(timer, sta, &doubts),
+        open_causes: [open_causes(sta, &doubts), warnings.doubts.clone()].concat(),
         strict_causes: strict_causes(timer, sta, &doubts),
         violates_hold: hold_slack.is_some_and(|slack| slack < Time::ZERO),
     }
 }
 
 /// Why no slack would show that timing is met.
-fn open_causes(timer: &Timer, sta: &Sta, doubts: &Doubts) -> Vec<String> {
+fn open_causes(sta: &Sta, doubts: &Doubts) -> Vec<String> {
     let mut causes = Vec::new();
     if sta.checks.is_empty() {
         causes.push("the constraints time no path".to_owned());
@@ -37,13 +42,6 @@ fn open_causes(timer: &Timer, sta: &Sta, doubts: &Doubts) -> Vec<String> {
             counted(doubts.unclocked_registers.len(), "register", "registers")
         ));
     }
-    // Extra parasitics do no harm while every net has its own.
-    let misfit = timer.sdf_coverage.filter(|coverage| {
-        coverage.unapplied > 0 && (coverage.origin == Origin::Sdf || coverage.bare_nets > 0)
-    });
-    causes.extend(
-        misfit.map(|coverage| format!("parts of the {} do not fit the netlist", coverage.origin.name())),
-    );
     causes
 }
 

@@ -193,7 +193,7 @@ impl Solved<'_> {
             clocks: self.clock_summaries()?,
             endpoints: self.endpoints(),
             endpoint_count: self.goals.by_endpoint.len(),
-            gaps: gaps::gaps(self.timer, self.sta, &self.registers, cross_check.as_ref()),
+            gaps: gaps::gaps(self.timer, self.sta, &self.registers, cross_check.as_ref(), &warnings),
             strict: self.request.strict,
             cross_check,
             evidence: self.evidence(headline.period),
@@ -205,7 +205,7 @@ impl Solved<'_> {
             obligation: wanted.obligation.map(|margin| self.obligation(margin, &mut warnings)).transpose()?,
             coverage: self.timer.sdf_coverage,
             assumptions: review::assumptions(self.timer, self.sta, self.request),
-            warnings: warnings.0,
+            warnings: warnings.messages,
             solver: self.solver_summary(),
         })
     }

@@ -39,7 +39,7 @@ impl Error {
 
 impl Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.message)
+        f.write_str(&printable(&self.message))
     }
 }
 
@@ -47,25 +47,26 @@ impl std::error::Error for Error {}
 
 /// What a run treated pessimistically or could not check. Each is logged and kept for the report.
 #[derive(Debug, Default)]
-pub(crate) struct Warnings(pub Vec<String>);
+pub(crate) struct Warnings {
+    pub messages: Vec<String>,
+    /// Why nothing that the run finds can be signed off, as phrases. Each has its details among the messages.
+    pub doubts: Vec<String>,
+    is_muted: bool,
+}
 
 impl Warnings {
     const MOST: usize = 200;
 
     /// A list that takes no warning, for work that is repeated later.
     pub fn muted() -> Self {
-        Warnings(vec![String::new(); Self::MOST + 1])
+        Warnings { is_muted: true, ..Warnings::default() }
     }
 
     pub fn add(&mut self, message: impl Display) {
-        let message = match self.0.len() {
-            ..Self::MOST => message.to_string(),
-            Self::MOST => "further warnings are left out".to_owned(),
-            _ => return,
-        };
-        if !self.0.contains(&message) {
-            log::warn!("{message}");
-            self.0.push(message);
+        match self.messages.len() {
+            ..Self::MOST => self.keep(message.to_string()),
+            Self::MOST => self.keep("further warnings are left out".to_owned()),
+            _ => {}
         }
     }
 
@@ -73,6 +74,24 @@ impl Warnings {
     pub fn list(&mut self, what: &str, names: &[String]) {
         if !names.is_empty() {
             self.add(format_args!("{what}: {}", some_of(names, 5)));
+        }
+    }
+
+    /// Leaves the verdict open for `cause`, if there are any `details`. No doubt is ever left out.
+    pub fn doubt(&mut self, cause: &str, details: &[String]) {
+        if details.is_empty() {
+            return;
+        }
+        self.keep(format!("{cause}: {}", some_of(details, 5)));
+        if !self.doubts.iter().any(|known| known == cause) {
+            self.doubts.push(cause.to_owned());
+        }
+    }
+
+    fn keep(&mut self, message: String) {
+        if !self.is_muted && !self.messages.contains(&message) {
+            log::warn!("{message}");
+            self.messages.push(message);
         }
     }
 }
@@ -92,4 +111,14 @@ pub(crate) fn excerpt(text: &str) -> String {
     let short: String = text.chars().take(60).map(printable).collect();
     let more = if text.chars().nth(60).is_some() { "..." } else { "" };
     format!("`{short}{more}`")
+}
+
+/// Text on one line, with nothing in it that a terminal would obey.
+pub(crate) fn printable(text: &str) -> String {
+    let reorders = |c: char| matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    let mut shown = String::with_capacity(text.len());
+    for c in text.chars() {
+        if c.is_control() || reorders(c) { shown.extend(c.escape_default()) } else { shown.push(c) }
+    }
+    shown
 }

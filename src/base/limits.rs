@@ -22,7 +22,16 @@ pub const CELL_TERMS: usize = 4096;
 pub const CELL_PINS: usize = 100_000;
 /// The longest delay or path, in picoseconds or units: clingo's integers have 32 bits.
 pub const DELAY: f64 = 1e9;
-/// The time that all SDC files together may take to evaluate.
+/// The time that all SDC files together may take to evaluate: this, and [`SDC_TIME_PER_BYTE`] more for
+/// each byte of them.
 pub const SDC_TIME: Duration = Duration::from_secs(15);
-/// The address space of the `tclsh` that evaluates them.
+pub const SDC_TIME_PER_BYTE: Duration = Duration::from_micros(10);
+/// The memory of the `tclsh` that evaluates them.
 pub const SDC_MEMORY: u64 = 2 << 30;
+/// The memory that Yosys may take for Verilog that is more than a netlist: this, and
+/// [`YOSYS_MEMORY_PER_BYTE`] more for each byte of it.
+pub const YOSYS_MEMORY: u64 = 512 << 20;
+pub const YOSYS_MEMORY_PER_BYTE: u64 = 1000;
+/// The time and the memory that a child which reads the inputs gets, however low the run's own limits.
+pub const CHILD_GRACE: Duration = Duration::from_millis(1500);
+pub const CHILD_MEMORY: u64 = 2 << 30;

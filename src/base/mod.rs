@@ -2,6 +2,7 @@
 
 pub mod error;
 pub mod index;
+pub mod leftovers;
 pub mod limits;
 pub mod stop;
 pub mod system;

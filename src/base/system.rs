@@ -2,22 +2,25 @@
 
 #![allow(unsafe_code)]
 
+use std::os::fd::AsRawFd;
 use std::os::unix::process::CommandExt;
 use std::process::Command;
+use std::time::Duration;
 
 /// Makes a child die with the thread that starts it, even if this process is killed, gives it a
-/// process group of its own, and caps its address space.
-pub fn tied(command: &mut Command, memory: Option<u64>) -> &mut Command {
+/// process group of its own, and caps the memory that it may write to. Address space that is only
+/// reserved, as WebAssembly builds of Yosys do by the gigabyte, does not count.
+pub fn tied(command: &mut Command, memory: u64) -> &mut Command {
     let prepare = move || {
         #[cfg(target_os = "linux")]
         // SAFETY: the call takes no pointer.
         unsafe {
             libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL)
         };
-        if let Some(bytes) = memory {
+        for (resource, bytes) in [(libc::RLIMIT_DATA, memory), (libc::RLIMIT_CORE, 0)] {
             let limit = libc::rlimit { rlim_cur: bytes, rlim_max: bytes };
             // SAFETY: `limit` outlives the call. It fails only if a lower cap already holds.
-            unsafe { libc::setrlimit(libc::RLIMIT_AS, &limit) };
+            unsafe { libc::setrlimit(resource, &limit) };
         }
         Ok(())
     };
@@ -29,6 +32,22 @@ pub fn tied(command: &mut Command, memory: Option<u64>) -> &mut Command {
 pub fn kill_group(leader: u32) {
     // SAFETY: the call takes no pointer.
     unsafe { libc::killpg(leader as libc::pid_t, libc::SIGKILL) };
+}
+
+/// Whether the program that started this one has asked for a signal to be ignored.
+pub fn is_ignored(signal: i32) -> bool {
+    // SAFETY: all zeros is a valid `sigaction`, and a null new action only reads the old one.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal, std::ptr::null(), &mut action) == 0 && action.sa_sigaction == libc::SIG_IGN
+    }
+}
+
+/// Waits until there is something to read from a pipe, or its end. Says whether that came in time.
+pub fn wait_for_input(pipe: &impl AsRawFd, patience: Duration) -> bool {
+    let mut wanted = libc::pollfd { fd: pipe.as_raw_fd(), events: libc::POLLIN, revents: 0 };
+    // SAFETY: the pointer is to one live `pollfd`.
+    unsafe { libc::poll(&mut wanted, 1, patience.as_millis().min(60_000) as i32) > 0 }
 }
 
 /// The most memory that this process has held, in bytes.

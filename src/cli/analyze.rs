@@ -25,14 +25,13 @@ pub fn run(options: &Analyze) -> Result<u8> {
     refuse_mismatches(options)?;
     let forms = forms(options)?;
     let runs_opensta = solving.cross_check || !inputs.spef.is_empty();
-    let opensta = runs_opensta.then(|| limits.child_stop(started)).transpose()?;
+    let loading = Loading { threads: limits.threads(), allowance: limits.allowance(started), runs_opensta };
 
     let mut warnings = Warnings::default();
     if outputs.strict && !outputs.fail_on_violation {
         warnings.add("--strict changes the exit status only with --fail-on-violation");
     }
-    let (loaded, clocking) =
-        load::load(inputs, &Loading { threads: limits.threads(), opensta }, &mut warnings)?;
+    let (loaded, clocking) = load::load(inputs, &loading, &mut warnings)?;
     forms.spare_sourced(&loaded)?;
     let mut timer = loaded.timer(clocking, &mut warnings)?;
     if sequential.is_given() && timer.constraints.clocks.is_empty() {
@@ -120,7 +119,7 @@ fn request(options: &Analyze, started: Instant, library_unit: Option<f64>) -> Re
     let margin = outputs
         .aiger_margin
         .map_or(Ok(Time::ZERO), |time| time.resolve("--aiger-margin", library_unit, true))?;
-    let plain = limits.request(started)?;
+    let plain = limits.request(started);
     let settings = Settings {
         encoding: solving.encoding.into(),
         grounder: solving.grounder.into(),

@@ -19,16 +19,16 @@ pub fn run(options: &AuditOptions) -> Result<u8> {
         return Err(Error::new("audit has no exceptions to judge; give --sdc"));
     }
     let forms = forms(options)?;
-    let opensta = (!inputs.spef.is_empty()).then(|| limits.child_stop(started)).transpose()?;
+    let runs_opensta = !inputs.spef.is_empty();
+    let loading = Loading { threads: limits.threads(), allowance: limits.allowance(started), runs_opensta };
     let mut warnings = Warnings::default();
-    let (loaded, clocking) =
-        load::load(inputs, &Loading { threads: limits.threads(), opensta }, &mut warnings)?;
+    let (loaded, clocking) = load::load(inputs, &loading, &mut warnings)?;
     forms.spare_sourced(&loaded)?;
     let mut timer = loaded.timer(clocking, &mut warnings)?;
     resets::declare(&mut timer, &sequential.reset)?;
 
     let lookback = sequential.lookback(analysis::audit::default_cycles(&timer));
-    let request = Request { resets: sequential.reset.clone(), ..limits.request(started)? };
+    let request = Request { resets: sequential.reset.clone(), ..limits.request(started) };
     let audit = analysis::audit::audit(&timer, &request, lookback, loaded.provenance(), warnings)?;
     forms.write(&audit)?;
     Ok(match audit.worst().filter(|_| *fail_on_violation) {

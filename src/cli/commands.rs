@@ -4,7 +4,7 @@ use clap::CommandFactory;
 
 use super::options::{Cli, Command};
 use super::output::{self, Destination};
-use super::{analyze, audit, convert};
+use super::{analyze, audit, convert, signals};
 use crate::base::error::{Error, Result};
 
 /// Runs a command line, and returns its exit status.
@@ -12,6 +12,7 @@ use crate::base::error::{Error, Result};
 /// After a limit or Ctrl-C, a thread may still be inside clingo's grounder, which cannot be
 /// interrupted. A program that is done should then end through [`exit`](crate::exit).
 pub fn run(cli: &Cli) -> Result<u8, Error> {
+    signals::watch()?;
     let text = match &cli.command {
         Command::Analyze(options) => return analyze::run(options),
         Command::Audit(options) => return audit::run(options),

@@ -2,20 +2,20 @@
 
 use super::forms::Forms;
 use super::load::{self, Loading};
-use super::options::Convert;
-use super::request::on_interrupt;
+use super::options::{Convert, DEFAULT_MEMORY};
 use crate::analysis;
 use crate::base::error::{Error, Result, Warnings};
-use crate::base::stop::Stop;
+use crate::tools::Allowance;
 
 pub fn run(Convert { inputs, cycles, resolution, output }: &Convert) -> Result<()> {
     if cycles.is_some() && !inputs.has_constraints() {
         return Err(Error::new("--cycles needs a clock; give --sdc or --period"));
     }
     let forms = Forms::<String>::claim(&[(output, |facts| Ok(facts.clone().into()))], inputs)?;
-    let opensta = (!inputs.spef.is_empty()).then(on_interrupt).transpose()?.map(|flag| Stop::new(flag, None));
+    let allowance = Allowance { deadline: None, memory: u64::from(DEFAULT_MEMORY) << 20 };
+    let loading = Loading { threads: 2, allowance, runs_opensta: !inputs.spef.is_empty() };
     let mut warnings = Warnings::default();
-    let (loaded, clocking) = load::load(inputs, &Loading { threads: 2, opensta }, &mut warnings)?;
+    let (loaded, clocking) = load::load(inputs, &loading, &mut warnings)?;
     forms.spare_sourced(&loaded)?;
     let resolution =
         resolution.map(|time| time.resolve("--resolution", loaded.library_unit, false)).transpose()?;

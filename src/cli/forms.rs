@@ -35,7 +35,9 @@ impl<R> Forms<R> {
     fn add(&mut self, path: &Path, writer: Writer<R>, inputs: &Inputs) -> Result<()> {
         let destination = Destination::claim(path)?;
         destination.spare(inputs.paths())?;
-        if self.destinations.contains(&destination) && !matches!(destination, Destination::Stream(_)) {
+        if self.destinations.contains(&destination)
+            && !matches!(destination, Destination::Stream(_) | Destination::Descriptor(_))
+        {
             let message = "two outputs would go to it; give each its own path";
             return Err(Error::in_file(&path.display().to_string(), message));
         }

@@ -7,23 +7,24 @@ use super::options::Inputs;
 use super::values::Delays;
 use crate::analysis::result::Provenance;
 use crate::base::error::{Error, Result, Warnings};
-use crate::base::stop::Stop;
 use crate::base::time::Time;
 use crate::design::annotation::{Annotation, Origin};
 use crate::design::{Design, PortId, Terminal};
 use crate::formats::liberty::Libraries;
 use crate::formats::modules::Linking;
 use crate::formats::netlist::{self, Linked, Wanted};
-use crate::formats::opensta::{Clocks, OpenSta, Slacks, Subject};
+use crate::formats::opensta::{self, Clocks, OpenSta, Slacks, Subject};
 use crate::formats::source::{Fingerprint, Source};
 use crate::formats::{sdc, sdf};
 use crate::timing::{Clocking, DelayModel, Timer};
+use crate::tools::Allowance;
 
 /// How the inputs are to be read.
 pub struct Loading {
     pub threads: usize,
-    /// What ends OpenSTA early. It runs only if this is given, as it must be for `--spef`.
-    pub opensta: Option<Stop>,
+    pub allowance: Allowance,
+    /// It must for `--spef`.
+    pub runs_opensta: bool,
 }
 
 /// Everything that the input files say, but for the constraints.
@@ -42,10 +43,13 @@ pub struct Loaded {
 /// Reads the netlist, the libraries, the constraints, and the SDF or the SPEF.
 pub fn load(inputs: &Inputs, loading: &Loading, warnings: &mut Warnings) -> Result<(Loaded, Clocking)> {
     refuse_replaced_delays(inputs, loading)?;
-    let opensta = loading.opensta.as_ref().map(|_| OpenSta::start()).transpose()?;
-    let Linked { design, libraries, mut fingerprints } =
-        read_design(inputs, loading.threads, opensta.as_ref(), warnings)?;
+    let opensta = loading.runs_opensta.then(|| OpenSta::start(loading.allowance.memory)).transpose()?;
+    let Linked { mut design, libraries, mut fingerprints } =
+        read_design(inputs, loading, opensta.as_ref(), warnings)?;
     log::info!("read {}: {} cells, {} nets", design.name, design.instances.len(), design.nets.len());
+    let mut spef_fingerprints = Vec::new();
+    let spef = read_all(&inputs.spef, "SPEF", &mut spef_fingerprints)?;
+    opensta::orient_black_boxes(&mut design, &spef);
 
     let default = if inputs.liberty.is_empty() { Delays::Unit } else { Delays::Liberty };
     let delays = inputs.delays.or(design.own.is_none().then_some(default));
@@ -55,25 +59,25 @@ pub fn load(inputs: &Inputs, loading: &Loading, warnings: &mut Warnings) -> Resu
         Some(period) => Clocking::Period(period.resolve("--period", library_unit, false)?),
         None if inputs.sdc.is_empty() => Clocking::Given(Box::default()),
         None => {
-            let constraints =
-                sdc::read(&inputs.sdc, &design, &libraries, units, &mut fingerprints, warnings)?;
+            let reader = sdc::Reader::new(&design, &libraries, units, warnings);
+            let constraints = reader.read(&inputs.sdc, loading.allowance, &mut fingerprints)?;
             Clocking::Given(Box::new(constraints))
         }
     };
 
     let sdf = read_all(&inputs.sdf, "SDF", &mut fingerprints)?.pop();
-    let spef = read_all(&inputs.spef, "SPEF", &mut fingerprints)?;
+    fingerprints.extend(spef_fingerprints);
     let annotation = sdf.as_ref().map(|source| sdf::read(source, &design, warnings)).transpose()?;
     let mut loaded = Loaded { design, annotation, delays, library_unit, fingerprints, opensta: None };
-    if let Some((opensta, stop)) = opensta.zip(loading.opensta.as_ref()) {
+    if let Some(opensta) = opensta {
         let design = &loaded.design;
-        let clocks = match clocking {
-            Clocking::Period(period) => Clocks::Period { period, ports: clock_ports(design, period)? },
-            Clocking::Given(_) => Clocks::Sdc(&inputs.sdc),
+        let clocks = match &clocking {
+            &Clocking::Period(period) => Clocks::Period { period, ports: clock_ports(design, period)? },
+            Clocking::Given(constraints) => Clocks::Sdc(&inputs.sdc, constraints),
         };
         let subject =
             Subject { design, inputs: &loaded.fingerprints, clocks, spef: &spef, sdf: sdf.as_ref() };
-        let timing = opensta.time(&subject, stop, warnings)?;
+        let timing = opensta.time(&subject, &loading.allowance.stop(), warnings)?;
         log::info!("OpenSTA {} times {} endpoints", timing.slacks.version, timing.slacks.setup.len());
         loaded.annotation = timing.annotation.or(loaded.annotation);
         loaded.opensta = Some(timing.slacks);
@@ -90,7 +94,7 @@ fn refuse_replaced_delays(inputs: &Inputs, loading: &Loading) -> Result<()> {
         None | Some(Delays::Liberty) => return Ok(()),
         Some(_) if inputs.sdf.is_some() => "--sdf would be replaced by",
         Some(_) if !inputs.spef.is_empty() => "--spef would be replaced by",
-        Some(_) if loading.opensta.is_some() => "--cross-check cannot compare with",
+        Some(_) if loading.runs_opensta => "--cross-check cannot compare with",
         Some(_) => return Ok(()),
     };
     Err(Error::new(format_args!("{option} --delays; leave one out")))
@@ -122,19 +126,20 @@ fn clock_ports(design: &Design, period: Time) -> Result<Vec<PortId>> {
 /// With more than one thread, the libraries are read while the netlist is parsed.
 fn read_design(
     inputs: &Inputs,
-    threads: usize,
+    loading: &Loading,
     opensta: Option<&OpenSta>,
     warnings: &mut Warnings,
 ) -> Result<Linked> {
     let wanted = Wanted {
         files: &inputs.netlist,
+        allowance: loading.allowance,
         linking: Linking { top: inputs.top.as_deref(), black_boxes: &inputs.black_box },
         needs_cells: !inputs.liberty.is_empty()
             && inputs.delays.is_none_or(|delays| delays == Delays::Liberty),
     };
     let read = || read_libraries(inputs, opensta);
     thread::scope(|scope| {
-        let background = (threads > 1 && !inputs.liberty.is_empty()).then(|| scope.spawn(read));
+        let background = (loading.threads > 1 && !inputs.liberty.is_empty()).then(|| scope.spawn(read));
         let mut library_fingerprints = Vec::new();
         let libraries = || {
             let (libraries, fingerprints) = match background {

@@ -9,6 +9,7 @@ mod load;
 mod options;
 mod output;
 mod request;
+mod signals;
 mod values;
 
 pub use commands::run;

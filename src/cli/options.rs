@@ -27,6 +27,9 @@ const EXIT_STATUS: &str = "Exit status: 0 done; 1 timing proved violated; 2 bad 
 const AUDIT_EXIT_STATUS: &str = "Exit status: 0 done; 1 an exception is refuted; 2 bad usage or input; \
 3 an exception is open; 4 internal error. 1 and 3 need --fail-on-violation.";
 
+/// In MiB.
+pub const DEFAULT_MEMORY: u32 = 8192;
+
 /// The most cycles of history, and of reset.
 const MOST_CYCLES: i64 = 1000;
 
@@ -187,7 +190,7 @@ pub struct Limits {
     #[arg(long, value_name = "SECONDS", default_value = "300", value_parser = seconds)]
     pub time_limit: f64,
     /// Report the bounds reached once the process holds this much memory
-    #[arg(long, value_name = "MIB", default_value = "8192", value_parser = clap::value_parser!(u32).range(1..))]
+    #[arg(long, value_name = "MIB", default_value_t = DEFAULT_MEMORY, value_parser = clap::value_parser!(u32).range(1..))]
     pub memory_limit: u32,
     /// The threads to use [default: all cores]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]

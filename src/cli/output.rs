@@ -8,11 +8,14 @@ use std::path::{Path, PathBuf};
 use tempfile::NamedTempFile;
 
 use crate::base::error::{Error, Result};
+use crate::base::leftovers::{Leftover, Tracked};
 
 /// Where one output goes.
 #[derive(Debug, PartialEq)]
 pub enum Destination {
     Stdout,
+    /// Another descriptor that is open already, such as standard error. It is added to, and never replaced.
+    Descriptor(PathBuf),
     /// A device or a pipe, which cannot be replaced.
     Stream(PathBuf),
     /// With its links resolved.
@@ -29,8 +32,13 @@ fn failure(path: &Path, cause: impl std::fmt::Display) -> Error {
 impl Destination {
     /// Checks now that the path can be written, so that no solving is wasted. `-` is standard output.
     pub fn claim(path: &Path) -> Result<Destination> {
-        if ["-", "/dev/stdout"].map(Path::new).contains(&path) {
+        if ["-", "/dev/stdout", "/dev/fd/1", "/proc/self/fd/1"].map(Path::new).contains(&path) {
             return Ok(Destination::Stdout);
+        }
+        if is_descriptor(path) {
+            return fs::metadata(path)
+                .map(|_| Destination::Descriptor(path.to_owned()))
+                .map_err(|cause| failure(path, cause));
         }
         let resolved = match fs::metadata(path) {
             Ok(found) if found.is_dir() => return Err(failure(path, "it is a folder")),
@@ -68,15 +76,29 @@ impl Destination {
     }
 }
 
+fn is_standard_error(path: &Path) -> bool {
+    ["/dev/stderr", "/dev/fd/2", "/proc/self/fd/2"].map(Path::new).contains(&path)
+}
+
+fn is_descriptor(path: &Path) -> bool {
+    is_standard_error(path) || path.starts_with("/dev/fd") || path.starts_with("/proc/self/fd")
+}
+
+fn append(path: &Path, content: &[u8]) -> io::Result<()> {
+    match is_standard_error(path) {
+        true => io::stderr().write_all(content),
+        false => OpenOptions::new().append(true).open(path)?.write_all(content),
+    }
+}
+
 fn folder(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-fn temporary(path: &Path) -> io::Result<NamedTempFile> {
-    tempfile::Builder::new()
-        .prefix(".truedelay-")
-        .permissions(Permissions::from_mode(0o666))
-        .tempfile_in(folder(path))
+fn temporary(path: &Path) -> io::Result<Tracked<NamedTempFile>> {
+    let mut builder = tempfile::Builder::new();
+    builder.prefix(".truedelay-").permissions(Permissions::from_mode(0o666));
+    Tracked::new(|| builder.tempfile_in(folder(path)), |file| Leftover::Path(file.path().to_owned()))
 }
 
 /// Writes every file beside its destination, and only then moves them all into place.
@@ -84,18 +106,18 @@ pub fn write_all(outputs: &[(&Destination, Vec<u8>)]) -> Result<()> {
     let mut ready = Vec::new();
     for (destination, content) in outputs {
         if let Destination::File(path) = destination {
-            let write = |mut file: NamedTempFile| {
-                file.as_file_mut().write_all(content)?;
+            let write = |mut file: Tracked<NamedTempFile>| {
+                file.value.as_file_mut().write_all(content)?;
                 if let Ok(old) = fs::metadata(path) {
-                    file.as_file().set_permissions(old.permissions())?;
+                    file.value.as_file().set_permissions(old.permissions())?;
                 }
-                file.as_file().sync_data().map(|()| file)
+                file.value.as_file().sync_data().map(|()| file)
             };
             ready.push((path, temporary(path).and_then(write).map_err(|cause| failure(path, cause))?));
         }
     }
     for (path, file) in ready {
-        file.persist(path).map_err(|cause| failure(path, cause.error))?;
+        file.value.persist(path).map_err(|cause| failure(path, cause.error))?;
     }
     for (destination, content) in outputs {
         let (path, written) = match destination {
@@ -104,6 +126,7 @@ pub fn write_all(outputs: &[(&Destination, Vec<u8>)]) -> Result<()> {
                 Path::new("standard output"),
                 io::stdout().write_all(content).and_then(|()| io::stdout().flush()),
             ),
+            Destination::Descriptor(path) => (path.as_path(), append(path, content)),
             Destination::Stream(path) => (path.as_path(), fs::write(path, content)),
         };
         // A reader that has left, as `head` does, is no fault.

@@ -1,17 +1,16 @@
 //! What the working commands share: their limits, and the request that their options make.
 
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 use std::thread;
 use std::time::{Duration, Instant};
 
 use super::options::{Limits, Sequential};
+use super::signals;
 use crate::analysis::request::{Lookback, Request, Wanted};
-use crate::base::error::{Error, Result};
-use crate::base::stop::Stop;
+use crate::base::limits;
 use crate::base::time::Time;
 use crate::primitives::Model;
 use crate::solve::{Encoding, Grounder, Settings};
+use crate::tools::Allowance;
 
 impl Limits {
     pub fn threads(&self) -> usize {
@@ -22,14 +21,15 @@ impl Limits {
         (self.time_limit > 0.0).then(|| Duration::from_secs_f64(self.time_limit))
     }
 
-    /// What ends OpenSTA early. It has a process group of its own, so Ctrl-C must reach it through us.
-    pub fn child_stop(&self, started: Instant) -> Result<Stop> {
-        Ok(Stop::new(on_interrupt()?, self.duration().map(|limit| started + limit)))
+    /// What tclsh, Yosys and OpenSTA may take.
+    pub fn allowance(&self, started: Instant) -> Allowance {
+        let memory = (u64::from(self.memory_limit) << 20).max(limits::CHILD_MEMORY);
+        Allowance { deadline: self.duration().map(|limit| started + limit), memory }
     }
 
     /// A request for exact floating figures within these limits. From here on Ctrl-C ends the search
     /// and not the run.
-    pub fn request(&self, started: Instant) -> Result<Request> {
+    pub fn request(&self, started: Instant) -> Request {
         let settings = Settings {
             encoding: Encoding::Windowed,
             grounder: Grounder::Auto,
@@ -37,9 +37,9 @@ impl Limits {
             gap: Time::ZERO,
             threads: self.threads(),
             memory: u64::from(self.memory_limit) << 20,
-            interrupt: on_interrupt()?,
+            interrupt: signals::on_interrupt(),
         };
-        Ok(Request {
+        Request {
             settings,
             signoff: Model::Floating,
             lookback: None,
@@ -50,7 +50,7 @@ impl Limits {
             limit: self.duration(),
             wanted: Wanted::default(),
             strict: false,
-        })
+        }
     }
 }
 
@@ -65,11 +65,4 @@ impl Sequential {
         let cycles = self.cycles.map_or(default_cycles, usize::from);
         Lookback { cycles: reset.map_or(cycles, |length| cycles.min(length)), reset }
     }
-}
-
-/// A flag that Ctrl-C raises. From here on it no longer ends the run by itself.
-pub fn on_interrupt() -> Result<Arc<AtomicBool>> {
-    let flag = Arc::new(AtomicBool::new(false));
-    signal_hook::flag::register(signal_hook::consts::SIGINT, flag.clone()).map_err(Error::internal)?;
-    Ok(flag)
 }

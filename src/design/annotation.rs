@@ -60,15 +60,6 @@ pub enum Target {
     Check(Role),
 }
 
-impl Origin {
-    pub fn name(self) -> &'static str {
-        match self {
-            Origin::Sdf => "SDF",
-            Origin::Spef => "SPEF",
-        }
-    }
-}
-
 impl Target {
     /// Whether an instance has an arc of this kind between two of its pins.
     pub fn is_between(self, design: &Design, from: PinId, to: PinId) -> bool {

@@ -20,6 +20,8 @@ pub struct Cell {
     /// The stored bits that outputs show, by the `variable` of [`Drive::State`].
     pub storage: Vec<Storage>,
     pub clock_gate: Option<ClockGate>,
+    /// Whether it is a black box that nothing declares, so that its pins are guessed from its instances.
+    pub is_guessed: bool,
 }
 
 /// Of a pin or a port. An inout is both an input and an output.

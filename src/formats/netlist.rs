@@ -8,10 +8,13 @@ use super::source::{Fingerprint, Format, Source};
 use super::{bench, facts, verilog, yosys};
 use crate::base::error::{Error, Result, Warnings};
 use crate::design::Design;
+use crate::tools::Allowance;
 
 /// The netlist that the user names, and how to link it.
 pub struct Wanted<'a> {
     pub files: &'a [PathBuf],
+    /// For Yosys, if it must read them.
+    pub allowance: Allowance,
     pub linking: Linking<'a>,
     /// Whether the delays are to come from a library, so that its gates must be library cells.
     pub needs_cells: bool,
@@ -34,7 +37,7 @@ pub fn read(
     let files = wanted.files.iter().map(|path| Source::read(path, "netlist"));
     let (mut sources, fingerprints): (Vec<Source>, Vec<Fingerprint>) = files.collect::<Result<_>>()?;
     let netlist = match common_format(&sources, wanted.files)? {
-        Format::Verilog => verilog::read(&std::mem::take(&mut sources), warnings)?,
+        Format::Verilog => verilog::read(&std::mem::take(&mut sources), wanted.allowance, warnings)?,
         Format::Json => yosys::read(sources.remove(0))?,
         format => {
             let design = read_gates(&sources[0], format, &wanted)?;

@@ -30,7 +30,7 @@ fn cell(body: &str) -> Arc<Cell> {
 
 fn design(text: &str) -> Design {
     let mut warnings = Warnings::default();
-    let netlist = verilog::read(&[source(text)], &mut warnings).unwrap();
+    let netlist = verilog::read_directly(&[source(text)], &mut warnings).ok().unwrap();
     netlist.link(&Libraries::default(), Linking::default(), &mut warnings).unwrap()
 }
 

@@ -9,9 +9,9 @@ namespace eval truedelay {
     proc expect_sdf {} {
         variable in_opensta
         if {!$in_opensta} return
-        sta::redirect_string_begin
+        ::sta::redirect_string_begin
         report_annotated_delay
-        if {[regexp {\n +\d+ +0 +\d+\s*$} [sta::redirect_string_end]]} {
+        if {[regexp {\n +\d+ +0 +\d+\s*$} [::sta::redirect_string_end]]} {
             variable has_delays 0
             puts "truedelay: no delay is annotated, so the credits are not measured; read the SDF first"
         }
@@ -24,15 +24,15 @@ namespace eval truedelay {
         if {!$in_opensta} return
         # Version 2 leaves an output's uncertainty out of a maximum delay. It also times unclocked
         # paths to an output, and one of those could hide that from the measurement.
-        set lost [expr {[string match 2.* [sta::version]] ? $uncertainty : 0}]
+        set lost [expr {[string match 2.* [::sta::version]] ? $uncertainty : 0}]
         if {$has_delays} {
             set paths [expr {$launches eq "sole" ? [list $to $end] : [list $from $clock $to $end]}]
             set slacks {}
             foreach path [find_timing_paths -path_delay max {*}$paths] {
-                lappend slacks [sta::time_sta_ui [$path slack]]
+                lappend slacks [::sta::time_sta_ui [$path slack]]
             }
             if {$slacks eq {}} return
-            set excess [expr {[tcl::mathfunc::min {*}$slacks] - $proved}]
+            set excess [expr {[::tcl::mathfunc::min {*}$slacks] - $proved}]
             if {$excess <= 0 && $doubt == 0 && $lost == 0} return
         } elseif {$lost > 0} {
             set excess $lost

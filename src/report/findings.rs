@@ -53,16 +53,9 @@ impl Report {
             .iter()
             .map(|(reason, pins)| format!("{}: {}", reason.name(), pins.len()))
             .collect();
-        let endpoints = (untimed > 0).then(|| {
-            let all = counted(untimed + self.endpoint_count, "endpoint", "endpoints");
-            format!("{untimed} of {all} ({})", reasons.join(", "))
-        });
-        let bare_nets = self.coverage.map(|coverage| coverage.bare_nets).filter(|&count| count > 0);
-        let wires = bare_nets
-            .map(|count| format!("the wires of {} that the SPEF lacks", counted(count, "net", "nets")));
-        let parts: Vec<String> = endpoints.into_iter().chain(wires).collect();
-        (self.verdict() == Some(Verdict::Met) && !parts.is_empty())
-            .then(|| format!("That leaves out {}.", parts.join(", and ")))
+        let all = counted(untimed + self.endpoint_count, "endpoint", "endpoints");
+        (self.verdict() == Some(Verdict::Met) && untimed > 0)
+            .then(|| format!("That leaves out {untimed} of {all} ({}).", reasons.join(", ")))
     }
 
     /// How the true delay stands to STA's.

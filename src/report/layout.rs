@@ -1,5 +1,7 @@
 //! Lays text out: aligned tables and wrapped paragraphs.
 
+use crate::base::error::printable;
+
 /// The width that sentences are wrapped to.
 const WIDTH: usize = 100;
 
@@ -58,15 +60,6 @@ impl Table {
 
 fn cell(row: &[String], column: usize) -> String {
     row.get(column).map_or(String::new(), |text| printable(text))
-}
-
-/// Text on one line, whatever a name holds.
-pub fn printable(text: &str) -> String {
-    let mut shown = String::with_capacity(text.len());
-    for c in text.chars() {
-        if c.is_control() { shown.extend(c.escape_default()) } else { shown.push(c) }
-    }
-    shown
 }
 
 /// Each paragraph starts with the bullet, and its other lines are indented as far.

@@ -1,10 +1,11 @@
 //! The two SDC files: false paths that hold under all delays, and credits for this netlist only.
 
-use super::layout::{printable, wrapped};
+use super::layout::wrapped;
 use crate::analysis::result::Report;
 use crate::analysis::written::{
     Credit, Credits, Edges, FalsePath, FalsePaths, GUARD, Remainder, SdcName, SdcPoints,
 };
+use crate::base::error::printable;
 use crate::base::error::some_of;
 use crate::base::time::Time;
 

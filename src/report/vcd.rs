@@ -4,8 +4,8 @@ use std::io;
 
 use vcd::{IdCode, SimulationCommand, TimescaleUnit, Value, Writer};
 
-use super::layout::printable;
 use crate::analysis::result::{CycleTrace, Provenance, Report, SignalKind, TracedSignal, VERSION, Waveform};
+use crate::base::error::printable;
 use crate::base::error::{Error, Result};
 use crate::base::time::Time;
 

@@ -210,7 +210,8 @@ pub fn coverage(
     let mut bare: Vec<String> =
         annotation.bare_nets.iter().copied().filter(switches).map(|net| design.net_name(net)).collect();
     bare.sort();
-    warnings.list(&format!("{} nets are not in the SPEF and have no wire load or delay", bare.len()), &bare);
+    let nets = if bare.len() == 1 { "net is" } else { "nets are" };
+    warnings.doubt(&format!("{} {nets} not in the SPEF", bare.len()), &bare);
     Coverage {
         origin: annotation.origin,
         annotated_arcs: arcs - count,

@@ -6,6 +6,7 @@ use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use super::Tool;
+use crate::base::leftovers::{Leftover, Tracked};
 use crate::base::stop::{Halt, Stop};
 use crate::base::system;
 
@@ -23,7 +24,7 @@ pub enum Failure {
 }
 
 /// A running program. Dropping it ends the program and all that the program has started.
-pub struct Child(process::Child);
+pub struct Child(Tracked<process::Child>);
 
 /// A program that is spoken to through its standard input and output.
 pub struct Dialogue {
@@ -45,10 +46,18 @@ pub struct Finished {
     pub log: String,
 }
 
+impl Finished {
+    /// Whether it failed for lack of memory, by the words of C++, Tcl, WebAssembly or the loader.
+    pub fn ran_out_of_memory(&self) -> bool {
+        let words = ["bad_alloc", "out of memory", "unable to alloc", "unable to realloc", "MemoryError"];
+        !self.status.success() && words.iter().any(|words| self.log.contains(words))
+    }
+}
+
 impl Drop for Child {
     fn drop(&mut self) {
-        system::kill_group(self.0.id());
-        _ = self.0.wait();
+        system::kill_group(self.0.value.id());
+        _ = self.0.value.wait();
     }
 }
 
@@ -57,7 +66,7 @@ impl Running {
     pub fn finish(mut self, stop: &Stop) -> Result<Finished, Failure> {
         loop {
             if self.log.is_finished()
-                && let Some(status) = self.child.0.try_wait().map_err(|cause| Failure::lost(&cause))?
+                && let Some(status) = self.child.0.value.try_wait().map_err(|cause| Failure::lost(&cause))?
             {
                 return Ok(Finished { status, log: self.log.join().unwrap_or_default() });
             }
@@ -81,23 +90,23 @@ impl Tool {
         Command::new(self.program())
     }
 
-    /// Starts the tool with pipes to both ends, and at most `memory` bytes of address space.
+    /// Starts the tool with pipes to both ends, and at most `memory` bytes of memory.
     pub fn converse(&self, memory: u64) -> Result<Dialogue, Failure> {
         let mut command = self.command();
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
-        let mut child = self.start(command, Some(memory))?;
-        let input = child.0.stdin.take().expect("standard input is a pipe");
-        let output = child.0.stdout.take().expect("standard output is a pipe");
+        let mut child = self.start(command, memory)?;
+        let input = child.0.value.stdin.take().expect("standard input is a pipe");
+        let output = child.0.value.stdout.take().expect("standard output is a pipe");
         Ok(Dialogue { child, input, output })
     }
 
     /// Runs a command of this tool to its end, or until `stop`.
-    pub fn run(&self, command: Command, memory: Option<u64>, stop: &Stop) -> Result<Finished, Failure> {
+    pub fn run(&self, command: Command, memory: u64, stop: &Stop) -> Result<Finished, Failure> {
         self.spawn(command, memory)?.finish(stop)
     }
 
     /// Starts a command of this tool in the background. It dies with the thread that calls this.
-    pub fn spawn(&self, mut command: Command, memory: Option<u64>) -> Result<Running, Failure> {
+    pub fn spawn(&self, mut command: Command, memory: u64) -> Result<Running, Failure> {
         let (reader, writer) = io::pipe().map_err(|cause| self.not_started(&cause))?;
         let second_writer = writer.try_clone().map_err(|cause| self.not_started(&cause))?;
         command.stdin(Stdio::null()).stdout(writer).stderr(second_writer);
@@ -106,8 +115,11 @@ impl Tool {
     }
 
     /// Takes the command, so that this process's copies of the child's pipes are closed.
-    fn start(&self, mut command: Command, memory: Option<u64>) -> Result<Child, Failure> {
-        system::tied(&mut command, memory).spawn().map(Child).map_err(|cause| self.not_started(&cause))
+    fn start(&self, mut command: Command, memory: u64) -> Result<Child, Failure> {
+        let spawn = || system::tied(&mut command, memory).spawn();
+        Tracked::new(spawn, |child| Leftover::ProcessGroup(child.id()))
+            .map(Child)
+            .map_err(|cause| self.not_started(&cause))
     }
 
     fn not_started(&self, cause: &io::Error) -> Failure {

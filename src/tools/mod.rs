@@ -2,13 +2,36 @@
 
 mod child;
 
-#[allow(unused_imports, reason = "nothing starts from reset yet")]
-pub use child::Failure;
-pub use child::Running;
+pub use child::{Failure, Finished, Running};
 
 use std::env;
 use std::ffi::OsString;
 use std::path::{self, Path};
+use std::time::Instant;
+
+use crate::base::limits;
+use crate::base::stop::Stop;
+
+/// What a child that reads the inputs may take.
+#[derive(Clone, Copy)]
+pub struct Allowance {
+    /// The end of the run's time limit.
+    pub deadline: Option<Instant>,
+    /// In bytes.
+    pub memory: u64,
+}
+
+impl Allowance {
+    /// When a child that starts now must end. However short the time limit, small inputs are read, so
+    /// that there is an STA result to report.
+    pub fn deadline_from_now(&self) -> Option<Instant> {
+        self.deadline.map(|deadline| deadline.max(Instant::now() + limits::CHILD_GRACE))
+    }
+
+    pub fn stop(&self) -> Stop {
+        Stop::new(Default::default(), self.deadline_from_now())
+    }
+}
 
 /// A program that does a part of the work.
 pub struct Tool {

@@ -72,7 +72,7 @@ pub fn audit(
             trials.sta(),
             &Request { lookback: Some(lookback), ..request.clone() },
         ),
-        warnings: warnings.0,
+        warnings: warnings.messages,
         halt: trials.halt,
         seconds: request.started.elapsed().as_secs_f64(),
     })

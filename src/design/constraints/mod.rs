@@ -181,6 +181,11 @@ impl Constraints {
         }
     }
 
+    /// Whether any clock takes the real delays of its tree, or of a part of it.
+    pub fn propagates_a_clock(&self) -> bool {
+        self.clocks.iter().any(|clock| clock.propagated) || self.clock_pins.values().any(|set| set.propagated)
+    }
+
     /// Every port and pin that a clock is defined on.
     pub fn clock_sources(&self) -> impl Iterator<Item = Terminal> + Clone {
         self.clocks.iter().flat_map(|clock| &clock.sources).copied()

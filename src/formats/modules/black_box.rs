@@ -18,7 +18,7 @@ pub fn declared(module: &Module) -> Cell {
 /// A cell with the ports that its instances connect, named as OpenSTA names them. All are inputs
 /// until [`find_outputs`] has seen the flat design.
 pub fn undeclared(netlist: &Netlist, kind: Symbol) -> Cell {
-    let mut cell = Cell { name: netlist.symbols.text(kind).to_owned(), ..Cell::default() };
+    let mut cell = Cell { name: netlist.symbols.text(kind).to_owned(), is_guessed: true, ..Cell::default() };
     let mut known = FxHashSet::default();
     for module in &netlist.modules {
         let instances = module.instances.iter().filter(|instance| instance.kind == kind);

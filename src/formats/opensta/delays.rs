@@ -52,6 +52,10 @@ pub fn read(records: &str, design: &Design, names: &Names) -> Outcome<Annotation
             ["group", role, condition, ref arcs @ ..] => reader.group(role, condition, arcs),
             ["edge", from, to, group, ref delays @ ..] => reader.edge(from, to, group, delays),
             ["bare", driver] => reader.bare(driver),
+            ["partial", driver] => {
+                reader.annotation.unapplied.push(format!("the net of {driver} lacks a load"));
+                Some(())
+            }
             _ => Some(()),
         };
         read.ok_or_else(|| malformed(record))?;

@@ -6,9 +6,8 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::sync::Mutex;
 
-use tempfile::TempDir;
-
 use crate::base::error::{Error, Result};
+use crate::base::leftovers::WorkFolder;
 
 /// Lines of words in hex, so that no name can be taken for Tcl.
 #[derive(Default)]
@@ -30,7 +29,7 @@ impl Jobs {
 
 /// A temporary folder, which is removed when this is dropped.
 pub struct Scratch {
-    folder: TempDir,
+    folder: WorkFolder,
     copies: Mutex<Vec<Copy>>,
 }
 
@@ -46,7 +45,7 @@ fn failure(cause: io::Error) -> Error {
 
 impl Scratch {
     pub fn new() -> Result<Scratch> {
-        let folder = tempfile::Builder::new().prefix("truedelay-").tempdir().map_err(failure)?;
+        let folder = WorkFolder::new().map_err(failure)?;
         Ok(Scratch { folder, copies: Mutex::default() })
     }
 

@@ -7,6 +7,7 @@ mod delays;
 mod jobs;
 mod log;
 mod netlist;
+mod outline;
 mod results;
 mod spef;
 mod stubs;
@@ -20,9 +21,11 @@ use crate::base::error::{Error, Result, Warnings};
 use crate::base::stop::Stop;
 use crate::base::time::Time;
 use crate::design::annotation::Annotation;
+use crate::design::constraints::Constraints;
 use crate::design::{Design, PortId};
 use crate::tools::{OPENSTA, Running};
 use jobs::{Jobs, Scratch};
+pub use outline::orient_black_boxes;
 pub use results::{EndpointSlack, NamedEdge, Slacks};
 
 const SCRIPT: &str = "run.tcl";
@@ -45,12 +48,16 @@ pub struct Subject<'a> {
 
 /// Where the constraints come from.
 pub enum Clocks<'a> {
-    Sdc(&'a [PathBuf]),
+    /// The files, and what our own reader has made of them.
+    Sdc(&'a [PathBuf], &'a Constraints),
     /// One ideal clock on some ports, with all other ports at 0.
-    Period {
-        period: Time,
-        ports: Vec<PortId>,
-    },
+    Period { period: Time, ports: Vec<PortId> },
+}
+
+impl Subject<'_> {
+    fn constraints(&self) -> Option<&Constraints> {
+        if let Clocks::Sdc(_, constraints) = self.clocks { Some(constraints) } else { None }
+    }
 }
 
 /// What OpenSTA has worked out.
@@ -61,12 +68,13 @@ pub struct Timing {
 }
 
 impl OpenSta {
-    pub fn start() -> Result<OpenSta> {
+    /// `memory` is the most bytes that it may take.
+    pub fn start(memory: u64) -> Result<OpenSta> {
         let scratch = Scratch::new()?;
         scratch.write(SCRIPT, &[include_str!("run.tcl")])?;
         let mut command = OPENSTA.command();
         command.args(["-no_splash", "-no_init", "-exit", SCRIPT]).current_dir(scratch.path());
-        let child = OPENSTA.spawn(command, None).map_err(|failure| {
+        let child = OPENSTA.spawn(command, memory).map_err(|failure| {
             Error::new(format_args!("--spef and --cross-check need OpenSTA, and {failure}"))
         })?;
         Ok(OpenSta { child, scratch })
@@ -76,7 +84,9 @@ impl OpenSta {
     pub fn read_libraries(&self, libraries: &[Source]) -> Result<()> {
         let mut jobs = Jobs::default();
         for library in libraries {
-            let copy = self.scratch.copy(&library.name, "lib", &without_default_wire_load(&library.text))?;
+            // OpenSTA takes a tab in a table for a part of a number, and goes on with a wrong table.
+            let text = library.text.replace('\t', " ");
+            let copy = self.scratch.copy(&library.name, "lib", &without_default_wire_load(&text))?;
             jobs.add("liberty", [copy]);
         }
         self.scratch.submit("libraries.job", jobs)
@@ -88,12 +98,19 @@ impl OpenSta {
         let program = OPENSTA.program().to_string_lossy().into_owned();
         let fail = |cause: String| Error::new(format_args!("OpenSTA (`{program}`) gave no result: {cause}"));
         let finished = self.child.finish(stop).map_err(|failure| fail(failure.to_string()))?;
-        let log = log::Log::read(&finished.log, |line| self.scratch.with_real_names(line));
+        let unmatched = subject.constraints().map_or(&[][..], |constraints| &constraints.unmatched);
+        if finished.ran_out_of_memory() {
+            return Err(fail(
+                "it ran out of memory; check the inputs' sizes, or raise --memory-limit".to_owned(),
+            ));
+        }
+        let log = log::Log::read(&finished.log, unmatched, |line| self.scratch.with_real_names(line));
         let records = fs::read(self.scratch.path().join("results")).unwrap_or_default();
         let records = String::from_utf8_lossy(&records);
         let version = results::outcome(&records, &log, finished.status)
             .map_err(|cause| fail(self.scratch.with_real_names(&cause)))?;
-        warnings.list("OpenSTA warns", &log.warnings);
+        warnings.list("OpenSTA warns", &log.remarks);
+        warnings.doubt("OpenSTA doubts its input", &log.doubts);
 
         let names = results::Names::of(subject.design);
         let slacks = results::slacks(&records, &names, version).map_err(fail)?;
@@ -101,9 +118,9 @@ impl OpenSta {
             return Ok(Timing { annotation: None, slacks });
         }
         let mut annotation = delays::read(&records, subject.design, &names).map_err(fail)?;
-        warnings.list("the SPEF does not fit the netlist, by OpenSTA", &log.spef_mismatches);
-        annotation.unapplied = log.spef_mismatches;
+        annotation.unapplied.splice(..0, log.spef_mismatches);
         spef::refuse_foreign(subject.spef, subject.design, &annotation)?;
+        warnings.doubt("parts of the SPEF do not fit the netlist", &annotation.unapplied);
         Ok(Timing { annotation: Some(annotation), slacks })
     }
 
@@ -114,14 +131,14 @@ impl OpenSta {
         if let Some(sdf) = subject.sdf {
             jobs.add("sdf", [self.scratch.copy(&sdf.name, "sdf", &[&sdf.text])?]);
         }
-        for spef in subject.spef {
-            spef::check(spef, warnings)?;
-            let copy = self.scratch.copy(&spef.name, "spef", &[&spef.text])?;
-            jobs.add("spef", [copy].into_iter().chain(spef::blocks(spef, subject.design)));
+        for spef in spef::prepare(subject.spef, subject.design, subject.constraints(), warnings)? {
+            let copy = self.scratch.copy(spef.name, "spef", &[&spef.text])?;
+            jobs.add("spef", [copy].into_iter().chain(spef.blocks));
         }
         jobs.add("slacks", [""; 0]);
         if !subject.spef.is_empty() {
             jobs.add("delays", [""; 0]);
+            jobs.add("partial_nets", [""; 0]);
         }
         self.scratch.submit("design.job", jobs)
     }
@@ -154,7 +171,7 @@ impl OpenSta {
     fn add_constraints(&self, subject: &Subject, jobs: &mut Jobs) -> Result<()> {
         let design = subject.design;
         let files = match &subject.clocks {
-            Clocks::Sdc(files) => files,
+            Clocks::Sdc(files, _) => files,
             Clocks::Period { period, ports } => {
                 let names = ports.iter().map(|&port| design.path(&design.ports[port].name));
                 jobs.add("period", [format!("{}e-15", period.0)].into_iter().chain(names));

@@ -65,7 +65,7 @@ impl Names {
     }
 }
 
-fn unescaped(name: &str) -> String {
+pub fn unescaped(name: &str) -> String {
     let mut plain = String::new();
     let mut letters = name.chars();
     while let Some(letter) = letters.next() {
@@ -145,8 +145,27 @@ fn named_edge(clock: &str, edge: &str) -> Option<NamedEdge> {
     Some(NamedEdge { clock: clock.to_owned(), edge })
 }
 
-/// Only a path's tag tells the launching edge in all versions: `12 ^ max/1 clk v clk_src ...`.
+/// Only a path's tag tells the launching edge in all versions: `12 ^ max/1 clk v clk_src ...`. 2.4 has
+/// no space before the clock's name.
 fn launch_in(tag: &str) -> Option<NamedEdge> {
-    let mut words = tag.split_whitespace().skip_while(|word| !word.contains("max")).skip(1);
-    named_edge(words.next()?, words.next()?)
+    let mut words = tag.split_whitespace().skip_while(|word| !word.contains("max"));
+    let side = words.next()?.split_once("max/").map_or("", |(_, rest)| rest);
+    match side.trim_start_matches(|letter: char| letter.is_ascii_digit()) {
+        "" => named_edge(words.next()?, words.next()?),
+        clock => named_edge(clock, words.next()?),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::launch_in;
+
+    #[test]
+    fn every_version_s_tag_gives_the_launching_clock() {
+        for tag in ["12 ^ max/1 clk v clk_src clk", "12 ^ max/1clk v clk_src clk", "12 default ^ max clk v x"]
+        {
+            let launch = launch_in(tag).unwrap();
+            assert_eq!((launch.clock.as_str(), launch.edge), ("clk", false), "{tag}");
+        }
+    }
 }

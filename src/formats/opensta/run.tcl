@@ -3,16 +3,19 @@
 # truedelay writes two job files into the current folder, each as soon as it can. A job is a line of
 # words in hex: the name of a procedure in `job`, and its arguments. So no name is ever run as Tcl.
 # `results` gets one record a line, with tabs between its fields; results.rs reads it.
+#
+# Two rules hold throughout. From 2.7, OpenSTA reads each command that leads to one of its own as a
+# list, so such a command is built by `list`. Tcl 9 finds a global name only with its leading `::`.
 
 namespace eval job {}
 encoding system utf-8
-set job::folder [pwd]
-set job::copies [dict create]
-set job::results [open results w]
-fconfigure $job::results -encoding utf-8 -translation lf
+set ::job::folder [pwd]
+set ::job::copies [dict create]
+set ::job::results [open results w]
+fconfigure $::job::results -encoding utf-8 -translation lf
 
 proc job::record {args} {
-    puts $job::results [join $args \t]
+    puts $::job::results [join $args \t]
 }
 
 # Waits for a job file, for an hour at most, and carries it out. The log shows where each job starts.
@@ -28,14 +31,15 @@ proc job::run {name} {
         }]
         puts "\ntruedelay job: [lindex $words 0]"
         flush stdout
-        job::[lindex $words 0] {*}[lrange $words 1 end]
+        eval [lreplace $words 0 0 ::job::[lindex $words 0]]
     }
     close $channel
 }
 
 # 2.0.17 reports some failures only by its result.
 proc job::must {args} {
-    if {[uplevel #0 $args] eq "0"} {error "[lindex $args 0] failed"}
+    set result [uplevel #0 $args]
+    if {$result eq "0"} {error "[lindex $args 0] failed"}
 }
 
 proc job::liberty {file} {must read_liberty $file}
@@ -46,14 +50,14 @@ proc job::sdf {file} {must read_sdf $file}
 # Fill cells that no library has are taken out. 2.0.17 would join each pair of their power pins.
 proc job::link {top} {
     must link_design $top
-    set instances [sta::leaf_instance_iterator]
+    set instances [::sta::leaf_instance_iterator]
     set unknown {}
-    while {[sta::LeafInstanceIterator_has_next $instances]} {
-        set instance [sta::LeafInstanceIterator_next $instances]
-        if {[sta::Instance_liberty_cell $instance] eq "NULL"} {lappend unknown $instance}
+    while {[::sta::LeafInstanceIterator_has_next $instances]} {
+        set instance [::sta::LeafInstanceIterator_next $instances]
+        if {[::sta::Instance_liberty_cell $instance] eq "NULL"} {lappend unknown $instance}
     }
-    sta::LeafInstanceIterator_finish $instances
-    foreach instance $unknown {sta::delete_instance_cmd $instance}
+    ::sta::LeafInstanceIterator_finish $instances
+    foreach instance $unknown {::sta::delete_instance_cmd $instance}
 }
 
 # Parasitics for the top, or for each of some module instances. 2.0.17 needs -increment to keep
@@ -71,14 +75,14 @@ proc job::period {seconds args} {
         set name [string map {\\\\ \\ \\ {}} [get_full_name $port]]
         lappend [expr {$name in $args ? "sources" : "inputs"}] $port
     }
-    create_clock -name clock -period [sta::time_sta_ui $seconds] $sources
-    if {$inputs ne {}} {set_input_delay 0 -clock clock $inputs}
-    if {[all_outputs] ne {}} {set_output_delay 0 -clock clock [all_outputs]}
+    eval [list create_clock -name clock -period [::sta::time_sta_ui $seconds] $sources]
+    if {$inputs ne {}} {eval [list set_input_delay 0 -clock clock $inputs]}
+    if {[all_outputs] ne {}} {eval [list set_output_delay 0 -clock clock [all_outputs]]}
 }
 
 # Says which plain copy stands for an SDC file, which may be zipped or in any encoding.
 proc job::copy {path file} {
-    dict set job::copies [file normalize $path] [file join $job::folder $file]
+    dict set ::job::copies [file normalize $path] [file join $::job::folder $file]
 }
 
 # Runs SDC in the user's folder, without what it prints, since that could read as an error.
@@ -89,9 +93,10 @@ proc job::sdc {folder args} {
     } {
         if {[info commands ::$command] eq {}} {proc ::$command {args} {}}
     }
+    proc ::report_units {args} {}
     foreach command {::source ::read_sdc ::puts} {rename $command $command.real}
-    interp alias {} ::source {} job::include
-    interp alias {} ::read_sdc {} job::include
+    interp alias {} ::source {} ::job::include
+    interp alias {} ::read_sdc {} ::job::include
     proc ::puts {args} {
         if {[uplevel 1 {namespace current}] ne "::"} {::puts.real {*}$args}
     }
@@ -99,7 +104,7 @@ proc job::sdc {folder args} {
     try {
         foreach path $args {include $path}
     } finally {
-        cd $job::folder
+        cd $::job::folder
         foreach command {::source ::read_sdc ::puts} {
             rename $command {}
             rename $command.real $command
@@ -109,7 +114,7 @@ proc job::sdc {folder args} {
 
 proc job::include {args} {
     set path [lindex $args end]
-    set channel [open [dict get $job::copies [file normalize $path]]]
+    set channel [open [dict get $::job::copies [file normalize $path]]]
     fconfigure $channel -encoding utf-8
     set text [read $channel]
     close $channel
@@ -132,29 +137,39 @@ proc job::slacks {} {
 }
 
 proc job::path_ends {side count} {
-    set option [expr {[string match *-group_path_count* $sta::cmd_args(find_timing_paths)]
+    set option [expr {[string match *-group_path_count* $::sta::cmd_args(find_timing_paths)]
         ? "-group_path_count" : "-group_count"}]
     find_timing_paths -path_delay $side $option $count
 }
 
 proc job::name {pin} {
-    sta::pin_property $pin full_name
+    ::sta::pin_property $pin full_name
+}
+
+# The drivers whose parasitics leave out some of their loads. 2.0.17 cannot tell.
+proc job::partial_nets {} {
+    if {[info commands ::report_parasitic_annotation] eq {}} return
+    ::sta::redirect_string_begin
+    report_parasitic_annotation -report_unannotated
+    set report [::sta::redirect_string_end]
+    regexp {partially unannotated drivers\.(.*)} $report -> listed
+    foreach {- driver} [regexp -all -inline -line {^ (\S+)$} $listed] {record partial $driver}
 }
 
 # Every edge of the timing graph that setup timing uses. A vertex's name, and the transitions of a
 # timing group, are written once, before their first use, and from then on go by their number.
 proc job::delays {} {
-    set out $job::results
+    set out $::job::results
     set is_listed [llength [info commands ::sta::Edge_timing_arcs]]
     set vertex_count 0
-    set vertices [sta::vertex_iterator]
-    while {[sta::VertexIterator_has_next $vertices]} {
-        set from [sta::VertexIterator_next $vertices]
-        set edges [sta::Vertex_out_edge_iterator $from]
+    set vertices [::sta::vertex_iterator]
+    while {[::sta::VertexIterator_has_next $vertices]} {
+        set from [::sta::VertexIterator_next $vertices]
+        set edges [::sta::Vertex_out_edge_iterator $from]
         set may_lack_wire 0
-        while {[sta::VertexOutEdgeIterator_has_next $edges]} {
-            set edge [sta::VertexOutEdgeIterator_next $edges]
-            set arcs [if {$is_listed} {sta::Edge_timing_arcs $edge} else {iterated_arcs $edge}]
+        while {[::sta::VertexOutEdgeIterator_has_next $edges]} {
+            set edge [::sta::VertexOutEdgeIterator_next $edges]
+            set arcs [if {$is_listed} {::sta::Edge_timing_arcs $edge} else {iterated_arcs $edge}]
             if {![info exists groups($arcs)]} {
                 set groups($arcs) [array size groups]
                 set roles($arcs) [$edge role]
@@ -162,36 +177,36 @@ proc job::delays {} {
             }
             set role $roles($arcs)
             if {$role in {hold removal width period}} continue
-            set delays [lmap arc $arcs {sta::Edge_arc_delays $edge $arc}]
+            set delays [lmap arc $arcs {::sta::Edge_arc_delays $edge $arc}]
             set is_zero [expr {[lindex $delays 0 end] == 0 && [lindex $delays end end] == 0}]
             if {$role eq "wire"} {
                 # A wire from a port holds the delay of the port's driving cell.
-                if {$is_zero || [sta::Pin_is_top_level_port [sta::Vertex_pin $from]]} {set may_lack_wire 1}
+                if {$is_zero || [::sta::Pin_is_top_level_port [::sta::Vertex_pin $from]]} {set may_lack_wire 1}
             } elseif {$is_zero && [is_disabled $edge]} {
                 # OpenSTA has calculated nothing here.
                 continue
             }
-            set to [sta::Edge_to $edge]
+            set to [::sta::Edge_to $edge]
             foreach vertex [list $from $to] {
                 if {[info exists numbers($vertex)]} continue
                 set numbers($vertex) [expr {[incr vertex_count] - 1}]
-                puts $out "vertex\t[name [sta::Vertex_pin $vertex]]"
+                puts $out "vertex\t[name [::sta::Vertex_pin $vertex]]"
             }
             puts $out "edge\t$numbers($from)\t$numbers($to)\t$groups($arcs)\t[join $delays \t]"
         }
-        sta::VertexOutEdgeIterator_finish $edges
+        ::sta::VertexOutEdgeIterator_finish $edges
         if {$may_lack_wire && [wire_capacitance [$from pin]] == 0} {record bare $numbers($from)}
     }
-    sta::VertexIterator_finish $vertices
+    ::sta::VertexIterator_finish $vertices
 }
 
 proc job::iterated_arcs {edge} {
-    set iterator [sta::Edge_timing_arc_iterator $edge]
+    set iterator [::sta::Edge_timing_arc_iterator $edge]
     set arcs {}
-    while {[sta::TimingArcSetArcIterator_has_next $iterator]} {
-        lappend arcs [sta::TimingArcSetArcIterator_next $iterator]
+    while {[::sta::TimingArcSetArcIterator_has_next $iterator]} {
+        lappend arcs [::sta::TimingArcSetArcIterator_next $iterator]
     }
-    sta::TimingArcSetArcIterator_finish $iterator
+    ::sta::TimingArcSetArcIterator_finish $iterator
     return $arcs
 }
 
@@ -208,7 +223,7 @@ proc job::is_disabled {edge} {
 
 proc job::wire_capacitance {driver} {
     set net [if {[$driver is_top_level_port]} {[$driver term] net} else {$driver net}]
-    set corner [if {[info commands ::sta::cmd_scene] ne {}} sta::cmd_scene else sta::cmd_corner]
+    set corner [if {[info commands ::sta::cmd_scene] ne {}} ::sta::cmd_scene else ::sta::cmd_corner]
     # 2.0.17 asks for an edge too.
     if {[catch {$net wire_capacitance $corner max} farads]} {
         set farads [$net wire_capacitance rise $corner max]
@@ -216,9 +231,9 @@ proc job::wire_capacitance {driver} {
     return $farads
 }
 
-if {[catch {job::run libraries.job; job::run design.job} job::message]} {
-    job::record failed [string map {\n " " \t " "} $job::message]
+if {[catch {job::run libraries.job; job::run design.job} ::job::message]} {
+    job::record failed [string map {\n " " \t " "} $::job::message]
 } else {
-    job::record done [sta::version]
+    job::record done [::sta::version]
 }
-close $job::results
+close $::job::results

@@ -25,6 +25,7 @@ mod units;
 mod wires;
 
 use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -33,6 +34,7 @@ use super::source::{Fingerprint, Format, Source};
 use crate::base::error::{Result, Warnings};
 use crate::design::constraints::{ClockId, Constraints, Mode, Place};
 use crate::design::{Design, Terminal};
+use crate::tools::Allowance;
 use arguments::{Arguments, Outcome};
 
 /// One SDC command.
@@ -95,32 +97,6 @@ pub struct Reader<'a> {
     object_derates: derates::ObjectDerates,
 }
 
-/// Reads `files` in order, and adds each file that is read, also by `source`, to `inputs`.
-pub fn read(
-    files: &[PathBuf],
-    design: &Design,
-    libraries: &Libraries,
-    units: Option<(f64, f64)>,
-    inputs: &mut Vec<Fingerprint>,
-    warnings: &mut Warnings,
-) -> Result<Constraints> {
-    let mut reader = Reader::new(design, libraries, units, warnings);
-    let names: Vec<String> = files.iter().map(|path| path.display().to_string()).collect();
-    let commands = commands().flat_map(|command| command.names.split(' '));
-    let commands: Vec<&str> = commands.chain(settings::NO_EFFECT.iter().copied()).chain(["puts"]).collect();
-    let variables: Vec<&str> =
-        settings::VARIABLES.iter().flat_map(|variable| [variable.name, variable.default]).collect();
-    tcl::evaluate(&names, &commands, &variables, |call| {
-        if call.command == "read_file" {
-            let given = names.iter().position(|name| name == call.place).map(|at| files[at].as_path());
-            return read_file(given, call.place, inputs).map_err(|error| error.to_string());
-        }
-        call.written.clone_into(&mut reader.written);
-        reader.run(call.place, call.command, call.arguments)
-    })?;
-    Ok(reader.finish())
-}
-
 /// The text of a file from the command line, or else of one that a script sources by `name`.
 fn read_file(given: Option<&Path>, name: &str, inputs: &mut Vec<Fingerprint>) -> Result<String> {
     let (source, fingerprint) = match given {
@@ -134,8 +110,13 @@ fn read_file(given: Option<&Path>, name: &str, inputs: &mut Vec<Fingerprint>) ->
     Ok(source.text)
 }
 
-fn commands() -> impl Iterator<Item = &'static Command> {
-    COMMANDS.iter().copied().flatten()
+/// Each command by each of its names.
+fn commands() -> &'static FxHashMap<&'static str, &'static Command> {
+    static BY_NAME: LazyLock<FxHashMap<&str, &Command>> = LazyLock::new(|| {
+        let all = COMMANDS.iter().copied().flatten();
+        all.flat_map(|command| command.names.split(' ').map(move |name| (name, command))).collect()
+    });
+    &BY_NAME
 }
 
 /// The result of a command that returns nothing.
@@ -171,12 +152,34 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// Reads `files` in order, and adds each file that is read, also by `source`, to `inputs`.
+    pub fn read(
+        mut self,
+        files: &[PathBuf],
+        allowance: Allowance,
+        inputs: &mut Vec<Fingerprint>,
+    ) -> Result<Constraints> {
+        let names: Vec<String> = files.iter().map(|path| path.display().to_string()).collect();
+        let commands = commands().keys().chain(settings::NO_EFFECT).copied();
+        let commands: Vec<&str> = commands.chain(["puts"]).collect();
+        let variables: Vec<&str> =
+            settings::VARIABLES.iter().flat_map(|variable| [variable.name, variable.default]).collect();
+        tcl::evaluate(&names, &commands, &variables, allowance, |call| {
+            if call.command == "read_file" {
+                let given = names.iter().position(|name| name == call.place).map(|at| files[at].as_path());
+                return read_file(given, call.place, inputs).map_err(|error| error.to_string());
+            }
+            call.written.clone_into(&mut self.written);
+            self.run(call.place, call.command, call.arguments)
+        })?;
+        Ok(self.finish())
+    }
+
     /// Carries out the command `name`, which is at `file:line`.
     pub fn run(&mut self, place: &str, name: &str, words: &[String]) -> Outcome {
         let (file, line) = place.rsplit_once(':').unwrap_or((place, ""));
         self.place = Place { file: file.to_owned(), line: line.parse().unwrap_or(0) };
-        if let Some(command) = commands().find(|command| command.names.split(' ').any(|known| known == name))
-        {
+        if let Some(command) = commands().get(name) {
             let outcome =
                 Arguments::parse(command.syntax, words).and_then(|arguments| (command.run)(self, &arguments));
             return outcome.map_err(|cause| format!("{name}: {cause}"));

@@ -1,17 +1,22 @@
 # Evaluates SDC in a safe interpreter, and passes each SDC command on to truedelay.
 #
-# A message is one line of words, each of them "x" and the hex of its UTF-8. This side sends
+# A message is one line of words with tabs between them, in which %p, %t and %n stand for a per cent
+# sign, a tab and a line break. Those from truedelay start with a tab. This side sends
 # "call FILE LINE WRITTEN COMMAND ARGUMENT..." and is answered "ok VALUE" or "error MESSAGE". It ends
 # with "done", or with "failed FILE LINE MESSAGE".
 
 proc send {args} {
-    puts [lmap word $args {string cat x [binary encode hex [encoding convertto utf-8 $word]]}]
+    set line [join $args \t]
+    if {[string first % $line] >= 0 || [string first \n $line] >= 0 || [llength [split $line \t]] != [llength $args]} {
+        set line [join [lmap word $args {string map {% %p \t %t \n %n} $word}] \t]
+    }
+    puts $line
     flush stdout
 }
 
 proc receive {} {
     if {[gets stdin line] < 0} exit
-    lmap word $line {encoding convertfrom utf-8 [binary decode hex [string range $word 1 end]]}
+    lmap word [lrange [split $line \t] 1 end] {string map {%p % %t \t %n \n} $word}
 }
 
 proc call {args} {
@@ -88,8 +93,8 @@ proc run_file {args} {
 }
 
 proc main {} {
-    fconfigure stdin -translation lf
-    fconfigure stdout -translation lf
+    fconfigure stdin -translation lf -encoding utf-8 -eofchar {}
+    fconfigure stdout -translation lf -encoding utf-8 -buffering full
     lassign {{} 0 0 {}} ::file ::line ::depth ::failure
     interp create -safe sdc
     foreach command [receive] {interp alias sdc $command {} call $command}

@@ -66,10 +66,7 @@ pub fn read(source: &Source, design: &Design, warnings: &mut Warnings) -> Result
         line_up::line_up(design, &mut annotation);
     }
     annotation.unapplied.dedup();
-    warnings.list(
-        &format!("{}: pins and arcs that the netlist does not have", source.name),
-        &annotation.unapplied,
-    );
+    warnings.doubt("parts of the SDF do not fit the netlist", &annotation.unapplied);
     Ok(annotation)
 }
 

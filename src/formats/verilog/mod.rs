@@ -5,6 +5,7 @@ mod body;
 mod budget;
 mod expressions;
 mod lexer;
+mod macros;
 mod numbers;
 mod parser;
 mod through_yosys;
@@ -16,6 +17,7 @@ use rustc_hash::FxHashMap;
 use super::modules::{Module, Netlist};
 use super::source::Source;
 use crate::base::error::{Error, Result, Warnings};
+use crate::tools::Allowance;
 use parser::Parser;
 
 /// Why the direct reader stopped.
@@ -27,13 +29,13 @@ pub enum Failure {
 }
 
 /// Reads the files of one design.
-pub fn read(sources: &[Source], warnings: &mut Warnings) -> Result<Netlist> {
+pub fn read(sources: &[Source], allowance: Allowance, warnings: &mut Warnings) -> Result<Netlist> {
     match read_directly(sources, warnings) {
         Ok(netlist) => Ok(netlist),
         Err(Failure::Invalid(error)) => Err(error),
         Err(Failure::NotStructural(obstacle)) => {
             log::info!("{obstacle}, so Yosys reads the Verilog");
-            through_yosys::read(sources, &obstacle, warnings)
+            through_yosys::read(sources, &obstacle, allowance, warnings)
         }
     }
 }

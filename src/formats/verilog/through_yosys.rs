@@ -6,26 +6,44 @@ use std::{fs, io};
 use rustc_hash::FxHashSet;
 
 use super::lexer::Lexer;
+use super::macros;
 use crate::base::error::{Error, Result, Warnings};
-use crate::base::stop::Stop;
+use crate::base::leftovers::WorkFolder;
+use crate::base::limits;
 use crate::formats::modules::{Indices, Netlist, generic_name};
 use crate::formats::source::Source;
 use crate::formats::yosys;
-use crate::tools::YOSYS;
+use crate::tools::{Allowance, YOSYS};
 
 const JSON: &str = "netlist.json";
 
 /// Words of the warnings with which Yosys replaces bits by `x`, or leaves them out.
 const LOSSES: [&str; 3] = ["out of bounds", "Resizing cell port", "to undef"];
 
+/// Words of the warnings after which the netlist is still the one that was written.
+const HARMLESS: [&str; 5] = [
+    "limited support for tri-state logic",
+    "Encountered `translate_off' comment",
+    "with list of registers",
+    "is assigned in a continuous assignment",
+    "is assigned in a block",
+];
+
 /// The files, and what the direct reader could not take in them.
 struct Conversion<'a> {
     sources: &'a [Source],
     obstacle: &'a Error,
+    allowance: Allowance,
 }
 
-pub fn read(sources: &[Source], obstacle: &Error, warnings: &mut Warnings) -> Result<Netlist> {
-    let conversion = Conversion { sources, obstacle };
+pub fn read(
+    sources: &[Source],
+    obstacle: &Error,
+    allowance: Allowance,
+    warnings: &mut Warnings,
+) -> Result<Netlist> {
+    macros::check(sources)?;
+    let conversion = Conversion { sources, obstacle, allowance };
     let mut netlist = conversion.run("", warnings)?;
     if sets_parameters(&netlist) {
         // `hierarchy` would drop every module outside the marked top, whatever --top says.
@@ -50,21 +68,33 @@ impl Conversion<'_> {
         Error::new(format_args!("{}, {message}", self.obstacle))
     }
 
+    /// A short file has no reason to take much.
+    fn memory(&self) -> u64 {
+        let bytes: usize = self.sources.iter().map(|source| source.text.len()).sum();
+        self.allowance.memory.min(limits::YOSYS_MEMORY + limits::YOSYS_MEMORY_PER_BYTE * bytes as u64)
+    }
+
     fn run(&self, passes: &str, warnings: &mut Warnings) -> Result<Netlist> {
         let scratch = |cause: io::Error| {
             self.fail(format_args!("and Yosys has no temporary folder: {cause}; set TMPDIR"))
         };
-        let folder = tempfile::tempdir().map_err(scratch)?;
+        let folder = WorkFolder::new().map_err(scratch)?;
         let copies: Vec<String> = (0..self.sources.len()).map(copy_name).collect();
         for (copy, source) in copies.iter().zip(self.sources) {
             fs::write(folder.path().join(copy), &source.text).map_err(scratch)?;
         }
         let script = format!("read_verilog {}; {passes} proc -noopt; write_json {JSON}", copies.join(" "));
         let mut command = YOSYS.command();
-        command.args(["-q", "-p", &script]).current_dir(&folder);
+        command.args(["-q", "-p", &script]).current_dir(folder.path());
         let output = YOSYS
-            .run(command, None, &Stop::default())
+            .run(command, self.memory(), &self.allowance.stop())
             .map_err(|failure| self.fail(format_args!("so Yosys must read the file, and {failure}")))?;
+        if output.ran_out_of_memory() {
+            let most = self.memory() >> 20;
+            return Err(self.fail(format_args!(
+                "and in Yosys it expands past the limit of {most} MiB; check its widths, loops and macros, or give its JSON"
+            )));
+        }
         let log =
             copies.iter().zip(self.sources).fold(output.log, |log, (copy, it)| log.replace(copy, &it.name));
         if !output.status.success() {
@@ -79,7 +109,8 @@ impl Conversion<'_> {
         yosys::read(Source { name: self.sources[0].name.clone(), text })
     }
 
-    /// Refuses a netlist of which Yosys has lost a connection, and passes on its other warnings.
+    /// Refuses a netlist of which Yosys has lost a connection, and doubts one of which it says anything
+    /// that is not known to be harmless.
     fn account_for_warnings(&self, log: &str, warnings: &mut Warnings) -> Result<()> {
         let mut others = Vec::new();
         for line in log.lines().filter(|line| line.contains("Warning")) {
@@ -96,7 +127,10 @@ impl Conversion<'_> {
                 others.push(line.replace("Warning: ", ""));
             }
         }
-        warnings.list("Yosys read the Verilog, and warned", &others);
+        let (remarks, doubts): (Vec<String>, Vec<String>) =
+            others.into_iter().partition(|line| HARMLESS.iter().any(|words| line.contains(words)));
+        warnings.list("Yosys read the Verilog, and warned", &remarks);
+        warnings.doubt("Yosys doubts the Verilog", &doubts);
         Ok(())
     }
 

@@ -14,8 +14,12 @@ use super::source::Source;
 use crate::base::error::{Error, Result};
 
 /// Cells that say something about the design and are no part of it.
-const ANNOTATIONS: [&str; 7] =
-    ["$scopeinfo", "$specify2", "$specify3", "$specrule", "$input_port", "$output_port", "$public"];
+#[rustfmt::skip]
+const ANNOTATIONS: &[&str] = &[
+    "$scopeinfo", "$specify2", "$specify3", "$specrule", "$input_port", "$output_port", "$public",
+    // For simulation and formal tools. They drive nothing.
+    "$print", "$check", "$assert", "$assume", "$cover", "$live", "$fair",
+];
 
 pub fn read(mut source: Source) -> Result<Netlist> {
     blank_model_comments(&mut source.text);

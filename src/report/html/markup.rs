@@ -2,7 +2,8 @@
 
 use std::fmt::Write;
 
-use crate::report::layout::{Table, printable};
+use crate::base::error::printable;
+use crate::report::layout::Table;
 
 /// A page as it grows.
 pub struct Page(String);

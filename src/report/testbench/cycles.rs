@@ -4,9 +4,9 @@ use std::fmt::Write;
 
 use super::gates::{DELAY_MODULE, Gates, Timing, expression, string};
 use crate::analysis::result::{CycleTrace, Provenance, SourceStep, TracedLogic, TracedSource};
+use crate::base::error::printable;
 use crate::base::time::Time;
 use crate::primitives::{Op, Signal};
-use crate::report::layout::printable;
 
 const METHOD: &str = "//
 // Starts from a trace's first state, applies its inputs, and lets the registers load their own next

@@ -8,8 +8,8 @@ use std::fmt::Write;
 pub use cycles::write_traces;
 use gates::{DELAY_MODULE, Gates, Timing, string};
 
-use super::layout::printable;
 use crate::analysis::result::{Replay, Report};
+use crate::base::error::printable;
 use crate::base::time::Time;
 use crate::primitives::{Op, Signal};
 

@@ -2,15 +2,17 @@
 //! is an invariant that clingo checks.
 
 use std::fs;
+use std::os::unix::process::ExitStatusExt;
 use std::path::Path;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::Duration;
 
 use crate::base::error::{Error, Result, excerpt};
+use crate::base::leftovers::WorkFolder;
 use crate::base::stop::Stop;
 use crate::primitives::aig::Aig;
-use crate::tools::{ABC, Failure};
+use crate::tools::{ABC, Failure, Finished};
 
 /// How often a race looks at its limit.
 const POLL: Duration = Duration::from_millis(20);
@@ -41,6 +43,7 @@ pub enum Claim {
     /// The inputs' values in each cycle.
     Trace(Vec<Vec<bool>>),
     Undecided,
+    OutOfMemory,
 }
 
 /// What one run of ABC may take.
@@ -59,12 +62,14 @@ pub fn race(aig: &Aig, limits: Limits, stop: &Stop) -> Result<Claim> {
             let over = &over;
             scope.spawn(move || sender.send(check(aig, engine, limits, over)));
         }
+        let mut without_answer = Claim::Undecided;
         let claim = loop {
             match answers.recv_timeout(POLL) {
                 Ok(Ok(Claim::Undecided)) => {}
+                Ok(Ok(Claim::OutOfMemory)) => without_answer = Claim::OutOfMemory,
                 Ok(claim) => break claim,
                 Err(RecvTimeoutError::Timeout) if !stop.is_set() => {}
-                Err(_) => break Ok(Claim::Undecided),
+                Err(_) => break Ok(without_answer),
             }
         };
         over.set();
@@ -77,7 +82,7 @@ pub fn check(aig: &Aig, engine: Engine, limits: Limits, stop: &Stop) -> Result<C
     let Limits { seconds, memory } = limits;
     let scratch =
         |cause| Error::new(format_args!("cannot use a temporary folder for ABC: {cause}; set TMPDIR"));
-    let folder = tempfile::tempdir().map_err(scratch)?;
+    let folder = WorkFolder::new().map_err(scratch)?;
     fs::write(folder.path().join(PROPERTY), aig.aiger(None)).map_err(scratch)?;
     let search = match engine {
         Engine::Pdr => format!("pdr -q -T {seconds} -d -I {INVARIANT}"),
@@ -86,12 +91,15 @@ pub fn check(aig: &Aig, engine: Engine, limits: Limits, stop: &Stop) -> Result<C
     let mut command = ABC.command();
     let script =
         format!("read_aiger {PROPERTY}; balance; rewrite; {search}; print_status; write_cex -a {TRACE}");
-    command.current_dir(&folder).args(["-s", "-q", &script]);
-    let finished = match ABC.run(command, Some(memory), stop) {
+    command.current_dir(folder.path()).args(["-s", "-q", &script]);
+    let finished = match ABC.run(command, memory, stop) {
         Err(Failure::Stopped(_)) => return Ok(Claim::Undecided),
         Err(failure) => return Err(Error::new(format_args!("--reset needs a model checker, and {failure}"))),
         Ok(finished) => finished,
     };
+    if lacks_memory(&finished) {
+        return Ok(Claim::OutOfMemory);
+    }
     let claim = read_claim(&finished.log, engine, folder.path(), aig).filter(|_| finished.status.success());
     let last = finished.log.lines().rev().find(|line| !line.trim().is_empty()).unwrap_or_default();
     claim.ok_or_else(|| {
@@ -101,6 +109,16 @@ pub fn check(aig: &Aig, engine: Engine, limits: Limits, stop: &Stop) -> Result<C
             excerpt(last)
         ))
     })
+}
+
+/// ABC does not look at what `malloc` returns, so at its cap it crashes. Under a very low one it cannot
+/// even be loaded.
+fn lacks_memory(finished: &Finished) -> bool {
+    finished.ran_out_of_memory()
+        || finished.status.signal().is_some()
+        || ["failed to map segment", "cannot map zero-fill", "annot allocate"]
+            .iter()
+            .any(|words| finished.log.contains(words))
 }
 
 /// The error for an ABC that misbehaves.

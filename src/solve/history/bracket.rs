@@ -146,6 +146,11 @@ impl<'a> Bracket<'a> {
         1 << self.doublings
     }
 
+    /// Ends the search at a limit that a child has met.
+    pub fn halt(&mut self, halt: Halt) {
+        self.found.halt = Some(halt);
+    }
+
     pub fn is_halted(&mut self) -> bool {
         self.found.halt = limit_reached(self.question.settings, self.question.deadline).or(self.found.halt);
         self.found.halt.is_some()

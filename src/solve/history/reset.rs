@@ -11,6 +11,7 @@ use super::frame::{self, Frame, Rails};
 use super::invariant;
 use super::tail::Tail;
 use crate::base::error::Result;
+use crate::base::stop::Halt;
 use crate::base::time::Time;
 use crate::primitives::Vector;
 use crate::primitives::aig::{Aig, Bit};
@@ -114,6 +115,10 @@ impl<'a> ResetProver<'a> {
             );
             let inputs = match self.ask(&pruned, bracket)? {
                 Claim::Undecided => break,
+                Claim::OutOfMemory => {
+                    bracket.halt(Halt::Memory);
+                    break;
+                }
                 Claim::Invariant(cubes) => return certify(&pruned, &cubes, bracket),
                 Claim::Trace(inputs) => inputs,
             };
@@ -146,13 +151,16 @@ impl<'a> ResetProver<'a> {
         if bracket.settings().threads > 1 {
             return abc::race(aig, limits, &bracket.stop());
         }
+        let mut without_answer = Claim::Undecided;
         for _ in 0..self.engines.len() {
             match abc::check(aig, self.engines[0], limits, &bracket.stop())? {
-                Claim::Undecided => self.engines.reverse(),
+                Claim::Undecided => {}
+                Claim::OutOfMemory => without_answer = Claim::OutOfMemory,
                 claim => return Ok(claim),
             }
+            self.engines.reverse();
         }
-        Ok(Claim::Undecided)
+        Ok(without_answer)
     }
 
     /// Opens the windows of every check that could be `goal` late, and builds the property.

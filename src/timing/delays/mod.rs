@@ -73,8 +73,7 @@ pub fn from_liberty(
 
 /// They matter on propagated clocks, at latches and data checks, and for the slew at a register with no clock.
 fn needs_early_delays(design: &Design, constraints: &Constraints) -> bool {
-    constraints.clocks.iter().any(|clock| clock.propagated)
-        || constraints.clock_pins.values().any(|set| set.propagated)
+    constraints.propagates_a_clock()
         || (constraints.mode != Mode::Free && design.cells.iter().any(|cell| cell.has(Role::Transparent)))
         || !constraints.data_checks.is_empty()
         || constraints.exceptions.iter().any(|exception| matches!(exception.effect, Effect::MaxDelay { .. }))
