@@ -31,11 +31,21 @@ truedelay_need = $(if $(strip $(foreach name,$1,$($(name)))),, \
 $(foreach name,TRUEDELAY_TOP $(TRUEDELAY_CORNERS:%=TRUEDELAY_LIBERTY_%),$(call truedelay_need,$(name)))
 $(call truedelay_need,TRUEDELAY_RTL TRUEDELAY_ROUTED)
 
+# $(call truedelay_quote,text) is one word for the shell, and $(call truedelay_words,list) one for each.
+truedelay_quote = '$(subst ','\'',$1)'
+truedelay_marks := ' " ` ( ) [ ] { } & < > | ! * ? $$
+truedelay_word = $(if $(strip $(foreach mark,$(truedelay_marks),$(findstring $(mark),$1))),$(call truedelay_quote,$1),$1)
+truedelay_words = $(foreach word,$1,$(call truedelay_word,$(word)))
+# Those of some files that exist. `wildcard` would read brackets as a pattern.
+truedelay_existing = $(foreach file,$1,$(if $(realpath $(file)),$(file)))
+# $(call truedelay_output,extension) is the target's name with that one.
+truedelay_output = $(call truedelay_word,$(basename $@).$1)
+
 # $(call truedelay_setting,name,text) is a file that changes only when the text does, so that a new
 # period or flag makes its targets again.
 truedelay_same = $(and $(findstring $(strip $1),$(strip $2)),$(findstring $(strip $2),$(strip $1)))
 truedelay_setting = $(if $(call truedelay_same,$(file <$(TRUEDELAY_DIR)/$1.settings),$2),, \
-	$(shell mkdir -p $(dir $(TRUEDELAY_DIR)/$1))$(file >$(TRUEDELAY_DIR)/$1.settings,$2))$(TRUEDELAY_DIR)/$1.settings
+	$(shell mkdir -p $(call truedelay_word,$(dir $(TRUEDELAY_DIR)/$1)))$(file >$(TRUEDELAY_DIR)/$1.settings,$2))$(TRUEDELAY_DIR)/$1.settings
 
 # The inputs of a corner's run, before and after routing.
 truedelay_netlist := $(TRUEDELAY_DIR)/$(TRUEDELAY_TOP).netlist
@@ -49,7 +59,8 @@ truedelay_routed = $(TRUEDELAY_ROUTED) --top=$(TRUEDELAY_TOP) $(call truedelay_l
 truedelay_flags = $(addprefix --cycles ,$(TRUEDELAY_CYCLES)) $(TRUEDELAY_FLAGS)
 # The files among those inputs, and what the last run read, which adds the files that the SDC sources.
 truedelay_files = $(filter-out --% $(TRUEDELAY_PERIOD),$1)
-truedelay_sourced = $(wildcard $(shell sed -n 's/^ *"path": "\(.*\)",$$/\1/p' $(TRUEDELAY_DIR)/$1.json 2> /dev/null))
+truedelay_sourced = $(call truedelay_existing,$(subst \",",$(shell \
+	sed -n 's/^ *"path": "\(.*\)",$$/\1/p' $(call truedelay_word,$(TRUEDELAY_DIR)/$1.json) 2> /dev/null)))
 
 # $(call truedelay_job,name,inputs,corner). A violation leaves its reports to be read, but no .met
 # file, so the next make fails again.
@@ -58,11 +69,11 @@ define truedelay_job
 truedelay-$(subst /,-,$1): $$(TRUEDELAY_DIR)/$1.met
 $$(TRUEDELAY_DIR)/$1.met: $$(call truedelay_files,$$(call $2,$3)) $$(call truedelay_sourced,$1) \
 		$$(call truedelay_setting,$1.corner,$$(call $2,$3) $$(truedelay_flags))
-	@rm -f $$@ $$(@:.met=.rpt)
-	$$(TRUEDELAY_LAUNCHER) $$(TRUEDELAY) analyze $$(call $2,$3) $$(truedelay_flags) --fail-on-violation \
-		--report $$(@:.met=.rpt) --json $$(@:.met=.json) || \
-		{ status=$$$$?; grep -sH '^Timing is\|^--strict' $$(@:.met=.rpt); exit $$$$status; }
-	@grep -H '^Timing is' $$(@:.met=.rpt) && touch $$@
+	@rm -f $$(call truedelay_output,met) $$(call truedelay_output,rpt)
+	$$(TRUEDELAY_LAUNCHER) $$(TRUEDELAY) analyze $$(call truedelay_words,$$(call $2,$3)) $$(truedelay_flags) \
+		--fail-on-violation --report $$(call truedelay_output,rpt) --json $$(call truedelay_output,json) || \
+		{ status=$$$$?; grep -sH '^Timing is\|^--strict' $$(call truedelay_output,rpt); exit $$$$status; }
+	@grep -H '^Timing is' $$(call truedelay_output,rpt) && touch $$(call truedelay_output,met)
 endef
 
 .PHONY: truedelay truedelay-routed
@@ -74,13 +85,14 @@ $(foreach corner,$(TRUEDELAY_CORNERS),$(eval $(call truedelay_job,$(corner),true
 
 truedelay_script = read_verilog -sv $(TRUEDELAY_RTL); $(TRUEDELAY_SYNTH); rename -enumerate; \
 	write_verilog -noattr -noexpr $(truedelay_netlist).v.part; write_json $(truedelay_netlist).json.part
-truedelay_included = $(wildcard $(filter-out %: $(TRUEDELAY_DIR)/%,$(file <$(truedelay_netlist).d)))
+truedelay_included = $(call truedelay_existing,$(filter-out %: $(TRUEDELAY_DIR)/%,$(file <$(truedelay_netlist).d)))
 
 $(truedelay_netlist).v $(truedelay_netlist).json &: $(TRUEDELAY_RTL) $(TRUEDELAY_SYNTH_LIBERTY) \
 		$(truedelay_included) $(call truedelay_setting,yosys,$(YOSYS) $(truedelay_script))
-	$(YOSYS) -q -l $(truedelay_netlist).log -E $(truedelay_netlist).d -p '$(truedelay_script)'
-	mv $(truedelay_netlist).v.part $(truedelay_netlist).v
-	mv $(truedelay_netlist).json.part $(truedelay_netlist).json
+	$(YOSYS) -q $(call truedelay_words,-l $(truedelay_netlist).log -E $(truedelay_netlist).d) \
+		-p $(call truedelay_quote,$(truedelay_script))
+	mv $(call truedelay_words,$(truedelay_netlist).v.part $(truedelay_netlist).v)
+	mv $(call truedelay_words,$(truedelay_netlist).json.part $(truedelay_netlist).json)
 endif
 
 ifneq ($(TRUEDELAY_ROUTED),)
@@ -99,8 +111,8 @@ truedelay_audited = $(call $(if $(TRUEDELAY_ROUTED),truedelay_routed,truedelay_s
 truedelay-audit: $(TRUEDELAY_DIR)/audit.passed
 $(TRUEDELAY_DIR)/audit.passed: $(call truedelay_files,$(truedelay_audited)) $(call truedelay_sourced,audit) \
 		$(call truedelay_setting,audit,$(truedelay_audited) $(TRUEDELAY_AUDIT_FLAGS))
-	@rm -f $@ $(@:.passed=.rpt)
-	$(TRUEDELAY_LAUNCHER) $(TRUEDELAY) audit $(truedelay_audited) $(TRUEDELAY_AUDIT_FLAGS) --fail-on-violation \
-		--report $(@:.passed=.rpt) --json $(@:.passed=.json) || \
-		{ status=$$?; grep -sHE ': (refuted|open)$$' $(@:.passed=.rpt); exit $$status; }
-	@touch $@
+	@rm -f $(call truedelay_output,passed) $(call truedelay_output,rpt)
+	$(TRUEDELAY_LAUNCHER) $(TRUEDELAY) audit $(call truedelay_words,$(truedelay_audited)) $(TRUEDELAY_AUDIT_FLAGS) \
+		--fail-on-violation --report $(call truedelay_output,rpt) --json $(call truedelay_output,json) || \
+		{ status=$$?; grep -sHE ': (refuted|open)$$' $(call truedelay_output,rpt); exit $$status; }
+	@touch $(call truedelay_output,passed)

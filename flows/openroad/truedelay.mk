@@ -32,8 +32,16 @@ $(RESULTS_DIR)/1_truedelay.v: $(RESULTS_DIR)/1_synth.odb
 	TRUEDELAY_ODB=$< TRUEDELAY_VERILOG=$@.part $(OPENROAD_CMD) $(truedelay_home)write_netlist.tcl < /dev/null
 	mv $@.part $@
 
+# $(call truedelay_program,variable,candidates) sets the variable to the first candidate that exists,
+# unless the user has set it. The flow names an OpenSTA even where only `openroad` is built.
+truedelay_found = $(firstword $(foreach program,$1,$(shell command -v '$(program)')))
+truedelay_program = $(addprefix $1=,$(or $($1),$(call truedelay_found,$2)))
+truedelay_abc = $(addsuffix yosys-abc,$(dir $(call truedelay_found,$(YOSYS_EXE))))
+
 # $(call truedelay_command,subcommand,stage,corner) is the command line up to its outputs.
-truedelay_command = $(if $(YOSYS_EXE),TRUEDELAY_YOSYS=$(YOSYS_EXE)) $(if $(OPENSTA_EXE),TRUEDELAY_STA=$(OPENSTA_EXE)) \
+truedelay_command = $(call truedelay_program,TRUEDELAY_YOSYS,$(YOSYS_EXE)) \
+	$(call truedelay_program,TRUEDELAY_STA,$(OPENSTA_EXE) $(OPENROAD_EXE)) \
+	$(call truedelay_program,TRUEDELAY_ABC,$(truedelay_abc)) \
 	$(TRUEDELAY_LAUNCHER) $(TRUEDELAY) $1 $(firstword $(truedelay_inputs_$2)) --top $(DESIGN_NAME) \
 	$(addprefix --liberty ,$(call truedelay_libraries,$3)) $(addprefix --sdc ,$(wordlist 2,3,$(truedelay_inputs_$2)))
 truedelay_flags = $(strip $(addprefix --cycles ,$(TRUEDELAY_CYCLES)) $(TRUEDELAY_FLAGS))

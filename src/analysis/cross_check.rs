@@ -48,6 +48,7 @@ pub fn apply(timer: &Timer, sta: &mut Sta, opensta: &Slacks) -> Comparison {
         let is_better = |theirs: &EndpointSlack| Some(theirs.slack - NOTABLE - rounding(theirs)) > slack;
         if worse.is_some() || theirs.is_none_or(is_better) {
             differing.push(Difference {
+                terminal: *terminal,
                 name: timer.design.terminal_name(*terminal),
                 slack,
                 opensta_slack: theirs.map(|theirs| theirs.slack),
@@ -163,7 +164,16 @@ fn relation(timer: &Timer, launch: Option<ClockEdge>, capture: Option<ClockEdge>
 
 fn bare_requirement(kind: CheckKind, relation: Time) -> Required {
     let none = Time::ZERO;
-    Required { kind, relation, latency: none, uncertainty: none, credit: none, margin: none, borrowed: none }
+    Required {
+        kind,
+        relation,
+        latency: none,
+        uncertainty: none,
+        credit: none,
+        margin: none,
+        path_margin: none,
+        borrowed: none,
+    }
 }
 
 fn kind_of(terminal: Terminal, role: &str) -> CheckKind {

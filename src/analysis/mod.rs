@@ -2,6 +2,7 @@
 
 pub mod audit;
 mod bounds;
+mod clock_limits;
 mod conflict;
 pub mod convert;
 mod credits;
@@ -42,6 +43,8 @@ use crate::formats::opensta::Slacks;
 use crate::primitives::Model;
 use crate::solve::{Encoding, Grounder};
 use crate::timing::checks::CheckId;
+use crate::timing::clock_limits::ClockLimit;
+use crate::timing::exceptions::FalsePaths;
 use crate::timing::starts::StartKind;
 use crate::timing::{Sta, Timer};
 use bounds::CheckBounds;
@@ -58,6 +61,7 @@ struct Solved<'a> {
     sta: &'a Sta,
     request: &'a Request,
     goals: Goals,
+    limits: Vec<ClockLimit>,
     bounds: CheckBounds<'a>,
     history: Option<History>,
     registers: Registers<'a>,
@@ -74,9 +78,10 @@ pub fn analyse(
     provenance: Provenance,
     mut warnings: Warnings,
 ) -> Result<Report> {
-    let mut sta = timer.analyse(&[])?;
+    let on_interrupt = Stop::new(request.settings.interrupt.clone(), None);
+    let mut sta = timer.analyse_until(&timer.constraints.exceptions, FalsePaths::Cut, &on_interrupt)?;
     log::info!("STA: {} checks at {} endpoints", sta.checks.len(), sta.endpoints.len());
-    review::review(timer, &sta, provenance.library_unit, &mut warnings);
+    review::review(timer, &sta, provenance.library_unit, &mut warnings)?;
     let comparison = opensta.map(|slacks| cross_check::apply(timer, &mut sta, slacks));
     let (cross_check, adopted) = comparison.map(|Comparison { summary, adopted }| (summary, adopted)).unzip();
     review::review_untimed(timer, &sta, &mut warnings);
@@ -96,6 +101,7 @@ pub fn analyse(
         sta: &sta,
         request,
         goals,
+        limits: timer.clock_limits(),
         bounds,
         history,
         registers,
@@ -190,7 +196,8 @@ impl Solved<'_> {
             lateness: self.figures(&self.goals.all),
             delay: headline.delay,
             critical_clock: headline.clock,
-            clocks: self.clock_summaries()?,
+            clocks: self.clock_summaries(&mut warnings)?,
+            clock_limits: self.listed_limits(),
             endpoints: self.endpoints(),
             endpoint_count: self.goals.by_endpoint.len(),
             gaps: gaps::gaps(self.timer, self.sta, &self.registers, cross_check.as_ref(), &warnings),

@@ -2,7 +2,7 @@
 
 use super::gaps::counted;
 use super::request::{Lookback, Request};
-use crate::base::error::Warnings;
+use crate::base::error::{Result, Warnings};
 use crate::base::index::ids;
 use crate::design::InstanceId;
 use crate::design::cell::Role;
@@ -19,7 +19,7 @@ use crate::timing::{Sta, Timer};
 const SUSPICIOUS: f64 = 100.0;
 
 /// Warns of the endpoints that keep their STA slack, and of a period that looks wrong.
-pub fn review(timer: &Timer, sta: &Sta, library_unit: Option<f64>, warnings: &mut Warnings) {
+pub fn review(timer: &Timer, sta: &Sta, library_unit: Option<f64>, warnings: &mut Warnings) -> Result<()> {
     let mut unmasked: Vec<EndpointId> =
         sta.checks.iter().filter(|check| !check.maskable).map(|check| check.endpoint).collect();
     unmasked.dedup();
@@ -28,6 +28,12 @@ pub fn review(timer: &Timer, sta: &Sta, library_unit: Option<f64>, warnings: &mu
     if let Some(unit) = library_unit {
         review_period(timer, sta, unit, warnings);
     }
+    let lost = timer.failures_lost_at_breaks(sta)?.into_iter().map(|end| timer.design.terminal_name(end));
+    warnings.doubt(
+        "a maximum delay from a pin inside a path cuts off other paths that fail",
+        &Vec::from_iter(lost),
+    );
+    Ok(())
 }
 
 /// Warns of what is not timed although it should be.
@@ -69,7 +75,7 @@ pub fn assumptions(timer: &Timer, sta: &Sta, request: &Request) -> Vec<String> {
     let resets = async_resets(timer);
     let lookback = request.lookback.filter(|lookback| lookback.looks_back());
     let all = [
-        (true, "Only setup is checked. Hold, removal and pulse width are not."),
+        (true, "Only setup and the limits on clocks are checked. Hold and removal are not."),
         (lookback.is_none(), "Registers, latches and macros may hold any state, reachable or not."),
         (
             lookback.is_some(),
@@ -86,6 +92,12 @@ pub fn assumptions(timer: &Timer, sta: &Sta, request: &Request) -> Vec<String> {
         (
             mode != Mode::Free && several,
             "Only signals that change once a cycle, from a path's own clock edge, hide it.",
+        ),
+        (
+            mode != Mode::Free
+                && timer.constraints.clocks.is_empty()
+                && sta.checks.iter().any(|check| check.maskable),
+            "The inputs under a maximum delay change together, and then keep their values until the outputs are read.",
         ),
         (
             resets.iter().any(|reset| reset.is_external),

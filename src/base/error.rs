@@ -57,7 +57,7 @@ pub(crate) struct Warnings {
 impl Warnings {
     const MOST: usize = 200;
 
-    /// A list that takes no warning, for work that is repeated later.
+    /// A list that takes no message, for work that is repeated later.
     pub fn muted() -> Self {
         Warnings { is_muted: true, ..Warnings::default() }
     }

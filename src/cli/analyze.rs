@@ -11,6 +11,7 @@ use crate::analysis::request::{Request, Wanted};
 use crate::analysis::result::{Report, Verdict};
 use crate::base::error::{Error, Result, Warnings};
 use crate::base::time::Time;
+use crate::formats::opensta::Waivers;
 use crate::primitives::Model;
 use crate::solve::Settings;
 use crate::{analysis, report};
@@ -25,7 +26,12 @@ pub fn run(options: &Analyze) -> Result<u8> {
     refuse_mismatches(options)?;
     let forms = forms(options)?;
     let runs_opensta = solving.cross_check || !inputs.spef.is_empty();
-    let loading = Loading { threads: limits.threads(), allowance: limits.allowance(started), runs_opensta };
+    let loading = Loading {
+        threads: limits.threads(),
+        allowance: limits.allowance(started),
+        runs_opensta,
+        waivers: Waivers::Applied,
+    };
 
     let mut warnings = Warnings::default();
     if outputs.strict && !outputs.fail_on_violation {

@@ -9,6 +9,7 @@ use crate::analysis::audit::result::{Audit, Standing};
 use crate::analysis::history::resets;
 use crate::analysis::request::Request;
 use crate::base::error::{Error, Result, Warnings};
+use crate::formats::opensta::Waivers;
 use crate::{analysis, report};
 
 /// Returns the exit status.
@@ -20,7 +21,12 @@ pub fn run(options: &AuditOptions) -> Result<u8> {
     }
     let forms = forms(options)?;
     let runs_opensta = !inputs.spef.is_empty();
-    let loading = Loading { threads: limits.threads(), allowance: limits.allowance(started), runs_opensta };
+    let loading = Loading {
+        threads: limits.threads(),
+        allowance: limits.allowance(started),
+        runs_opensta,
+        waivers: Waivers::LeftOut,
+    };
     let mut warnings = Warnings::default();
     let (loaded, clocking) = load::load(inputs, &loading, &mut warnings)?;
     forms.spare_sourced(&loaded)?;
@@ -29,7 +35,14 @@ pub fn run(options: &AuditOptions) -> Result<u8> {
 
     let lookback = sequential.lookback(analysis::audit::default_cycles(&timer));
     let request = Request { resets: sequential.reset.clone(), ..limits.request(started) };
-    let audit = analysis::audit::audit(&timer, &request, lookback, loaded.provenance(), warnings)?;
+    let audit = analysis::audit::audit(
+        &timer,
+        &request,
+        lookback,
+        loaded.opensta.as_ref(),
+        loaded.provenance(),
+        warnings,
+    )?;
     forms.write(&audit)?;
     Ok(match audit.worst().filter(|_| *fail_on_violation) {
         Some(Standing::Refuted) => 1,

@@ -4,7 +4,7 @@ use clap::CommandFactory;
 
 use super::options::{Cli, Command};
 use super::output::{self, Destination};
-use super::{analyze, audit, convert, signals};
+use super::{analyze, audit, convert, doctor, signals};
 use crate::base::error::{Error, Result};
 
 /// Runs a command line, and returns its exit status.
@@ -17,6 +17,7 @@ pub fn run(cli: &Cli) -> Result<u8, Error> {
         Command::Analyze(options) => return analyze::run(options),
         Command::Audit(options) => return audit::run(options),
         Command::Convert(options) => return convert::run(options).map(|()| 0),
+        Command::Doctor => return doctor::run(),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Cli::command(), "truedelay", &mut script);

@@ -5,6 +5,7 @@ use super::load::{self, Loading};
 use super::options::{Convert, DEFAULT_MEMORY};
 use crate::analysis;
 use crate::base::error::{Error, Result, Warnings};
+use crate::formats::opensta::Waivers;
 use crate::tools::Allowance;
 
 pub fn run(Convert { inputs, cycles, resolution, output }: &Convert) -> Result<()> {
@@ -13,7 +14,8 @@ pub fn run(Convert { inputs, cycles, resolution, output }: &Convert) -> Result<(
     }
     let forms = Forms::<String>::claim(&[(output, |facts| Ok(facts.clone().into()))], inputs)?;
     let allowance = Allowance { deadline: None, memory: u64::from(DEFAULT_MEMORY) << 20 };
-    let loading = Loading { threads: 2, allowance, runs_opensta: !inputs.spef.is_empty() };
+    let loading =
+        Loading { threads: 2, allowance, runs_opensta: !inputs.spef.is_empty(), waivers: Waivers::Applied };
     let mut warnings = Warnings::default();
     let (loaded, clocking) = load::load(inputs, &loading, &mut warnings)?;
     forms.spare_sourced(&loaded)?;

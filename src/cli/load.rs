@@ -13,7 +13,7 @@ use crate::design::{Design, PortId, Terminal};
 use crate::formats::liberty::Libraries;
 use crate::formats::modules::Linking;
 use crate::formats::netlist::{self, Linked, Wanted};
-use crate::formats::opensta::{self, Clocks, OpenSta, Slacks, Subject};
+use crate::formats::opensta::{self, Clocks, OpenSta, Slacks, Subject, Waivers};
 use crate::formats::source::{Fingerprint, Source};
 use crate::formats::{sdc, sdf};
 use crate::timing::{Clocking, DelayModel, Timer};
@@ -25,6 +25,8 @@ pub struct Loading {
     pub allowance: Allowance,
     /// It must for `--spef`.
     pub runs_opensta: bool,
+    /// For OpenSTA.
+    pub waivers: Waivers,
 }
 
 /// Everything that the input files say, but for the constraints.
@@ -43,7 +45,7 @@ pub struct Loaded {
 /// Reads the netlist, the libraries, the constraints, and the SDF or the SPEF.
 pub fn load(inputs: &Inputs, loading: &Loading, warnings: &mut Warnings) -> Result<(Loaded, Clocking)> {
     refuse_replaced_delays(inputs, loading)?;
-    let opensta = loading.runs_opensta.then(|| OpenSta::start(loading.allowance.memory)).transpose()?;
+    let mut opensta = loading.runs_opensta.then(|| OpenSta::start(loading.allowance.memory)).transpose()?;
     let Linked { mut design, libraries, mut fingerprints } =
         read_design(inputs, loading, opensta.as_ref(), warnings)?;
     log::info!("read {}: {} cells, {} nets", design.name, design.instances.len(), design.nets.len());
@@ -65,6 +67,10 @@ pub fn load(inputs: &Inputs, loading: &Loading, warnings: &mut Warnings) -> Resu
         }
     };
 
+    if opensta.is_none() && needs_wire_loads(inputs, &clocking) && library_unit.is_some() {
+        opensta.insert(OpenSta::start(loading.allowance.memory)?).read_libraries(&libraries.sources())?;
+    }
+
     let sdf = read_all(&inputs.sdf, "SDF", &mut fingerprints)?.pop();
     fingerprints.extend(spef_fingerprints);
     let annotation = sdf.as_ref().map(|source| sdf::read(source, &design, warnings)).transpose()?;
@@ -75,14 +81,25 @@ pub fn load(inputs: &Inputs, loading: &Loading, warnings: &mut Warnings) -> Resu
             &Clocking::Period(period) => Clocks::Period { period, ports: clock_ports(design, period)? },
             Clocking::Given(constraints) => Clocks::Sdc(&inputs.sdc, constraints),
         };
-        let subject =
-            Subject { design, inputs: &loaded.fingerprints, clocks, spef: &spef, sdf: sdf.as_ref() };
+        let subject = Subject {
+            design,
+            inputs: &loaded.fingerprints,
+            clocks,
+            spef: &spef,
+            sdf: sdf.as_ref(),
+            waivers: loading.waivers,
+        };
         let timing = opensta.time(&subject, &loading.allowance.stop(), warnings)?;
         log::info!("OpenSTA {} times {} endpoints", timing.slacks.version, timing.slacks.setup.len());
         loaded.annotation = timing.annotation.or(loaded.annotation);
         loaded.opensta = Some(timing.slacks);
     }
     Ok((loaded, clocking))
+}
+
+/// Whether the delays are to come from a wire load model, which OpenSTA calculates as it does parasitics.
+fn needs_wire_loads(inputs: &Inputs, clocking: &Clocking) -> bool {
+    inputs.sdf.is_none() && matches!(clocking, Clocking::Given(given) if given.wire_load_model.is_some())
 }
 
 /// Refuses what needs Liberty delays, if there will be none.
@@ -160,7 +177,7 @@ fn read_libraries(inputs: &Inputs, opensta: Option<&OpenSta>) -> Result<(Librari
     let mut fingerprints = Vec::new();
     let sources = read_all(&inputs.liberty, "Liberty", &mut fingerprints)?;
     if let Some(opensta) = opensta {
-        opensta.read_libraries(&sources)?;
+        opensta.read_libraries(&Vec::from_iter(&sources))?;
     }
     let mut libraries = Libraries::default();
     sources.into_iter().try_for_each(|source| libraries.add(source))?;
@@ -193,6 +210,7 @@ impl Loaded {
             Some(Delays::Liberty) => match self.annotation.as_ref().map(|annotation| annotation.origin) {
                 Some(Origin::Sdf) => "sdf",
                 Some(Origin::Spef) => "spef",
+                Some(Origin::WireLoad) => "wire load",
                 None => "liberty",
             },
             Some(Delays::Unit) => "unit",

@@ -4,6 +4,7 @@ mod analyze;
 mod audit;
 mod commands;
 mod convert;
+mod doctor;
 mod forms;
 mod load;
 mod options;

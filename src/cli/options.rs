@@ -55,6 +55,9 @@ pub enum Command {
     Audit(Box<AuditOptions>),
     /// Write the primitives as ASP facts, for stock clingo with the files in encodings/
     Convert(Box<Convert>),
+    /// Find each program that truedelay runs, and try it on a tiny job
+    #[command(after_help = "Exit status: 0 every program that is found works; 2 one does not.")]
+    Doctor,
     /// Print a shell's completion script
     Completions { shell: clap_complete::Shell },
     /// Print the manual page, in roff

@@ -3,7 +3,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::cell::{CellArc, Role, ThreeState, When};
+use super::cell::{CellArc, ClockSpan, Role, ThreeState, When};
 use super::{Design, NetId, PinId, Terminal};
 use crate::base::time::{LATE, Pair, Time};
 
@@ -22,6 +22,8 @@ pub struct Annotation {
     pub wires: FxHashMap<Terminal, Delays>,
     /// The loads for which the late delay of an edge is not stated.
     pub partial_wires: FxHashSet<Terminal>,
+    /// The least time that a pin needs for a span of its clock.
+    pub shortest_spans: FxHashMap<(PinId, ClockSpan), Time>,
     /// The nets that the SPEF has no parasitics for.
     pub bare_nets: FxHashSet<NetId>,
     /// What the file says of pins, arcs and nets that the design does not have.
@@ -33,6 +35,8 @@ pub struct Annotation {
 pub enum Origin {
     Sdf,
     Spef,
+    /// OpenSTA's estimate from a wire load model.
+    WireLoad,
 }
 
 /// The delays, or the limits of a check, for some of the arcs between two pins.
@@ -95,6 +99,7 @@ impl Annotation {
             arcs: FxHashMap::default(),
             wires: FxHashMap::default(),
             partial_wires: FxHashSet::default(),
+            shortest_spans: FxHashMap::default(),
             bare_nets: FxHashSet::default(),
             unapplied: Vec::new(),
         }
@@ -104,6 +109,12 @@ impl Annotation {
     pub fn add_wire(&mut self, load: Terminal, delays: Delays) {
         let known = self.wires.entry(load).or_insert(delays);
         *known = widest(*known, delays);
+    }
+
+    /// Of several limits for one span, the longest holds.
+    pub fn add_span(&mut self, pin: PinId, span: ClockSpan, shortest: Time) {
+        let known = self.shortest_spans.entry((pin, span)).or_insert(shortest);
+        *known = shortest.max(*known);
     }
 
     /// Whether the late delays of both edges of the wire to a load are stated.

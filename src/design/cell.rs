@@ -56,6 +56,41 @@ pub struct CellPin {
     pub three_state: Option<ThreeStateDriver>,
     /// The delay of the clock tree behind a macro's clock pin: by early or late, then by edge.
     pub clock_tree: Option<Box<Pair<Pair<Option<Table>>>>>,
+    /// What the cell asks of a clock on this pin. The tables are over the slews of a span's two edges.
+    pub shortest_spans: Vec<(ClockSpan, Table)>,
+    /// The name of the clock that the library says the cell makes here.
+    pub generated_clock: Option<String>,
+}
+
+/// A part of a clock's waveform, for which a cell may need a least time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum ClockSpan {
+    Period,
+    HighPulse,
+    LowPulse,
+}
+
+impl ClockSpan {
+    pub const ALL: [ClockSpan; 3] = [ClockSpan::Period, ClockSpan::HighPulse, ClockSpan::LowPulse];
+
+    /// The pulse that starts with this edge.
+    pub fn pulse(edge: bool) -> ClockSpan {
+        if edge == RISE { ClockSpan::HighPulse } else { ClockSpan::LowPulse }
+    }
+
+    /// The edge that it starts with.
+    pub fn first_edge(self) -> bool {
+        self != ClockSpan::LowPulse
+    }
+
+    /// As reports print it.
+    pub fn name(self) -> &'static str {
+        match self {
+            ClockSpan::Period => "period",
+            ClockSpan::HighPulse => "high pulse",
+            ClockSpan::LowPulse => "low pulse",
+        }
+    }
 }
 
 /// The logic of a tri-state output, where it is a function of input pins.
@@ -97,6 +132,8 @@ impl CellPin {
             drive: Drive::Opaque,
             three_state: None,
             clock_tree: None,
+            shortest_spans: Vec::new(),
+            generated_clock: None,
         }
     }
 

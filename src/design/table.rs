@@ -12,6 +12,11 @@ pub struct Table {
 }
 
 impl Table {
+    /// The same value everywhere.
+    pub fn constant(value: f64) -> Table {
+        Table { axes: [vec![0.0], vec![0.0]], values: vec![value] }
+    }
+
     /// Interpolates bilinearly, and extrapolates past both ends.
     pub fn lookup(&self, first: f64, second: f64) -> f64 {
         let (row, next_row, down) = segment(&self.axes[0], first);

@@ -2,14 +2,16 @@
 
 use super::wording::lookback_phrase;
 use crate::analysis::gaps::counted;
-use crate::analysis::result::{CrossCheck, Report, Verdict};
+use crate::analysis::result::{CrossCheck, LimitSummary, Report, Verdict};
 use crate::base::stop::Halt;
+use crate::base::time::Time;
 
 impl Report {
     /// The verdict, and then what a reader must know with it.
     pub(super) fn conclusions(&self) -> Vec<String> {
         let sentences = [
             self.verdict_sentence(),
+            self.limit_sentence(),
             self.omissions(),
             self.gain(),
             self.history_sentence(),
@@ -34,6 +36,12 @@ impl Report {
                 "Timing is MET: no timed endpoint can switch.".to_owned()
             }
             Verdict::Met => format!("Timing is MET: {slack}."),
+            Verdict::Violated if bounds.lower <= Time::ZERO => {
+                let limit = self.limit_clause(self.broken_limit()?);
+                let paths =
+                    if self.endpoint_count > 0 { format!(" The paths have {slack}.") } else { String::new() };
+                format!("Timing is VIOLATED: {limit}.{paths}")
+            }
             Verdict::Violated => format!("Timing is VIOLATED: {slack}."),
             Verdict::Open if self.endpoint_count == 0 => format!("Timing is OPEN: {causes}."),
             Verdict::Open if !causes.is_empty() => {
@@ -43,6 +51,25 @@ impl Report {
                 format!("Timing is OPEN: {slack}; no violation is shown, and none is ruled out.")
             }
         })
+    }
+
+    fn limit_clause(&self, limit: &LimitSummary) -> String {
+        let [required, actual] = [limit.required, limit.actual].map(|time| self.time(time));
+        let (span, unit) = (limit.span.name(), self.unit());
+        format!(
+            "{} needs a {span} of {required} {unit}, and {} gives it {actual} {unit}",
+            limit.pin, limit.clock
+        )
+    }
+
+    /// A cell's limit on its clock, if the verdict has not named it and it matters.
+    fn limit_sentence(&self) -> Option<String> {
+        if let Some(limit) = self.broken_limit() {
+            let paths_fail = self.lateness.of(self.signoff).lower > Time::ZERO;
+            return paths_fail.then(|| format!("Also, {}.", self.limit_clause(limit)));
+        }
+        let limit = self.clocks.iter().find_map(|clock| clock.limited_by.as_ref())?;
+        Some(format!("A cell sets the min period, and no path does: {}.", self.limit_clause(limit)))
     }
 
     /// What MET does not cover.

@@ -5,8 +5,8 @@ use serde_json::{Map, Value, json};
 use crate::analysis::request::Declared;
 use crate::analysis::result::{
     Assignment, Bounds, ClockSummary, CrossCheck, CycleTrace, Difference, EndpointSummary, Figures,
-    HistorySummary, NamedPin, Path, Provenance, Reason, Report, Row, Sample, TracedSignal, UntimedEndpoint,
-    VERSION, Verdict,
+    HistorySummary, LimitSummary, NamedPin, Path, Provenance, Reason, Report, Row, Sample, TracedSignal,
+    UntimedEndpoint, VERSION, Verdict,
 };
 use crate::base::stop::Halt;
 use crate::base::time::Time;
@@ -147,6 +147,18 @@ fn clock(clock: &ClockSummary) -> Value {
         "period": clock.period.map(time),
         "slack": slacks(&clock.lateness),
         "shortest_period": {"sta": clock.sta_period.map(time), "true": clock.true_period.map(time)},
+        "limited_by": clock.limited_by.as_ref().map(clock_limit),
+    })
+}
+
+fn clock_limit(limit: &LimitSummary) -> Value {
+    json!({
+        "pin": limit.pin,
+        "clock": limit.clock,
+        "check": limit.span.name(),
+        "required": time(limit.required),
+        "actual": time(limit.actual),
+        "slack": time(limit.actual - limit.required),
     })
 }
 
@@ -165,7 +177,7 @@ fn untimed(endpoint: &UntimedEndpoint) -> Value {
     value
 }
 
-fn cross_check(found: &CrossCheck) -> Value {
+pub(super) fn cross_check(found: &CrossCheck) -> Value {
     let difference = |difference: &Difference| {
         json!({
             "name": difference.name,
@@ -240,6 +252,7 @@ pub fn write(report: &Report) -> String {
         "strict": report.strict_findings(),
         "critical_clock": report.critical_clock,
         "clocks": report.clocks.iter().map(clock).collect::<Vec<_>>(),
+        "clock_limits": report.clock_limits.iter().map(clock_limit).collect::<Vec<_>>(),
         "witness": report.evidence.witness.as_ref().map(witness),
         "floating_witness": report.evidence.floating_witness.as_ref().map(|all| vector(all, |each| each.second)),
         "true_path": route.critical.as_ref().map(|critical| path(critical, constrained)),

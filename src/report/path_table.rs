@@ -47,6 +47,7 @@ impl Sheet<'_> {
         self.step("clock uncertainty", -required.uncertainty);
         self.step("clock reconvergence pessimism", required.credit);
         self.step(margin_name(required.kind), -required.margin);
+        self.step("path margin", -required.path_margin);
         self.step("time borrowed", required.borrowed);
         self.step("OpenSTA's worse slack", -path.cross_check);
         self.total("data required time", path.required_time());

@@ -140,6 +140,7 @@ impl Report {
         let coverage = self.coverage.map(|coverage| {
             let source = match coverage.origin {
                 Origin::Sdf => "SDF annotates",
+                Origin::WireLoad => "From the wire load model, OpenSTA has calculated",
                 Origin::Spef => "From the SPEF, OpenSTA has calculated",
             };
             format!(

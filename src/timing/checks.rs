@@ -68,11 +68,17 @@ pub(super) struct PathEnds {
 }
 
 impl Timer<'_> {
-    pub(super) fn checks(&self, endpoints: &[Endpoint], arrivals: &mut Arrivals) -> PathEnds {
+    /// `saturated` is empty, or says for each net whether its data passes a latch as late as it can.
+    pub(super) fn checks(
+        &self,
+        endpoints: &[Endpoint],
+        arrivals: &mut Arrivals,
+        saturated: &[bool],
+    ) -> PathEnds {
         let mut visitor = Visitor {
             timer: self,
             arrivals,
-            checker: Checker::new(self),
+            checker: Checker::new(self, saturated),
             treats_clocks_as_data: self.constraints.derates.treat_clocks_as_data(),
             is_behind_knot: self.nets_behind_knots(),
             found: PathEnds::default(),
@@ -182,6 +188,7 @@ impl Visitor<'_> {
             ignored_latency: tag.latency,
             branch: self.branch(path),
             effect: exception.map(|id| tags.effect(id)),
+            path_margin: tags.path_margin(path.tag, path.terminal, path.event.edge, capture.edge.clock),
         };
         if let Some(opening) = capture.opening {
             let exception = self.against(path, Some(opening.clock.source));

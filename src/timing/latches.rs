@@ -7,10 +7,12 @@ use super::starts::{Entry, Start, StartKind};
 use crate::base::time::Time;
 use crate::design::cell::Role;
 use crate::design::constraints::ClockEdge;
-use crate::design::{PinId, Terminal};
+use crate::design::{NetId, PinId, Terminal};
 
 /// After this many rounds, data that is still getting later is taken to pass as late as it can.
 const PATIENT_ROUNDS: usize = 32;
+/// After this many, so is all data behind it. A chain of latches would otherwise need a round for each.
+pub const LAST_PLAIN_ROUND: usize = 2 * PATIENT_ROUNDS;
 
 /// One edge of a latch's data, and the clock edge that opens the latch for it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -48,22 +50,38 @@ impl Borrowing {
         is_later
     }
 
-    /// Takes in what a round of STA has found, and says whether another round is needed.
-    pub fn absorb(&mut self, found: Borrowing, round: usize) -> bool {
-        let mut has_moved = false;
+    /// Takes in what a round of STA has found. Returns the data pins that call for another round.
+    pub fn absorb(&mut self, found: Borrowing, round: usize) -> Vec<PinId> {
+        let mut moved = Vec::new();
         for (passage, passed) in found.0 {
             if self.add(passage, passed) {
-                has_moved = true;
+                moved.push(passage.data);
                 if round >= PATIENT_ROUNDS {
                     self.add(passage, Passed { time: passed.latest, ..passed });
                 }
             }
         }
-        has_moved
+        moved
     }
 }
 
 impl Timer<'_> {
+    /// Which nets the data of these latches can reach, through logic and further latches.
+    pub(super) fn nets_behind(&self, data_pins: &[PinId]) -> Vec<bool> {
+        let mut is_behind = vec![false; self.design.nets.len()];
+        let mut waiting: Vec<NetId> = data_pins.iter().map(|&pin| self.design.pins[pin].net).collect();
+        while let Some(net) = waiting.pop() {
+            if !std::mem::replace(&mut is_behind[net], true) {
+                let arcs = self
+                    .graph
+                    .arcs_from(net)
+                    .filter(|(_, arc)| matches!(arc.role, Role::Through | Role::Transparent));
+                waiting.extend(arcs.map(|(_, arc)| self.design.pins[arc.to].net));
+            }
+        }
+        is_behind
+    }
+
     /// The paths that go on from the latches' data pins. They share no clock path with a capture.
     pub(super) fn latch_starts(&self, borrowing: &Borrowing) -> Vec<Start> {
         let mut starts = Vec::new();

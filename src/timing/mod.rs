@@ -1,7 +1,10 @@
 //! Static timing analysis: delays, clocks, arrivals and setup checks, as OpenSTA computes them.
 
 pub mod arrivals;
+mod breaks;
 pub mod checks;
+pub mod clock_limits;
+mod clock_review;
 mod clocks;
 mod constants;
 mod delays;
@@ -21,6 +24,7 @@ pub use sdf_match::Coverage;
 
 use crate::base::error::{Result, Warnings};
 use crate::base::index::ids;
+use crate::base::stop::Stop;
 use crate::base::time::{BOTH, LATE, Pair, Time};
 use crate::design::annotation::Annotation;
 use crate::design::cell::Role;
@@ -95,8 +99,8 @@ impl<'a> Timer<'a> {
         let masters_first = find_masters(design, &graph, &mut constraints)?;
         set_delays(design, &constraints, model, &mut graph)?;
         let annotation = if let DelayModel::Liberty(annotation) = model { annotation } else { None };
-        let sdf_coverage =
-            annotation.map(|annotation| sdf_match::coverage(design, &graph, annotation, warnings));
+        let sdf_coverage = annotation
+            .map(|annotation| sdf_match::coverage(design, &graph, &constraints, annotation, warnings));
         let sdf_slower_arcs = annotation
             .map(|annotation| sdf_match::slower_than_opensta(design, &graph, annotation))
             .unwrap_or_default();
@@ -107,6 +111,7 @@ impl<'a> Timer<'a> {
         let timer =
             Timer { design, constraints, graph, integer_delays, sdf_coverage, sdf_slower_arcs, clocks };
         timer.report_assumed_clocks(warnings);
+        timer.review_clocks(warnings)?;
         Ok(timer)
     }
 
@@ -128,18 +133,45 @@ impl<'a> Timer<'a> {
 
     /// Runs STA under `exceptions` alone. An `ExceptionId` in the result is a position among them.
     pub fn analyse_under(&self, exceptions: &[Exception], false_paths: FalsePaths) -> Result<Sta> {
+        self.analyse_until(exceptions, false_paths, &Stop::default())
+    }
+
+    /// The same, but it fails at `stop`.
+    pub fn analyse_until(
+        &self,
+        exceptions: &[Exception],
+        false_paths: FalsePaths,
+        stop: &Stop,
+    ) -> Result<Sta> {
+        let breaks = self.constraints.path_breaks.as_slice();
+        self.analyse_with_breaks(exceptions, breaks, false_paths, stop)
+    }
+
+    fn analyse_with_breaks(
+        &self,
+        exceptions: &[Exception],
+        breaks: &[Terminal],
+        false_paths: FalsePaths,
+        stop: &Stop,
+    ) -> Result<Sta> {
+        let exceptions =
+            [exceptions, &self.constraints.path_margins, &breaks::as_false_path(breaks)].concat();
         let starts = self.starts(LATE);
         let mut endpoints = self.endpoints(&starts);
         let fixed_endpoints = endpoints.len();
         let mut borrowing = Borrowing::default();
+        let mut saturated = Vec::new();
         for round in 0.. {
             let starts = [starts.as_slice(), &self.latch_starts(&borrowing)].concat();
-            let mut arrivals = self.arrivals(starts, Tags::new(exceptions, false_paths))?;
+            let mut arrivals = self.arrivals(starts, Tags::new(&exceptions, false_paths), stop)?;
             endpoints.truncate(fixed_endpoints);
             endpoints.extend(self.dead_ends(&endpoints, &mut arrivals));
-            let mut ends = self.checks(&endpoints, &mut arrivals);
-            if !borrowing.absorb(std::mem::take(&mut ends.borrowing), round) {
+            let mut ends = self.checks(&endpoints, &mut arrivals, &saturated);
+            let moved = borrowing.absorb(std::mem::take(&mut ends.borrowing), round);
+            if moved.is_empty() {
                 return Ok(self.conclude(endpoints, arrivals, ends));
+            } else if round == latches::LAST_PLAIN_ROUND {
+                saturated = self.nets_behind(&moved);
             }
         }
         unreachable!("latches settle after a bounded number of rounds")

@@ -23,6 +23,8 @@ pub struct Required {
     /// Common-path pessimism that is given back.
     pub credit: Time,
     pub margin: Time,
+    /// By `set_path_margin`.
+    pub path_margin: Time,
     /// The time that a latch takes from the next stage.
     pub borrowed: Time,
 }
@@ -30,7 +32,8 @@ pub struct Required {
 impl Required {
     /// The required time, since the launching edge.
     pub fn time(&self) -> Time {
-        self.relation + self.latency - self.uncertainty + self.credit - self.margin + self.borrowed
+        self.relation + self.latency - self.uncertainty + self.credit - self.margin - self.path_margin
+            + self.borrowed
     }
 }
 
@@ -47,6 +50,7 @@ pub struct PathEnd<'a> {
     pub ignored_latency: Time,
     pub branch: Option<Branch>,
     pub effect: Option<Effect>,
+    pub path_margin: Time,
 }
 
 /// What the constraints ask of a path end.
@@ -65,6 +69,7 @@ pub enum Requirement {
 pub struct Checker<'a> {
     timer: &'a Timer<'a>,
     relations: FxHashMap<(ClockEdge, ClockEdge), Relation>,
+    saturated: &'a [bool],
     pub borrowing: Borrowing,
 }
 
@@ -88,8 +93,8 @@ impl Window {
 }
 
 impl<'a> Checker<'a> {
-    pub fn new(timer: &'a Timer<'a>) -> Self {
-        Checker { timer, relations: FxHashMap::default(), borrowing: Borrowing::default() }
+    pub fn new(timer: &'a Timer<'a>, saturated: &'a [bool]) -> Self {
+        Checker { timer, saturated, relations: FxHashMap::default(), borrowing: Borrowing::default() }
     }
 
     pub fn requirement(&mut self, end: &PathEnd) -> Requirement {
@@ -155,7 +160,11 @@ impl<'a> Checker<'a> {
             required = self.window(end, opening, closing).required(end.arrival);
             capture = Some(opening.clock.source);
         }
-        let maskable = end.capture.opening.is_none() && self.is_within_cycle(end, delay);
+        // In a block with no clock at all, the limit counts from the one moment at which its inputs change.
+        let is_combinational =
+            self.timer.constraints.clocks.is_empty() && end.capture.kind == CheckKind::Output;
+        let maskable =
+            is_combinational || (end.capture.opening.is_none() && self.is_within_cycle(end, delay));
         Requirement::Timed { required, capture, maskable }
     }
 
@@ -169,7 +178,8 @@ impl<'a> Checker<'a> {
         let Some(launch) = end.launch else { return Requirement::Untimed(Reason::UnclockedData) };
         let extra = self.timer.constraints.extra_cycles(launch, capture, end.effect);
         let relation = self.relation(launch, capture, end.capture.kind) + extra;
-        let maskable = end.effect.is_none() && self.is_within_cycle(end, relation);
+        let maskable =
+            end.effect.is_none() && end.path_margin >= Time::ZERO && self.is_within_cycle(end, relation);
         let Some(opening) = end.capture.opening else {
             let required = self.terms(end, end.capture.edge, relation);
             return Requirement::Timed { required, capture: Some(capture), maskable };
@@ -220,7 +230,9 @@ impl<'a> Checker<'a> {
         let leeway = (end.capture.margin[end.edge] - opening.early_margin[end.edge]).max(Time::ZERO);
         let closes = if opening.borrow_limit.is_some() { window.closes } else { window.closes + leeway };
         let closes = closes + window.more_credit + self.doubt_of_closing(opening.clock.source.clock);
-        if end.arrival.min(closes) <= window.open.time() {
+        let is_saturated = self.saturated.get(usize::from(self.timer.design.pins[data].net)) == Some(&true);
+        let passes = if is_saturated { closes } else { end.arrival.min(closes) };
+        if passes <= window.open.time() {
             return;
         }
         let opens = window.open.relation - extra.max(Time::ZERO);
@@ -233,7 +245,7 @@ impl<'a> Checker<'a> {
             opens: clock.source,
         };
         let passed = Passed {
-            time: end.arrival.min(closes) - opens,
+            time: passes - opens,
             latest: closes - opens,
             latency: clock.latency[LATE],
             ignored_latency: clock.ignored_latency[EARLY],
@@ -265,6 +277,11 @@ impl<'a> Checker<'a> {
             uncertainty: between.unwrap_or(edge.uncertainty),
             credit: credit.unwrap_or_default(),
             margin: end.capture.margin[end.edge],
+            path_margin: if matches!(end.effect, Some(Effect::MaxDelay { .. })) {
+                Time::ZERO
+            } else {
+                end.path_margin
+            },
             borrowed: Time::ZERO,
         }
     }

@@ -8,6 +8,7 @@ use crate::base::index::ids;
 use crate::base::time::{BOTH, EDGE_PAIRS, LATE, Time};
 use crate::design::annotation::{Annotation, Entry, Origin, Target, worse};
 use crate::design::cell::{Cell, CellArc, Role, When};
+use crate::design::constraints::Constraints;
 use crate::design::{Design, NetId, Terminal};
 
 /// How much of the design an annotation covers.
@@ -160,7 +161,7 @@ pub fn slower_than_opensta(design: &Design, graph: &Graph, annotation: &Annotati
     let may_exceed = |&id: &ArcId| members(design, graph, annotation, id).any(Annotated::may_exceed_opensta);
     match annotation.origin {
         Origin::Sdf => ids(graph.arcs.len()).filter(may_exceed).collect(),
-        Origin::Spef => Vec::new(),
+        Origin::Spef | Origin::WireLoad => Vec::new(),
     }
 }
 
@@ -185,6 +186,7 @@ pub fn blurs_a_clock(
 pub fn coverage(
     design: &Design,
     graph: &Graph,
+    constraints: &Constraints,
     annotation: &Annotation,
     warnings: &mut Warnings,
 ) -> Coverage {
@@ -198,13 +200,16 @@ pub fn coverage(
     let missing: Vec<String> = timed.filter(is_missing).map(name).collect();
     let lack = match annotation.origin {
         Origin::Sdf => "are not in the SDF",
-        Origin::Spef => "are not timed by OpenSTA",
+        Origin::Spef | Origin::WireLoad => "are not timed by OpenSTA",
     };
     let count = missing.len();
     warnings.list(
         &format!("{count} arcs {lack} and keep their Liberty estimate, which has no wire load"),
         &missing,
     );
+    if annotation.origin == Origin::Sdf && constraints.wire_load_model.is_some() {
+        warnings.doubt("the wire load model is not applied to the arcs that the SDF lacks", &missing);
+    }
 
     let switches = |&net: &NetId| graph.constants.net(net).is_none();
     let mut bare: Vec<String> =

@@ -84,6 +84,14 @@ impl Timer<'_> {
         source.unwrap_or_default() + self.port_network_latency(delay, late)
     }
 
+    /// The edges of a delay's clock at its `-reference_pin`.
+    pub(super) fn reference_edges(&self, delay: &PortDelay) -> Vec<ClockAtPin> {
+        let Some((pin, edge)) = delay.reference.as_ref().zip(delay.clock) else { return Vec::new() };
+        self.clocks_at(pin.terminal)
+            .filter(|at| at.source.clock == edge.clock && at.edge == pin.edge)
+            .collect()
+    }
+
     fn port_network_latency(&self, delay: &PortDelay, late: bool) -> Time {
         let edge = delay.clock.filter(|_| !delay.network_latency_included);
         edge.map(|edge| self.constraints.network_latency(edge, late)).unwrap_or_default()
@@ -144,7 +152,7 @@ impl Finder<'_> {
             }
             let latency = self.timer.port_latency(delay, self.late);
             let drive = |edge| graph.drive(constraints, terminal, PathKind::Data, self.late, edge);
-            self.add(Start {
+            let start = Start {
                 terminal,
                 net: design.net(terminal),
                 kind: StartKind::Input,
@@ -154,7 +162,20 @@ impl Finder<'_> {
                 ignored_latency: self.timer.port_network_latency(delay, self.late),
                 branch: delay.clock.and_then(|edge| clocks.port_branch(constraints, edge)),
                 time: Pair::from_fn(|edge| latency + delay.delay[edge] + drive(edge)),
-            });
+            };
+            for reference in self.timer.reference_edges(delay) {
+                self.add(Start {
+                    clock: Some(reference.source),
+                    latency: reference.latency[self.late],
+                    ignored_latency: reference.ignored_latency[self.late],
+                    branch: None,
+                    time: start.time.map(|time| time - latency + reference.latency[self.late]),
+                    ..start.clone()
+                });
+            }
+            if delay.reference.is_none() {
+                self.add(start);
+            }
         }
     }
 

@@ -62,9 +62,15 @@ pub fn resolve_generated(
     let mut open = Vec::new();
     for (id, clock) in ids::<ClockId>(clocks.len()).zip(&*clocks) {
         let Some(generated) = &clock.generated else { continue };
-        let master =
-            master_of(design, network, id, generated).map_err(|cause| refusal(clock, generated, cause))?;
-        open.push((id, master, Generated { master: Some(master), ..generated.clone() }));
+        let masters = masters_of(design, network, id, generated);
+        let cause = "no clock reaches its -source; create that clock, or correct the source";
+        let fastest = masters
+            .iter()
+            .copied()
+            .min_by_key(|&master| (clocks[master].generated.is_some(), clocks[master].period));
+        let master = fastest.ok_or_else(|| refusal(clock, generated, cause))?;
+        let is_master_guessed = generated.is_master_guessed || masters.len() > 1;
+        open.push((id, master, Generated { master: Some(master), is_master_guessed, ..generated.clone() }));
     }
     while let Some(next) = open.iter().position(|(_, master, _)| order.contains(master)) {
         let (id, master, generated) = open.remove(next);
@@ -88,23 +94,14 @@ fn refusal(clock: &Clock, generated: &Generated, cause: &str) -> Error {
     Error::in_file(&generated.place.to_string(), format_args!("generated clock {}: {cause}", clock.name))
 }
 
-/// The master that is named, or else the one other clock at the `-source`.
-fn master_of(
-    design: &Design,
-    network: &ClockNetwork,
-    id: ClockId,
-    generated: &Generated,
-) -> Result<ClockId, &'static str> {
+/// The master that is named, or else the other clocks at the `-source`.
+fn masters_of(design: &Design, network: &ClockNetwork, id: ClockId, generated: &Generated) -> Vec<ClockId> {
     let arrivals = generated.source.iter().flat_map(|&source| network.at(design, source));
     let mut arriving: Vec<ClockId> =
         arrivals.map(|(_, arrival)| arrival.source.clock).filter(|&other| other != id).collect();
     arriving.sort_unstable();
     arriving.dedup();
-    match (generated.master, &arriving[..]) {
-        (Some(master), _) | (None, &[master]) => Ok(master),
-        (None, []) => Err("no clock reaches its -source; create that clock, or correct the source"),
-        (None, _) => Err("several clocks reach its -source; name one with -master_clock"),
-    }
+    generated.master.map_or(arriving, |master| vec![master])
 }
 
 /// A clock's period, and the time of each edge.

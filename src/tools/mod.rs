@@ -6,7 +6,7 @@ pub use child::{Failure, Finished, Running};
 
 use std::env;
 use std::ffi::OsString;
-use std::path::{self, Path};
+use std::path::{self, Path, PathBuf};
 use std::time::Instant;
 
 use crate::base::limits;
@@ -36,7 +36,7 @@ impl Allowance {
 /// A program that does a part of the work.
 pub struct Tool {
     /// The environment variable that may name the program.
-    variable: &'static str,
+    pub variable: &'static str,
     /// Otherwise the first of these that is on the `PATH`.
     programs: &'static [&'static str],
     /// What to do if there is none.
@@ -66,6 +66,12 @@ pub const ABC: Tool = Tool {
 };
 
 impl Tool {
+    /// Where the program is, unless it is nowhere.
+    pub fn location(&self) -> Option<PathBuf> {
+        let program = PathBuf::from(self.program());
+        if program.is_absolute() { program.is_file().then_some(program) } else { on_path(&program) }
+    }
+
     /// The program to start. A path is made absolute, since a child may run in a folder of its own.
     pub fn program(&self) -> OsString {
         match env::var_os(self.variable) {
@@ -73,12 +79,17 @@ impl Tool {
                 path::absolute(&given).map_or(given, OsString::from)
             }
             Some(given) => given,
-            None => self.programs.iter().find(|name| is_on_path(name)).unwrap_or(&self.programs[0]).into(),
+            None => self
+                .programs
+                .iter()
+                .find(|name| on_path(Path::new(name)).is_some())
+                .unwrap_or(&self.programs[0])
+                .into(),
         }
     }
 }
 
-fn is_on_path(name: &str) -> bool {
+fn on_path(name: &Path) -> Option<PathBuf> {
     let folders = env::var_os("PATH").unwrap_or_default();
-    env::split_paths(&folders).any(|folder| folder.join(name).is_file())
+    env::split_paths(&folders).map(|folder| folder.join(name)).find(|path| path.is_file())
 }

@@ -130,7 +130,16 @@ class TruedelayStep(Step):
             values |= {"SYNTH_DRIVING_CELL": cell, "SYNTH_DRIVING_CELL_PIN": pin}
         values["OPENLANE_SDC_IDEAL_CLOCKS"] = int(not self.is_routed(state))
         values["_CURRENT_CORNER_NAME"] = corner
-        return os.environ | {name: TclStep.value_to_tcl(value) for name, value in values.items()}
+        own = {name: TclStep.value_to_tcl(value) for name, value in values.items()}
+        return self.flow_environment(state) | own
+
+    def flow_environment(self, state: State) -> dict[str, str]:
+        """What every Tcl step of the flow gets, such as `SCRIPTS_DIR` and the state's views."""
+        environment: dict[str, str] = TclStep.prepare_env(self, dict(os.environ), state)  # type: ignore[arg-type]
+        for view in OpenROAD.STAPostPNR.inputs:
+            if path := state.get_by_df(view):
+                environment[f"CURRENT_{view.id.upper()}"] = TclStep.value_to_tcl(path)
+        return {name: str(value) for name, value in environment.items()}
 
     def truedelay(self, state: State, corner: str, command: str, options: list[str]) -> Any:
         """Runs a command, leaves its reports in the step's folder, and returns its JSON result."""

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::error::Result;
+use crate::base::stop::Stop;
 use crate::base::time::{Pair, Time};
 use crate::design::constraints::{ClockEdge, ExceptionId};
 use crate::design::storage::Storage;
@@ -73,8 +74,8 @@ struct Reached {
 }
 
 impl<'a> Governed<'a> {
-    pub fn new(timer: &'a Timer) -> Result<Self> {
-        let sta = timer.analyse_under(&timer.constraints.exceptions, FalsePaths::Followed)?;
+    pub fn new(timer: &'a Timer, stop: &Stop) -> Result<Self> {
+        let sta = timer.analyse_until(&timer.constraints.exceptions, FalsePaths::Followed, stop)?;
         let mut ends: FxHashMap<ExceptionId, Vec<PathEnd>> = FxHashMap::default();
         let mut add = |exception: Option<ExceptionId>, endpoint, event, capture| {
             exception
@@ -86,6 +87,16 @@ impl<'a> Governed<'a> {
             .iter()
             .for_each(|waived| add(waived.exception, waived.endpoint, waived.event, waived.capture));
         Ok(Governed { timer, sta, ends, ways: FxHashMap::default() })
+    }
+
+    pub fn endpoint_count(&self, exception: ExceptionId) -> usize {
+        self.ends
+            .get(&exception)
+            .into_iter()
+            .flatten()
+            .map(|end| end.endpoint)
+            .collect::<FxHashSet<_>>()
+            .len()
     }
 
     pub fn coverage(&mut self, exception: ExceptionId) -> Coverage {

@@ -6,13 +6,19 @@ mod notes;
 pub mod result;
 mod trial;
 
+use std::time::{Duration, Instant};
+
+use super::cross_check;
 use super::history::part_of;
 use super::request::{Lookback, Request};
-use super::result::Provenance;
+use super::result::{CrossCheck, Provenance};
 use super::review;
 use crate::base::error::{Result, Warnings};
+use crate::base::stop::Stop;
 use crate::design::constraints::{Effect, ExceptionCommand, Fate};
+use crate::formats::opensta::Slacks;
 use crate::timing::Timer;
+use crate::timing::exceptions::FalsePaths;
 use coverage::{Coverage, Governed};
 use result::{Audit, Audited, Count, Standing};
 use trial::{Judgement, Trials};
@@ -20,6 +26,9 @@ use trial::{Judgement, Trials};
 /// The cycles of history that an audit takes at least, and at most, unless it is told.
 const FEWEST_CYCLES: usize = 2;
 const MOST_CYCLES: usize = 64;
+
+/// How long after the time limit the verdicts that need no search are still given.
+const GRACE: Duration = Duration::from_secs(1);
 
 /// The history that shows a multicycle path to be safe is as deep as its multiplier.
 pub fn default_cycles(timer: &Timer) -> usize {
@@ -30,33 +39,45 @@ pub fn default_cycles(timer: &Timer) -> usize {
     multipliers.max().unwrap_or(0).clamp(FEWEST_CYCLES, MOST_CYCLES)
 }
 
-/// Gives each command a verdict. They share the time limit evenly.
+/// Gives each command a verdict. They share the time limit evenly. `opensta` has the slacks without any
+/// false or multicycle path.
 pub fn audit(
     timer: &Timer,
     request: &Request,
     lookback: Lookback,
+    opensta: Option<&Slacks>,
     provenance: Provenance,
     mut warnings: Warnings,
 ) -> Result<Audit> {
     let commands = &timer.constraints.exception_commands;
-    let commands: Vec<_> =
-        commands.iter().filter(|command| !matches!(command.effect, Effect::MaxDelay { .. })).collect();
-    let mut governed = Governed::new(timer)?;
-    let mut trials = Trials::new(timer, lookback, &request.settings)?;
-    if lookback.reset.is_some() {
+    let commands: Vec<_> = commands.iter().filter(|command| command.effect.is_waiver()).collect();
+    let deadline = request.deadline(1.0).map(|deadline| deadline.max(Instant::now()) + GRACE);
+    let stop = Stop::new(request.settings.interrupt.clone(), deadline);
+    let mut governed = Governed::new(timer, &stop)?;
+    let cross_check = opensta.map(|slacks| compare_with_opensta(timer, slacks, &stop)).transpose()?;
+    let mut trials = Trials::new(timer, lookback, &request.settings, cross_check.as_ref())?;
+    if lookback.reset.is_some() && !stop.is_set() {
         trials.review_resets(&mut warnings);
     }
+    let mut searches = commands.iter().filter(|command| matches!(command.fate, Fate::Applied(_))).count();
     let mut exceptions = Vec::new();
-    for (done, command) in commands.iter().enumerate() {
+    for command in commands {
         let coverage = match command.fate {
+            Fate::Applied(exception) if stop.is_set() => {
+                trials.halt = stop.cause();
+                exceptions.push(passed_over(command, governed.endpoint_count(exception)));
+                continue;
+            }
             Fate::Applied(exception) => governed.coverage(exception),
             Fate::Dropped | Fate::HoldOnly => Coverage::default(),
         };
-        let searches =
-            commands[done..].iter().filter(|command| matches!(command.fate, Fate::Applied(_))).count();
-        let judgement =
+        let mut judgement =
             trials.judge(&coverage, part_of(request.deadline(0.98), 1.0 / searches.max(1) as f64))?;
+        searches -= usize::from(matches!(command.fate, Fate::Applied(_)));
         log::info!("audited {}:{}", command.place.file, command.place.line);
+        if !warnings.doubts.is_empty() {
+            judgement.doubt_all();
+        }
         let notes = notes::of(timer, command, &coverage, &judgement, lookback);
         exceptions.push(audited(command, &coverage, judgement, notes));
     }
@@ -72,10 +93,35 @@ pub fn audit(
             trials.sta(),
             &Request { lookback: Some(lookback), ..request.clone() },
         ),
+        cross_check,
+        open_causes: warnings.doubts,
         warnings: warnings.messages,
         halt: trials.halt,
         seconds: request.started.elapsed().as_secs_f64(),
     })
+}
+
+/// Both timers leave out the false and multicycle paths, so that they compare the paths on trial.
+fn compare_with_opensta(timer: &Timer, slacks: &Slacks, stop: &Stop) -> Result<CrossCheck> {
+    let limits = timer.constraints.exceptions.iter().filter(|exception| !exception.effect.is_waiver());
+    let mut sta = timer.analyse_until(&Vec::from_iter(limits.cloned()), FalsePaths::Cut, stop)?;
+    Ok(cross_check::apply(timer, &mut sta, slacks).summary)
+}
+
+/// A command that the time did not reach.
+fn passed_over(command: &ExceptionCommand, endpoints: usize) -> Audited {
+    let mut audited = audited(command, &Coverage::default(), Judgement::default(), Vec::new());
+    if endpoints > 0 {
+        audited.verdict = Standing::Open;
+        audited.endpoints = endpoints;
+        audited
+            .counts
+            .iter_mut()
+            .filter(|count| count.standing == Standing::Open)
+            .for_each(|count| count.endpoints = endpoints);
+        audited.notes.push("The run ended before it came to this one; raise --time-limit.".to_owned());
+    }
+    audited
 }
 
 fn audited(

@@ -75,6 +75,9 @@ fn why_open(judgement: &Judgement, lookback: Lookback) -> Option<String> {
         _ if judgement.standings.values().any(|&standing| standing == Standing::Refuted) => {
             "Once it was refuted, its other endpoints got only a short search."
         }
+        _ if judgement.is_disputed => {
+            "Our own delays prove nothing where OpenSTA is worse, or where an input is in doubt."
+        }
         (false, None) => {
             "A check can fail from an arbitrary state, which may be unreachable; --reset decides that."
         }

@@ -1,7 +1,7 @@
 //! The result of an audit, which each of its reports is written from.
 
 use crate::analysis::request::{Declared, Lookback};
-use crate::analysis::result::{CycleTrace, Provenance};
+use crate::analysis::result::{CrossCheck, CycleTrace, Provenance};
 use crate::base::stop::Halt;
 
 /// Everything that `audit` has found.
@@ -14,6 +14,9 @@ pub struct Audit {
     /// One for each command, in the files' order.
     pub exceptions: Vec<Audited>,
     pub assumptions: Vec<String>,
+    pub cross_check: Option<CrossCheck>,
+    /// Why nothing can be proved from these inputs, as phrases.
+    pub open_causes: Vec<String>,
     pub warnings: Vec<String>,
     pub halt: Option<Halt>,
     pub seconds: f64,
@@ -81,9 +84,10 @@ pub struct Count {
 }
 
 impl Audit {
-    /// The first standing that any exception has.
+    /// The first standing that any exception has, and at best open if the inputs are in doubt.
     pub fn worst(&self) -> Option<Standing> {
-        self.exceptions.iter().map(|exception| exception.verdict).min()
+        let doubt = (!self.open_causes.is_empty()).then_some(Standing::Open);
+        self.exceptions.iter().map(|exception| exception.verdict).chain(doubt).min()
     }
 
     /// Each exception that has a trace, with it.

@@ -10,7 +10,7 @@ use super::result::Standing;
 use crate::analysis::history::trace::Tracer;
 use crate::analysis::history::{part_of, resets};
 use crate::analysis::request::Lookback;
-use crate::analysis::result::CycleTrace;
+use crate::analysis::result::{CrossCheck, CycleTrace};
 use crate::base::error::{Result, Warnings};
 use crate::base::index::ids;
 use crate::base::stop::Halt;
@@ -20,8 +20,8 @@ use crate::design::{PortId, Terminal};
 use crate::primitives::launch::Launch;
 use crate::primitives::scenario;
 use crate::primitives::sequential::{Machine, Run};
-use crate::solve::Settings;
 use crate::solve::history::{self, Question};
+use crate::solve::{Settings, limit_reached};
 use crate::timing::checks::CheckId;
 use crate::timing::exceptions::FalsePaths;
 use crate::timing::{Sta, Timer};
@@ -39,6 +39,8 @@ pub struct Trials<'a> {
     groups: Vec<(Launch, Vec<CheckId>)>,
     /// The checks at each endpoint, each with its group.
     checks: FxHashMap<Terminal, Vec<(CheckId, usize)>>,
+    /// The endpoints at which OpenSTA is worse than we are, each with its slack there.
+    disputed: FxHashMap<Terminal, Time>,
     lookback: Lookback,
     settings: &'a Settings,
     pub halt: Option<Halt>,
@@ -52,6 +54,8 @@ pub struct Judgement {
     pub trace: Option<CycleTrace>,
     /// Whether a limit left some of them undecided.
     pub is_cut_short: bool,
+    /// Whether some are open because OpenSTA is worse there, or the inputs are in doubt.
+    pub is_disputed: bool,
 }
 
 /// A check that the exception's paths miss in plain STA.
@@ -70,6 +74,14 @@ struct Sorted {
 }
 
 impl Judgement {
+    /// Takes back all that rests on the delays being right.
+    pub fn doubt_all(&mut self) {
+        for standing in self.standings.values_mut().filter(|standing| **standing >= Standing::Proved) {
+            *standing = Standing::Open;
+            self.is_disputed = true;
+        }
+    }
+
     fn note(&mut self, endpoint: Terminal, standing: Standing) {
         let known = self.standings.entry(endpoint).or_insert(standing);
         *known = standing.min(*known);
@@ -77,8 +89,20 @@ impl Judgement {
 }
 
 impl<'a> Trials<'a> {
-    pub fn new(timer: &'a Timer, lookback: Lookback, settings: &'a Settings) -> Result<Self> {
-        let sta = timer.analyse_under(&untimed_inputs(timer), FalsePaths::Cut)?;
+    pub fn new(
+        timer: &'a Timer,
+        lookback: Lookback,
+        settings: &'a Settings,
+        opensta: Option<&CrossCheck>,
+    ) -> Result<Self> {
+        let mut sta = timer.analyse_under(&untimed_inputs(timer), FalsePaths::Cut)?;
+        let adopted =
+            opensta.iter().flat_map(|found| &found.differing).filter(|difference| difference.is_adopted);
+        let disputed: FxHashMap<Terminal, Time> =
+            adopted.filter_map(|difference| Some((difference.terminal, difference.opensta_slack?))).collect();
+        for check in &mut sta.checks {
+            check.maskable &= !disputed.contains_key(&sta.endpoints[check.endpoint].terminal);
+        }
         let groups = Launch::groups(timer, &sta);
         let mut checks: FxHashMap<Terminal, Vec<(CheckId, usize)>> = FxHashMap::default();
         for (group, (_, ids)) in groups.iter().enumerate().filter(|(_, (launch, _))| launch.proves()) {
@@ -86,7 +110,7 @@ impl<'a> Trials<'a> {
                 checks.entry(sta.endpoints[sta.checks[id].endpoint].terminal).or_default().push((id, group));
             }
         }
-        Ok(Trials { timer, sta, groups, checks, lookback, settings, halt: None })
+        Ok(Trials { timer, sta, groups, checks, disputed, lookback, settings, halt: None })
     }
 
     pub fn sta(&self) -> &Sta {
@@ -104,6 +128,12 @@ impl<'a> Trials<'a> {
         let mut judgement = Judgement::default();
         let mut groups: BTreeMap<usize, BTreeMap<CheckId, Suspect>> = BTreeMap::new();
         for end in &coverage.inner {
+            if let Some(&slack) = self.disputed.get(&end.terminal) {
+                judgement
+                    .note(end.terminal, if slack < Time::ZERO { Standing::Open } else { Standing::Unneeded });
+                judgement.is_disputed |= slack < Time::ZERO;
+                continue;
+            }
             let checks = self.checks_of(end);
             judgement
                 .note(end.terminal, if checks.is_empty() { Standing::Assumed } else { Standing::Unneeded });
@@ -150,6 +180,14 @@ impl<'a> Trials<'a> {
         judgement: &mut Judgement,
     ) -> Result<()> {
         let checks: Vec<CheckId> = suspects.iter().map(|suspect| suspect.check).collect();
+        if let Some(halt) = limit_reached(self.settings, deadline) {
+            let endpoints =
+                checks.iter().map(|&id| self.sta.endpoints[self.sta.checks[id].endpoint].terminal);
+            endpoints.for_each(|endpoint| judgement.note(endpoint, Standing::Open));
+            judgement.is_cut_short = true;
+            self.halt = Some(halt);
+            return Ok(());
+        }
         let mut machine = Machine::build(self.timer, &self.sta, &self.groups[group].0, &checks);
         let ends: Vec<Vec<usize>> = suspects.iter().map(|suspect| suspect.nodes.clone()).collect();
         machine.narrow(self.timer, &coverage.paths, &ends);
@@ -244,10 +282,7 @@ impl<'a> Trials<'a> {
 /// its virtual clock's. Such an input may change at any time.
 fn untimed_inputs(timer: &Timer) -> Vec<Exception> {
     let constraints = &timer.constraints;
-    let loosening = constraints
-        .exceptions
-        .iter()
-        .filter(|exception| !matches!(exception.effect, Effect::MaxDelay { .. }));
+    let loosening = constraints.exceptions.iter().filter(|exception| exception.effect.is_waiver());
     let lists: Vec<&Points> =
         loosening.flat_map(|exception| exception.from.iter().chain(&exception.through)).collect();
     let is_named = |&port: &PortId| {

@@ -5,6 +5,7 @@ use crate::base::time::Time;
 use crate::design::cell::Role;
 use crate::design::constraints::{Clock, ClockId, Effect};
 use crate::timing::checks::{Check, CheckId};
+use crate::timing::clock_limits::ClockLimit;
 use crate::timing::endpoints::{CheckKind, EndpointId};
 use crate::timing::{Sta, Timer};
 
@@ -20,8 +21,8 @@ pub struct Family {
 }
 
 impl Family {
-    /// The families that have a check between two clock edges.
-    pub fn all(timer: &Timer, sta: &Sta) -> Vec<Family> {
+    /// The families that have a check between two clock edges, or a limit.
+    pub fn all(timer: &Timer, sta: &Sta, limits: &[ClockLimit]) -> Vec<Family> {
         let after_latch = nets_after_latches(timer);
         let heads = heads(timer, sta);
         let family = |head: ClockId| {
@@ -29,7 +30,8 @@ impl Family {
             Family::of(timer, sta, clocks, &after_latch)
         };
         let families = ids(heads.len()).filter(|&clock: &ClockId| heads[clock] == clock).map(family);
-        families.filter(|family| family.has_period(sta)).collect()
+        let is_limited = |family: &Family| limits.iter().any(|limit| family.clocks.contains(&limit.clock));
+        families.filter(|family| family.has_period(sta) || is_limited(family)).collect()
     }
 
     fn of(timer: &Timer, sta: &Sta, clocks: Vec<ClockId>, after_latch: &[bool]) -> Family {

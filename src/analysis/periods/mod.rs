@@ -9,21 +9,27 @@ mod trials;
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
+use std::time::{Duration, Instant};
 
 use super::Solved;
 use super::goals::{Goals, PathGroup};
 use super::request::{Request, Wanted};
 use super::result::{Bounds, ClockSummary};
 use super::schedule;
-use crate::base::error::Result;
+use crate::base::error::{Result, Warnings};
 use crate::base::index::ids;
+use crate::base::stop::Stop;
 use crate::base::time::Time;
 use crate::design::constraints::{ClockId, Mode};
 use crate::timing::checks::CheckId;
+use crate::timing::clock_limits::ClockLimit;
 use crate::timing::{Sta, Timer};
 use family::Family;
 use scale::Scale;
 use trials::Trials;
+
+/// How long the trial periods may take once the time limit is reached.
+const GRACE: Duration = Duration::from_millis(500);
 
 /// Which slack decides whether a check is met.
 #[derive(Clone, Copy, PartialEq)]
@@ -37,18 +43,25 @@ enum Judge {
 struct Shortest {
     sta: Option<Scale>,
     signoff: Option<Scale>,
+    limited_by: Option<ClockLimit>,
 }
 
 impl Solved<'_> {
     /// Every clock in the order of its creation, then the paths that no clock captures.
-    pub(super) fn clock_summaries(&self) -> Result<Vec<ClockSummary>> {
+    pub(super) fn clock_summaries(&self, warnings: &mut Warnings) -> Result<Vec<ClockSummary>> {
         let constraints = &self.timer.constraints;
         if constraints.mode == Mode::Free {
             return Ok(Vec::new());
         }
         let mut shortest = vec![Shortest::default(); constraints.clocks.len()];
-        for family in Family::all(self.timer, self.sta) {
-            let found = self.shortest(&family)?;
+        let deadline = self.request.deadline(1.0).map(|deadline| deadline.max(Instant::now()) + GRACE);
+        let stop = Stop::new(self.request.settings.interrupt.clone(), deadline);
+        for family in Family::all(self.timer, self.sta, &self.limits) {
+            let found = self.shortest(&family, &stop)?;
+            if stop.is_set() && !family.retimed.is_empty() {
+                warnings
+                    .add("the search for the min periods ended early, so they are safe but may be too long");
+            }
             family.clocks.iter().for_each(|&clock| shortest[clock] = found);
         }
         let clocks = ids::<ClockId>(shortest.len()).map(|clock| self.clock(Some(clock), shortest[clock]));
@@ -66,14 +79,22 @@ impl Solved<'_> {
             lateness: self.figures(group.map_or(&[], |group| &group.checks)),
             sta_period: shortest.sta.zip(period).map(|(scale, period)| scale.of(period)),
             true_period: shortest.signoff.zip(period).map(|(scale, period)| scale.of(period)),
+            limited_by: shortest.limited_by.map(|limit| self.limit_summary(&limit)),
         }
     }
 
-    fn shortest(&self, family: &Family) -> Result<Shortest> {
-        let trials = |judge| Trials { solved: self, family, judge };
-        let sta = trials(Judge::Sta).shortest_from(self.proportional_limit(family, Judge::Sta)?, None)?;
-        let least = self.proportional_limit(family, Judge::Signoff)?;
-        Ok(Shortest { sta, signoff: trials(Judge::Signoff).shortest_from(least, sta)? })
+    fn shortest(&self, family: &Family, stop: &Stop) -> Result<Shortest> {
+        let scale_of = |limit: &ClockLimit| Scale::that_absorbs(limit.lateness(), limit.nominal);
+        let own = self.limits.iter().filter(|limit| family.clocks.contains(&limit.clock));
+        let tightest = own.copied().max_by_key(scale_of);
+        let floor = tightest.as_ref().map_or(Scale::ZERO, scale_of);
+        let search = |judge, enough| {
+            let least = self.proportional_limit(family, judge)?.max(floor);
+            Trials { solved: self, family, judge, stop }.shortest_from(least, enough)
+        };
+        let sta = search(Judge::Sta, None)?;
+        let signoff = search(Judge::Signoff, sta)?;
+        Ok(Shortest { sta, signoff, limited_by: tightest.filter(|_| signoff == Some(floor)) })
     }
 
     /// The scale at which the proportional checks have no slack left. A half-cycle path gains only

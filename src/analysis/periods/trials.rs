@@ -8,9 +8,11 @@ use crate::analysis::cross_check::Adopted;
 use crate::base::error::Result;
 use crate::base::index::ids;
 use crate::base::limits;
+use crate::base::stop::Stop;
 use crate::base::time::Time;
 use crate::timing::Sta;
 use crate::timing::checks::CheckId;
+use crate::timing::exceptions::FalsePaths;
 
 /// The step between trial periods. It is even, so that half a period needs no rounding.
 const STEP: Time = Time(10);
@@ -22,6 +24,8 @@ pub struct Trials<'a> {
     pub solved: &'a Solved<'a>,
     pub family: &'a Family,
     pub judge: Judge,
+    /// From then on, no further period counts as met.
+    pub stop: &'a Stop,
 }
 
 impl Trials<'_> {
@@ -79,10 +83,18 @@ impl Trials<'_> {
         if scale == Scale::ONE && self.solved.known(&self.family.retimed, self.judge).upper <= Time::ZERO {
             return Ok(true);
         }
+        if self.stop.is_set() {
+            return Ok(false);
+        }
         // At a short period, a shifted edge can pass the next one.
         let Ok(timer) = self.solved.timer.with_clocks_scaled(scale.factor()) else { return Ok(false) };
-        let sta = timer.analyse(&[])?;
-        if self.fails_in_opensta(scale, &sta) {
+        let sta = match timer.analyse_until(&timer.constraints.exceptions, FalsePaths::Cut, self.stop) {
+            Err(_) if self.stop.is_set() => return Ok(false),
+            sta => sta?,
+        };
+        let mut limits =
+            timer.clock_limits().into_iter().filter(|limit| self.family.clocks.contains(&limit.clock));
+        if self.fails_in_opensta(scale, &sta) || limits.any(|limit| limit.lateness() > STEP) {
             return Ok(false);
         }
         let fails =

@@ -14,6 +14,8 @@ use super::request::{Declared, Lookback};
 use super::written::{Credits, FalsePaths};
 use crate::base::stop::Halt;
 use crate::base::time::Time;
+use crate::design::Terminal;
+use crate::design::cell::ClockSpan;
 use crate::formats::source::Fingerprint;
 use crate::timing::Coverage;
 use crate::timing::endpoints::CheckKind;
@@ -34,6 +36,8 @@ pub struct Report {
     pub delay: Figures,
     pub critical_clock: Option<String>,
     pub clocks: Vec<ClockSummary>,
+    /// The worst of each span of each clock, and all that fail. From the worst.
+    pub clock_limits: Vec<LimitSummary>,
     /// From the worst by STA.
     pub endpoints: Vec<EndpointSummary>,
     pub endpoint_count: usize,
@@ -108,6 +112,7 @@ pub struct CrossCheck {
 
 /// An endpoint's STA slack by each timer, if that one times it.
 pub struct Difference {
+    pub terminal: Terminal,
     pub name: String,
     pub slack: Option<Time>,
     pub opensta_slack: Option<Time>,
@@ -143,10 +148,15 @@ impl Report {
     pub fn verdict(&self) -> Option<Verdict> {
         let bounds = self.lateness.of(self.signoff);
         self.constrained.then_some(match () {
-            () if bounds.lower > Time::ZERO => Verdict::Violated,
+            () if bounds.lower > Time::ZERO || self.broken_limit().is_some() => Verdict::Violated,
             () if bounds.upper > Time::ZERO || !self.gaps.open_causes.is_empty() => Verdict::Open,
             () => Verdict::Met,
         })
+    }
+
+    /// The worst limit on a clock's period or pulse width, if it is not met.
+    pub fn broken_limit(&self) -> Option<&LimitSummary> {
+        self.clock_limits.first().filter(|limit| limit.actual < limit.required)
     }
 
     /// The verdict that the exit status follows. Under `--strict` it can be worse.
@@ -189,6 +199,17 @@ pub struct ClockSummary {
     /// The shortest safe period, by STA and by the sign-off figure.
     pub sta_period: Option<Time>,
     pub true_period: Option<Time>,
+    /// The limit of a cell that sets the true period, if no path does.
+    pub limited_by: Option<LimitSummary>,
+}
+
+/// The least time that a pin needs for a span of its clock.
+pub struct LimitSummary {
+    pub pin: String,
+    pub clock: String,
+    pub span: ClockSpan,
+    pub required: Time,
+    pub actual: Time,
 }
 
 /// The figures of one timed endpoint.

@@ -41,6 +41,8 @@ pub struct Generated {
     /// The `-source`: one terminal, or the loads behind a module's pin.
     pub source: Vec<Terminal>,
     pub master: Option<ClockId>,
+    /// Whether several clocks reach the source, and none is named.
+    pub is_master_guessed: bool,
     pub rule: Derivation,
     pub invert: bool,
     /// Whether the paths from the master pass no register.

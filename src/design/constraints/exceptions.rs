@@ -30,8 +30,23 @@ impl Exception {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Effect {
     False,
-    MaxDelay { delay: Time, ignore_latency: bool },
-    Multicycle { cycles: i32, of: CountedClock },
+    MaxDelay {
+        delay: Time,
+        ignore_latency: bool,
+    },
+    Multicycle {
+        cycles: i32,
+        of: CountedClock,
+    },
+    /// `set_path_margin`: the paths must arrive this much earlier.
+    Margin(Time),
+}
+
+impl Effect {
+    /// Whether it is a false or a multicycle path, which says that a signal may come late.
+    pub fn is_waiver(self) -> bool {
+        matches!(self, Effect::False | Effect::Multicycle { .. })
+    }
 }
 
 /// The clock whose cycles a multicycle path counts.

@@ -12,8 +12,9 @@ pub use clocks::{
 };
 pub use derates::{Derate, Derates, Factors, PathKind};
 pub use exceptions::{CountedClock, Effect, Exception, ExceptionCommand, ExceptionId, Fate, NamedBy, Points};
-pub use ports::{Driver, DrivingCell, NetLoad, PortDelay};
+pub use ports::{Driver, DrivingCell, NetLoad, PortDelay, ReferencePin};
 
+use super::cell::ClockSpan;
 use super::{InstanceId, NetId, PinId, PortId, Terminal};
 use crate::base::time::{Pair, Time};
 
@@ -58,6 +59,13 @@ pub struct Constraints {
     /// The most time that a latch may borrow.
     pub borrow_limits: FxHashMap<Scope, Time>,
     pub data_checks: Vec<DataCheck>,
+    pub min_pulse_widths: FxHashMap<(Scope, ClockSpan), Time>,
+    /// Each with [`Effect::Margin`]. They hold beside the exceptions, and not in their place.
+    pub path_margins: Vec<Exception>,
+    /// The pins inside paths at which a maximum delay starts new ones, and so ends all others. Sorted.
+    pub path_breaks: Vec<Terminal>,
+    /// The name that `set_wire_load_model` gives.
+    pub wire_load_model: Option<String>,
     pub unmatched: Vec<Unmatched>,
     /// The nets that `--reset` declares, each with its active value. STA ignores them.
     pub resets: FxHashMap<NetId, bool>,
@@ -179,6 +187,12 @@ impl Constraints {
             CountedClock::Capture => added(capture),
             CountedClock::Stricter => added(launch).min(added(capture)),
         }
+    }
+
+    /// All input and output delays.
+    pub fn port_delays(&self) -> impl Iterator<Item = &PortDelay> {
+        let on_ports = self.input_delays.values().chain(self.output_delays.values());
+        on_ports.chain(self.pin_input_delays.values()).chain(self.pin_output_delays.values()).flatten()
     }
 
     /// Whether any clock takes the real delays of its tree, or of a part of it.

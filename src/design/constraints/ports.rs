@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use super::ClockEdge;
+use super::{ClockEdge, Place};
 use crate::base::time::{Pair, Time};
+use crate::design::Terminal;
 use crate::design::cell::Cell;
 
 /// An input or output delay against one clock edge.
@@ -14,6 +15,15 @@ pub struct PortDelay {
     pub delay: Pair<Time>,
     pub source_latency_included: bool,
     pub network_latency_included: bool,
+    pub reference: Option<ReferencePin>,
+}
+
+/// `-reference_pin`: the delay counts from the clock's edge as it is there.
+#[derive(Clone, Debug)]
+pub struct ReferencePin {
+    pub terminal: Terminal,
+    pub edge: bool,
+    pub place: Place,
 }
 
 /// What drives an input port. As in OpenSTA the first of these that is set counts, whatever their order.

@@ -10,7 +10,7 @@ use crate::base::error::{Result, excerpt};
 use crate::base::limits;
 use crate::base::time::{FALL, Pair, RISE};
 use crate::design::cell::{
-    ALL_EDGES, Cell, CellArc, Drive, Role, Table, ThreeState, When, following, from_edge,
+    ALL_EDGES, Cell, CellArc, ClockSpan, Drive, Role, Table, ThreeState, When, following, from_edge,
 };
 use crate::design::logic::{Function, Truth};
 
@@ -70,11 +70,23 @@ impl ArcReader<'_> {
                 }
                 Ok(())
             }
+            Some(Use::MinPulseWidth) => self.add_spans(timing, ClockSpan::pulse),
+            Some(Use::MinPeriod) => self.add_spans(timing, |_| ClockSpan::Period),
             Some(Use::ClockTree { .. } | Use::NoBearing) => Ok(()),
             None => {
                 Err(timing.group.error(format_args!("{} is not a timing_type; correct it", excerpt(name))))
             }
         }
+    }
+
+    /// `span` says what the table of each edge is for. A condition is dropped, so the limit always holds.
+    fn add_spans(&mut self, timing: Timing, span: fn(bool) -> ClockSpan) -> Result<()> {
+        let factors = self.header.scaling.of(self.group);
+        let quantity = if span(RISE) == ClockSpan::Period { "min_period" } else { "min_pulse_width_high" };
+        let tables = self.table_pair(timing.group, "{}_constraint", quantity, factors)?;
+        let spans = [FALL, RISE].into_iter().filter_map(|edge| Some((span(edge), tables[edge].clone()?)));
+        self.cell.pins[timing.to].shortest_spans.extend(spans);
+        Ok(())
     }
 
     fn add_arcs(&mut self, timing: Timing, name: &str, stated: ArcType) -> Result<()> {

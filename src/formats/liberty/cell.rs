@@ -1,11 +1,11 @@
 //! Turns a `cell` group into a [`Cell`].
 
 use super::arcs::ArcReader;
-use super::clock_gate;
 use super::group::Group;
 use super::header::Header;
 use super::pins::{Declared, Pins};
 use super::storage::StoredBits;
+use super::{clock_gate, clock_limits};
 use crate::base::error::Result;
 use crate::base::time::{BOTH, EARLY, FALL, LATE, Pair, RISE};
 use crate::design::cell::{
@@ -38,6 +38,8 @@ pub fn read(header: &Header, group: Group) -> Result<Cell> {
         });
     }
     ArcReader { header, group, pins: &pins, stored: &stored, cell: &mut cell }.read()?;
+    clock_limits::add_plain_limits(header, &pins, &mut cell)?;
+    clock_limits::mark_generated_clocks(group, &pins, &mut cell)?;
     mark_recovery_checks(&mut cell);
     for pin in 0..cell.pins.len() {
         complete_logic_arcs(&mut cell, pin);

@@ -3,6 +3,7 @@
 mod arcs;
 mod cell;
 mod clock_gate;
+mod clock_limits;
 mod group;
 mod header;
 mod pins;
@@ -75,6 +76,13 @@ impl Libraries {
             });
         }
         Ok(())
+    }
+
+    /// The files, each of them once.
+    pub fn sources(&self) -> Vec<&Source> {
+        let mut sources: Vec<&Arc<Source>> = self.libraries.iter().map(|library| &library.source).collect();
+        sources.dedup_by(|a, b| Arc::ptr_eq(a, b));
+        sources.into_iter().map(Arc::as_ref).collect()
     }
 
     fn first(&self) -> Option<&Header> {

@@ -11,7 +11,9 @@ pub enum Use {
     ClockTree {
         late: bool,
     },
-    /// A limit on how soon a signal may change, or on the clock's shape. No setup slack depends on it.
+    MinPulseWidth,
+    MinPeriod,
+    /// A limit on how soon a signal may change. No setup slack depends on it.
     NoBearing,
 }
 
@@ -72,6 +74,8 @@ pub fn meaning(timing_type: &str) -> Option<Use> {
         "nochange_high_low" => setup.starting(FALL).ending(RISE),
         "nochange_low_high" => setup.starting(RISE).ending(FALL),
         "nochange_low_low" => setup.starting(FALL).ending(FALL),
+        "min_pulse_width" => return Some(Use::MinPulseWidth),
+        "minimum_period" => return Some(Use::MinPeriod),
         "min_clock_tree_path" => return Some(Use::ClockTree { late: false }),
         "max_clock_tree_path" => return Some(Use::ClockTree { late: true }),
         "hold_rising"
@@ -82,8 +86,6 @@ pub fn meaning(timing_type: &str) -> Option<Use> {
         | "non_seq_hold_falling"
         | "skew_rising"
         | "skew_falling"
-        | "min_pulse_width"
-        | "minimum_period"
         | "retaining_time" => return Some(Use::NoBearing),
         _ => return None,
     }))

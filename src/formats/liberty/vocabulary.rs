@@ -8,6 +8,7 @@ pub fn is_read_group(name: &str) -> bool {
         "library" | "lu_table_template" | "type" | "operating_conditions" | "scaling_factors"
             | "cell" | "pin" | "bus" | "bundle" | "pg_pin"
             | "ff" | "ff_bank" | "latch" | "latch_bank" | "statetable"
+            | "generated_clock" | "min_pulse_width" | "minimum_period"
             | "timing" | "cell_rise" | "cell_fall" | "rise_transition" | "fall_transition"
             | "rise_constraint" | "fall_constraint" | "rise_propagation" | "fall_propagation"
     )
@@ -33,6 +34,8 @@ fn is_of_cell(name: &str) -> bool {
             | "clocked_on" | "clocked_on_also" | "next_state" | "enable" | "enable_also" | "data_in"
             | "clear" | "preset" | "clear_preset_var1" | "clear_preset_var2"
             | "state_function" | "internal_node" | "input_map" | "table"
+            | "clock_pin" | "min_period" | "min_pulse_width_high" | "min_pulse_width_low"
+            | "constraint" | "constraint_high" | "constraint_low"
     )
 }
 

@@ -3,7 +3,7 @@
 use super::results::{Names, Outcome, malformed, time};
 use crate::base::time::{EARLY, FALL, LATE, RISE};
 use crate::design::annotation::{Annotation, Delays, Entry, NO_DELAYS, Origin, Target};
-use crate::design::cell::{Role, ThreeState, When};
+use crate::design::cell::{ClockSpan, Role, ThreeState, When};
 use crate::design::{Design, PinId, Terminal};
 use crate::formats::expression::{Expression, Syntax};
 
@@ -18,6 +18,8 @@ struct Group {
 enum Kind {
     Wire,
     Cell(Target),
+    PulseWidth,
+    Period,
     /// A check that setup timing does not use.
     Other,
 }
@@ -37,8 +39,8 @@ struct Reader<'a> {
     annotation: Annotation,
 }
 
-pub fn read(records: &str, design: &Design, names: &Names) -> Outcome<Annotation> {
-    let annotation = Annotation::new(Origin::Spef);
+pub fn read(records: &str, design: &Design, names: &Names, origin: Origin) -> Outcome<Annotation> {
+    let annotation = Annotation::new(origin);
     let mut reader = Reader { design, vertices: Vec::new(), groups: Vec::new(), annotation };
     let mut fields = Vec::new();
     for record in records.lines() {
@@ -51,7 +53,7 @@ pub fn read(records: &str, design: &Design, names: &Names) -> Outcome<Annotation
             }
             ["group", role, condition, ref arcs @ ..] => reader.group(role, condition, arcs),
             ["edge", from, to, group, ref delays @ ..] => reader.edge(from, to, group, delays),
-            ["bare", driver] => reader.bare(driver),
+            ["bare", driver] if origin == Origin::Spef => reader.bare(driver),
             ["partial", driver] => {
                 reader.annotation.unapplied.push(format!("the net of {driver} lacks a load"));
                 Some(())
@@ -87,6 +89,16 @@ impl Reader<'_> {
         let group = self.groups.get(group.parse::<usize>().ok()?)?;
         match (group.kind, ends) {
             (Kind::Wire, Some((_, load))) => self.annotation.add_wire(load, group.delays(delays, |_| true)?),
+            (Kind::PulseWidth | Kind::Period, Some((_, Terminal::Pin(pin)))) => {
+                for edge in [FALL, RISE] {
+                    let limits = group.delays(delays, |arc| arc.from == edge)?;
+                    let is_period = matches!(group.kind, Kind::Period);
+                    let span = if is_period { ClockSpan::Period } else { ClockSpan::pulse(edge) };
+                    if let Some(shortest) = limits[EARLY].max().max(limits[LATE].max()).finite() {
+                        self.annotation.add_span(pin, span, shortest);
+                    }
+                }
+            }
             (Kind::Cell(target), Some((Terminal::Pin(from), Terminal::Pin(to)))) => {
                 let target = own_target(self.design, target, from, to);
                 let when = group.when(self.design, from);
@@ -147,6 +159,8 @@ fn own_target(design: &Design, target: Target, from: PinId, to: PinId) -> Target
 fn kind_of(role: &str) -> Kind {
     Kind::Cell(match role {
         "wire" => return Kind::Wire,
+        "width" => return Kind::PulseWidth,
+        "period" => return Kind::Period,
         "combinational" | "Reg Clk to Q" | "Reg Set/Clr" | "Latch En to Q" | "Latch D to Q" => {
             Target::Delay(None)
         }

@@ -20,7 +20,7 @@ use super::source::{Fingerprint, Format, Source};
 use crate::base::error::{Error, Result, Warnings};
 use crate::base::stop::Stop;
 use crate::base::time::Time;
-use crate::design::annotation::Annotation;
+use crate::design::annotation::{Annotation, Origin};
 use crate::design::constraints::Constraints;
 use crate::design::{Design, PortId};
 use crate::tools::{OPENSTA, Running};
@@ -44,6 +44,15 @@ pub struct Subject<'a> {
     pub clocks: Clocks<'a>,
     pub spef: &'a [Source],
     pub sdf: Option<&'a Source>,
+    pub waivers: Waivers,
+}
+
+/// What becomes of false paths and multicycle paths.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Waivers {
+    Applied,
+    /// As an audit times them.
+    LeftOut,
 }
 
 /// Where the constraints come from.
@@ -55,6 +64,15 @@ pub enum Clocks<'a> {
 }
 
 impl Subject<'_> {
+    /// What OpenSTA's delays come from, if they are to replace ours.
+    fn origin(&self) -> Option<Origin> {
+        let has_model = self.constraints().is_some_and(|constraints| constraints.wire_load_model.is_some());
+        match self.spef {
+            [] => (has_model && self.sdf.is_none()).then_some(Origin::WireLoad),
+            _ => Some(Origin::Spef),
+        }
+    }
+
     fn constraints(&self) -> Option<&Constraints> {
         if let Clocks::Sdc(_, constraints) = self.clocks { Some(constraints) } else { None }
     }
@@ -62,7 +80,7 @@ impl Subject<'_> {
 
 /// What OpenSTA has worked out.
 pub struct Timing {
-    /// Its delays, if it was given parasitics.
+    /// Its delays, if it was given parasitics or a wire load model.
     pub annotation: Option<Annotation>,
     pub slacks: Slacks,
 }
@@ -75,13 +93,13 @@ impl OpenSta {
         let mut command = OPENSTA.command();
         command.args(["-no_splash", "-no_init", "-exit", SCRIPT]).current_dir(scratch.path());
         let child = OPENSTA.spawn(command, memory).map_err(|failure| {
-            Error::new(format_args!("--spef and --cross-check need OpenSTA, and {failure}"))
+            Error::new(format_args!("--spef, --cross-check and wire load models need OpenSTA, and {failure}"))
         })?;
         Ok(OpenSta { child, scratch })
     }
 
     /// Has it read the libraries, which it does in the background.
-    pub fn read_libraries(&self, libraries: &[Source]) -> Result<()> {
+    pub fn read_libraries(&self, libraries: &[&Source]) -> Result<()> {
         let mut jobs = Jobs::default();
         for library in libraries {
             // OpenSTA takes a tab in a table for a part of a number, and goes on with a wrong table.
@@ -114,12 +132,12 @@ impl OpenSta {
 
         let names = results::Names::of(subject.design);
         let slacks = results::slacks(&records, &names, version).map_err(fail)?;
-        if subject.spef.is_empty() {
-            return Ok(Timing { annotation: None, slacks });
-        }
-        let mut annotation = delays::read(&records, subject.design, &names).map_err(fail)?;
+        let Some(origin) = subject.origin() else { return Ok(Timing { annotation: None, slacks }) };
+        let mut annotation = delays::read(&records, subject.design, &names, origin).map_err(fail)?;
         annotation.unapplied.splice(..0, log.spef_mismatches);
-        spef::refuse_foreign(subject.spef, subject.design, &annotation)?;
+        if origin == Origin::Spef {
+            spef::refuse_foreign(subject.spef, subject.design, &annotation)?;
+        }
         warnings.doubt("parts of the SPEF do not fit the netlist", &annotation.unapplied);
         Ok(Timing { annotation: Some(annotation), slacks })
     }
@@ -136,8 +154,10 @@ impl OpenSta {
             jobs.add("spef", [copy].into_iter().chain(spef.blocks));
         }
         jobs.add("slacks", [""; 0]);
-        if !subject.spef.is_empty() {
+        if subject.origin().is_some() {
             jobs.add("delays", [""; 0]);
+        }
+        if subject.origin() == Some(Origin::Spef) {
             jobs.add("partial_nets", [""; 0]);
         }
         self.scratch.submit("design.job", jobs)
@@ -164,7 +184,9 @@ impl OpenSta {
         for source in sources {
             jobs.add("verilog", [self.scratch.copy(&source.name, "v", &[&source.text])?]);
         }
-        jobs.add("link", [&design.name]);
+        // OpenROAD flattens a design unless it is told, and then has no module pins.
+        let keeps_modules = (is_openroad && !design.hierarchy.modules.is_empty()).then_some("-hier");
+        jobs.add("link", keeps_modules.into_iter().chain([design.name.as_str()]));
         Ok(())
     }
 
@@ -188,6 +210,9 @@ impl OpenSta {
             })?;
             let copy = self.scratch.copy(&source.name, "sdc", &[&source.text])?;
             jobs.add("copy", [text_of(&folder.join(&input.path)), copy]);
+        }
+        if subject.waivers == Waivers::LeftOut {
+            jobs.add("ignore", ["set_false_path", "set_multicycle_path"]);
         }
         jobs.add("sdc", [text_of(&folder)].into_iter().chain(files.iter().map(|file| text_of(file))));
         Ok(())

@@ -48,8 +48,8 @@ proc job::verilog {file} {must read_verilog $file}
 proc job::sdf {file} {must read_sdf $file}
 
 # Fill cells that no library has are taken out. 2.0.17 would join each pair of their power pins.
-proc job::link {top} {
-    must link_design $top
+proc job::link {args} {
+    eval [list must link_design {*}$args]
     set instances [::sta::leaf_instance_iterator]
     set unknown {}
     while {[::sta::LeafInstanceIterator_has_next $instances]} {
@@ -85,15 +85,20 @@ proc job::copy {path file} {
     dict set ::job::copies [file normalize $path] [file join $::job::folder $file]
 }
 
+# Makes commands do nothing.
+proc job::ignore {args} {
+    foreach command $args {proc ::$command {args} {}}
+}
+
 # Runs SDC in the user's folder, without what it prints, since that could read as an error.
 proc job::sdc {folder args} {
     foreach command {
         set_dont_touch set_dont_touch_network set_dont_use set_fix_hold set_max_dynamic_power
-        set_max_leakage_power
+        set_max_leakage_power set_path_margin
     } {
-        if {[info commands ::$command] eq {}} {proc ::$command {args} {}}
+        if {[info commands ::$command] eq {}} {ignore $command}
     }
-    proc ::report_units {args} {}
+    ignore report_units
     foreach command {::source ::read_sdc ::puts} {rename $command $command.real}
     interp alias {} ::source {} ::job::include
     interp alias {} ::read_sdc {} ::job::include
@@ -176,7 +181,7 @@ proc job::delays {} {
                 record group $roles($arcs) [$edge cond] {*}[lmap arc $arcs {transitions $arc}]
             }
             set role $roles($arcs)
-            if {$role in {hold removal width period}} continue
+            if {$role in {hold removal}} continue
             set delays [lmap arc $arcs {::sta::Edge_arc_delays $edge $arc}]
             set is_zero [expr {[lindex $delays 0 end] == 0 && [lindex $delays end end] == 0}]
             if {$role eq "wire"} {

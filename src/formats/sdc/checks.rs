@@ -1,10 +1,11 @@
-//! The commands that add checks or change them: clock gating, time borrowing and data checks.
+//! The commands that add checks or change them: clock gating, time borrowing, pulse widths and data checks.
 
 use super::arguments::{Arguments, Outcome};
 use super::objects::{Class, Object};
 use super::{Command, Reader, done};
 use crate::base::time::{BOTH, Pair, Time};
 use crate::design::Terminal;
+use crate::design::cell::ClockSpan;
 use crate::design::constraints::{DataCheck, Scope};
 
 pub const COMMANDS: &[Command] = &[
@@ -16,6 +17,7 @@ pub const COMMANDS: &[Command] = &[
         "objects",
         |reader, a| reader.ungate(a),
     ),
+    Command::new("set_min_pulse_width", "-low -high width objects?", |reader, a| reader.pulse_width(a)),
     Command::new("set_max_time_borrow", "limit objects", |reader, a| reader.limit_borrowing(a)),
     Command::new(
         "set_data_check",
@@ -72,6 +74,18 @@ impl Reader<'_> {
                 Object::Instance(instance) => self.constraints.ungated.extend(self.design.pins_of(instance)),
                 Object::Pin(pin) => _ = self.constraints.ungated.insert(pin),
                 _ => self.warn("the gating checks inside a module stay, as in OpenSTA; name its cells"),
+            }
+        }
+        done()
+    }
+
+    fn pulse_width(&mut self, arguments: &Arguments) -> Outcome {
+        let width = self.time(arguments.operands[0])?;
+        let design = |list: &&&str| self.object(list.trim()) == Some(Object::Design);
+        let list = arguments.operands.get(1).filter(|list| !design(list));
+        for scope in list.map_or(Ok(vec![Scope::Design]), |list| self.scopes(list))? {
+            for level in arguments.chosen("-low", "-high") {
+                self.constraints.min_pulse_widths.insert((scope, ClockSpan::pulse(level)), width);
             }
         }
         done()

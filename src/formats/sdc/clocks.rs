@@ -59,6 +59,7 @@ impl Reader<'_> {
         let generated = Generated {
             source: self.loads_for(source)?,
             master: arguments.value("-master_clock").map(|name| self.one_clock(name)).transpose()?,
+            is_master_guessed: false,
             rule: self.derivation(arguments)?,
             invert: arguments.has("-invert"),
             combinational: arguments.has("-combinational"),

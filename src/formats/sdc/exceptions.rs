@@ -6,7 +6,9 @@ use super::arguments::{Arguments, Outcome, count, elements};
 use super::points::{List, Side};
 use super::{Command, Reader, done};
 use crate::base::index::push;
-use crate::design::constraints::{CountedClock, Effect, Exception, ExceptionCommand, Fate, NamedBy};
+use crate::design::constraints::{
+    CountedClock, Effect, Exception, ExceptionCommand, Fate, NamedBy, Points, PortDelay,
+};
 use crate::design::{NetId, Terminal};
 
 macro_rules! path_syntax {
@@ -27,6 +29,7 @@ pub const COMMANDS: &[Command] = &[
         let delay = reader.time(a.operands[0])?;
         reader.exception(a, Effect::MaxDelay { delay, ignore_latency: a.has("-ignore_clock_latency") })
     }),
+    Command::new("set_path_margin", path_syntax!("-setup -hold margin"), |reader, a| reader.path_margin(a)),
     // It is for hold, but `-reset_path` would also remove exceptions for setup.
     Command::new("set_min_delay", path_syntax!("-ignore_clock_latency -probe delay"), |_, _| done()),
 ];
@@ -50,6 +53,33 @@ impl Reader<'_> {
         }
         self.constraints.exception_commands.push(command);
         done()
+    }
+
+    fn path_margin(&mut self, arguments: &Arguments) -> Outcome {
+        let effect = Effect::Margin(self.time(arguments.operands[0])?);
+        if arguments.is_for_setup() {
+            let paths = self.paths(arguments, effect)?;
+            self.constraints.path_margins.extend(paths);
+        }
+        done()
+    }
+
+    /// Starts unclocked paths at each pin of a limit's `-from` that is inside a path.
+    fn start_inner_paths(&mut self, from: &Points, arguments: &Arguments) {
+        for &terminal in &from.terminals {
+            if let (Terminal::Pin(pin), false) = (terminal, self.is_start(terminal)) {
+                self.inner_starts.insert(pin);
+                self.constraints.path_breaks.extend((!arguments.has("-probe")).then_some(terminal));
+            }
+        }
+    }
+
+    pub(super) fn add_inner_starts(&mut self) {
+        for &pin in &self.inner_starts {
+            self.constraints.pin_input_delays.entry(pin).or_default().push(PortDelay::default());
+        }
+        self.constraints.path_breaks.sort_unstable();
+        self.constraints.path_breaks.dedup();
     }
 
     /// `None` if one of its lists has no valid object.
@@ -89,6 +119,9 @@ impl Reader<'_> {
         self.refuse_repeated_start(&exception)?;
         self.refuse_driver_after_net(&exception)?;
         self.refuse_load_after_wire(&exception)?;
+        if let (Effect::MaxDelay { .. }, Some(from)) = (effect, &exception.from) {
+            self.start_inner_paths(from, arguments);
+        }
         Ok(Some(exception))
     }
 
@@ -152,6 +185,7 @@ impl Reader<'_> {
             Effect::False => "set_false_path",
             Effect::Multicycle { .. } => "set_multicycle_path",
             Effect::MaxDelay { .. } => "set_max_delay",
+            Effect::Margin(_) => "set_path_margin",
         };
         if self.written.starts_with(name) && !self.written.contains('$') {
             return self.written.split_whitespace().collect::<Vec<_>>().join(" ");

@@ -16,10 +16,15 @@ pub const COMMANDS: &[Command] = &[
         "-rise -fall -min -max -pin_load -wire_load -subtract_pin_load capacitance objects",
         |reader, a| reader.load(a),
     ),
-    Command::new("set_input_transition", "-rise -fall -min -max transition ports", |reader, a| {
-        let slew = reader.time(a.operands[0])?;
-        reader.drive(a, a.operands[1], |driver| driver.slew = Some(slew))
-    }),
+    // As in OpenSTA, a slew holds whichever clock it is given for.
+    Command::new(
+        "set_input_transition",
+        "-rise -fall -min -max -clock= -clock_fall transition ports",
+        |reader, a| {
+            let slew = reader.time(a.operands[0])?;
+            reader.drive(a, a.operands[1], |driver| driver.slew = Some(slew))
+        },
+    ),
     Command::new("set_drive", "-rise -fall -min -max resistance ports", |reader, a| {
         let resistance = reader.units.resistance.amount(a.operands[0])?;
         reader.drive(a, a.operands[1], |driver| driver.resistance = Some(resistance))

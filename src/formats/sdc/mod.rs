@@ -33,7 +33,7 @@ use super::liberty::Libraries;
 use super::source::{Fingerprint, Format, Source};
 use crate::base::error::{Result, Warnings};
 use crate::design::constraints::{ClockId, Constraints, Mode, Place};
-use crate::design::{Design, Terminal};
+use crate::design::{Design, PinId, Terminal};
 use crate::tools::Allowance;
 use arguments::{Arguments, Outcome};
 
@@ -95,6 +95,8 @@ pub struct Reader<'a> {
     /// The constants that come from `set_logic_zero` and `set_logic_one`.
     logic_values: FxHashSet<Terminal>,
     object_derates: derates::ObjectDerates,
+    /// The pins inside paths from which a maximum delay counts.
+    inner_starts: FxHashSet<PinId>,
 }
 
 /// The text of a file from the command line, or else of one that a script sources by `name`.
@@ -149,6 +151,7 @@ impl<'a> Reader<'a> {
             latency_distances: FxHashMap::default(),
             logic_values: FxHashSet::default(),
             object_derates: derates::ObjectDerates::default(),
+            inner_starts: FxHashSet::default(),
         }
     }
 
@@ -197,8 +200,14 @@ impl<'a> Reader<'a> {
         self.separate_groups();
         self.mark_module_sources();
         self.spread_derates();
+        self.add_inner_starts();
         self.constraints.time_unit = (!self.units.is_plain).then_some(self.units.time.scale);
         self.constraints
+    }
+
+    /// Leaves the verdict open for a command that OpenSTA ignores, although it could cost slack.
+    fn doubt(&mut self, cause: &str, remedy: &str) {
+        self.warnings.doubt(cause, &[format!("{}; {remedy}", self.place)]);
     }
 
     fn warn(&mut self, message: impl std::fmt::Display) {

@@ -223,6 +223,12 @@ impl Reader<'_> {
     }
 
     pub(super) fn matching(&self, class: Class, query: Query) -> Outcome<Vec<Object>> {
+        if query.is_hierarchical && self.search.current.is_some() {
+            return Err(
+                "-hierarchical is not supported below current_instance; give whole paths from the top"
+                    .to_owned(),
+            );
+        }
         match class {
             Class::Port => self.search.ports(query),
             Class::Pin => self.search.pins(query),

@@ -52,6 +52,12 @@ impl Reader<'_> {
         for &object in &objects {
             match object {
                 Object::Clock(clock) => points.clocks.push(clock),
+                _ if side == Side::From
+                    && matches!(effect, Effect::Margin(_))
+                    && self.is_inner_pin(object) =>
+                {
+                    return self.unsupported(object, "it is no start point, so use -through");
+                }
                 _ if side == Side::Through && is_wire(object, is_first) => {
                     points.wire_ends.extend(self.passed(object, is_first, is_limit)?)
                 }
@@ -81,6 +87,9 @@ impl Reader<'_> {
 
     /// The terminals at which a path passes an object.
     fn passed(&mut self, object: Object, is_first: bool, is_limit: bool) -> Outcome<Vec<Terminal>> {
+        if let Some(fed_through) = self.without_feed_throughs(object, is_limit)? {
+            return Ok(fed_through);
+        }
         let beyond = match object {
             Object::Instance(instance) => return Ok(self.passed_pins(instance, is_first)),
             Object::Module(_) => {
@@ -101,6 +110,22 @@ impl Reader<'_> {
             self.warn(format_args!("{name} is driven from both sides, so some paths through it stay timed"));
         }
         Ok(beyond.loads)
+    }
+
+    /// OpenSTA sees no path pass a module's pin or net by a wire that only goes in and out again. If
+    /// there is such a wire, this gives the loads that are left.
+    fn without_feed_throughs(&mut self, object: Object, is_limit: bool) -> Outcome<Option<Vec<Terminal>>> {
+        let Some((fed_through, others)) = self.wires.split_feed_throughs(object) else { return Ok(None) };
+        if fed_through.is_empty() {
+            return Ok(None);
+        } else if is_limit {
+            return self.unsupported(object, "its module only passes the wire on, so name a cell's pin");
+        }
+        let name = self.full_name(object);
+        self.warn(format_args!(
+            "as in OpenSTA, no path passes {name} by a wire that its module only passes on; name a cell's pin"
+        ));
+        Ok(Some(others))
     }
 
     /// As in OpenSTA, a path that only ends at a cell passes it, unless the exception starts there.
@@ -135,11 +160,8 @@ impl Reader<'_> {
         };
         let cause = || format!("{} is not {what}", self.full_name(object));
         match terminal {
-            Some(terminal @ Terminal::Pin(_)) if is_limit && side == Side::To => Ok(vec![terminal]),
-            // OpenSTA would start new paths at such a pin.
-            Some(Terminal::Pin(pin)) if is_limit && !self.is_in_library(pin, side) => {
-                Err(format!("{}; use -through for a pin inside a path", cause()))
-            }
+            // Paths then start or end there.
+            Some(terminal @ Terminal::Pin(_)) if is_limit => Ok(vec![terminal]),
             Some(terminal) if is_valid => Ok(vec![terminal]),
             Some(Terminal::Port(_)) if is_limit => Err(format!("{}; correct it", cause())),
             Some(terminal @ Terminal::Pin(_)) if side == Side::To && self.design.reads(terminal) => {
@@ -153,6 +175,10 @@ impl Reader<'_> {
         }
     }
 
+    fn is_inner_pin(&self, object: Object) -> bool {
+        matches!(object, Object::Pin(pin) if !self.is_start(Terminal::Pin(pin)))
+    }
+
     fn has_arc(&self, pin: PinId, test: impl Fn(&CellArc, usize) -> bool) -> bool {
         let index = self.design.pin_index(pin);
         self.design.cell(self.design.pins[pin].instance).arcs.iter().any(|arc| test(arc, index))
@@ -163,12 +189,9 @@ impl Reader<'_> {
         self.has_arc(pin, |arc, at| matches!(arc.role, Role::Launch | Role::Transparent) && arc.from == at)
     }
 
-    /// Whether its cell alone makes a pin a start point or an endpoint.
-    fn is_in_library(&self, pin: PinId, side: Side) -> bool {
-        match side {
-            Side::From => self.starts_paths(pin),
-            _ => self.has_arc(pin, |arc, at| arc.role.is_check() && arc.to == at),
-        }
+    /// Whether its cell alone makes a pin an endpoint.
+    fn is_checked(&self, pin: PinId) -> bool {
+        self.has_arc(pin, |arc, at| arc.role.is_check() && arc.to == at)
     }
 
     pub(super) fn is_start(&self, terminal: Terminal) -> bool {
@@ -186,7 +209,7 @@ impl Reader<'_> {
             || match terminal {
                 Terminal::Port(_) => self.design.reads(terminal),
                 Terminal::Pin(pin) => {
-                    self.is_in_library(pin, Side::To) || self.constraints.pin_output_delays.contains_key(&pin)
+                    self.is_checked(pin) || self.constraints.pin_output_delays.contains_key(&pin)
                 }
             }
     }

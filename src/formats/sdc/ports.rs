@@ -5,9 +5,9 @@ use super::objects::{Class, Object};
 use super::{Command, Reader, done};
 use crate::base::time::{BOTH, EARLY, LATE, Pair, Time};
 use crate::design::Terminal;
-use crate::design::constraints::{ClockEdge, PortDelay};
+use crate::design::constraints::{ClockEdge, PortDelay, ReferencePin};
 
-const DELAY: &str = "-clock= -clock_fall -rise -fall -min -max -add_delay -source_latency_included -network_latency_included delay ports";
+const DELAY: &str = "-clock= -clock_fall -rise -fall -min -max -add_delay -reference_pin= -source_latency_included -network_latency_included delay ports";
 
 pub const COMMANDS: &[Command] = &[
     Command::new("set_input_delay", DELAY, |reader, a| reader.input_delay(a)),
@@ -62,7 +62,20 @@ impl Reader<'_> {
             delay: arguments.edges().map(|is_chosen| if is_chosen { delay } else { Time::NEVER }),
             source_latency_included: arguments.has("-source_latency_included"),
             network_latency_included: arguments.has("-network_latency_included"),
+            reference: self.reference_pin(arguments)?,
         })
+    }
+
+    fn reference_pin(&mut self, arguments: &Arguments) -> Outcome<Option<ReferencePin>> {
+        let Some(list) = arguments.value("-reference_pin") else { return Ok(None) };
+        let [object] = self.objects(list, &[Class::Port, Class::Pin])?[..] else {
+            return Err("-reference_pin is not one pin or port; correct it".to_owned());
+        };
+        let Some(terminal) = object.terminal() else { return self.unsupported(object, "name a cell's pin") };
+        if !arguments.has("-clock") {
+            return Err("-reference_pin has no -clock; name the clock that reaches it".to_owned());
+        }
+        Ok(Some(ReferencePin { terminal, edge: !arguments.has("-clock_fall"), place: self.place.clone() }))
     }
 
     /// The ports and pins of the command, but for the sources of its own clock and ports that face the wrong way.
@@ -90,7 +103,9 @@ impl Reader<'_> {
 /// replaces those against other clock edges, and a delay for hold alone never removes one for setup.
 fn set(delays: &mut Vec<PortDelay>, new: &PortDelay, arguments: &Arguments, late: bool) {
     let adds = arguments.has("-add_delay");
-    let known = delays.iter().position(|other| other.clock == new.clock);
+    let reference = |delay: &PortDelay| delay.reference.as_ref().map(|pin| pin.terminal);
+    let known =
+        delays.iter().position(|other| other.clock == new.clock && reference(other) == reference(new));
     let mut merged = known.map_or(Pair::both(Time::NEVER), |at| delays.remove(at).delay);
     if arguments.either("-min", "-max")[late] {
         delays.retain(|_| adds);

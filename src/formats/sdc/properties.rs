@@ -12,6 +12,7 @@ use crate::design::logic::Function;
 
 pub const COMMANDS: &[Command] = &[
     Command::new("get_property", "-object_type= -quiet object property", |reader, a| reader.get_property(a)),
+    Command::new("object_method", "object method", |reader, a| reader.method(a)),
     Command::new("get_name", "objects", |reader, a| reader.names(a, "name")),
     Command::new("get_full_name get_object_name", "objects", |reader, a| reader.names(a, "full_name")),
 ];
@@ -65,6 +66,27 @@ impl Reader<'_> {
             [object] => self.property(object, arguments.operands[1])?.in_tcl(),
             _ => Err("it does not have exactly one object; loop over a list with foreach".to_owned()),
         }
+    }
+
+    /// `$object method`, for those of OpenSTA's methods that are properties too.
+    fn method(&mut self, arguments: &Arguments) -> Outcome {
+        let [handle, method] = arguments.operands[..] else { unreachable!("the syntax has two operands") };
+        let object = self
+            .object(handle)
+            .ok_or_else(|| format!("{} is not one object; correct it", excerpt(handle)))?;
+        let property = match (object, method) {
+            // A method gives seconds, whatever the units are.
+            (Object::Clock(id), "period") if self.constraints.clocks[id].generated.is_none() => {
+                return Ok(format!("{:e}", self.constraints.clocks[id].period.units() * 1e-12));
+            }
+            (Object::Pin(_) | Object::ModulePin(_), "port_name") => "lib_pin_name",
+            (Object::LibraryCell(_), "liberty_library") => "library",
+            (Object::LibraryPin { .. }, "bus_name") => "name",
+            (_, "name" | "direction" | "liberty_cell" | "sources") => method,
+            _ if method.starts_with("is_") => method,
+            _ => return Err(format!("the method {} is not supported; use get_property", excerpt(method))),
+        };
+        self.property(object, property)?.in_tcl()
     }
 
     fn names(&mut self, arguments: &Arguments, property: &str) -> Outcome {

@@ -6,7 +6,7 @@ use super::arguments::{Arguments, Outcome, elements};
 use super::filter::Filter;
 use super::objects::{Class, Lookup, Object, handles};
 use super::pattern::{Query, Syntax};
-use super::{Command, Reader};
+use super::{Command, Reader, done};
 use crate::base::error::excerpt;
 use crate::base::index::ids;
 use crate::design::cell::Direction;
@@ -29,6 +29,7 @@ pub const COMMANDS: &[Command] = &[
     Command::new("all_outputs", "", |reader, _| reader.all_ports(Direction::is_output, false)),
     Command::new("all_clocks", "", |reader, _| handles(reader.all_clocks().map(Object::Clock))),
     Command::new("current_design", "name?", |reader, a| reader.current_design(a)),
+    Command::new("current_instance", "instance?", |reader, a| reader.current_instance(a)),
     Command::new("delete_from_list", "list objects", |reader, a| reader.delete_from_list(a)),
 ];
 
@@ -130,6 +131,21 @@ impl Reader<'_> {
             ));
         }
         handles([Object::Design])
+    }
+
+    /// As in OpenSTA, the instance is named from the top, and with no name it is the top.
+    fn current_instance(&mut self, arguments: &Arguments) -> Outcome {
+        self.search.current = None;
+        if let Some(name) = arguments.operands.first() {
+            let [module @ Object::Module(_)] = self.objects(name, &[Class::Cell])?[..] else {
+                return Err(format!(
+                    "{} is not one module instance; give its path from the top",
+                    excerpt(name)
+                ));
+            };
+            self.search.current = Some(module);
+        }
+        done()
     }
 
     /// Takes objects, or their exact names, out of a list of objects or names.

@@ -41,6 +41,8 @@ impl Directory {
 /// The names of a design. Each kind is indexed when it is first asked for.
 pub struct Search<'a> {
     design: &'a Design,
+    /// The module instance that `current_instance` has entered.
+    pub current: Option<Object>,
     /// By the name of the bus, for a bit of one.
     ports: OnceCell<Directory>,
     cells: OnceCell<Vec<Directory>>,
@@ -52,7 +54,13 @@ type LastPart<'a> = &'a dyn Fn(Option<Object>, &Pattern) -> Vec<Object>;
 
 impl<'a> Search<'a> {
     pub fn new(design: &'a Design) -> Self {
-        Search { design, ports: OnceCell::new(), cells: OnceCell::new(), nets: OnceCell::new() }
+        Search {
+            design,
+            current: None,
+            ports: OnceCell::new(),
+            cells: OnceCell::new(),
+            nets: OnceCell::new(),
+        }
     }
 
     /// A bus goes by its name, and its bits by `[3]`, `[7:4]` or `[*]` after a pattern for that name.
@@ -89,7 +97,7 @@ impl<'a> Search<'a> {
     /// Instances of library cells and of modules.
     pub fn cells(&self, query: Query) -> Outcome<Vec<Object>> {
         if !query.is_hierarchical {
-            return self.along(None, query, &|parent, name| self.children(parent, name));
+            return self.along(self.current, query, &|parent, name| self.children(parent, name));
         }
         let pattern = query.syntax.compile(query.pattern)?;
         Ok(self.all_cells().filter(|&cell| pattern.matches(&cell.own_name(self.design))).collect())
@@ -102,7 +110,7 @@ impl<'a> Search<'a> {
             None => Vec::new(),
         };
         if !query.is_hierarchical {
-            return self.along(None, query, &in_scope);
+            return self.along(self.current, query, &in_scope);
         }
         let modules = ids(self.design.hierarchy.modules.len()).map(|id| Some(Object::Module(id)));
         let found = [None].into_iter().chain(modules).map(|parent| last_part(parent, query, &in_scope));
@@ -124,7 +132,7 @@ impl<'a> Search<'a> {
                 .collect());
         }
         let query = if query.pattern == "*" { Query { pattern: "*/*", ..Query::default() } } else { query };
-        self.along(None, query, &|cell, name| {
+        self.along(self.current, query, &|cell, name| {
             let pins = cell.map(|cell| cell.pins(design)).unwrap_or_default();
             pins.into_iter().filter(|&pin| self.is_pin_named(pin, name)).collect()
         })

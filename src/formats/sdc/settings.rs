@@ -1,6 +1,6 @@
 //! The `sta_*` variables, the commands for the whole analysis, and those that cannot change setup timing.
 
-use super::arguments::{Arguments, Outcome};
+use super::arguments::{Arguments, Outcome, number};
 use super::{Command, Reader, done};
 use crate::base::error::excerpt;
 use crate::design::constraints::{Analysis, Settings};
@@ -17,13 +17,30 @@ pub const COMMANDS: &[Command] = &[
     Command::new("set_pvt", "-process= -voltage= -temperature= -min -max cells", |reader, _| {
         reader.refuse_if_scaled()
     }),
-    Command::new(
-        "set_wire_load_model set_wire_load_selection_group",
-        "-name= -library= -min -max group? objects?",
-        |_, _| {
-            Err("estimated wire loads are not supported; remove it, and give the wires by --spef, --sdf or set_load".to_owned())
-        },
-    ),
+    Command::new("set_wire_load_model", "-name= -library= -min -max objects?", |reader, a| {
+        reader.wire_load_model(a)
+    }),
+    Command::new("set_wire_load_selection_group", "-library= -min -max group objects?", |reader, _| {
+        reader.doubt("OpenSTA does not choose wire loads by area", "name one with set_wire_load_model");
+        done()
+    }),
+    Command::new("set_resistance", "-min -max resistance nets", |reader, a| {
+        reader.ignore_unless_zero(a, "set_resistance is not applied", "give the wires by --spef or --sdf")
+    }),
+    Command::new("set_ideal_latency", "-rise -fall -min -max delay objects", |reader, a| {
+        reader.ignore_unless_zero(
+            a,
+            "set_ideal_latency is not applied",
+            "use set_clock_latency or set_input_delay",
+        )
+    }),
+    Command::new("set_ideal_transition", "-rise -fall -min -max transition objects", |reader, a| {
+        reader.ignore_unless_zero(
+            a,
+            "set_ideal_transition is not applied",
+            "use set_clock_transition or set_input_transition",
+        )
+    }),
     Command::new("set_ideal_network set_ideal_net", "-no_propagate objects", |reader, _| {
         reader.warn("set_ideal_network is not applied, as in OpenSTA; those nets keep their delay");
         done()
@@ -34,6 +51,7 @@ pub const COMMANDS: &[Command] = &[
 pub const NO_EFFECT: &[&str] = &[
     "create_voltage_area",
     "group_path",
+    "report_units",
     "set_dont_touch",
     "set_dont_touch_network",
     "set_dont_use",
@@ -48,9 +66,8 @@ pub const NO_EFFECT: &[&str] = &[
     "set_max_leakage_power",
     "set_max_transition",
     "set_min_capacitance",
-    "set_min_pulse_width",
     "set_voltage",
-    // These three only shape a wire load model, and no model is ever in force.
+    // These three only shape a wire load model, which OpenSTA applies.
     "set_port_fanout_number",
     "set_wire_load_min_block_size",
     "set_wire_load_mode",
@@ -134,6 +151,27 @@ impl Reader<'_> {
             )),
             Action::Fixed | Action::NoEffect => done(),
         }
+    }
+
+    /// OpenSTA has one model for the whole design, whatever objects it is set on.
+    fn wire_load_model(&mut self, arguments: &Arguments) -> Outcome {
+        let name = arguments.required("-name")?;
+        let is_for_late_paths = arguments.either("-min", "-max")[true];
+        let earlier = self.constraints.wire_load_model.replace(name.to_owned());
+        if is_for_late_paths
+            && !arguments.operands.is_empty()
+            && earlier.is_some_and(|earlier| earlier != name)
+        {
+            self.doubt("OpenSTA applies the last wire load model to the whole design", "give one model");
+        }
+        done()
+    }
+
+    fn ignore_unless_zero(&mut self, arguments: &Arguments, cause: &str, remedy: &str) -> Outcome {
+        if number(arguments.operands[0])? != 0.0 {
+            self.doubt(cause, remedy);
+        }
+        done()
     }
 
     fn operating_conditions(&mut self, arguments: &Arguments) -> Outcome {

@@ -113,6 +113,7 @@ proc main {} {
         # An unquoted bus bit, as in a[3] or a[*], is a name and not a command.
         proc unknown {args} {
             if {[llength $args] == 1 && [regexp {^(\d+|\*)$} [lindex $args 0]]} {return "\[$args\]"}
+            if {[regexp {^@[a-z]+\d} [lindex $args 0]]} {return [object_method {*}$args]}
             error "`[lindex $args 0]` is not a supported command; remove it, or see the list in docs/constraints.md"
         }
     }

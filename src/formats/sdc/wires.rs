@@ -10,7 +10,7 @@ use super::arguments::Outcome;
 use super::objects::Object;
 use crate::base::index::{Lists, ids};
 use crate::design::hierarchy::{ModulePinId, SegmentId, Wiring};
-use crate::design::{Design, NetId, Terminal};
+use crate::design::{Design, Name, NetId, Terminal};
 
 /// The loads that every driver reaches by way of some place.
 #[derive(Default)]
@@ -129,6 +129,28 @@ impl<'a> Wires<'a> {
         self.beyond(net, |driver, load| {
             !branches.contains_key(&driver) || branches.get(&driver) != branches.get(&load)
         })
+    }
+
+    /// The loads beyond a module's pin or inner net: those to which the module only passes the wire on,
+    /// and the others.
+    pub fn split_feed_throughs(&self, object: Object) -> Option<(Vec<Terminal>, Vec<Terminal>)> {
+        let design = self.design;
+        let (scope, net, beyond) = match object {
+            Object::ModulePin(id) => {
+                (design.hierarchy.pins[id].name.scope, design.hierarchy.pins[id].net, self.beyond_pin(id))
+            }
+            Object::Net(name) if design.net_names[name].0.scope != Name::TOP => {
+                (design.net_names[name].0.scope, design.net_names[name].1, self.beyond_net(name))
+            }
+            _ => return None,
+        };
+        let is_inside = |terminal: Terminal| match terminal {
+            Terminal::Pin(pin) => design.scopes[design.instances[design.pins[pin].instance].name.scope]
+                .starts_with(&design.scopes[scope]),
+            Terminal::Port(_) => false,
+        };
+        let is_driven_inside = self.drivers(net).any(is_inside);
+        Some(beyond.loads.into_iter().partition(|&load| !is_driven_inside && !is_inside(load)))
     }
 
     fn beyond(&self, net: NetId, passes: impl Fn(Terminal, Terminal) -> bool) -> Beyond {

@@ -6,12 +6,12 @@ use super::values::{Value, Values};
 use crate::base::error::Result;
 use crate::base::time::{EARLY, FALL, LATE, Pair, RISE, Time};
 use crate::design::annotation::{Entry, NO_DELAYS, Target, widest};
-use crate::design::cell::{Role, ThreeState, When};
+use crate::design::cell::{ClockSpan, Role, ThreeState, When};
 use crate::design::{PinId, Terminal};
 use crate::formats::expression::{Expression, Syntax};
 
 /// The checks that cannot affect setup.
-const OTHER_CHECKS: [&str; 7] = ["HOLD", "REMOVAL", "WIDTH", "PERIOD", "SKEW", "BIDIRECTSKEW", "NOCHANGE"];
+const OTHER_CHECKS: [&str; 5] = ["HOLD", "REMOVAL", "SKEW", "BIDIRECTSKEW", "NOCHANGE"];
 
 /// A pin's name as the file has it, and the edge that is meant, if only one is.
 struct Port<'s> {
@@ -109,6 +109,7 @@ impl Reader<'_> {
         let roles = match keyword.as_str() {
             "SETUP" | "SETUPHOLD" => [Role::Setup, Role::Recovery, Role::DataSetup],
             "RECOVERY" | "RECREM" => [Role::Recovery, Role::Setup, Role::DataSetup],
+            "WIDTH" | "PERIOD" => return self.shortest_span(check),
             other if OTHER_CHECKS.contains(&other) => return Ok(()),
             _ => return Err(self.unsupported(check)),
         };
@@ -124,6 +125,22 @@ impl Reader<'_> {
             }
             None if values.is_empty() => {}
             None => self.note_unknown_arc("a check", from, to),
+        }
+        Ok(())
+    }
+
+    /// A `WIDTH` or a `PERIOD`.
+    fn shortest_span(&mut self, check: &List) -> Result<()> {
+        let (keyword, [port, Item::List(value)]) = check.keyword() else { return Err(self.malformed(check)) };
+        let port = self.port(check, port)?;
+        let values = Values(Pair::both(self.value(value)?));
+        let shortest = values.stated()[LATE][RISE].max(values.hints()[LATE][RISE]).finite();
+        let (Some(Terminal::Pin(pin)), Some(shortest)) = (self.terminal(port.name), shortest) else {
+            return Ok(());
+        };
+        for edge in [FALL, RISE].into_iter().filter(|&edge| port.edge != Some(!edge)) {
+            let span = if keyword == "PERIOD" { ClockSpan::Period } else { ClockSpan::pulse(edge) };
+            self.annotation.add_span(pin, span, shortest);
         }
         Ok(())
     }

@@ -66,6 +66,8 @@ pub fn json(audit: &Audit) -> String {
         "resets": json::resets(&audit.resets),
         "reset_cycles": audit.lookback.reset,
         "exceptions": audit.exceptions.iter().map(exception).collect::<Vec<_>>(),
+        "open_causes": audit.open_causes,
+        "cross_check": audit.cross_check.as_ref().map(json::cross_check),
         "warnings": audit.warnings,
         "assumptions": audit.assumptions,
         "version": VERSION,

@@ -24,13 +24,18 @@ impl Audit {
             0 => "The constraints have no false path and no multicycle path to audit.".to_owned(),
             _ => format!("Exceptions, judged {model}: {}.", counts.join(", ")),
         };
-        [summary]
-            .into_iter()
-            .chain(
-                self.halt
-                    .map(|_| "The search ended early, which can only leave an exception open.".to_owned()),
+        let doubts = (!self.open_causes.is_empty())
+            .then(|| format!("Nothing counts as proved, since {}.", self.open_causes.join(", and ")));
+        let cross_check = self.cross_check.as_ref().map(|found| {
+            let worse = found.differing.iter().filter(|difference| difference.is_adopted).count();
+            format!(
+                "Without the exceptions, OpenSTA {} is worse at {worse} of its {} endpoints.",
+                found.version, found.endpoints
             )
-            .collect()
+        });
+        let halt =
+            self.halt.map(|_| "The search ended early, which can only leave an exception open.".to_owned());
+        [Some(summary), doubts, cross_check, halt].into_iter().flatten().collect()
     }
 
     pub(super) fn table(&self) -> Table {

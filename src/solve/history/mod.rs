@@ -23,6 +23,7 @@ pub use explain::{Need, impossible_needs};
 use reset::ResetProver;
 
 use crate::base::error::Result;
+use crate::base::stop::Stop;
 use crate::base::time::Time;
 use crate::primitives::aig::{Aig, Bit};
 use crate::primitives::sequential::{Machine, Obligation, Run};
@@ -62,6 +63,20 @@ pub fn bound_reset(question: Question, length: usize, hint: Option<&Run>) -> Res
         }
     }
     Ok(bracket.finding())
+}
+
+/// Whether ABC gives a proof that holds, for two latches that always load one value and so never differ.
+pub fn abc_proves_a_truth(memory: u64, stop: &Stop) -> Result<bool> {
+    let mut aig = Aig::default();
+    let input = aig.input();
+    let [first, second] = [aig.latch(), aig.latch()];
+    aig.connect(first, input);
+    aig.connect(second, input);
+    aig.bad = aig.and(first, !second);
+    Ok(match abc::check(&aig, abc::Engine::Pdr, abc::Limits { seconds: 10, memory }, stop)? {
+        abc::Claim::Invariant(cubes) => invariant::proves(&aig, &cubes, stop)? == Some(true),
+        _ => false,
+    })
 }
 
 /// A property that was added to a graph.

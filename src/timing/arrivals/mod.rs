@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use crate::base::error::{Error, Result};
 use crate::base::index::{Lists, ids, index_type, push};
 use crate::base::limits;
+use crate::base::stop::{Halt, Stop};
 use crate::base::time::{BOTH, LATE, Pair, RISE, Time};
 use crate::design::cell::Role;
 use crate::design::constraints::{ClockEdge, PathKind};
@@ -23,6 +24,9 @@ index_type!(EventId);
 
 /// Overlapping `-through` exceptions multiply the tags; past this many events the run is refused.
 const MOST_EVENTS: usize = 100_000_000;
+
+/// How often the limits are looked at.
+const NETS_BETWEEN_LOOKS: usize = 64;
 
 /// The latest edge of one kind on a net.
 #[derive(Clone, Copy, Debug)]
@@ -61,7 +65,12 @@ impl Arrivals {
 }
 
 impl Timer<'_> {
-    pub(in crate::timing) fn arrivals(&self, starts: Vec<Start>, mut tags: Tags) -> Result<Arrivals> {
+    pub(in crate::timing) fn arrivals(
+        &self,
+        starts: Vec<Start>,
+        mut tags: Tags,
+        stop: &Stop,
+    ) -> Result<Arrivals> {
         let nets = self.design.nets.len();
         let origins =
             starts.iter().map(|start| Pair::from_fn(|edge| self.origin(start, edge, &mut tags))).collect();
@@ -79,7 +88,13 @@ impl Timer<'_> {
         };
         self.start_at_loads(&mut arrivals);
         let mut found = Vec::new();
-        for &net in &self.graph.order {
+        for (count, &net) in self.graph.order.iter().enumerate() {
+            if let Some(halt) = (count % NETS_BETWEEN_LOOKS == 0).then(|| stop.cause()).flatten() {
+                return Err(Error::new(match halt {
+                    Halt::Interrupt => "the run was interrupted before it had any result; run it again",
+                    _ => "STA still ran at the time limit; raise --time-limit",
+                }));
+            }
             match self.graph.knot_of(net) {
                 Some(knot) if knot.nets[0] == net => self.untangle(knot, &mut arrivals),
                 Some(_) => {}

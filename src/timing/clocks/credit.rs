@@ -3,8 +3,8 @@
 
 use super::{Arrival, ArrivalId, ClockNetwork};
 use crate::base::time::{EARLY, LATE, Pair, Time};
-use crate::design::Terminal;
 use crate::design::constraints::{Analysis, Constraints};
+use crate::design::{PinId, Terminal};
 
 /// A propagated clock's path to a pin, if its late and early delays differ.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,7 +29,10 @@ impl ClockNetwork {
         if !(is_propagated && settings.crpr && settings.analysis == Analysis::OnChipVariation) {
             return None;
         }
-        let most_credit = self.arrivals[id].spread();
+        let most_credit = match self.arrivals[id].is_meshed() {
+            true => self.shared_spread(constraints, id, id),
+            false => self.arrivals[id].spread(),
+        };
         let own_credit = pin.map_or(most_credit, |(_, delay)| (delay[LATE] - delay[EARLY]).max(most_credit));
         let pin = pin.map(|(pin, _)| pin);
         (own_credit > Time::ZERO).then_some(Branch { arrival: id, pin, most_credit, own_credit })
@@ -37,23 +40,35 @@ impl ClockNetwork {
 
     /// The credit for a launch on one branch and a capture on another.
     pub fn credit(&self, constraints: &Constraints, launch: Branch, capture: Branch) -> Time {
-        let needs_same_edge = constraints.settings.crpr_needs_same_edge || self.is_blurred;
-        let is_shared = |late: &Arrival, early: &Arrival| {
-            late.node == early.node
-                && (late.edge == early.edge || !needs_same_edge)
-                && share_source(constraints, late, early)
-        };
-        if launch.pin.is_some()
-            && launch.pin == capture.pin
-            && is_shared(&self.arrivals[launch.arrival], &self.arrivals[capture.arrival])
+        let is_one_pin = launch.pin.is_some() && launch.pin == capture.pin;
+        if is_one_pin
+            && self.is_shared(constraints, &self.arrivals[launch.arrival], &self.arrivals[capture.arrival])
         {
             return launch.own_credit.min(capture.own_credit);
         }
-        let credit = self.path(launch.arrival, LATE).find_map(|late| {
-            let early = self.path(capture.arrival, EARLY).find(|early| is_shared(late, early))?;
-            Some(late.spread().min(early.spread()))
+        self.shared_spread(constraints, launch.arrival, capture.arrival).min(launch.most_credit)
+    }
+
+    /// The spread at the last place that a late and an early path share. As in OpenSTA, two drivers of
+    /// one net are two places.
+    fn shared_spread(&self, constraints: &Constraints, launch: ArrivalId, capture: ArrivalId) -> Time {
+        let spread = self.path(launch, LATE).find_map(|late| {
+            let is_alike = |early: &&Arrival| {
+                self.is_shared(constraints, late, early)
+                    && !are_other_drivers(late.driver[LATE], early.driver[EARLY])
+            };
+            let early = self.path(capture, EARLY).find(is_alike)?;
+            let is_one_driver = !late.is_meshed() && !early.is_meshed();
+            is_one_driver.then(|| late.spread().min(early.spread()))
         });
-        credit.map_or(Time::ZERO, |credit| credit.min(launch.most_credit))
+        spread.unwrap_or_default()
+    }
+
+    fn is_shared(&self, constraints: &Constraints, late: &Arrival, early: &Arrival) -> bool {
+        let needs_same_edge = constraints.settings.crpr_needs_same_edge || self.is_blurred;
+        late.node == early.node
+            && (late.edge == early.edge || !needs_same_edge)
+            && share_source(constraints, late, early)
     }
 
     /// An arrival and those before it, back to the source.
@@ -70,6 +85,10 @@ impl Arrival {
         let time = if self.before[LATE].is_some() { self.time } else { self.declared.source_latency };
         (time[LATE] - time[EARLY]).max(Time::ZERO)
     }
+}
+
+fn are_other_drivers(first: Option<PinId>, second: Option<PinId>) -> bool {
+    first.zip(second).is_some_and(|(first, second)| first != second)
 }
 
 /// Whether the arrivals are of one clock, or of two that `-add` has put on one pin.

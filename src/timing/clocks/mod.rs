@@ -49,6 +49,8 @@ pub struct Arrival {
     /// By early or late: the delay since the source's edge, and where it came from.
     time: Pair<Time>,
     before: Pair<Option<ArrivalId>>,
+    /// The output pin that it came out of.
+    driver: Pair<Option<PinId>>,
 }
 
 /// What the constraints have said of a clock on its way so far. The pairs are by early or late.
@@ -197,7 +199,15 @@ impl Arrival {
     fn has_own_spread(&self, graph: &Graph, load: Terminal) -> bool {
         let Node::Net(net) = self.node else { return false };
         let drives = graph.drivers.get(net).iter().filter_map(|driver| graph.port_drive.get(driver));
-        drives.chain(graph.wires.get(&load)).any(|delays| delays[EARLY][self.edge] != delays[LATE][self.edge])
+        self.is_meshed()
+            || drives
+                .chain(graph.wires.get(&load))
+                .any(|delays| delays[EARLY][self.edge] != delays[LATE][self.edge])
+    }
+
+    /// Whether its early and its late edge come from different drivers of one net.
+    fn is_meshed(&self) -> bool {
+        self.driver[EARLY] != self.driver[LATE]
     }
 
     /// Keeps the earlier early time and the later late one.
@@ -206,6 +216,7 @@ impl Arrival {
             if other.time[late] != self.time[late] && (other.time[late] > self.time[late]) == late {
                 self.time[late] = other.time[late];
                 self.before[late] = other.before[late];
+                self.driver[late] = other.driver[late];
             }
         }
     }

@@ -115,6 +115,7 @@ impl<'a> Tracer<'a> {
             declared: Declared { source_latency, ideal_latency, uncertainty: clock.uncertainty },
             time: Pair::from_fn(|late| source_latency[late] + self.drive(terminal, late, source.edge)),
             before: Pair::from_fn(|late| paths[late].and_then(|path| path.before[late])),
+            driver: Pair::default(),
         };
         if let Some(set) = constraints.clock_pins.get(&terminal) {
             self.declare(&mut seed, set);
@@ -167,7 +168,13 @@ impl<'a> Tracer<'a> {
         let input = &self.network.arrivals[id];
         let wire = |late| input.wire(self.constraints, self.graph, load, side(late));
         let time = Pair::from_fn(|late| input.time[late] + wire(late));
-        Arrival { node: Node::Load(load), time, before: Pair::both(Some(id)), ..*input }
+        Arrival {
+            node: Node::Load(load),
+            time,
+            before: Pair::both(Some(id)),
+            driver: Pair::default(),
+            ..*input
+        }
     }
 
     /// What an arc makes of arrivals at its first pin. `side` is as for [`Tracer::onto_load`].
@@ -180,7 +187,7 @@ impl<'a> Tracer<'a> {
             let input = self.onto_load(id, Terminal::Pin(arc.from), &side);
             for edge in BOTH.into_iter().filter(|&edge| !arc.delay[LATE][input.edge][edge].is_never()) {
                 let time = Pair::from_fn(|late| input.time[late] + delays[late][input.edge][edge]);
-                let output = Arrival { edge, node, time, ..input };
+                let output = Arrival { edge, node, time, driver: Pair::both(Some(arc.to)), ..input };
                 found.extend(self.enter(output, Terminal::Pin(arc.to), edge != input.edge));
             }
         }
@@ -249,6 +256,7 @@ impl<'a> Tracer<'a> {
                 declared: Declared { ideal_latency: Pair::both(Some(Time::ZERO)), ..Declared::default() },
                 time: Pair::default(),
                 before: Pair::default(),
+                driver: Pair::default(),
             };
             network.reach.insert(node, BOTH.map(|edge| push(&mut network.arrivals, root(edge))).to_vec());
             network.loads.insert(terminal);

@@ -5,6 +5,8 @@ mod parallel;
 mod ports;
 mod slews;
 
+use std::collections::BTreeMap;
+
 use rustc_hash::FxHashMap;
 
 use super::clocks::ideal::IdealSlews;
@@ -14,7 +16,7 @@ use crate::base::error::{Error, Result};
 use crate::base::index::ids;
 use crate::base::time::{BOTH, EARLY, EDGE_PAIRS, LATE, Pair, Time};
 use crate::design::annotation::{Annotation, Delays};
-use crate::design::cell::{Cell, Drive, Role};
+use crate::design::cell::{Cell, ClockSpan, Drive, Role};
 use crate::design::constraints::{Analysis, Constraints, Effect, Mode};
 use crate::design::{Design, NetId, PinId, Terminal};
 
@@ -65,6 +67,7 @@ pub fn from_liberty(
     }
     calculator.add_threshold_delays(graph);
     graph.macro_clock_trees = calculator.macro_clock_trees();
+    graph.shortest_spans = calculator.shortest_spans(graph)?;
     if let Some(annotation) = annotation {
         annotate_wires(design, annotation, graph);
     }
@@ -218,6 +221,23 @@ impl Calculator<'_> {
         };
         let pins = ids::<PinId>(design.pins.len()).filter(|&pin| design.cell_pin(pin).clock_tree.is_some());
         pins.map(|pin| (pin, delays(pin))).collect()
+    }
+
+    /// An annotation's limits replace the library's.
+    fn shortest_spans(&self, graph: &Graph) -> Result<BTreeMap<(PinId, ClockSpan), Time>> {
+        let design = self.design;
+        let mut spans = BTreeMap::new();
+        for pin in ids::<PinId>(design.pins.len()) {
+            for (span, table) in &design.cell_pin(pin).shortest_spans {
+                let slews = self.input_slews(graph, pin, Role::Launch)[LATE];
+                let limit = table.lookup(slews[span.first_edge()], slews[!span.first_edge()]);
+                let limit = checked(design.cell(design.pins[pin].instance), limit)?;
+                let known = spans.entry((pin, *span)).or_insert(limit);
+                *known = limit.max(*known);
+            }
+        }
+        spans.extend(self.annotation.iter().flat_map(|annotation| &annotation.shortest_spans));
+        Ok(spans)
     }
 
     /// Where early values are not worked out, they are the late ones.

@@ -154,7 +154,7 @@ impl Timer<'_> {
         let mut pins: Vec<_> = self.constraints.pin_output_delays.iter().collect();
         pins.sort_unstable_by_key(|&(pin, _)| pin);
         for (&pin, delays) in pins.into_iter().filter(|(_, delays)| !delays.is_empty()) {
-            list.add(Terminal::Pin(pin), delays.iter().map(|delay| self.output_capture(delay)));
+            list.add(Terminal::Pin(pin), delays.iter().flat_map(|delay| self.output_captures(delay)));
         }
     }
 
@@ -162,14 +162,19 @@ impl Timer<'_> {
         let unconstrained = [PortDelay::default()];
         let delays = self.constraints.output_delays.get(&port).filter(|delays| !delays.is_empty());
         let delays = delays.map_or(&unconstrained[..], Vec::as_slice);
-        let mut captures: Vec<Capture> = delays.iter().map(|delay| self.output_capture(delay)).collect();
+        let mut captures: Vec<Capture> =
+            delays.iter().flat_map(|delay| self.output_captures(delay)).collect();
         if let Some(&only_edge) = self.design.own.as_ref().and_then(|own| own.only_edge.get(&port)) {
             captures.iter_mut().for_each(|capture| capture.margin[!only_edge] = Time::NEVER);
         }
         captures
     }
 
-    fn output_capture(&self, delay: &PortDelay) -> Capture {
+    fn output_captures(&self, delay: &PortDelay) -> Vec<Capture> {
+        let capture = |edge| Capture::new(CheckKind::Output, edge, delay.delay);
+        if delay.reference.is_some() {
+            return self.reference_edges(delay).into_iter().map(|edge| capture(edge.into())).collect();
+        }
         let edge = CaptureEdge {
             clock: delay.clock,
             latency: self.port_latency(delay, EARLY),
@@ -178,7 +183,7 @@ impl Timer<'_> {
                 .map_or(Time::ZERO, |edge| self.constraints.clocks[edge.clock].uncertainty),
             branch: delay.clock.and_then(|edge| self.clocks.port_branch(&self.constraints, edge)),
         };
-        Capture::new(CheckKind::Output, edge, delay.delay)
+        vec![capture(edge)]
     }
 
     /// Constants and disabled arcs take checks out of the graph, and their pins are still accounted for.

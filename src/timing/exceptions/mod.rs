@@ -239,7 +239,7 @@ impl Tags {
         let completed = self.tags[id].progress.iter().filter(|progress| self.is_complete(progress));
         let among = |misread: bool| {
             let counted = completed.clone().filter(|progress| misread || !progress.is_misread);
-            self.rules.governing(counted.map(|progress| progress.rule), end, edge, capture)
+            self.rules.governing(false, counted.map(|progress| progress.rule), end, edge, capture)
         };
         let stated = among(false);
         match (self.tags[id].clock, capture) {
@@ -250,6 +250,16 @@ impl Tags {
             }
             _ => stated,
         }
+    }
+
+    /// The `set_path_margin` of a path that ends here.
+    pub fn path_margin(&self, id: TagId, end: Terminal, edge: bool, capture: Option<ClockEdge>) -> Time {
+        if !self.rules.has_margins {
+            return Time::ZERO;
+        }
+        let completed = self.tags[id].progress.iter().filter(|progress| self.is_complete(progress));
+        let margin = self.rules.governing(true, completed.map(|progress| progress.rule), end, edge, capture);
+        if let Some(Effect::Margin(margin)) = margin.map(|id| self.effect(id)) { margin } else { Time::ZERO }
     }
 
     /// Whether some maximum delay has no `-to`, and so also holds where a path just stops.
@@ -267,7 +277,7 @@ impl Tags {
     pub fn is_doubtful(&self, point: Point) -> bool {
         let through = self.rules.through.get(&point).into_iter().flatten().map(|list| &list.rule);
         let mut named = self.rules.from.get(&point).into_iter().flatten().chain(through);
-        named.any(|&rule| !matches!(self.rules[rule].effect, Effect::MaxDelay { .. }))
+        named.any(|&rule| self.rules[rule].effect.is_waiver())
     }
 
     /// Whether every path through this point is false.

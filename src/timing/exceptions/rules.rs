@@ -34,6 +34,7 @@ pub struct Rules {
     to: FxHashMap<Option<Point>, Vec<RuleId>>,
     pub ignores_latency: bool,
     pub limits_dead_ends: bool,
+    pub has_margins: bool,
     pub limited_pins: FxHashSet<Terminal>,
 }
 
@@ -70,6 +71,7 @@ impl Rules {
         let mut rules = Rules::default();
         for (id, exception) in ids(exceptions.len()).zip(exceptions) {
             rules.effects.push(exception.effect);
+            rules.has_margins |= matches!(exception.effect, Effect::Margin(_));
             if let Effect::MaxDelay { ignore_latency, .. } = exception.effect {
                 rules.ignores_latency |= ignore_latency;
                 rules.limits_dead_ends |= exception.to.is_none();
@@ -120,8 +122,10 @@ impl Rules {
     }
 
     /// The first in rank of the rules that end here: those `completed` on the way, and those with only a `-to`.
+    /// Margins have a rank of their own.
     pub fn governing(
         &self,
+        is_margin: bool,
         completed: impl Iterator<Item = RuleId>,
         end: Terminal,
         edge: bool,
@@ -135,6 +139,7 @@ impl Rules {
         };
         let candidates = completed.chain(keys.filter_map(|key| self.to.get(&key)).flatten().copied());
         let matching: Vec<RuleId> = candidates
+            .filter(|&rule| matches!(self[rule].effect, Effect::Margin(_)) == is_margin)
             .filter(|&rule| self[rule].end_edges[edge] && self[rule].to.as_ref().is_none_or(ends_here))
             .collect();
         let is_replaced =
@@ -181,6 +186,7 @@ impl Exception {
                 Effect::False => 0,
                 Effect::MaxDelay { delay, .. } => delay.0,
                 Effect::Multicycle { cycles, .. } => cycles.into(),
+                Effect::Margin(margin) => -margin.0,
             }),
         }
     }

@@ -52,6 +52,7 @@ impl Graph {
             rank: Vec::new(),
             wires: Default::default(),
             port_drive: Default::default(),
+            shortest_spans: Default::default(),
             macro_clock_trees: Default::default(),
             knots: Vec::new(),
             broken: Vec::new(),

@@ -6,13 +6,15 @@ mod loops;
 mod search;
 pub mod structure;
 
+use std::collections::BTreeMap;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::constants::{ArcGroup, Constants};
 use crate::base::index::{Lists, index_type};
 use crate::base::time::{LATE, Pair, Time};
 use crate::design::annotation::Delays;
-use crate::design::cell::Role;
+use crate::design::cell::{ClockSpan, Role};
 use crate::design::constraints::{Constraints, PathKind};
 use crate::design::{Design, NetId, PinId, Terminal};
 pub use loops::{BrokenArc, Knot};
@@ -75,6 +77,8 @@ pub struct Graph {
     pub port_drive: FxHashMap<Terminal, Delays>,
     /// The part of a macro's arcs that is its own clock tree, by its clock pin.
     pub macro_clock_trees: FxHashMap<PinId, Delays>,
+    /// The least time that each pin needs for a span of its clock, by the library or an annotation.
+    pub shortest_spans: BTreeMap<(PinId, ClockSpan), Time>,
     /// The arcs that were taken out to break combinational loops.
     pub broken: Vec<BrokenArc>,
     /// In topological order.
