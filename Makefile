@@ -8,7 +8,7 @@ SEEDS ?= 5000
 FUZZ_SECONDS ?= 300
 FUZZ_TARGETS ?= $(basename $(notdir $(wildcard tests/fuzz/targets/*.rs)))
 
-.PHONY: build demo install test random lint bench fuzz
+.PHONY: build demo install test test-current random lint bench fuzz
 
 build:
 	.ci/setup build
@@ -33,6 +33,12 @@ test:
 	.ci/setup test
 	cargo test --release --locked $(if $(TRUEDELAY_CORPUS),-- --include-ignored)
 
+# Debian's tools are years older than users'. This runs what depends on them with conda-forge's.
+test-current:
+	.ci/setup current
+	PATH=$(CURDIR)/target/current/bin:$$PATH cargo test --release --locked --test cli -- doctor flows:: history:: netlists:: stopping::
+	PATH=$(CURDIR)/target/current/bin:$$PATH tests/configure_clingo
+
 # The random tests that `make test` runs on a few seeds.
 random:
 	.ci/setup test
@@ -45,7 +51,7 @@ lint:
 	cargo fmt --check --manifest-path .ci/fuzz/Cargo.toml
 	DOCS_RS=1 CARGO_TARGET_DIR=target/lint cargo clippy --all-targets -- -D warnings
 	CARGO_TARGET_DIR=target/lint cargo clippy --manifest-path .ci/fuzz/Cargo.toml --all-targets -- -D warnings
-	shellcheck .ci/run .ci/setup tests/fuzz/run
+	shellcheck .ci/run .ci/setup tests/fuzz/run tests/configure_clingo
 	$(VENV)/ruff check --no-cache --line-length 100 flows tests
 	$(VENV)/ruff format --no-cache --line-length 100 --check flows tests
 	$(VENV)/mypy --strict --implicit-reexport --allow-untyped-calls --cache-dir target/mypy $(PYTHON_SOURCE)

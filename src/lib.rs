@@ -29,5 +29,5 @@ mod timing;
 mod tools;
 
 pub use base::error::Error;
-pub use base::system::exit;
+pub use base::leftovers::exit;
 pub use cli::{Cli, run};

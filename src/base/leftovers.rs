@@ -86,3 +86,10 @@ fn remove(path: &Path) {
         thread::sleep(Duration::from_millis(10));
     }
 }
+
+/// Ends the process at once, and leaves nothing behind. A thread may still be inside clingo, which cannot
+/// be interrupted, and the C++ destructors of a normal exit would pull its tables from under it.
+pub fn exit(status: u8) -> ! {
+    remove_all();
+    system::exit(status)
+}

@@ -68,8 +68,7 @@ pub fn peak_memory() -> u64 {
     usage.ru_maxrss as u64 * if cfg!(target_os = "macos") { 1 } else { 1024 }
 }
 
-/// Ends the process at once. A thread may still be grounding, which clingo cannot interrupt, and
-/// the C++ destructors of a normal exit would pull its tables from under it.
+/// Ends the process with no destructor run.
 pub fn exit(status: u8) -> ! {
     // SAFETY: the call takes no pointer and does not return.
     unsafe { libc::_exit(status.into()) }

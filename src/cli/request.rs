@@ -37,6 +37,7 @@ impl Limits {
             gap: Time::ZERO,
             threads: self.threads(),
             memory: u64::from(self.memory_limit) << 20,
+            end_of_run: self.duration().map(|limit| started + limit),
             interrupt: signals::on_interrupt(),
         };
         Request {

@@ -20,6 +20,7 @@ use crate::timing::starts::StartId;
 use crate::timing::{Sta, Timer};
 
 /// A part of the design as primitives, with the way back to its nets.
+#[derive(Clone)]
 pub struct Scenario {
     pub circuit: Circuit,
     /// The signal of each net that is in the circuit.

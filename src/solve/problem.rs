@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
+use std::time::Instant;
 
 use crate::base::time::Time;
 use crate::primitives::{Circuit, Model, Witness};
@@ -55,6 +56,8 @@ pub struct Settings {
     pub gap: Time,
     pub threads: usize,
     pub memory: u64,
+    /// The end of the whole run's time limit.
+    pub end_of_run: Option<Instant>,
     /// Set by Ctrl-C.
     pub interrupt: Arc<AtomicBool>,
 }

@@ -53,6 +53,18 @@ pub struct PathEnd<'a> {
     pub path_margin: Time,
 }
 
+impl PathEnd<'_> {
+    /// A maximum delay replaces a path margin. OpenSTA applies none at an output or a latch, so there it
+    /// may only take slack away.
+    fn applied_margin(&self) -> Time {
+        match self.capture.kind {
+            _ if matches!(self.effect, Some(Effect::MaxDelay { .. })) => Time::ZERO,
+            CheckKind::Setup => self.path_margin,
+            _ => self.path_margin.max(Time::ZERO),
+        }
+    }
+}
+
 /// What the constraints ask of a path end.
 pub enum Requirement {
     Timed {
@@ -277,11 +289,7 @@ impl<'a> Checker<'a> {
             uncertainty: between.unwrap_or(edge.uncertainty),
             credit: credit.unwrap_or_default(),
             margin: end.capture.margin[end.edge],
-            path_margin: if matches!(end.effect, Some(Effect::MaxDelay { .. })) {
-                Time::ZERO
-            } else {
-                end.path_margin
-            },
+            path_margin: end.applied_margin(),
             borrowed: Time::ZERO,
         }
     }

@@ -178,21 +178,6 @@ fn fanout_delays_count_pins_and_outputs() {
 /// Results that users have stored stay readable: each key of the first release keeps its type.
 #[test]
 fn the_result_keeps_every_key_of_schema_1() {
-    fn assert_covers(new: &Value, old: &Value, path: &str) {
-        match (old, new) {
-            (Value::Object(old), Value::Object(new)) => old.iter().for_each(|(key, old)| {
-                assert_covers(
-                    new.get(key).unwrap_or_else(|| panic!("{path}/{key}")),
-                    old,
-                    &format!("{path}/{key}"),
-                )
-            }),
-            (Value::Array(old), Value::Array(new)) => {
-                old.iter().zip(new).for_each(|(old, new)| assert_covers(new, old, path))
-            }
-            _ => assert_eq!(std::mem::discriminant(old), std::mem::discriminant(new), "{path}"),
-        }
-    }
     let stored: Value = serde_json::from_str(&project_text("tests/fixtures/result_v1.json")).unwrap();
     let result = Folder::new().json("glitch.lp --period 8");
     assert_covers(&result, &stored, "");

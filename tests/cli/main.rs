@@ -3,7 +3,9 @@
 //! Tests marked `ignore` read the public corpus; `make test` runs them when `TRUEDELAY_CORPUS` is set.
 
 mod analyze;
+mod clock_limits;
 mod corpus;
+mod doctor;
 mod evidence;
 mod facts;
 mod flows;
@@ -24,4 +26,5 @@ mod sdc;
 mod sdc_output;
 mod sdf;
 mod search;
+mod stopping;
 mod support;

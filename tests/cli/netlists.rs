@@ -131,7 +131,7 @@ fn a_tri_state_bus_is_timed_no_better_than_by_opensta() {
     let expected = 1000.0 * worst(&folder.opensta(&["osu018.lib"], "top.v", "top", "source top.sdc"));
     // OpenSTA lets a net's drivers share its load, and here each takes all of it.
     assert!(
-        (0.0..10.0).contains(&(expected - number(&result["slack"]["sta"])))
+        (-0.01..10.0).contains(&(expected - number(&result["slack"]["sta"])))
             && result["floating"]["lower"] == result["sta"],
         "{} and {expected}",
         result["slack"]

@@ -1,6 +1,7 @@
 //! SDC as Tcl: what a script may do, and what it is told when it may not.
 
 mod accounting;
+mod limits_on_paths;
 mod queries;
 mod refusals;
 
@@ -63,8 +64,7 @@ fn an_endless_script_is_stopped() {
 
 #[test]
 fn errors_give_the_file_and_line() {
-    run("# comment\n\nset_path_margin 1")
-        .refused(&["top.sdc:3", "`set_path_margin` is not a supported command"]);
+    run("# comment\n\nset_nothing 1").refused(&["top.sdc:3", "`set_nothing` is not a supported command"]);
     run("create_clock -period 1 \\\n  clk\nset_load -corner slow 1 x").refused(&[
         "top.sdc:3",
         "set_load",
@@ -79,7 +79,7 @@ fn errors_give_the_file_and_line() {
     run("create_clock -period fast clk").refused(&["top.sdc:1", "`fast` is not a number"]);
     run("create_clock -period 0 clk").refused(&["not above 0"]);
     run("set_input_delay 1 -clock missing x").refused(&["`missing` is not one clock"]);
-    run("set_max_delay 1 -from add1/*/Y").refused(&["is not a start point"]);
+    run("set_path_margin 1 -from add1/*/Y").refused(&["is no start point"]);
     run("create_generated_clock -source clk -divide_by 2 _0_/Q")
         .refused(&["top.sdc:1", "no clock reaches its -source"]);
     run("source absent.sdc").refused(&["top.sdc:1", "absent.sdc"]);
@@ -160,7 +160,7 @@ fn each_clock_gets_a_safe_period_and_loose_endpoints_are_listed() {
         (&result["clocks"][1]["slack"]["sta"], &result["unconstrained"]),
         (&json!(null), &json!(["y", "z", "loose/D", "rising/D"]))
     );
-    assert!(folder.analyze("top.json --sdc top.sdc").ok().stdout.contains("Only setup is checked"));
+    assert!(folder.analyze("top.json --sdc top.sdc").ok().stdout.contains("Hold and removal are not"));
     assert_eq!(endpoint_slacks(&folder.json("top.json --period 10"), "/sta")["falling/D"], 4.0);
 }
 

@@ -64,7 +64,7 @@ fn what_is_missing_on_either_side_is_warned_of() {
         warns(
             &result,
             "1 arcs are not in the SDF and keep their Liberty estimate, which has no wire load: g[0]/B to Y"
-        ) && warns(&result, "does not have: g[0]/Z")
+        ) && warns(&result, "do not fit the netlist: g[0]/Z")
     );
 }
 

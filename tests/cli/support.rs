@@ -250,3 +250,25 @@ pub fn worst(slacks: &BTreeMap<String, f64>) -> f64 {
 pub fn slow_library() -> String {
     project_text("examples/illustrative.lib").replace("\"1ns\"", "\"2ns\"")
 }
+
+/// Whether the OpenSTA under test is Debian's 2.0.17.
+pub fn opensta_is_old() -> bool {
+    Folder::new().shell("\"${TRUEDELAY_STA:-sta}\" -version").ok().stdout.starts_with("2.0")
+}
+
+/// Each key of a stored result is in a new one, with the same type.
+pub fn assert_covers(new: &Value, old: &Value, path: &str) {
+    match (old, new) {
+        (Value::Object(old), Value::Object(new)) => old.iter().for_each(|(key, old)| {
+            assert_covers(
+                new.get(key).unwrap_or_else(|| panic!("{path}/{key}")),
+                old,
+                &format!("{path}/{key}"),
+            )
+        }),
+        (Value::Array(old), Value::Array(new)) => {
+            old.iter().zip(new).for_each(|(old, new)| assert_covers(new, old, path))
+        }
+        _ => assert_eq!(std::mem::discriminant(old), std::mem::discriminant(new), "{path}"),
+    }
+}

@@ -103,6 +103,7 @@ pub fn yosys(data: &[u8]) {
 }
 
 pub fn verilog(data: &[u8]) {
+    _ = text(data).and_then(|source| formats::verilog::macros::check(&[source]));
     structural(data).iter().for_each(link_and_time);
 }
 
@@ -129,6 +130,16 @@ pub fn sdf(data: &[u8]) {
     {
         _ = time(&DESIGN, period(), DelayModel::Liberty(Some(&annotation)));
     }
+}
+
+/// All that is done to a SPEF before OpenSTA reads it.
+pub fn spef(data: &[u8]) {
+    let Ok(source) = text(data) else { return };
+    let files = [source];
+    let netlist = b"module top (input [1:0] a); box m (.d(a)); endmodule";
+    let mut design = link(&structural(netlist).unwrap()).unwrap();
+    formats::opensta::orient_black_boxes(&mut design, &files);
+    _ = formats::opensta::spef::prepare(&files, &design, None, &mut Warnings::default());
 }
 
 /// Each line is a command with its words, as tclsh would pass them on.

@@ -4,8 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::PathBuf;
 
-use crate::design::Design;
-use crate::differences::{Endpoint, Side};
+use crate::differences::{self, Difference, STA};
 use crate::generator::{Reference, generate};
 use crate::opensta::{Job, OpenSta, Timing, Version};
 use crate::seeds::{Campaign, Share};
@@ -20,6 +19,8 @@ pub const RARE_SEEDS: [u64; 12] = [
     10967, 12171, 18906, // An SDF that is unclear about a clock.
     25934, // An early path that misses a latch, with more credit than the late ones.
 ];
+/// The seeds below this, and the rare ones, have every difference pinned.
+const PINNED_SEEDS: u64 = 200;
 /// The designs for one OpenSTA process.
 const BATCH: usize = 50;
 /// STA slacks agree to this, in ps, and so do a proof and its witness.
@@ -32,11 +33,12 @@ const CREDITS: &str = "signoff.sdc";
 /// A design that truedelay has analysed.
 struct Case {
     seed: u64,
-    design: Design,
     folder: PathBuf,
     slacks: BTreeMap<String, Slack>,
     /// The written files that hold a command.
     written: Vec<&'static str>,
+    differences: Vec<Difference>,
+    /// What else went wrong.
     findings: Vec<String>,
     /// OpenSTA 3.1 crashes when a path that waits for a `-through` net reaches an output port. Such a
     /// design has no reference.
@@ -45,27 +47,38 @@ struct Case {
 
 #[test]
 fn slacks_are_openstas_and_written_files_give_only_what_is_proved() {
-    let mut campaign = Campaign::new(200);
+    let mut campaign = Campaign::new(PINNED_SEEDS);
     let mut with_false_paths = Share::of_seeds_that("have false paths written");
     let mut with_credits = Share::of_seeds_that("have credits written");
     let mut compared = Share::of_seeds_that("OpenSTA can time");
     let programs = OpenSta::all();
     let seeds = campaign.seeds_and(&RARE_SEEDS);
+    let mut found = Vec::new();
     for batch in seeds.chunks(BATCH) {
         let mut cases: Vec<Case> =
             batch.iter().filter_map(|&seed| Case::analyse(seed, &mut campaign)).collect();
         programs.iter().for_each(|opensta| time_all(opensta, &mut cases));
-        for case in cases {
+        for mut case in cases {
+            case.findings
+                .extend(case.differences.iter().filter(|it| !is_allowed(it)).map(ToString::to_string));
             campaign.record(case.seed, &case.findings);
+            found.append(&mut case.differences);
             with_false_paths.count(case.written.contains(&FALSE_PATHS));
             compared.count(case.is_compared);
             with_credits.count(case.written.contains(&CREDITS));
         }
     }
+    differences::pin_if_asked(&found);
     campaign.finish();
     with_false_paths.assert_at_least(10);
     with_credits.assert_at_least(15);
     compared.assert_at_least(80);
+}
+
+/// A longer campaign has no pins. It looks for optimism against 3.1, and for faults in the written files.
+fn is_allowed(difference: &Difference) -> bool {
+    let has_pins = difference.seed < PINNED_SEEDS || RARE_SEEDS.contains(&difference.seed);
+    if has_pins { difference.is_pinned() } else { difference.is_pessimism() }
 }
 
 /// Adds to each case what one OpenSTA finds.
@@ -74,7 +87,8 @@ fn time_all(opensta: &OpenSta, cases: &mut [Case]) {
     let mut timings = opensta.time(&jobs).into_iter();
     for case in cases {
         let comparison = Comparison { case, version: opensta.version };
-        if comparison.findings(timings.by_ref().take(case.jobs().count()).collect()).is_empty() {
+        let in_batch = comparison.differences(timings.by_ref().take(case.jobs().count()).collect());
+        if in_batch.is_ok_and(|differences| differences.iter().all(is_allowed)) {
             continue;
         }
         // OpenSTA can trip over what an earlier design left behind, so a fresh one decides.
@@ -83,8 +97,10 @@ fn time_all(opensta: &OpenSta, cases: &mut [Case]) {
             case.is_compared = false;
             continue;
         }
-        let findings = comparison.findings(alone);
-        case.findings.extend(findings.iter().map(|finding| format!("{:?}: {finding}", opensta.version)));
+        match comparison.differences(alone) {
+            Ok(differences) => case.differences.extend(differences),
+            Err(finding) => case.findings.push(format!("{}: {finding}", opensta.version.name())),
+        }
     }
 }
 
@@ -97,12 +113,15 @@ impl Case {
         let slacks = slacks.map_err(|error| campaign.record(seed, &[error])).ok()?;
         let has_command = |file: &&str| fs::read_to_string(folder.join(file)).unwrap().contains("\nset_");
         let written = [FALSE_PATHS, CREDITS].into_iter().filter(has_command).collect();
-        Some(Case { seed, design, folder, slacks, written, findings: Vec::new(), is_compared: true })
-    }
-
-    fn has_shared_credit(&self, endpoint: &str) -> bool {
-        let credits = fs::read_to_string(self.folder.join(CREDITS)).unwrap();
-        credits.lines().any(|line| line.contains(" shared ") && line.contains(&format!("{{{endpoint}}}")))
+        Some(Case {
+            seed,
+            folder,
+            slacks,
+            written,
+            differences: Vec::new(),
+            findings: Vec::new(),
+            is_compared: true,
+        })
     }
 
     /// The design alone, and then with each written file.
@@ -119,82 +138,71 @@ struct Comparison<'a> {
 }
 
 impl Comparison<'_> {
-    fn findings(&self, timings: Vec<Result<Timing, String>>) -> Vec<String> {
-        match timings.into_iter().collect::<Result<Vec<Timing>, String>>() {
-            Ok(timings) => self.compare(&timings),
-            Err(error) => vec![error],
-        }
-    }
-
-    fn compare(&self, timings: &[Timing]) -> Vec<String> {
+    /// Fails if OpenSTA stops, or complains of a written file.
+    fn differences(&self, timings: Vec<Result<Timing, String>>) -> Result<Vec<Difference>, String> {
+        let timings = timings.into_iter().collect::<Result<Vec<Timing>, String>>()?;
         let plain = &timings[0];
-        let mut findings = sta_findings(&self.case.design, &self.case.slacks, &plain.setup, self.version);
+        let mut differences = sta_differences(self.case.seed, &self.case.slacks, &plain.setup, self.version);
         for (file, timing) in self.case.written.iter().zip(&timings[1..]) {
-            let all = [
-                self.setup_findings(file, plain, timing),
-                self.hold_findings(file, plain, timing),
-                timing.complaints.iter().filter(|line| !plain.complaints.contains(line)).cloned().collect(),
-            ];
-            findings.extend(all.iter().flatten().map(|finding| format!("with {file}: {finding}")));
+            if let Some(complaint) = timing.complaints.iter().find(|line| !plain.complaints.contains(line)) {
+                return Err(format!("with {file}: {complaint}"));
+            }
+            differences.extend(self.excess_slacks(file, plain, timing));
+            differences.extend(self.moved_hold_slacks(file, plain, timing));
         }
-        findings
+        Ok(differences)
     }
 
-    /// A file may leave OpenSTA's own slack as it is, or raise it as far as the proved one. False
-    /// paths leave the other paths to OpenSTA, and so does a credit for one of several launching
-    /// edges. These also pass on what it sees differently there.
-    fn setup_findings(&self, file: &str, plain: &Timing, written: &Timing) -> Vec<String> {
-        let finding = |(name, &own): (&String, &f64)| {
+    /// A file may leave OpenSTA's own slack as it is, or raise it as far as the proved one.
+    fn excess_slacks(&self, file: &str, plain: &Timing, written: &Timing) -> Vec<Difference> {
+        let excess = |(name, &own): (&String, &f64)| {
             let given = slack_in(&written.setup, name);
             let proved = self.case.slacks.get(name).map_or(own, |slack| slack.proved);
-            let leaves_paths = || file == FALSE_PATHS || self.case.has_shared_credit(name);
-            let is_excused =
-                || leaves_paths() && self.endpoint(name).may_differ(self.version, Side::LessSlack);
             let tolerance = if file == FALSE_PATHS { AGREEMENT } else { 0.0 };
-            let is_too_much = given > own.max(proved + tolerance) + ROUNDING && !is_excused();
-            is_too_much.then(|| format!("{name} has {given:.2} ps, but {proved:.2} is proved"))
+            (given > own.max(proved + tolerance) + ROUNDING)
+                .then(|| self.difference(format!("setup with {file}"), name, proved, given))
         };
-        plain.setup.iter().filter_map(finding).collect()
+        plain.setup.iter().filter_map(excess).collect()
     }
 
-    fn hold_findings(&self, file: &str, plain: &Timing, written: &Timing) -> Vec<String> {
-        let text = fs::read_to_string(self.case.folder.join(file)).unwrap();
+    fn moved_hold_slacks(&self, file: &str, plain: &Timing, written: &Timing) -> Vec<Difference> {
         let names: BTreeSet<&String> = plain.hold.keys().chain(written.hold.keys()).collect();
-        let finding = |name: &String| {
+        let moved = |name: &String| {
             let before = slack_in(&plain.hold, name);
             let after = slack_in(&written.hold, name);
-            let is_excused = |end: Endpoint| {
-                end.has_unsteady_hold(self.version)
-                    || after < before && end.may_lose_hold_credit(self.version, &text)
-            };
-            let has_moved = (before - after).abs() > ROUNDING && !is_excused(self.endpoint(name));
-            has_moved.then(|| format!("the hold slack of {name} goes from {before:.2} to {after:.2} ps"))
+            ((before - after).abs() > ROUNDING)
+                .then(|| self.difference(format!("hold with {file}"), name, before, after))
         };
-        names.into_iter().filter_map(finding).collect()
+        names.into_iter().filter_map(moved).collect()
     }
 
-    fn endpoint(&self, name: &str) -> Endpoint<'_> {
-        Endpoint::named(name, &self.case.design)
+    fn difference(&self, what: String, endpoint: &str, expected: f64, opensta: f64) -> Difference {
+        let endpoint = endpoint.to_owned();
+        Difference { version: self.version, seed: self.case.seed, what, endpoint, expected, opensta }
     }
 }
 
-/// The endpoints whose STA slack is not OpenSTA's, and that no listed difference excuses.
-pub fn sta_findings(
-    design: &Design,
+/// The endpoints whose STA slack is not OpenSTA's.
+pub fn sta_differences(
+    seed: u64,
     ours: &BTreeMap<String, Slack>,
     theirs: &BTreeMap<String, f64>,
     version: Version,
-) -> Vec<String> {
+) -> Vec<Difference> {
     let names: BTreeSet<&String> = ours.keys().chain(theirs.keys()).collect();
-    let finding = |name: &String| {
-        let ours = ours.get(name).map_or(f64::INFINITY, |slack| slack.sta);
-        let theirs = slack_in(theirs, name);
-        let side = if ours > theirs { Side::MoreSlack } else { Side::LessSlack };
-        let differs =
-            (ours - theirs).abs() > AGREEMENT && !Endpoint::named(name, design).may_differ(version, side);
-        differs.then(|| format!("{side:?} at {name}: {ours:.1} ps, and {theirs:.1} in OpenSTA"))
+    let difference = |name: &String| {
+        let expected = ours.get(name).map_or(f64::INFINITY, |slack| slack.sta);
+        let opensta = slack_in(theirs, name);
+        ((expected - opensta).abs() > AGREEMENT).then(|| Difference {
+            version,
+            seed,
+            what: STA.to_owned(),
+            endpoint: name.clone(),
+            expected,
+            opensta,
+        })
     };
-    names.into_iter().filter_map(finding).collect()
+    names.into_iter().filter_map(difference).collect()
 }
 
 /// An endpoint that is not timed has all the slack in the world.

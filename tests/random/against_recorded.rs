@@ -1,19 +1,19 @@
 //! Every STA slack is the one that OpenSTA 3.1 is on record with.
 //!
-//! Debian's version is excused in so many ways that it would let most faults pass. This holds the
-//! first seeds to the reference on a machine that does not have it.
+//! This holds the first seeds to the reference on a machine that does not have it.
 
 use std::collections::BTreeMap;
 use std::{env, fs};
 
 use sha2::{Digest, Sha256};
 
-use crate::against_opensta::{RARE_SEEDS, sta_findings};
+use crate::against_opensta::{RARE_SEEDS, sta_differences};
 use crate::design::Design;
+use crate::differences::{self, Difference};
 use crate::generator::{Reference, generate};
 use crate::opensta::{Job, OpenSta, Version};
 use crate::seeds::Campaign;
-use crate::truedelay;
+use crate::truedelay::{self, Slack};
 
 /// A line for each design that OpenSTA can time: its seed, its digest, and each setup slack in ps.
 /// With `TRUEDELAY_RECORD` set, the test writes it anew from the program in `TRUEDELAY_STA`.
@@ -27,6 +27,7 @@ fn slacks_are_those_recorded_from_opensta_3_1() {
         record(&campaign);
     }
     let table = fs::read_to_string(RECORDED).unwrap();
+    let mut found = Vec::new();
     for line in table.lines() {
         let [seed, recorded_digest, theirs] = line.split('\t').collect::<Vec<_>>()[..] else {
             panic!("`{line}` does not have three columns")
@@ -34,14 +35,47 @@ fn slacks_are_those_recorded_from_opensta_3_1() {
         let seed = seed.parse().unwrap();
         let design = generate(seed, Reference::OpenSta);
         assert_eq!(digest(&design), recorded_digest, "seed {seed} makes another design; record it again");
-        let findings = match truedelay::slacks(&design, &campaign.folder(seed), &[]) {
-            Ok(ours) => sta_findings(&design, &ours, &slacks(theirs), Version::Reference),
-            Err(error) => vec![error],
-        };
+        let ours = truedelay::slacks(&design, &campaign.folder(seed), &[]).unwrap();
+        let differences = sta_differences(seed, &ours, &slacks(theirs), Version::Reference);
+        let unpinned = differences.iter().filter(|difference| !difference.is_pinned());
+        let mut findings: Vec<String> = unpinned.map(ToString::to_string).collect();
+        findings.extend(stale_pins(seed, &differences));
+        findings.extend(unnoticed_errors(seed, &ours, &slacks(theirs)));
         campaign.record(seed, &findings);
+        found.extend(differences);
     }
+    differences::pin_if_asked(&found);
     campaign.finish();
     assert!(table.lines().count() as u64 > SEEDS * 4 / 5, "too few designs are on record");
+}
+
+/// A difference that has gone must leave the table.
+fn stale_pins(seed: u64, differences: &[Difference]) -> Vec<String> {
+    let pins = differences::pinned_against_reference().filter(|pin| pin.seed == seed);
+    let stale = pins.filter(|pin| differences.iter().all(|found| found.endpoint != pin.endpoint));
+    stale.map(|pin| format!("no longer differs: {pin}")).collect()
+}
+
+/// The endpoints with no pin at which a slack that is 5 ps off would pass.
+fn unnoticed_errors(
+    seed: u64,
+    ours: &BTreeMap<String, Slack>,
+    theirs: &BTreeMap<String, f64>,
+) -> Vec<String> {
+    let mut unnoticed = Vec::new();
+    let is_pinned = |name: &&String| {
+        differences::pinned_against_reference().any(|pin| (pin.seed, &pin.endpoint) == (seed, *name))
+    };
+    for name in ours.keys().filter(|name| !is_pinned(name)) {
+        for error in [-5.0, 5.0] {
+            let mut wrong = ours.clone();
+            wrong.get_mut(name).unwrap().sta += error;
+            if sta_differences(seed, &wrong, theirs, Version::Reference).iter().all(Difference::is_pinned) {
+                unnoticed.push(format!("an error of {error} ps at {name} would pass"));
+            }
+        }
+    }
+    unnoticed
 }
 
 fn slacks(column: &str) -> BTreeMap<String, f64> {

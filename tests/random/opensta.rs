@@ -32,6 +32,12 @@ pub enum Version {
     Reference,
 }
 
+impl Version {
+    pub fn name(self) -> &'static str {
+        if self == Version::Old { "2.0.17" } else { "3.1" }
+    }
+}
+
 /// A design's folder, and an SDC file to read after its own.
 pub struct Job {
     pub folder: PathBuf,
@@ -61,7 +67,7 @@ impl OpenSta {
 
     fn at(program: PathBuf) -> OpenSta {
         let output = Command::new(&program).arg("-version").output().expect("`make test` installs OpenSTA");
-        let version = if output.stdout.starts_with(b"2.") { Version::Old } else { Version::Reference };
+        let version = if output.stdout.starts_with(b"2.0") { Version::Old } else { Version::Reference };
         OpenSta { program, version }
     }
 

@@ -22,8 +22,8 @@ use crate::design::NetId;
 use crate::primitives::Model;
 use crate::primitives::launch::Launch;
 use crate::primitives::sequential::{Machine, Run};
-use crate::solve::Statistics;
 use crate::solve::history::{self, Finding, Question};
+use crate::solve::{Statistics, limit_reached};
 use crate::timing::checks::CheckId;
 use crate::timing::{Sta, Timer};
 
@@ -64,7 +64,9 @@ impl History {
         lookback: Lookback,
         deadline: Option<Instant>,
     ) -> Result<History> {
-        let mut history = History::new(timer, floating.sta, floating, lookback);
+        let mut history = History::new(timer, floating.sta, floating, lookback, || {
+            limit_reached(&request.settings, deadline)
+        });
         let clocks = goals.by_clock.iter().map(|group| &group.checks[..]).collect();
         let solved = request.wanted.solved_endpoints.unwrap_or(0);
         let stages: [Vec<&[CheckId]>; 2] = match request.verdict_only {
@@ -79,7 +81,14 @@ impl History {
         Ok(history)
     }
 
-    fn new(timer: &Timer, sta: &Sta, floating: &CheckBounds, lookback: Lookback) -> History {
+    fn new(
+        timer: &Timer,
+        sta: &Sta,
+        floating: &CheckBounds,
+        lookback: Lookback,
+        limit: impl Fn() -> Option<Halt>,
+    ) -> History {
+        let mut halt = None;
         let mut bounds: Vec<Bounds> =
             ids(sta.checks.len()).map(|check| floating.of(Model::Floating, &[check])).collect();
         let mut domain_of = vec![None; sta.checks.len()];
@@ -88,8 +97,12 @@ impl History {
         for (launch, checks) in groups.filter(|(launch, _)| launch.proves() && launch.witnesses()) {
             for &check in &checks {
                 bounds[check].lower = Time::NEVER;
-                domain_of[check] = Some(domains.len());
             }
+            halt = limit();
+            if halt.is_some() {
+                continue;
+            }
+            checks.iter().for_each(|&check| domain_of[check] = Some(domains.len()));
             domains.push(Domain { machine: Machine::build(timer, sta, &launch, &checks), checks });
         }
         History {
@@ -98,7 +111,7 @@ impl History {
             domains,
             domain_of,
             witness: None,
-            halt: None,
+            halt,
             statistics: Statistics::default(),
         }
     }

@@ -31,7 +31,9 @@ impl Solved<'_> {
     pub(super) fn history_reason(&self, history: &History) -> Result<Option<String>> {
         let Some(check) = self.bounds.critical(Model::Floating, &self.goals.all) else { return Ok(None) };
         let gains = history.of(&[check]).upper < self.bounds.of(Model::Floating, &[check]).lower;
-        let Some(domain) = history.domain_of[check].filter(|_| gains && history.lookback.cycles > 0) else {
+        let Some(domain) = history.domain_of[check]
+            .filter(|_| gains && history.lookback.cycles > 0 && !self.stop().is_set())
+        else {
             return Ok(None);
         };
         let Some(witnessed) = self.bounds.witnessed(Model::Floating, check) else { return Ok(None) };

@@ -9,7 +9,7 @@ mod log;
 mod netlist;
 mod outline;
 mod results;
-mod spef;
+pub mod spef;
 mod stubs;
 
 use std::ffi::OsStr;

@@ -53,6 +53,13 @@ proc file_names {subcommand args} {
     file $subcommand {*}$args
 }
 
+# The lines from which a command's braces are counted.
+set LONG_COMMAND 100
+
+proc open_braces {text} {
+    expr {[regexp -all {\{} $text] - [regexp -all {\}} $text]}
+}
+
 # Runs a file one command at a time, so that the line of each is known.
 proc run_file {args} {
     set path [lindex $args end]
@@ -63,12 +70,16 @@ proc run_file {args} {
         set ::file $path
         sdc eval [list info script $path]
         set command ""
-        set number 0
-        foreach line [split $text \n] {
+        lassign {0 1 0} number start braces
+        set lines [split $text \n]
+        foreach line $lines {
             incr number
-            if {$command eq ""} {set start $number}
             append command $line \n
-            # A command that goes on is cheap to tell, and `info complete` scans all of it.
+            # `info complete` scans the whole command, so it is asked only where that may have ended.
+            if {$number - $start >= $::LONG_COMMAND && $number < [llength $lines]} {
+                if {$number - $start == $::LONG_COMMAND} {set line $command}
+                if {[incr braces [open_braces $line]] > 0} continue
+            }
             if {[regexp {[^\\]\\$} $line] || ![info complete $command]} continue
             set ::line $start
             set ::failure {}
@@ -78,7 +89,7 @@ proc run_file {args} {
                 if {$::failure eq {}} {set ::failure [list $path [expr {$start + $offset}]]}
                 error [sdc eval {set ::_message}]
             }
-            set command ""
+            lassign [list "" [expr {$number + 1}] 0] command start braces
             if {$code == 2} break
         }
         if {[string trim $command] ne ""} {

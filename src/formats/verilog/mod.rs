@@ -5,7 +5,7 @@ mod body;
 mod budget;
 mod expressions;
 mod lexer;
-mod macros;
+pub mod macros;
 mod numbers;
 mod parser;
 mod through_yosys;

@@ -24,6 +24,7 @@ use super::{Circuit, Signal};
 use crate::base::time::Time;
 
 /// The logic of one clock edge, and the registers on that edge that are tracked.
+#[derive(Clone)]
 pub struct Machine {
     /// Its outputs are the checks.
     pub scenario: Scenario,

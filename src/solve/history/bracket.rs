@@ -1,5 +1,6 @@
 //! The two bounds on a machine's lateness, and the galloping search that picks each goal between them.
 
+use std::sync::Mutex;
 use std::time::Instant;
 
 use crate::base::error::{Error, Result};
@@ -31,6 +32,7 @@ pub struct Question<'a> {
 }
 
 /// What a search has found.
+#[derive(Clone)]
 pub struct Finding {
     /// At any longer period no check fails. It is not below the question's floor, unless its bound was.
     pub upper: Time,
@@ -57,13 +59,23 @@ pub struct Bracket<'a> {
     /// Whether the last goal was reached, and was the lowest that is open.
     is_climbing: bool,
     doublings: u32,
+    /// Where each better bound is also put.
+    published: Option<&'a Mutex<Finding>>,
 }
 
 impl<'a> Bracket<'a> {
     pub fn new(question: Question<'a>) -> Self {
         let upper = question.upper.min(question.machine.circuit().cap());
         let found = Finding { upper, run: None, halt: None, statistics: Statistics::default() };
-        Bracket { question, found, stride: Time::ZERO, is_climbing: false, doublings: 0 }
+        Bracket { question, found, stride: Time::ZERO, is_climbing: false, doublings: 0, published: None }
+    }
+
+    pub fn publishing_to(self, finding: &'a Mutex<Finding>) -> Self {
+        Bracket { published: Some(finding), ..self }
+    }
+
+    pub fn machine(&self) -> &'a Machine {
+        self.question.machine
     }
 
     /// A new search between these bounds.
@@ -172,13 +184,17 @@ impl<'a> Bracket<'a> {
         self.found
     }
 
+    /// Publishes the bounds, unless they contradict each other.
     fn check(&self) -> Result<()> {
         match &self.found.run {
             Some(run) if run.goal > self.found.upper => Err(Error::internal(format_args!(
                 "a run reaches {}, past the proved bound of {}",
                 run.goal, self.found.upper
             ))),
-            _ => Ok(()),
+            _ => self.published.map_or(Ok(()), |shared| {
+                *shared.lock().map_err(Error::internal)? = self.found.clone();
+                Ok(())
+            }),
         }
     }
 }

@@ -11,6 +11,7 @@ mod explain;
 mod frame;
 mod invariant;
 mod reset;
+mod supervise;
 mod tail;
 #[cfg(test)]
 mod tests;
@@ -21,6 +22,7 @@ pub use bracket::{Finding, Question};
 use cycles::CycleProver;
 pub use explain::{Need, impossible_needs};
 use reset::ResetProver;
+use supervise::supervise;
 
 use crate::base::error::Result;
 use crate::base::stop::Stop;
@@ -31,38 +33,41 @@ use crate::primitives::sequential::{Machine, Obligation, Run};
 /// Bounds the lateness `cycles` cycles after any state. Each depth bounds the next, so it looks one
 /// cycle further back only when a goal fails, or is too hard, at the depth that it has.
 pub fn bound_history(question: Question, cycles: usize) -> Result<Finding> {
-    let mut prover = CycleProver::new(question.machine)?;
-    let mut bracket = Bracket::new(question);
-    prover.deepen_to(cycles.min(1));
-    while let Some(goal) = bracket.next_goal() {
-        match prover.decide(goal, &mut bracket)? {
-            Decision::Safe => bracket.prove(goal)?,
-            _ if prover.depth() < cycles => prover.deepen_to(prover.depth() + 1),
-            Decision::Fails(run) => bracket.reach(&run.vectors())?,
-            Decision::Unknown => bracket.back_off(goal),
+    supervise(question, move |bracket| {
+        let mut prover = CycleProver::new(bracket.machine())?;
+        prover.deepen_to(cycles.min(1));
+        while let Some(goal) = bracket.next_goal() {
+            match prover.decide(goal, bracket)? {
+                Decision::Safe => bracket.prove(goal)?,
+                _ if prover.depth() < cycles => prover.deepen_to(prover.depth() + 1),
+                Decision::Fails(run) => bracket.reach(&run.vectors())?,
+                Decision::Unknown => bracket.back_off(goal),
+            }
         }
-    }
-    Ok(bracket.finding())
+        Ok(())
+    })
 }
 
 /// Bounds the lateness in every cycle after a reset of `length` cycles. `hint` is a trace from reset
 /// that was late for other checks.
 pub fn bound_reset(question: Question, length: usize, hint: Option<&Run>) -> Result<Finding> {
-    let mut prover = ResetProver::new(question.machine, length)?;
-    let mut bracket = Bracket::new(question);
-    if let Some(hint) = hint {
-        prover.climb(&hint.vectors(), &mut bracket)?;
-    } else if let Some(goal) = bracket.next_goal().filter(|_| bracket.wants_figure()) {
-        prover.climb(&prover.simulate(goal), &mut bracket)?;
-    }
-    while let Some(goal) = bracket.next_goal() {
-        match prover.decide(goal, &mut bracket)? {
-            Decision::Safe => bracket.prove(goal)?,
-            Decision::Fails(run) => prover.climb(&run.vectors(), &mut bracket)?,
-            Decision::Unknown => bracket.back_off(goal),
+    let hint = hint.map(Run::vectors);
+    supervise(question, move |bracket| {
+        let mut prover = ResetProver::new(bracket.machine(), length)?;
+        if let Some(hint) = hint {
+            prover.climb(&hint, bracket)?;
+        } else if let Some(goal) = bracket.next_goal().filter(|_| bracket.wants_figure()) {
+            prover.climb(&prover.simulate(goal), bracket)?;
         }
-    }
-    Ok(bracket.finding())
+        while let Some(goal) = bracket.next_goal() {
+            match prover.decide(goal, bracket)? {
+                Decision::Safe => bracket.prove(goal)?,
+                Decision::Fails(run) => prover.climb(&run.vectors(), bracket)?,
+                Decision::Unknown => bracket.back_off(goal),
+            }
+        }
+        Ok(())
+    })
 }
 
 /// Whether ABC gives a proof that holds, for two latches that always load one value and so never differ.

@@ -154,3 +154,31 @@ fn an_sta_that_hangs_is_ended_at_the_time_limit_with_all_that_it_started() {
     let ended = "while grep -qs '^State:.[RSD]' /proc/$(cat pid)/status; do sleep 0.05; done";
     folder.write("ended.sh", ended).shell("timeout 20 sh ended.sh").ok();
 }
+
+#[test]
+fn a_message_that_is_not_known_to_be_harmless_leaves_the_verdict_open() {
+    let result = disagreeing("set_load 0 [get_ports only_there]", "").json(RUN);
+    assert!(result["verdict"] == "open" && warns(&result, "only_there"), "{}", result["warnings"]);
+    let in_both = "set_load 0 [get_ports nowhere]";
+    assert_eq!(disagreeing(in_both, in_both).json(RUN)["verdict"], "met");
+
+    let folder = Folder::new();
+    folder.write("cells.lib", folder.read("cells.lib").replacen("area : ", "dont_use : perhaps; area : ", 1));
+    let result = folder.json(RUN);
+    assert!(result["verdict"] == "open" && warns(&result, "cells.lib"), "{}", result["warnings"]);
+}
+
+#[test]
+fn an_audit_proves_nothing_where_opensta_is_worse_or_in_doubt() {
+    let verdict = |for_opensta: &str| {
+        let folder = disagreeing(for_opensta, "");
+        folder.write("routed.sdc", folder.read("routed.sdc") + "set_multicycle_path 2 -setup -to _25_/D\n");
+        let audit =
+            "truedelay audit routed.v --liberty cells.lib --sdc routed.sdc --spef routed.spef --json -";
+        serde_json::from_str::<Value>(&folder.shell(audit).ok().stdout).unwrap()["exceptions"][0]["verdict"]
+            .clone()
+    };
+    assert_eq!(verdict(""), "proved");
+    assert_eq!(verdict("set_clock_uncertainty -setup 0.5 [get_clocks clk]"), "open");
+    assert_eq!(verdict("set_load 0 [get_ports only_there]"), "open");
+}

@@ -124,13 +124,136 @@ fn the_default_wire_load_is_left_out_as_in_opensta_3() {
 }
 
 #[test]
-fn missing_nets_are_named_and_fail_strict() {
+fn missing_nets_are_named_and_leave_the_verdict_open() {
     let folder =
         with_spef(|spef| with_nets(spef, |net| !net.starts_with("_11_ ") && !net.starts_with("x[2] ")));
-    let result = folder.json(RUN);
-    assert!(warns(&result, "2 nets are not in the SPEF and have no wire load or delay: _11_, x[2]"));
-    assert!(folder.analyze(RUN).stdout.contains("That leaves out the wires of 2 nets"));
-    assert_eq!(folder.analyze(&format!("{RUN} --fail-on-violation --strict")).status, Some(3));
+    assert!(warns(&folder.json(RUN), "2 nets are not in the SPEF: _11_, x[2]"));
+    assert_eq!(folder.analyze(&format!("{RUN} --fail-on-violation")).status, Some(3));
+}
+
+#[test]
+fn a_file_that_is_cut_between_two_nets_is_never_met() {
+    let spef = Folder::new().read("routed.spef");
+    for (end, _) in spef.match_indices("*D_NET").skip(1).step_by(5) {
+        assert_eq!(with_spef(|spef| spef[..end].to_owned()).json(RUN)["verdict"], "open");
+    }
+}
+
+#[test]
+fn a_net_that_lacks_a_load_leaves_the_verdict_open() {
+    let folder = Folder::new();
+    folder.write(
+        "routed.v",
+        folder.read("routed.v").replace("endmodule", "INV added (.A(_11_), .Y()); endmodule"),
+    );
+    assert_eq!(folder.json(RUN)["verdict"], "open");
+}
+
+#[test]
+fn of_a_triple_the_largest_value_counts() {
+    let in_triples = |spef: &str| {
+        let mut is_capacitance = false;
+        let line = |line: &str| {
+            is_capacitance = if line.starts_with('*') { line.starts_with("*CAP") } else { is_capacitance };
+            match line.rsplit_once(' ').filter(|_| is_capacitance && !line.starts_with('*')) {
+                Some((node, value)) => format!("{node} 0.001:0.002:{value}\n"),
+                None => format!("{line}\n"),
+            }
+        };
+        spef.lines().map(line).collect()
+    };
+    let result = with_spef(in_triples).json(RUN);
+    assert_eq!(result["slack"], Folder::new().json(RUN)["slack"]);
+    assert_eq!(result["verdict"], "open", "the clock is propagated");
+    assert_eq!(with_spef(in_triples).json(&RUN.replace("--sdc routed.sdc", "--period 2"))["verdict"], "met");
+}
+
+#[test]
+fn the_order_of_the_files_changes_nothing() {
+    let folder = Folder::new();
+    let top = "module top (clk, next_phase, x, y); input clk, next_phase; input [3:0] x; output y; wire glue;
+        routed core (.clk(clk), .next_phase(next_phase), .x(x), .y(glue)); BUF last (.A(glue), .Y(y)); endmodule";
+    let header = with_nets(&folder.read("routed.spef"), |_| false).replace("\"routed\"", "\"top\"");
+    let header = header.split("*PORTS").next().unwrap();
+    let glue = "*D_NET glue 40\n*CONN\n*I core:y O\n*I last:A I\n*CAP\n1 last:A 40\n*RES\n1 core:y last:A 0.5\n*END\n";
+    folder.write("top.v", top).write("top.spef", format!("{header}{glue}"));
+    let slacks = |files: &str| {
+        endpoint_slacks(
+            &folder.json(&format!("top.v routed.v --liberty cells.lib --sdc routed.sdc {files}")),
+            "/sta",
+        )
+    };
+    let top_first = slacks("--spef top.spef --spef routed.spef");
+    assert_eq!(slacks("--spef routed.spef --spef top.spef"), top_first);
+    assert!(top_first["y"] < slacks("--spef routed.spef")["y"] - 20.0);
+}
+
+#[test]
+fn two_files_for_one_net_are_refused() {
+    let folder = Folder::new();
+    folder.write("fast.spef", folder.read("routed.spef"));
+    folder
+        .analyze(&format!("{RUN} --spef fast.spef"))
+        .refused(&["fast.spef", "already has parasitics in routed.spef"]);
+}
+
+#[test]
+fn exceptions_and_path_groups_reach_opensta() {
+    let folder = Folder::new();
+    let exceptions = "group_path -name inputs -from [get_ports x*]
+        foreach port {next_phase} { set_false_path -from $port }
+        set_multicycle_path 2 -to [get_pins _25_/D]\nset_max_delay 3 -to y\n";
+    let result = folder.write("routed.sdc", folder.read("routed.sdc") + exceptions).json(RUN);
+    assert!(
+        endpoint_slacks(&result, "/sta")["_25_/D"] > 900.0 && result["verdict"] == "met",
+        "{}",
+        result["warnings"]
+    );
+    let example = folder.json("exceptions.json --liberty cells.lib --sdc exceptions.sdc --cross-check");
+    assert_eq!(example["open_causes"], json!([]));
+}
+
+#[test]
+fn tabs_in_a_table_change_nothing() {
+    let folder = Folder::new();
+    let expected = folder.json(RUN)["slack"].clone();
+    let result = folder.write("cells.lib", folder.read("cells.lib").replace(", 0.", ",\t0.")).json(RUN);
+    assert_eq!((&result["slack"], &result["warnings"]), (&expected, &json!([])));
+}
+
+#[test]
+fn an_undeclared_black_box_s_bus_runs_as_the_spef_says() {
+    for (first, second) in [(0, 1), (1, 0)] {
+        let on_net = |spef: &str, net: &str, driver: &str, bit: usize| {
+            let (before, rest) = spef.split_once(&format!("*D_NET {net} ")).unwrap();
+            let rest = rest.replacen("*CAP", &format!("*I m:d[{bit}] I\n*CAP"), 1);
+            let rest = rest.replacen("*END", &format!("99 {driver} m:d[{bit}] 0.01\n*END"), 1);
+            format!("{before}*D_NET {net} {rest}")
+        };
+        let folder =
+            with_spef(|spef| on_net(&on_net(spef, "_10_", "_30_:Y", first), "_11_", "_31_:Y", second));
+        folder.write(
+            "routed.v",
+            folder.read("routed.v").replace("endmodule", "box m (.d({_11_, _10_})); endmodule"),
+        );
+        let result = folder.json(&format!("{RUN} --black-box box"));
+        assert_eq!(result["verdict"], "met", "{}", result["warnings"]);
+    }
+}
+
+#[test]
+fn a_wire_load_model_gives_opensta_s_delays() {
+    let folder = Folder::new();
+    let model = "wire_load (big) { capacitance : 0.004; resistance : 0.1; slope : 1; fanout_length (1, 1); }
+        lu_table_template (delay)";
+    folder.write("cells.lib", folder.read("cells.lib").replace("lu_table_template (delay)", model));
+    let run = "routed.v --liberty cells.lib --sdc routed.sdc";
+    let wireless = number(&folder.json(run)["slack"]["sta"]);
+    let result =
+        folder.write("routed.sdc", folder.read("routed.sdc") + "set_wire_load_model -name big\n").json(run);
+    let expected = folder.opensta(&["cells.lib"], "routed.v", "routed", "source routed.sdc");
+    assert_eq!(disagreements(&result, &expected, 1000.0), []);
+    assert!(result["delays"] == "wire load" && number(&result["slack"]["sta"]) < wireless - 50.0);
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! The small inputs on which the first release was wrong, each by the check that the corpus names.
+//! The small inputs on which some release was wrong, each by the check that the corpus names.
 
 use std::fs;
 
@@ -26,9 +26,7 @@ fn require(holds: bool, failure: impl std::fmt::Debug) -> Verdict {
 impl Case {
     fn run(name: &str, library: &str) -> Case {
         let folder = Folder::new();
-        folder
-            .shell(&format!("cp {}/* . && chmod -R u+w .", corpus(&format!("cases/{name}")).display()))
-            .ok();
+        folder.shell(&format!("cp {}/* . && chmod -R u+w .", corpus(name).display())).ok();
         let command = folder.read("cmd").trim().replace("$LIB", library);
         let run = folder.shell(&format!("truedelay {command} --fail-on-violation --threads 1 --json -"));
         let words = command.split_whitespace().map(str::to_owned).collect();
@@ -60,6 +58,25 @@ impl Case {
             }
             "period" => require((period()? - value).abs() <= 1.0, period()),
             "faster" => require(period()? <= value, period()),
+            "met" => {
+                require(self.status == Some(0), (self.status, &self.result["open_causes"], &self.stderr))
+            }
+            "unmet" => require(matches!(self.status, Some(1 | 3)), self.status),
+            "unproved" => {
+                let exceptions = self.result["exceptions"].as_array().ok_or(&self.stderr)?;
+                let verdict = &exceptions
+                    .iter()
+                    .find(|it| it["line"] == value as u64)
+                    .ok_or("no such line")?["verdict"];
+                require(verdict != "proved" && verdict != "unneeded", verdict)
+            }
+            "confirmed" => {
+                let log = self.folder.shell("yosys-abc -c 'read_aiger claim.aig; strash; dprove'").stdout;
+                require(log.contains("Networks are equivalent") || log.contains("UNSATISFIABLE"), log)
+            }
+            "true" => {
+                require((self.figure("/slack/floating/lower")? - value).abs() <= 1.0, &self.result["slack"])
+            }
             "open" => require(self.status == Some(3), self.status),
             "unviolated" => require(matches!(self.status, Some(0 | 3)), self.status),
             _ => Err("an unknown check".to_owned()),
@@ -95,20 +112,60 @@ impl Case {
     }
 }
 
-#[test]
-#[ignore = "needs TRUEDELAY_CORPUS"]
-fn every_case_holds() {
+/// The failures among the cases of one folder. `check_of` may replace a case's check, or leave it out.
+fn failures(set: &str, count: usize, check_of: impl Fn(&str, &str) -> Option<String>) -> Vec<String> {
     let shared = Folder::new();
     let text = shared.shell(&format!("zcat {}", corpus("lib/sky130hd_tt.lib.gz").display())).ok().stdout;
     let library =
         shared.write("sky130.lib", without_wire_load(&text)).path("sky130.lib").display().to_string();
-    let rows = rows("cases/expected.tsv");
-    assert!(rows.len() >= 59);
+    let rows = rows(&format!("{set}/expected.tsv"));
+    assert!(rows.len() >= count);
     let failure = |row: &Vec<String>| {
         let value = row.get(2).and_then(|value| value.parse().ok()).unwrap_or(f64::NAN);
-        let cause = Case::run(&row[0], &library).holds(&row[1], value).err()?;
-        Some(format!("{} ({} {value}): {cause}", row[0], row[1]))
+        let check = check_of(&row[0], &row[1])?;
+        let cause = Case::run(&format!("{set}/{}", row[0]), &library).holds(&check, value).err()?;
+        Some(format!("{} ({check} {value}): {cause}", row[0]))
     };
-    let failures: Vec<String> = rows.iter().filter_map(failure).collect();
+    rows.iter().filter_map(failure).collect()
+}
+
+#[test]
+#[ignore = "needs TRUEDELAY_CORPUS"]
+fn every_case_holds() {
+    let failures = failures("cases", 59, |_, check| Some(check.to_owned()));
+    assert!(failures.is_empty(), "{}", failures.join("\n"));
+}
+
+/// The faults whose value comes from OpenSTA 3.1's delay calculation, which that of 2.0.17 is not.
+const NEED_THE_REFERENCE: [&str; 4] =
+    ["liberty-tab-spef", "spef-block-first", "spef-with-exception", "wire-load-model"];
+
+#[test]
+#[ignore = "needs TRUEDELAY_CORPUS"]
+fn every_fault_is_cured() {
+    let is_old = opensta_is_old();
+    let failures = failures("faults", 34, |name, check| match name {
+        _ if is_old && NEED_THE_REFERENCE.contains(&name) => None,
+        // The corpus gives its true slack. Its STA slack, with spaces for the tabs, is -365.0 ps in OpenSTA too.
+        "liberty-tab-spef" => Some("true".to_owned()),
+        _ if [
+            "aiger",
+            "audit",
+            "false-ref",
+            "gate-latch",
+            "history",
+            "inner",
+            "max-delay-thr",
+            "one-clock",
+            "reset",
+            "slow",
+        ]
+        .iter()
+        .any(|start| name.starts_with(start)) =>
+        {
+            None
+        }
+        _ => Some(check.to_owned()),
+    });
     assert!(failures.is_empty(), "{}", failures.join("\n"));
 }

@@ -52,3 +52,37 @@ fn every_endpoint_of_every_chip_agrees_with_opensta() {
     let listed = project_text("docs/constraints.md");
     assert!(DIFFERENCES.iter().all(|(_, reason, _)| listed.contains(&format!("| `{reason}` |"))));
 }
+
+/// What a designer adds to a chip's constraints.
+const EXCEPTIONS: &str = "set_false_path -from [get_ports ena]
+set_multicycle_path 2 -to [get_ports {uo_out[0]}]
+group_path -name inputs -from [get_ports ui_in*]
+";
+
+#[test]
+#[ignore = "needs TRUEDELAY_CORPUS"]
+fn routed_chips_sign_off_under_exceptions_with_no_more_slack_than_opensta_gives() {
+    let folder = Folder::new();
+    let library = folder.shell(&format!("zcat {}", corpus("lib/sky130hd_tt.lib.gz").display())).ok().stdout;
+    folder.write("sky130.lib", without_wire_load(&library));
+    folder.write("chip.sdc", fs::read_to_string(corpus("tapeout/chip.sdc")).unwrap() + EXCEPTIONS);
+    let files = fs::read_dir(corpus("tapeout"))
+        .unwrap()
+        .map(|entry| entry.unwrap().file_name().into_string().unwrap());
+    let mut chips: Vec<String> =
+        files.filter_map(|file| file.strip_suffix(".spef.gz").map(str::to_owned)).collect();
+    chips.sort();
+    assert_eq!(chips.len(), 38);
+    // 2.0.17 cannot find a flat name that holds a `/`, and takes several times as long.
+    for chip in chips.iter().step_by(if opensta_is_old() { 10 } else { 1 }) {
+        let stem = corpus("tapeout").join(chip).display().to_string();
+        folder.shell(&format!("zcat {stem}.v.gz > top.v; zcat {stem}.spef.gz > top.spef")).ok();
+        let result = folder.json("top.v --liberty sky130.lib --sdc chip.sdc --spef top.spef --verdict-only");
+        // This one is analogue, and has no path to time.
+        assert_eq!(result["verdict"] == "open", chip == "tt_um_g3f", "{chip}: {}", result["warnings"]);
+        let theirs = folder.opensta(&["sky130.lib"], "top.v", chip, "source chip.sdc; read_spef top.spef");
+        let mut better = disagreements(&result, &theirs, 1000.0);
+        better.retain(|(_, ours, theirs)| theirs.is_some() && ours.is_none_or(|ours| Some(ours) > *theirs));
+        assert_eq!(better, [], "{chip}");
+    }
+}

@@ -90,3 +90,15 @@ fn the_audit_step_counts_the_exceptions_that_are_not_proved() {
         assert_eq!(metrics(&folder, config.clone())["truedelay__audit__open__count"], open);
     }
 }
+
+#[test]
+fn the_sdc_sees_what_the_flow_s_own_steps_give_it() {
+    let folder = design();
+    let checks = "foreach name {STEP_DIR SCRIPTS_DIR TECH_LEF CURRENT_NL} {if {![file exists $::env($name)]} {error $name}}";
+    folder.write("pnr.sdc", format!("{checks}\ncreate_clock -name $::env(STEP_ID) -period 9 clk\n"));
+    metrics(&folder, json!({"TRUEDELAY_CORNERS": ["nom_tt"], "PNR_SDC_FILE": "dir::pnr.sdc"}));
+    assert_eq!(
+        parsed(&folder, "runs/run/1-truedelay-analyze/nom_tt.json")["critical_clock"],
+        "Truedelay.Analyze"
+    );
+}

@@ -94,3 +94,23 @@ fn the_audit_target_fails_until_each_exception_is_proved() {
     assert_eq!(parsed(&folder, "build/truedelay/audit.json")["exceptions"][0]["verdict"], "proved");
     assert!(folder.shell("make truedelay-audit").ok().stdout.contains("Nothing to be done"));
 }
+
+#[test]
+fn quotes_and_brackets_in_a_path_are_letters_of_it() {
+    let folder = Folder::new();
+    let odd = "it's(a)[1]\"&";
+    let settings = format!(
+        "TRUEDELAY_TOP = shared_datapath\nTRUEDELAY_RTL = {odd}/top.v\nTRUEDELAY_SDC = {odd}/top.sdc
+TRUEDELAY_LIBERTY_typical = (cells).lib\nTRUEDELAY_DIR = {odd}/build"
+    );
+    folder
+        .write("Makefile", format!("{settings}\ninclude {}\n", project("flows/make/truedelay.mk").display()));
+    folder.write(&format!("{odd}/top.v"), folder.read("shared_datapath.v"));
+    folder.write("(cells).lib", folder.read("cells.lib"));
+    folder.write(&format!("{odd}/top.sdc"), "source [file dirname [info script]]/clock.sdc");
+    folder.write(&format!("{odd}/clock.sdc"), format!("create_clock -period {MET} clk"));
+    assert!(folder.shell("make truedelay truedelay-audit").ok().stdout.contains("Timing is MET"));
+    folder.shell("make -q").ok();
+    folder.write(&format!("{odd}/clock.sdc"), format!("create_clock -period {VIOLATED} clk"));
+    assert!(folder.shell("make").stdout.contains("Timing is VIOLATED"));
+}

@@ -103,3 +103,20 @@ fn the_audit_target_judges_the_exceptions_at_the_first_corner() {
     let run = make(&folder, "truedelay_audit CORNERS='slow fast' TRUEDELAY_AUDIT_FLAGS=--fail-on-violation");
     assert!(run.status == Some(2) && run.stdout.contains(".sdc:8: open"), "{}", run.stdout);
 }
+
+#[test]
+fn the_flow_s_own_programs_are_found() {
+    let folder = results();
+    folder.shell("mkdir bin; touch bin/{openroad,yosys,yosys-abc}; chmod +x bin/*").ok();
+    let flow = "OPENSTA_EXE=$PWD/bin/sta OPENROAD_EXE=$PWD/bin/openroad YOSYS_EXE=$PWD/bin/yosys";
+    let plan = make(&folder, &format!("-n truedelay_final TRUEDELAY_STA= TRUEDELAY_ABC= {flow}")).ok().stdout;
+    for (variable, program) in [("STA", "openroad"), ("ABC", "yosys-abc")] {
+        assert!(
+            plan.contains(&format!(
+                "TRUEDELAY_{variable}={}",
+                folder.path(&format!("bin/{program}")).display()
+            )),
+            "{plan}"
+        );
+    }
+}

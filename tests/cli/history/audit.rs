@@ -193,3 +193,12 @@ fn a_path_through_a_loop_on_a_bus_is_never_proved() {
     folder.write("top.v", verilog).write("top.sdc", "create_clock -period 9 clk; set_false_path -from start");
     assert_eq!(verdicts(&exceptions(&folder, "top.v --sdc top.sdc")), ["assumed"]);
 }
+
+#[test]
+fn a_stored_audit_has_no_key_that_today_s_lacks() {
+    let stored: Value = serde_json::from_str(&project_text("tests/fixtures/audit_v1.json")).unwrap();
+    let command =
+        "truedelay audit exceptions.json --liberty cells.lib --sdc exceptions.sdc --reset rst_n=0 --json -";
+    let result: Value = serde_json::from_str(&Folder::new().shell(command).ok().stdout).unwrap();
+    assert_covers(&result, &stored, "");
+}

@@ -66,3 +66,20 @@ fn a_bit_that_splitnets_names_has_its_index_once() {
         assert_eq!(inputs, ["a[0]", "a[1]", "b[3]"], "{yosys}");
     }
 }
+
+#[test]
+fn cells_for_simulation_and_formal_tools_are_no_part_of_the_design() {
+    let folder = Folder::new();
+    let plain = figures(&folder.json("counter.json --liberty cells.lib"));
+    let cell = |kind: &str| {
+        format!("\"{kind}\": {{\"type\": \"${kind}\", \"connections\": {{\"A\": [2], \"EN\": [\"1\"]}}}},")
+    };
+    let cells = ["print", "check", "assert", "assume", "cover"].map(cell).concat();
+    let netlist = folder.read("counter.json");
+    let (before, after) = netlist.rsplit_once("\"cells\":").unwrap();
+    folder.write(
+        "checked.json",
+        format!("{before}\"cells\":{}", after.replacen('{', &format!("{{{cells}"), 1)),
+    );
+    assert_eq!(figures(&folder.json("checked.json --liberty cells.lib")), plain);
+}

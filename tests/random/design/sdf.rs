@@ -19,7 +19,6 @@ pub enum Spelling {
 #[derive(Clone)]
 pub struct Sdf {
     pub text: String,
-    pub spelling: Spelling,
 }
 
 struct Writer<'a> {
@@ -33,7 +32,7 @@ pub fn write(netlist: &Netlist, spelling: Spelling, rng: &mut Rng) -> Sdf {
     let wires = writer.wires();
     let cells: String = (0..netlist.instances.len()).map(|instance| writer.cell(instance)).collect();
     let header = "(SDFVERSION \"3.0\") (DESIGN \"top\") (DIVIDER /) (TIMESCALE 1ns)";
-    Sdf { text: format!("(DELAYFILE {header}\n{wires}{cells})\n"), spelling }
+    Sdf { text: format!("(DELAYFILE {header}\n{wires}{cells})\n") }
 }
 
 impl Writer<'_> {
