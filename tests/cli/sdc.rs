@@ -94,7 +94,7 @@ fn errors_give_the_file_and_line() {
 fn a_missing_tclsh_says_what_to_install() {
     Folder::new()
         .shell(&format!(
-            "PATH=/nonexistent {BINARY} analyze counter.json --liberty cells.lib --sdc shared_datapath.sdc"
+            "env -u TRUEDELAY_TCLSH PATH=/nonexistent {BINARY} analyze counter.json --liberty cells.lib --sdc shared_datapath.sdc"
         ))
         .refused(&["tclsh", "`tcl` package"]);
 }

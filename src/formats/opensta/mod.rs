@@ -102,9 +102,7 @@ impl OpenSta {
     pub fn read_libraries(&self, libraries: &[&Source]) -> Result<()> {
         let mut jobs = Jobs::default();
         for library in libraries {
-            // OpenSTA takes a tab in a table for a part of a number, and goes on with a wrong table.
-            let text = library.text.replace('\t', " ");
-            let copy = self.scratch.copy(&library.name, "lib", &without_default_wire_load(&text))?;
+            let copy = self.scratch.copy(&library.name, "lib", &[&for_opensta(&library.text)])?;
             jobs.add("liberty", [copy]);
         }
         self.scratch.submit("libraries.job", jobs)
@@ -239,18 +237,22 @@ fn verilog(input: &Fingerprint) -> Option<Source> {
         .filter(|source| source.format().or(Format::of_name(&input.path)) == Some(Format::Verilog))
 }
 
-/// The text in pieces, with that attribute renamed. Only 2.0.17 applies it, and 3.1 is the reference.
-fn without_default_wire_load(text: &str) -> Vec<&str> {
-    const ATTRIBUTE: &str = "default_wire_load";
-    let mut pieces = Vec::new();
-    let mut start = 0;
-    for at in memchr::memmem::find_iter(text.as_bytes(), ATTRIBUTE) {
-        let end = at + ATTRIBUTE.len();
-        if text[end..].trim_start().starts_with(':') {
-            pieces.extend([&text[start..at], "unused_wire_load"]);
-            start = end;
-        }
+/// The text with nothing in it that OpenSTA is known to misread.
+fn for_opensta(library: &str) -> String {
+    // It takes a tab in a table for a part of a number, and goes on with a wrong table.
+    let mut text = library.replace('\t', " ");
+    // Only 2.0.17 applies it, and 3.1 is the reference.
+    hide_attribute(&mut text, "default_wire_load");
+    // 2.0.17 warns if the conditions come later in the file. They matter only to a library that scales.
+    if !["k_process_", "k_volt_", "k_temp_", "scaled_cell"].iter().any(|word| text.contains(word)) {
+        hide_attribute(&mut text, "default_operating_conditions");
     }
-    pieces.push(&text[start..]);
-    pieces
+    text
+}
+
+/// Gives a `default_` attribute a name that OpenSTA passes over.
+fn hide_attribute(text: &mut String, name: &str) {
+    let is_attribute = |&at: &usize| text[at + name.len()..].trim_start().starts_with(':');
+    let places: Vec<usize> = memchr::memmem::find_iter(text.as_bytes(), name).filter(is_attribute).collect();
+    places.into_iter().for_each(|at| text.replace_range(at..at + "default".len(), "ignored"));
 }
