@@ -135,7 +135,7 @@ class TruedelayStep(Step):
 
     def flow_environment(self, state: State) -> dict[str, str]:
         """What every Tcl step of the flow gets, such as `SCRIPTS_DIR` and the state's views."""
-        environment: dict[str, str] = TclStep.prepare_env(self, dict(os.environ), state)  # type: ignore[arg-type]
+        environment: dict[str, str] = TclStep.prepare_env(self, dict(os.environ), state)
         for view in OpenROAD.STAPostPNR.inputs:
             if path := state.get_by_df(view):
                 environment[f"CURRENT_{view.id.upper()}"] = TclStep.value_to_tcl(path)

@@ -78,9 +78,9 @@ fn routed_chips_sign_off_under_exceptions_with_no_more_slack_than_opensta_gives(
         let stem = corpus("tapeout").join(chip).display().to_string();
         folder.shell(&format!("zcat {stem}.v.gz > top.v; zcat {stem}.spef.gz > top.spef")).ok();
         let result = folder.json("top.v --liberty sky130.lib --sdc chip.sdc --spef top.spef --verdict-only");
-        // This one is analogue, and has no path to time.
-        assert_eq!(result["verdict"] == "open", chip == "tt_um_g3f", "{chip}: {}", result["warnings"]);
         let theirs = folder.opensta(&["sky130.lib"], "top.v", chip, "source chip.sdc; read_spef top.spef");
+        // A few are analogue or have no clock, and so no path to time.
+        assert_eq!(result["verdict"] == "open", theirs.is_empty(), "{chip}: {}", result["warnings"]);
         let mut better = disagreements(&result, &theirs, 1000.0);
         better.retain(|(_, ours, theirs)| theirs.is_some() && ours.is_none_or(|ours| Some(ours) > *theirs));
         assert_eq!(better, [], "{chip}");
