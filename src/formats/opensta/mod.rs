@@ -135,6 +135,9 @@ impl OpenSta {
         annotation.unapplied.splice(..0, log.spef_mismatches);
         if origin == Origin::Spef {
             spef::refuse_foreign(subject.spef, subject.design, &annotation)?;
+            if !records.lines().any(|record| record.starts_with("loads_checked")) {
+                annotation.unapplied.extend(outline::missing_loads(subject.design, subject.spef));
+            }
         }
         warnings.doubt("parts of the SPEF do not fit the netlist", &annotation.unapplied);
         Ok(Timing { annotation: Some(annotation), slacks })

@@ -159,6 +159,7 @@ proc job::partial_nets {} {
     set report [::sta::redirect_string_end]
     regexp {partially unannotated drivers\.(.*)} $report -> listed
     foreach {- driver} [regexp -all -inline -line {^ (\S+)$} $listed] {record partial $driver}
+    record loads_checked
 }
 
 # Every edge of the timing graph that setup timing uses. A vertex's name, and the transitions of a

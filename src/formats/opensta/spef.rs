@@ -63,7 +63,7 @@ fn refuse_other_format(spef: &Source) -> Result<()> {
 }
 
 /// The instances of the module that the file is for.
-fn blocks(spef: &Source, design: &Design) -> Vec<String> {
+pub fn blocks(spef: &Source, design: &Design) -> Vec<String> {
     let name = design_name(spef);
     let modules = design.hierarchy.modules.iter().filter(|instance| Some(&*instance.module) == name);
     modules.map(|instance| display_path(&design.path(&instance.name))).collect()

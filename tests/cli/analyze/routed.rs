@@ -185,7 +185,16 @@ fn the_order_of_the_files_changes_nothing() {
     };
     let top_first = slacks("--spef top.spef --spef routed.spef");
     assert_eq!(slacks("--spef routed.spef --spef top.spef"), top_first);
-    assert!(top_first["y"] < slacks("--spef routed.spef")["y"] - 20.0);
+    if opensta_is_old() {
+        // It cannot join a net across a module's pin.
+        let files = "--spef top.spef --spef routed.spef";
+        assert_eq!(
+            folder.json(&format!("top.v routed.v --liberty cells.lib --sdc routed.sdc {files}"))["verdict"],
+            "open"
+        );
+    } else {
+        assert!(top_first["y"] < slacks("--spef routed.spef")["y"] - 20.0);
+    }
 }
 
 #[test]

@@ -77,6 +77,14 @@ fn routed_chips_sign_off_under_exceptions_with_no_more_slack_than_opensta_gives(
     for chip in chips.iter().step_by(if opensta_is_old() { 10 } else { 1 }) {
         let stem = corpus("tapeout").join(chip).display().to_string();
         folder.shell(&format!("zcat {stem}.v.gz > top.v; zcat {stem}.spef.gz > top.spef")).ok();
+        if opensta_is_old()
+            && folder
+                .read("top.v")
+                .split_whitespace()
+                .any(|word| word.starts_with('\\') && word.contains('/'))
+        {
+            continue;
+        }
         let result = folder.json("top.v --liberty sky130.lib --sdc chip.sdc --spef top.spef --verdict-only");
         let theirs = folder.opensta(&["sky130.lib"], "top.v", chip, "source chip.sdc; read_spef top.spef");
         // A few are analogue or have no clock, and so no path to time.

@@ -79,12 +79,15 @@ fn a_command_that_opensta_ignores_leaves_the_verdict_open_unless_it_does_nothing
 #[test]
 fn an_input_s_slew_holds_whichever_clock_it_names() {
     let folder = Folder::new();
+    // 2.0.17 does not know the option.
+    let cross_check = if opensta_is_old() { "" } else { "--cross-check" };
     let slack = |clock: &str| {
         let constraints = format!(
             "create_clock -period 2 clk; set_input_delay 1.8 -clock clk x; set_input_transition 0.4 {clock} x"
         );
-        folder.write("top.sdc", constraints).json("routed.v --liberty cells.lib --sdc top.sdc --cross-check")
-            ["slack"]
+        folder
+            .write("top.sdc", constraints)
+            .json(&format!("routed.v --liberty cells.lib --sdc top.sdc {cross_check}"))["slack"]
             .clone()
     };
     assert_eq!(slack("-clock clk -clock_fall"), slack(""));
