@@ -11,7 +11,7 @@ use crate::design::logic::Kind;
 use crate::primitives::aig::{Aig, Bit};
 use crate::primitives::{Circuit, Op, Signal};
 
-/// The ascending times that some signals are compared with, by their value. Other signals are exact.
+/// The ascending times that some signals are compared with, by their value. A value with none is exact.
 pub type Thresholds = FxHashMap<Signal, Pair<Vec<Time>>>;
 
 /// The claim that a signal has a value, and settles no earlier than a time.
@@ -76,8 +76,11 @@ impl<'a> Comparisons<'a> {
         if time > self.latest[signal][value] {
             return Rounded::Impossible;
         }
-        let Some(thresholds) = self.thresholds.get(&signal) else { return Rounded::At(time) };
-        let below = &thresholds[value][..thresholds[value].partition_point(|&threshold| threshold <= time)];
+        let thresholds = self.thresholds.get(&signal).map_or(&[][..], |thresholds| &thresholds[value]);
+        if thresholds.is_empty() {
+            return Rounded::At(time);
+        }
+        let below = &thresholds[..thresholds.partition_point(|&threshold| threshold <= time)];
         below.last().map_or(Rounded::AnyTime, |&threshold| Rounded::At(threshold))
     }
 

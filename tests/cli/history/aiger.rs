@@ -44,3 +44,17 @@ fn abc_confirms_the_bounds_of_ibex_and_of_twenty_chips() {
         assert_tight(&folder, &format!("{} --cycles {cycles}", chip(&row)));
     }
 }
+
+#[test]
+fn a_value_that_only_steady_signals_can_give_is_not_late() {
+    // `n0` is never 1, so the circuit's longest path is longer than any that the solver keeps.
+    let verilog = "module top(input clk, d, output y); DFFN other (.CLK(clk), .D(d), .Q(half));
+        XOR2 never (.A(d), .B(d), .Y(n0)); CHAIN AOI21 pick (.A(n30), .B(d), .C(d), .Y(inverse));
+        NOR2 last (.A(half), .B(inverse), .Y(data)); DFF finish (.CLK(clk), .D(data), .Q(y)); endmodule";
+    let folder = Folder::new();
+    let chain: String = (0..30).map(|at| format!("BUF u{at} (.A(n{at}), .Y(n{}));", at + 1)).collect();
+    assert!(holds(
+        folder.write("top.v", verilog.replace("CHAIN", &chain)),
+        "top.v --liberty cells.lib --period 1"
+    ));
+}
