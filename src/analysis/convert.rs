@@ -2,9 +2,11 @@
 
 use rustc_hash::FxHashSet;
 
+use super::history::plan::{Disputes, Plan};
 use super::result::VERSION;
 use crate::base::error::{Error, Result};
 use crate::base::index::ids;
+use crate::base::stop::Stop;
 use crate::base::time::Time;
 use crate::design::constraints::Mode;
 use crate::design::{Design, NetId};
@@ -40,9 +42,24 @@ pub fn facts(
             "no clock times any path, so it has no history; leave out --cycles",
         ));
     }
-    let machine = Machine::build(timer, &sta, &launch, &checks);
+    let machine = machine(timer, &sta)?;
     let names = names(timer.design, &machine.scenario, grid, &machine.scenario.stimuli)?;
     Ok(header + &facts::write_machine(&machine, cycles, grid, |signal| names[signal].clone()))
+}
+
+/// One machine for all the checks.
+fn machine(timer: &Timer, sta: &Sta) -> Result<Machine> {
+    let plan = Plan::new(timer, sta, &Disputes::default(), &Stop::default())?;
+    let launch = common_launch(timer, &plan.single.sta)?;
+    let mut targets: Vec<_> =
+        plan.groups.iter().flat_map(|group| group.checks.iter().zip(&group.targets)).collect();
+    if targets.len() < sta.checks.len() || !plan.floors.is_empty() {
+        let message = "some of these exceptions leave paths that only STA times, which facts with history cannot hold; convert it without them";
+        return Err(Error::in_file(&timer.design.file, message));
+    }
+    targets.sort_by_key(|&(check, _)| check);
+    let targets: Vec<_> = targets.into_iter().map(|(_, target)| target.clone()).collect();
+    Ok(Machine::build(timer, &plan.single, &launch, &targets, &plan.paths))
 }
 
 /// A net keeps its name, as a string, and the source behind each of `starts` has it too. Any other

@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
+use super::history::plan::Disputes;
 use super::result::{CrossCheck, Difference};
 use crate::base::index::{ids, push};
 use crate::base::time::{RISE, Time};
@@ -69,6 +70,15 @@ pub fn apply(timer: &Timer, sta: &mut Sta, opensta: &Slacks) -> Comparison {
         hold_slack: opensta.hold,
     };
     Comparison { summary, adopted }
+}
+
+/// The endpoints at which no sequential proof may go by our own timing.
+pub fn disputes(summary: Option<&CrossCheck>, opensta: Option<&Slacks>) -> Disputes {
+    let adopted =
+        summary.iter().flat_map(|found| &found.differing).filter(|difference| difference.is_adopted);
+    let checked = opensta.iter().flat_map(|slacks| &slacks.meets_hold);
+    let hold = checked.filter(|&(_, &is_met)| !is_met).map(|(&end, _)| end).collect();
+    Disputes { setup: adopted.map(|difference| difference.terminal).collect(), hold }
 }
 
 /// OpenSTA adds in single precision, so a difference this small is none.

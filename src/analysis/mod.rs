@@ -54,6 +54,7 @@ use history::History;
 use registers::Registers;
 use request::Request;
 use result::{Bounds, CrossCheck, Figure, Figures, Provenance, Report, SolverSummary};
+pub use review::past;
 
 /// A design after STA and the search, which each part of the result is read from.
 struct Solved<'a> {
@@ -89,8 +90,10 @@ pub fn analyse(
     let goals = Goals::of(&sta);
     let bounds = schedule::solve(timer, &sta, &goals, &request.within(floating_share(request)))?;
     let deadline = request.deadline(history_share(request));
-    let history =
-        request.lookback.map(|lookback| History::solve(timer, &bounds, &goals, request, lookback, deadline));
+    let disputes = cross_check::disputes(cross_check.as_ref(), opensta);
+    let history = request
+        .lookback
+        .map(|lookback| History::solve(timer, &bounds, &goals, request, &disputes, lookback, deadline));
     let history = history.transpose()?;
     if let Some(history) = history.as_ref().filter(|history| history.lookback.reset.is_some()) {
         history::resets::review(history.machines(), &mut warnings);

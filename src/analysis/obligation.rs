@@ -1,11 +1,16 @@
 //! The claim behind the reported upper bound, as AIGER that any model checker can decide.
 
+use rustc_hash::FxHashSet;
+
 use super::Solved;
 use super::history::part_of;
+use super::history::plan::Group;
+use super::request::Lookback;
 use super::result::VERSION;
 use crate::base::error::{Result, Warnings};
 use crate::base::limits;
 use crate::base::time::Time;
+use crate::primitives::Model;
 use crate::primitives::aig::{Aig, Bit};
 use crate::primitives::launch::Launch;
 use crate::primitives::scenario::Scenario;
@@ -19,17 +24,41 @@ impl Solved<'_> {
     pub(super) fn obligation(&self, margin: Time, warnings: &mut Warnings) -> Result<Vec<u8>> {
         let never = Time::from_units(-limits::DELAY).expect("it is within the limit");
         let bound = self.proved(&self.goals.all).upper.finite().unwrap_or(never) - margin;
-        let is_late = |&check: &CheckId| self.sta.checks[check].lateness() > bound;
-        let mut groups = Launch::groups(self.timer, self.sta);
-        groups.iter_mut().for_each(|(_, checks)| checks.retain(is_late));
-        groups.retain(|(launch, checks)| launch.proves() && !checks.is_empty());
+        let is_late = |check: CheckId| self.sta.checks[check].lateness() > bound;
+        // A check that is safe from any state is stated so.
+        let needs_history = |check| is_late(check) && self.bounds.of(Model::Floating, &[check]).upper > bound;
+        let plan = self.history.as_ref().and_then(|history| history.plan.as_ref());
+        let sequential: Vec<Group> = plan
+            .iter()
+            .flat_map(|plan| &plan.groups)
+            .filter_map(|group| group.with_only(needs_history))
+            .collect();
+        let is_sequential: FxHashSet<CheckId> =
+            sequential.iter().flat_map(|group| group.checks.clone()).collect();
+        let mut floating = Launch::groups(self.timer, self.sta);
+        floating
+            .iter_mut()
+            .for_each(|(_, checks)| checks.retain(|check| is_late(*check) && !is_sequential.contains(check)));
+        floating.retain(|(launch, checks)| launch.proves() && !checks.is_empty());
 
         let mut aig = Aig::default();
-        aig.bad =
-            Bit::TRUE.being(self.sta.checks.iter().any(|check| !check.maskable && check.lateness() > bound));
-        for (done, (launch, checks)) in groups.iter().enumerate() {
-            let property =
-                self.property(launch, checks, bound, 1.0 / (groups.len() - done) as f64, &mut aig)?;
+        let is_late_by_sta = |check: CheckId| match plan.filter(|_| is_sequential.contains(&check)) {
+            Some(plan) => plan.floor(check) > bound,
+            None => !self.sta.checks[check].maskable && is_late(check),
+        };
+        aig.bad = Bit::TRUE.being(self.goals.all.iter().copied().any(is_late_by_sta));
+        let count = floating.len() + sequential.len();
+        let floating = floating.iter().map(|(launch, checks)| {
+            (
+                Machine::combinational(Scenario::build(self.timer, self.sta, launch, checks)),
+                Lookback::default(),
+            )
+        });
+        let lookback = self.request.lookback.unwrap_or_default();
+        let sequential =
+            sequential.iter().filter_map(|group| Some((plan?.machine(self.timer, group), lookback)));
+        for (done, (machine, lookback)) in floating.chain(sequential).enumerate() {
+            let property = self.property(&machine, lookback, bound, 1.0 / (count - done) as f64, &mut aig)?;
             aig.bad = aig.or(aig.bad, property.bad);
             if !property.is_refined {
                 warnings.add("the thresholds in the AIGER file were still too coarse at a limit, so a model checker may refute it with a trace that is not real; raise --time-limit");
@@ -45,26 +74,20 @@ impl Solved<'_> {
     /// Adds one group's property, in `share` of the time that is left.
     fn property(
         &self,
-        launch: &Launch,
-        checks: &[CheckId],
+        machine: &Machine,
+        lookback: Lookback,
         bound: Time,
         share: f64,
         aig: &mut Aig,
     ) -> Result<Property> {
-        let lookback = self.request.lookback.filter(|lookback| lookback.looks_back() && launch.witnesses());
-        let machine = match lookback {
-            Some(_) => Machine::build(self.timer, self.sta, launch, checks),
-            None => Machine::combinational(Scenario::build(self.timer, self.sta, launch, checks)),
-        };
         let question = Question {
-            machine: &machine,
+            machine,
             upper: machine.circuit().cap(),
             floor: bound,
             only_floor: true,
             settings: &self.request.settings,
             deadline: part_of(self.request.deadline(0.98), share),
         };
-        let lookback = lookback.unwrap_or_default();
         history::state_property(question, lookback.cycles, lookback.reset, aig)
     }
 }

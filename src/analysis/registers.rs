@@ -36,7 +36,7 @@ impl<'a> Registers<'a> {
         }
     }
 
-    fn register_name(&self, instance: InstanceId) -> Option<String> {
+    pub fn register_name(&self, instance: InstanceId) -> Option<String> {
         let design = self.timer.design;
         let outputs = design.pins_of(instance).filter(|&pin| design.drives(Terminal::Pin(pin)));
         if !design.cell(instance).has(Role::Launch) || outputs.clone().count() > MOST_OUTPUTS {

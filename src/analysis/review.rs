@@ -1,7 +1,7 @@
 //! What a reader must know to trust the result: doubts about the constraints, and assumptions.
 
 use super::gaps::counted;
-use super::request::{Lookback, Request};
+use super::request::{Declared, Lookback, Request};
 use crate::base::error::{Result, Warnings};
 use crate::base::index::ids;
 use crate::design::InstanceId;
@@ -82,6 +82,10 @@ pub fn assumptions(timer: &Timer, sta: &Sta, request: &Request) -> Vec<String> {
             "Latches, macros and registers that are not tracked may hold any state in each cycle.",
         ),
         (
+            lookback.is_some(),
+            "Each hold check that no exception waives is met. Where OpenSTA runs and finds one violated, that register is not tracked.",
+        ),
+        (
             mode == Mode::Free,
             "No constraints: everything launches at 0 on an ideal clock, and ports have no delay, slew or load.",
         ),
@@ -117,16 +121,16 @@ pub fn assumptions(timer: &Timer, sta: &Sta, request: &Request) -> Vec<String> {
         ),
     ];
     let general = all.into_iter().filter(|(applies, _)| *applies).map(|(_, text)| text.to_owned());
-    lookback.map(|lookback| past(lookback, request)).into_iter().chain(general).collect()
+    lookback.map(|lookback| past(lookback, &request.resets)).into_iter().chain(general).collect()
 }
 
 /// The one thing that the history or the reset model asks of the user.
-fn past(lookback: Lookback, request: &Request) -> String {
+pub fn past(lookback: Lookback, resets: &[Declared]) -> String {
     let cycles = |count: usize| counted(count, "cycle", "cycles");
-    let resets: Vec<String> = request.resets.iter().map(ToString::to_string).collect();
+    let resets: Vec<String> = resets.iter().map(ToString::to_string).collect();
     match lookback.reset {
         Some(length) => format!(
-            "The clock runs for {} with {} before anything matters, and no reset is asserted again without that.",
+            "The clock runs for {} with {} before anything matters, counted from when that has reached every register, and no reset is asserted again without that.",
             cycles(length),
             resets.join(" and ")
         ),

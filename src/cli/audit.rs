@@ -20,7 +20,7 @@ pub fn run(options: &AuditOptions) -> Result<u8> {
         return Err(Error::new("audit has no exceptions to judge; give --sdc"));
     }
     let forms = forms(options)?;
-    let runs_opensta = !inputs.spef.is_empty();
+    let runs_opensta = options.cross_check || !inputs.spef.is_empty();
     let loading = Loading {
         threads: limits.threads(),
         allowance: limits.allowance(started),

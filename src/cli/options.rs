@@ -136,6 +136,9 @@ pub struct AuditOptions {
     pub limits: Limits,
     #[command(flatten)]
     pub files: Files,
+    /// Also run OpenSTA, without the exceptions. It can show the hold side of a false path
+    #[arg(long, requires = "liberty", help_heading = "Solving")]
+    pub cross_check: bool,
     /// Exit with 1 if an exception is refuted, and with 3 if one is open
     #[arg(long, help_heading = "Outputs")]
     pub fail_on_violation: bool,

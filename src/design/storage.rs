@@ -61,6 +61,13 @@ pub struct ClockGate {
     pub enable: Truth,
 }
 
+impl Forcing {
+    /// Whether the same conditions force both bits, to whichever values.
+    pub fn is_like(&self, other: &Forcing) -> bool {
+        [[&other.clear, &other.preset], [&other.preset, &other.clear]].contains(&[&self.clear, &self.preset])
+    }
+}
+
 impl ActiveEdge {
     /// The edge that makes a function of one pin true.
     pub fn of(function: &Truth) -> Option<ActiveEdge> {

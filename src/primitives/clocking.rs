@@ -4,11 +4,13 @@
 //! whose enable moves during a pulse, makes edges of its own, and a register behind it then changes
 //! in mid-cycle.
 
+use std::iter::successors;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::resets;
 use crate::design::cell::{Drive, Role};
-use crate::design::constraints::ClockEdge;
+use crate::design::constraints::{Clock, ClockEdge};
 use crate::design::storage::Storage;
 use crate::design::{InstanceId, NetId, PinId, Terminal};
 use crate::timing::endpoints::{CheckKind, EndpointId};
@@ -16,14 +18,26 @@ use crate::timing::exceptions::Point;
 use crate::timing::starts::StartKind;
 use crate::timing::{Sta, Timer};
 
-/// A gate in a clock's way that passes whole pulses only.
+/// A place in a clock's way that passes whole pulses only, but need not pass them all.
 #[derive(Clone, Copy, Debug)]
-pub enum Gating {
-    /// An integrated clock gate, and whether the clock is inverted after it.
-    Integrated { instance: InstanceId, inverted: bool },
-    /// An and or an or whose enable changes only while the clock holds its output, or one of several
-    /// pins that a clock is defined on, which need not all pass the same pulses.
-    Discrete,
+pub struct Gating {
+    pub kind: GateKind,
+    /// The net that has the pulses which pass.
+    pub net: NetId,
+    /// Whether the clock is inverted after it.
+    pub inverted: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum GateKind {
+    Integrated(InstanceId),
+    /// An and or an or whose enables change only while the clock holds its output.
+    Discrete {
+        clock: PinId,
+        output: PinId,
+    },
+    /// Where a clock is defined, if that is inside the design or is one of several places.
+    Source,
 }
 
 /// Traces clock pins back to their sources.
@@ -33,19 +47,27 @@ pub struct ClockPaths<'a> {
     sources: FxHashSet<Terminal>,
     /// For each enable pin that is judged or being judged: whether it is shown to cut no pulse.
     enables: FxHashMap<PinId, bool>,
+    /// What [`ClockPaths::has_every_pulse`] has found.
+    whole_sources: FxHashMap<NetId, bool>,
 }
 
 /// One cell in a clock's way.
 struct Hop {
     input: PinId,
     inverts: bool,
-    gating: Option<Gating>,
+    gate: Option<GateKind>,
+}
+
+/// The clock edge that closes a gate, and the gates that this clock has passed before.
+struct Closing {
+    edge: ClockEdge,
+    gates: Vec<Gating>,
 }
 
 impl<'a> ClockPaths<'a> {
     pub fn new(timer: &'a Timer, sta: &'a Sta) -> Self {
         let sources = timer.constraints.clocks.iter().flat_map(|clock| &clock.sources).copied().collect();
-        ClockPaths { timer, sta, sources, enables: FxHashMap::default() }
+        ClockPaths { timer, sta, sources, enables: FxHashMap::default(), whole_sources: FxHashMap::default() }
     }
 
     /// The gates between a clock's source and this pin. `None` if the pin may see other edges.
@@ -59,19 +81,33 @@ impl<'a> ClockPaths<'a> {
                 [Terminal::Pin(output)] => output,
                 _ => return None,
             };
-            let hop = self.hop(output, inverted)?;
-            gates.extend(hop.gating);
+            let hop = self.hop(output)?;
+            let net = self.timer.design.pins[output].net;
+            gates.extend(hop.gate.map(|kind| Gating { kind, net, inverted }));
             inverted ^= hop.inverts;
             pin = hop.input;
         }
         let net = self.timer.design.pins[pin].net;
-        let is_here =
-            |source: &Terminal| matches!(source, Terminal::Pin(_)) && self.timer.design.net(*source) == net;
-        let mut clocks = self.timer.constraints.clocks.iter();
-        let is_one_of_several =
-            clocks.any(|clock| clock.sources.len() > 1 && clock.sources.iter().any(is_here));
-        gates.extend(is_one_of_several.then_some(Gating::Discrete));
+        let source = Gating { kind: GateKind::Source, net, inverted };
+        gates.extend((!self.has_every_pulse(net)).then_some(source));
         Some(gates)
+    }
+
+    /// Whether the clocks that are defined on a net come from one port each, through buffers.
+    fn has_every_pulse(&mut self, source: NetId) -> bool {
+        let Timer { design, graph, constraints, .. } = self.timer;
+        let before_buffer = |&net: &NetId| {
+            let &[Terminal::Pin(output)] = graph.drivers.get(net) else { return None };
+            let &[(input, _)] = &graph.constants.cover(design, output)?.pins[..] else { return None };
+            Some(design.pins[design.pin(design.pins[output].instance, input)].net)
+        };
+        let is_port = |net| graph.drivers.get(net).iter().any(|driver| matches!(driver, Terminal::Port(_)));
+        *self.whole_sources.entry(source).or_insert_with(|| {
+            let is_here = |clock: &&Clock| clock.sources.iter().any(|&at| design.net(at) == source);
+            let mut clocks = constraints.clocks.iter().filter(is_here);
+            clocks.all(|clock| clock.sources.len() == 1 && clock.generated.is_none())
+                && successors(Some(source), before_buffer).take(design.nets.len()).any(is_port)
+        })
     }
 
     /// Whether a clock is defined on the net's one driver, or on the port of a pad that only reads.
@@ -82,7 +118,7 @@ impl<'a> ClockPaths<'a> {
             && (drivers.len() == 1 || graph.arcs_into(net, Role::Through).next().is_none())
     }
 
-    fn hop(&mut self, output: PinId, inverted: bool) -> Option<Hop> {
+    fn hop(&mut self, output: PinId) -> Option<Hop> {
         let design = self.timer.design;
         let graph = &self.timer.graph;
         let instance = design.pins[output].instance;
@@ -91,8 +127,8 @@ impl<'a> ClockPaths<'a> {
             && gate.output == design.pin_index(output)
         {
             let input = design.pin(instance, gate.clock.pin);
-            let gating = Some(Gating::Integrated { instance, inverted });
-            return is_wired(input).then_some(Hop { input, inverts: false, gating });
+            let gate = Some(GateKind::Integrated(instance));
+            return is_wired(input).then_some(Hop { input, inverts: false, gate });
         }
         let pins = &graph.constants.cover(design, output)?.pins;
         let (clocks, enables): (Vec<_>, Vec<_>) = pins
@@ -102,19 +138,22 @@ impl<'a> ClockPaths<'a> {
         let [(input, follows)] = clocks[..] else { return None };
         let passes_whole = follows[true] != follows[false]
             && is_wired(input)
-            && enables.iter().all(|&(enable, _)| self.cuts_no_pulse(enable));
-        let gating = (!enables.is_empty()).then_some(Gating::Discrete);
-        passes_whole.then_some(Hop { input, inverts: follows[false], gating })
+            && enables.iter().all(|&(enable, _)| self.cuts_no_pulse(enable, input));
+        let gate = (!enables.is_empty()).then_some(GateKind::Discrete { clock: input, output });
+        passes_whole.then_some(Hop { input, inverts: follows[false], gate })
     }
 
     /// Whether an enable is launched by the edge that closes its gate, and is checked against the
     /// edge that opens it.
-    fn cuts_no_pulse(&mut self, enable: PinId) -> bool {
+    fn cuts_no_pulse(&mut self, enable: PinId, clock: PinId) -> bool {
         if let Some(&known) = self.enables.get(&enable) {
             return known;
         }
         self.enables.insert(enable, false);
-        let is_safe = self.closing_edge(enable).is_some_and(|edge| self.changes_only_at(enable, edge));
+        let closing = self
+            .closing_edge(enable)
+            .and_then(|edge| Some(Closing { edge, gates: self.gates_before(clock)? }));
+        let is_safe = closing.is_some_and(|closing| self.changes_only_at(enable, &closing));
         self.enables.insert(enable, is_safe);
         is_safe
     }
@@ -130,12 +169,20 @@ impl<'a> ClockPaths<'a> {
                 && check.capture == Some(opening)
                 && check.effect.is_none()
         });
-        let is_waived = sta.waived.iter().any(|waived| is_here(waived.endpoint));
-        (is_checked && !is_waived).then_some(ClockEdge { edge: !opening.edge, ..opening })
+        (is_checked && self.has_no_exception(enable)).then_some(ClockEdge { edge: !opening.edge, ..opening })
+    }
+
+    /// Whether every path that comes to a pin has its plain check there.
+    fn has_no_exception(&self, pin: PinId) -> bool {
+        let sta = self.sta;
+        let is_here = |endpoint: EndpointId| sta.endpoints[endpoint].terminal == Terminal::Pin(pin);
+        !sta.loosened.contains(&Terminal::Pin(pin))
+            && !sta.waived.iter().any(|waived| is_here(waived.endpoint))
+            && sta.checks.iter().all(|check| !is_here(check.endpoint) || check.effect.is_none())
     }
 
     /// Whether all that reaches a pin comes through known logic from starts on one clock edge.
-    fn changes_only_at(&mut self, end: PinId, edge: ClockEdge) -> bool {
+    fn changes_only_at(&mut self, end: PinId, closing: &Closing) -> bool {
         let Self { timer, sta, .. } = *self;
         let design = timer.design;
         let mut seen = FxHashSet::default();
@@ -162,15 +209,15 @@ impl<'a> ClockPaths<'a> {
                     }
                     waiting.extend(inputs);
                 }
-                None if self.starts_at(net, driver, edge) => {}
+                None if self.starts_at(net, driver, closing) => {}
                 None => return false,
             }
         }
         true
     }
 
-    /// Whether a net is an input, or the output of a flip-flop or latch, that only `edge` launches.
-    fn starts_at(&mut self, net: NetId, driver: Terminal, edge: ClockEdge) -> bool {
+    /// Whether a net is an input, or the output of a flip-flop or latch, that only the closing edge launches.
+    fn starts_at(&mut self, net: NetId, driver: Terminal, closing: &Closing) -> bool {
         let arrivals = &self.sta.arrivals;
         let starts = arrivals.starts_on.get(net);
         !starts.is_empty()
@@ -179,14 +226,48 @@ impl<'a> ClockPaths<'a> {
                 let is_regular = match (start.kind, start.terminal, driver) {
                     (StartKind::Input, _, Terminal::Port(_)) => true,
                     (StartKind::Register { .. }, Terminal::Pin(clock), Terminal::Pin(output)) => {
-                        self.follows_its_clock(output) && self.gates_before(clock).is_some()
+                        self.follows_its_clock(output)
+                            && self.gates_before(clock).is_some_and(|own| self.is_shut(output, &own, closing))
                     }
                     _ => false,
                 };
                 is_regular
-                    && start.clock == Some(edge)
+                    && start.clock == Some(closing.edge)
                     && !arrivals.tags.is_doubtful(Point::Terminal(start.terminal))
             })
+    }
+
+    /// Whether a stored bit passes nothing while the gate is open. A flip-flop never does. A latch must
+    /// see each pulse that the gate sees, and have its data in time.
+    fn is_shut(&self, output: PinId, own_gates: &[Gating], closing: &Closing) -> bool {
+        let mut data = self.timer.graph.arcs_into(self.timer.design.pins[output].net, Role::Transparent);
+        data.all(|(_, arc)| {
+            own_gates.iter().all(|own| closing.gates.iter().any(|gate| gate.net == own.net))
+                && self.has_no_exception(arc.from)
+                && self.has_only_clocked_starts(arc.from)
+        })
+    }
+
+    /// Whether a clock launches all that reaches a pin, and no exception names any of it.
+    fn has_only_clocked_starts(&self, end: PinId) -> bool {
+        let Timer { design, graph, .. } = self.timer;
+        let arrivals = &self.sta.arrivals;
+        let is_named = |terminal: Terminal| arrivals.tags.is_doubtful(Point::Terminal(terminal));
+        let mut seen = FxHashSet::default();
+        let mut waiting = vec![end];
+        while let Some(pin) = waiting.pop() {
+            let net = design.pins[pin].net;
+            let mut starts = arrivals.starts_on.get(net).iter().map(|&id| &arrivals.starts[id]);
+            if is_named(Terminal::Pin(pin))
+                || graph.drivers.get(net).iter().copied().any(is_named)
+                || starts.any(|start| start.clock.is_none() || is_named(start.terminal))
+            {
+                return false;
+            } else if seen.insert(net) {
+                waiting.extend(graph.arcs_into(net, Role::Through).map(|(_, arc)| arc.from));
+            }
+        }
+        true
     }
 
     /// Whether an output is a stored bit that nothing from inside the design resets, and that

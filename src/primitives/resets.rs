@@ -1,11 +1,13 @@
 //! Where a register's asynchronous clear and preset come from.
 
+use crate::base::time::Time;
 use crate::design::cell::Role;
 use crate::design::storage::{ActiveEdge, Forcing, Storage};
 use crate::design::{InstanceId, NetId, PinId, Terminal};
 use crate::timing::Timer;
 use crate::timing::checks::Check;
 use crate::timing::endpoints::CheckKind;
+use crate::timing::graph::longest;
 
 /// A net and a value of it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -72,23 +74,37 @@ pub fn at_endpoint(timer: &Timer, endpoint: Terminal, check: &Check) -> Vec<Leve
 }
 
 /// The level that gives this one through buffers and inverters alone, or from a declared reset.
-pub fn root(timer: &Timer, mut level: Level) -> Level {
-    while let Some(input) =
-        before_buffer(timer, level).filter(|_| !timer.constraints.resets.contains_key(&level.net))
-    {
-        level = input;
-    }
-    level
+pub fn root(timer: &Timer, level: Level) -> Level {
+    buffers_before(timer, level).last().map_or(level, |buffer| buffer.input)
 }
 
-fn before_buffer(timer: &Timer, level: Level) -> Option<Level> {
-    let design = timer.design;
-    let &[Terminal::Pin(output)] = timer.graph.drivers.get(level.net) else { return None };
-    let &[(input, follows)] = &timer.graph.constants.cover(design, output)?.pins[..] else { return None };
+/// The longest delay from the root to a level's net.
+pub fn delay_from_root(timer: &Timer, level: Level) -> Time {
+    buffers_before(timer, level).fold(Time::ZERO, |sum, buffer| sum + buffer.delay)
+}
+
+/// A buffer or an inverter.
+struct Buffer {
+    input: Level,
+    delay: Time,
+}
+
+fn buffers_before(timer: &Timer, level: Level) -> impl Iterator<Item = Buffer> {
+    std::iter::successors(buffer_before(timer, level), |buffer| buffer_before(timer, buffer.input))
+}
+
+fn buffer_before(timer: &Timer, level: Level) -> Option<Buffer> {
+    let Timer { design, graph, constraints, .. } = timer;
+    let &[Terminal::Pin(output)] = graph.drivers.get(level.net) else { return None };
+    let &[(input, follows)] = &graph.constants.cover(design, output)?.pins[..] else { return None };
     let input = design.pin(design.pins[output].instance, input);
     let is_wire = follows[true] != follows[false] && design.nets[level.net].tied.is_none();
-    timer.graph.arc_between(design, input, output).filter(|_| is_wire)?;
-    Some(Level { net: design.pins[input].net, value: level.value == follows[true] })
+    let arc = graph.arc_between(design, input, output);
+    let arc = arc.filter(|_| is_wire && !constraints.resets.contains_key(&level.net))?;
+    Some(Buffer {
+        input: Level { net: design.pins[input].net, value: level.value == follows[true] },
+        delay: longest(graph.data_delays(constraints, &graph.arcs[arc])),
+    })
 }
 
 /// Whether only the world outside drives a net, and not with a clock.

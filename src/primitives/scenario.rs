@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::doubt::Reading;
 use super::launch::{self, Launch};
 use super::trust::{Trust, Trusts};
-use super::{Circuit, Op, Output, Signal};
+use super::{Circuit, INSTANT, Op, Output, Signal};
 use crate::base::index::ids;
 use crate::base::time::{LATE, Pair, Time};
 use crate::design::cell::{Drive, Role};
@@ -46,8 +46,34 @@ struct Builder<'a> {
     launch: &'a Launch,
     trusts: &'a Trusts<'a>,
     scenario: Scenario,
-    /// The outputs of one stored bit share a source.
-    stored: FxHashMap<StoredBit, Stimulus>,
+    stored: StoredBits,
+    waits: FxHashMap<NetId, Signal>,
+}
+
+/// What a scenario's circuit has before its nets.
+#[derive(Default)]
+pub struct Prelude {
+    pub circuit: Circuit,
+    pub stored: StoredBits,
+    /// For some starts, a signal that is always 0. The start settles no earlier than that does.
+    pub waits: FxHashMap<NetId, Signal>,
+}
+
+/// The sources that have been given out. The outputs of one stored bit share one.
+#[derive(Default)]
+pub struct StoredBits(FxHashMap<StoredBit, Stimulus>);
+
+impl StoredBits {
+    /// The source behind a start's net. It is a new one from `source`, unless its stored bit has one.
+    pub fn stimulus(&mut self, timer: &Timer, net: NetId, source: impl FnOnce() -> Signal) -> Stimulus {
+        let design = timer.design;
+        let own = |inverted| Stimulus { net, source: source(), inverted };
+        let &[Terminal::Pin(output)] = timer.graph.drivers.get(net) else { return own(false) };
+        let Drive::State { variable, inverted } = design.cell_pin(output).drive else { return own(false) };
+        let bit = StoredBit { instance: design.pins[output].instance, variable };
+        let first = *self.0.entry(bit).or_insert_with(|| own(inverted));
+        Stimulus { net, source: first.source, inverted: inverted != first.inverted }
+    }
 }
 
 /// One of the bits that an instance stores.
@@ -90,7 +116,7 @@ impl Scenario {
     /// The circuit has one output for each check, in order.
     pub fn build(timer: &Timer, sta: &Sta, launch: &Launch, checks: &[CheckId]) -> Scenario {
         let trusts = Trusts::of(timer, sta, launch, checks.iter().map(|&id| net_of(timer, sta, id)));
-        let mut scenario = Scenario::of_nets(timer, sta, launch, &trusts, |_| false);
+        let mut scenario = Scenario::of_nets(timer, sta, launch, &trusts, Prelude::default(), |_| false);
         checks.iter().for_each(|&check| scenario.add_output(timer, sta, check));
         scenario.circuit.buses = scenario.buses(timer.design).into();
         scenario
@@ -103,12 +129,13 @@ impl Scenario {
         sta: &Sta,
         launch: &Launch,
         trusts: &Trusts,
+        Prelude { circuit, stored, waits }: Prelude,
         is_cut: impl Fn(NetId) -> bool,
     ) -> Scenario {
         let signals = vec![None; timer.design.nets.len()];
         let is_trusted = ids(signals.len()).map(|net| trusts.net(net) == Trust::Trusted).collect();
-        let scenario = Scenario { circuit: Circuit::default(), signals, is_trusted, stimuli: Vec::new() };
-        let mut builder = Builder { timer, sta, launch, trusts, scenario, stored: FxHashMap::default() };
+        let scenario = Scenario { circuit, signals, is_trusted, stimuli: Vec::new() };
+        let mut builder = Builder { timer, sta, launch, trusts, scenario, stored, waits };
         for &net in &trusts.timed {
             let signal = match trusts.logic_driver(net) {
                 _ if is_cut(net) => builder.cut(net),
@@ -121,7 +148,7 @@ impl Scenario {
     }
 
     /// Times a check whose net is in the circuit.
-    pub fn add_output(&mut self, timer: &Timer, sta: &Sta, id: CheckId) {
+    fn add_output(&mut self, timer: &Timer, sta: &Sta, id: CheckId) {
         let check = &sta.checks[id];
         let mut signal =
             self.signals[net_of(timer, sta, id)].expect("a check's own event makes its net timed");
@@ -230,10 +257,12 @@ impl Builder<'_> {
         let arrival = arrival.map(|time| time.finite().unwrap_or(known));
         let stimulus = self.stimulus(net);
         self.scenario.stimuli.push(stimulus);
-        if self.timer.integer_delays && arrival == Pair::default() && !stimulus.inverted {
-            return Some(stimulus.source);
-        }
-        Some(self.scenario.circuit.gate(Kind::unary(stimulus.inverted), &[stimulus.source], arrival))
+        let circuit = &mut self.scenario.circuit;
+        let signal = match self.timer.integer_delays && arrival == Pair::default() && !stimulus.inverted {
+            true => stimulus.source,
+            false => circuit.gate(Kind::unary(stimulus.inverted), &[stimulus.source], arrival),
+        };
+        Some(self.waits.get(&net).map_or(signal, |&wait| circuit.gate(Kind::Xor, &[signal, wait], INSTANT)))
     }
 
     /// The latest timed start on a net, by edge.
@@ -249,15 +278,8 @@ impl Builder<'_> {
     }
 
     fn stimulus(&mut self, net: NetId) -> Stimulus {
-        let design = self.timer.design;
         let op = if self.is_steady(net) { Op::Steady } else { Op::Input };
-        let circuit = &mut self.scenario.circuit;
-        let mut own = |inverted| Stimulus { net, source: circuit.source(op), inverted };
-        let &[Terminal::Pin(output)] = self.timer.graph.drivers.get(net) else { return own(false) };
-        let Drive::State { variable, inverted } = design.cell_pin(output).drive else { return own(false) };
-        let bit = StoredBit { instance: design.pins[output].instance, variable };
-        let first = *self.stored.entry(bit).or_insert_with(|| own(inverted));
-        Stimulus { net, source: first.source, inverted: inverted != first.inverted }
+        self.stored.stimulus(self.timer, net, || self.scenario.circuit.source(op))
     }
 
     /// Whether a start keeps its value for all time.

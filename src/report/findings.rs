@@ -1,5 +1,6 @@
 //! The verdict, and the sentences that say what was proved and what was left out.
 
+use super::untracked;
 use super::wording::lookback_phrase;
 use crate::analysis::gaps::counted;
 use crate::analysis::result::{CrossCheck, LimitSummary, Report, Verdict};
@@ -11,17 +12,21 @@ impl Report {
     pub(super) fn conclusions(&self) -> Vec<String> {
         let sentences = [
             self.verdict_sentence(),
+            self.miss_sentence(),
             self.limit_sentence(),
             self.omissions(),
             self.gain(),
             self.history_sentence(),
+        ];
+        let caveats = [
             self.suggestion(),
             self.stillness(),
             self.why_inexact().map(str::to_owned),
             self.cross_check.as_ref().map(|found| self.cross_check_sentence(found)),
             self.strict_sentence(),
         ];
-        sentences.into_iter().flatten().collect()
+        let untracked = self.history.iter().flat_map(untracked::sentences);
+        sentences.into_iter().flatten().chain(untracked).chain(caveats.into_iter().flatten()).collect()
     }
 
     fn verdict_sentence(&self) -> Option<String> {
@@ -29,7 +34,13 @@ impl Report {
         let unit = self.unit();
         let clock = self.critical_clock.as_ref().map_or(String::new(), |name| format!(" on {name}"));
         let sta = self.slack(self.lateness.sta);
-        let slack = format!("true slack {} {unit}{clock}, STA slack {sta} {unit}", self.slack_bounds(bounds));
+        let share = if self.history.as_ref().is_some_and(|history| history.miss.is_some()) {
+            " per cycle"
+        } else {
+            ""
+        };
+        let slack =
+            format!("true slack {} {unit}{share}{clock}, STA slack {sta} {unit}", self.slack_bounds(bounds));
         let causes = self.gaps.open_causes.join(", and ");
         Some(match self.verdict()? {
             Verdict::Met if bounds.upper.is_never() => {
@@ -51,6 +62,16 @@ impl Report {
                 format!("Timing is OPEN: {slack}; no violation is shown, and none is ruled out.")
             }
         })
+    }
+
+    fn miss_sentence(&self) -> Option<String> {
+        let miss = self.history.as_ref()?.miss?;
+        Some(format!(
+            "The path has {} cycles, and misses by {} {} in all.",
+            miss.cycles,
+            self.time(miss.by),
+            self.unit()
+        ))
     }
 
     fn limit_clause(&self, limit: &LimitSummary) -> String {
@@ -127,7 +148,7 @@ impl Report {
             None if gains => " No earlier cycles lead to the floating witness.".to_owned(),
             None => String::new(),
         };
-        Some(format!("Sign-off is {model}, tracking {} of {all}.{reason}", history.tracked))
+        Some(format!("Sign-off is {model}, tracking {} of {all}.{reason}", history.tracked()))
     }
 
     fn suggestion(&self) -> Option<String> {

@@ -2,11 +2,12 @@
 
 use serde_json::{Map, Value, json};
 
+use super::untracked;
 use crate::analysis::request::Declared;
 use crate::analysis::result::{
     Assignment, Bounds, ClockSummary, CrossCheck, CycleTrace, Difference, EndpointSummary, Figures,
     HistorySummary, LimitSummary, NamedPin, Path, Provenance, Reason, Report, Row, Sample, TracedSignal,
-    UntimedEndpoint, VERSION, Verdict,
+    UntimedEndpoint, Untracked, VERSION, Verdict,
 };
 use crate::base::stop::Halt;
 use crate::base::time::Time;
@@ -105,10 +106,21 @@ fn history(history: &HistorySummary, delay: Bounds) -> Value {
         "reset": history.lookback.reset.is_some(),
         "resets": resets(&history.resets),
         "reset_cycles": history.lookback.reset,
-        "tracked_registers": history.tracked,
+        "tracked_registers": history.tracked(),
         "registers": history.flip_flops,
+        "untracked": history.untracked.iter().map(untracked_register).collect::<Value>(),
+        "path_miss": history.miss.map(|miss| json!({"cycles": miss.cycles, "by": time(miss.by)})),
         "reason": history.reason,
         "witness": history.trace.as_ref().map(trace),
+    })
+}
+
+fn untracked_register(register: &Untracked) -> Value {
+    json!({
+        "name": register.name,
+        "rtl_name": register.rtl_name,
+        "reason": untracked::name(register.unmet),
+        "advice": untracked::advice(register.unmet),
     })
 }
 

@@ -11,6 +11,7 @@ pub mod sdc;
 mod tables;
 pub mod testbench;
 pub mod text;
+mod untracked;
 pub mod vcd;
 mod witness_table;
 mod wording;

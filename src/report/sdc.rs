@@ -1,6 +1,8 @@
 //! The two SDC files: false paths that hold under all delays, and credits for this netlist only.
 
 use super::layout::wrapped;
+use super::wording::lookback_phrase;
+use crate::analysis::past;
 use crate::analysis::result::Report;
 use crate::analysis::written::{
     Credit, Credits, Edges, FalsePath, FalsePaths, GUARD, Remainder, SdcName, SdcPoints,
@@ -56,7 +58,12 @@ fn why_it_stays(remainder: Remainder) -> &'static str {
 /// The file of `--write-signoff-sdc`.
 pub fn signoff(report: &Report, credits: &Credits) -> String {
     let unit = credits.command_unit.or(report.provenance.library_unit).unwrap_or(1.0);
-    let mut text = header(report, CREDITS_PURPOSE);
+    let history = report.history.as_ref().filter(|history| history.lookback.looks_back());
+    let premise = history.map_or(String::new(), |history| {
+        let model = lookback_phrase(history.lookback, &history.resets);
+        format!(" They are proved {model}, and rest on this: {}", past(history.lookback, &history.resets))
+    });
+    let mut text = header(report, &[CREDITS_PURPOSE, &premise].concat());
     for credit in &credits.given {
         let figures = format!("STA {}, proved {}", figure(report, credit.sta), figure(report, credit.proved));
         let delay = in_unit(credit.delay - credit.doubt, unit);

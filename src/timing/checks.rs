@@ -48,14 +48,7 @@ impl Check {
 }
 
 /// A path that reaches an endpoint, and is not checked because the constraints say so.
-#[derive(Clone, Copy, Debug)]
-pub struct Waived {
-    pub endpoint: EndpointId,
-    pub event: EventId,
-    pub capture: Option<ClockEdge>,
-    /// The exception that governs the path.
-    pub exception: Option<ExceptionId>,
-}
+pub type Waived = super::followed::PathEnd;
 
 /// What became of every path end, in the order of the endpoints.
 #[derive(Default)]

@@ -10,17 +10,21 @@ mod constants;
 mod delays;
 pub mod endpoints;
 pub mod exceptions;
+pub mod followed;
 pub mod graph;
 mod integer_delays;
 mod latches;
 mod reason;
 mod required;
 mod sdf_match;
+pub mod single_cycle;
 pub mod starts;
 pub mod untimed;
 mod waveforms;
 
 pub use sdf_match::Coverage;
+
+use rustc_hash::FxHashSet;
 
 use crate::base::error::{Result, Warnings};
 use crate::base::index::ids;
@@ -78,6 +82,8 @@ pub struct Sta {
     pub untimed: Vec<Untimed>,
     /// Those of `untimed` for which a constraint is missing.
     pub unconstrained: Vec<EndpointId>,
+    /// The endpoints whose checks here are stricter than those that the chip is signed off on.
+    pub loosened: FxHashSet<Terminal>,
 }
 
 impl<'a> Timer<'a> {
@@ -156,6 +162,11 @@ impl<'a> Timer<'a> {
     ) -> Result<Sta> {
         let exceptions =
             [exceptions, &self.constraints.path_margins, &breaks::as_false_path(breaks)].concat();
+        self.analyse_exactly(&exceptions, false_paths, stop)
+    }
+
+    /// STA with no path margin or break but those among `exceptions`.
+    fn analyse_exactly(&self, exceptions: &[Exception], false_paths: FalsePaths, stop: &Stop) -> Result<Sta> {
         let starts = self.starts(LATE);
         let mut endpoints = self.endpoints(&starts);
         let fixed_endpoints = endpoints.len();
@@ -163,7 +174,7 @@ impl<'a> Timer<'a> {
         let mut saturated = Vec::new();
         for round in 0.. {
             let starts = [starts.as_slice(), &self.latch_starts(&borrowing)].concat();
-            let mut arrivals = self.arrivals(starts, Tags::new(&exceptions, false_paths), stop)?;
+            let mut arrivals = self.arrivals(starts, Tags::new(exceptions, false_paths), stop)?;
             endpoints.truncate(fixed_endpoints);
             endpoints.extend(self.dead_ends(&endpoints, &mut arrivals));
             let mut ends = self.checks(&endpoints, &mut arrivals, &saturated);
@@ -181,7 +192,15 @@ impl<'a> Timer<'a> {
         let untimed = self.untimed(&endpoints, &arrivals, &ends);
         let unconstrained = untimed.iter().filter(|end| end.reason.is_unconstrained());
         let unconstrained = unconstrained.map(|end| end.endpoint).collect();
-        Sta { arrivals, endpoints, checks: ends.checks, waived: ends.waived, untimed, unconstrained }
+        Sta {
+            arrivals,
+            endpoints,
+            checks: ends.checks,
+            waived: ends.waived,
+            untimed,
+            unconstrained,
+            loosened: FxHashSet::default(),
+        }
     }
 
     /// Whether any clock reaches, or is defined on, any terminal of the net.

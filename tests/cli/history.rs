@@ -4,6 +4,7 @@ mod aiger;
 mod audit;
 
 mod model;
+mod premises;
 mod reset;
 
 use serde_json::Value;
@@ -130,28 +131,6 @@ fn an_untimed_signal_is_a_failed_check_only_where_it_is_not_masked() {
     assert_eq!(period_under(&masked, ""), 3.0);
     let unmasked = format!(r"\$_DFFE_PP_ start (.C(clk), .E(e), .D(d), .Q(a)); {FINISH}");
     assert_eq!(period_under(&unmasked, ""), 6.0);
-}
-
-#[test]
-fn a_discrete_clock_gate_may_load_or_hold() {
-    let gated = format!(
-        r"wire on, pulse; \$_DLATCH_N_ hold (.E(clk), .D(tick), .Q(on)); \$_AND_ gate (.A(clk), .B(on), .Y(pulse));
-          \$_DFF_P_ start (.C(pulse), .D(d), .Q(a)); {FINISH}"
-    );
-    assert_eq!(period_under(&gated, ""), 6.0);
-}
-
-#[test]
-fn registers_behind_different_sources_of_one_clock_do_not_step_together() {
-    let split = r"wire left, right, beat, rest;
-        \$_AND_ g1 (.A(clk), .B(e), .Y(left)); \$_AND_ g2 (.A(clk), .B(other), .Y(right));
-        \$_DFF_P_ count (.C(left), .D(rest), .Q(beat)); \$_NOT_ flip (.A(beat), .Y(rest));
-        \$_DFFE_PP_ start (.C(left), .E(beat), .D(rest), .Q(a)); \$_DFFE_PP_ finish (.C(left), .E(beat), .D(slow), .Q(y));";
-    let clock = |pins: &str| {
-        format!("create_generated_clock -name gated -source clk -divide_by 1 [get_pins {{{pins}}}]")
-    };
-    assert!(period_under(split, &clock("g1/Y")) <= 3.0);
-    assert_eq!(period_under(split, &clock("g1/Y g2/Y")), 6.0);
 }
 
 #[test]

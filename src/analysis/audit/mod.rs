@@ -15,10 +15,11 @@ use super::result::{CrossCheck, Provenance};
 use super::review;
 use crate::base::error::{Result, Warnings};
 use crate::base::stop::Stop;
-use crate::design::constraints::{Effect, ExceptionCommand, Fate};
+use crate::design::constraints::{Effect, ExceptionCommand, Fate, Relief};
 use crate::formats::opensta::Slacks;
 use crate::timing::Timer;
 use crate::timing::exceptions::FalsePaths;
+use crate::timing::single_cycle::SingleCycle;
 use coverage::{Coverage, Governed};
 use result::{Audit, Audited, Count, Standing};
 use trial::{Judgement, Trials};
@@ -53,9 +54,16 @@ pub fn audit(
     let commands: Vec<_> = commands.iter().filter(|command| command.effect.is_waiver()).collect();
     let deadline = request.deadline(1.0).map(|deadline| deadline.max(Instant::now()) + GRACE);
     let stop = Stop::new(request.settings.interrupt.clone(), deadline);
-    let mut governed = Governed::new(timer, &stop)?;
+    let mut paths = timer.governed(&stop)?;
+    let mut single = SingleCycle::new(timer, Some(&mut paths), &stop)?;
+    let mut governed = Governed::new(timer, paths);
     let cross_check = opensta.map(|slacks| compare_with_opensta(timer, slacks, &stop)).transpose()?;
-    let mut trials = Trials::new(timer, lookback, &request.settings, cross_check.as_ref())?;
+    if let Some(slacks) = opensta {
+        keep_real_races(timer, &mut single, slacks);
+        let disputes = cross_check::disputes(cross_check.as_ref(), opensta);
+        single.dispute(&disputes.setup, &disputes.hold);
+    }
+    let mut trials = Trials::new(timer, single, lookback, &request.settings, cross_check.as_ref());
     if lookback.reset.is_some() && !stop.is_set() {
         trials.review_resets(&mut warnings);
     }
@@ -71,8 +79,11 @@ pub fn audit(
             Fate::Applied(exception) => governed.coverage(exception),
             Fate::Dropped | Fate::HoldOnly => Coverage::default(),
         };
-        let mut judgement =
-            trials.judge(&coverage, part_of(request.deadline(0.98), 1.0 / searches.max(1) as f64))?;
+        let mut judgement = trials.judge(
+            &coverage,
+            command.waives_hold,
+            part_of(request.deadline(0.98), 1.0 / searches.max(1) as f64),
+        )?;
         searches -= usize::from(matches!(command.fate, Fate::Applied(_)));
         log::info!("audited {}:{}", command.place.file, command.place.line);
         if !warnings.doubts.is_empty() {
@@ -106,6 +117,13 @@ fn compare_with_opensta(timer: &Timer, slacks: &Slacks, stop: &Stop) -> Result<C
     let limits = timer.constraints.exceptions.iter().filter(|exception| !exception.effect.is_waiver());
     let mut sta = timer.analyse_until(&Vec::from_iter(limits.cloned()), FalsePaths::Cut, stop)?;
     Ok(cross_check::apply(timer, &mut sta, slacks).summary)
+}
+
+/// OpenSTA has checked hold without the false and multicycle paths, but with any other relief.
+fn keep_real_races(timer: &Timer, single: &mut SingleCycle, slacks: &Slacks) {
+    if timer.constraints.hold_reliefs.iter().all(|relief| relief.kind != Relief::Shortened) {
+        single.races.retain(|end, _| slacks.meets_hold.get(end) != Some(&true));
+    }
 }
 
 /// A command that the time did not reach.

@@ -28,8 +28,12 @@ pub fn of(
     if coverage.endpoints.is_empty() {
         return vec!["No path joins its points, or other exceptions override it everywhere.".to_owned()];
     }
-    let notes =
-        [too_broad(coverage, judgement), missing_hold(timer, exception), why_open(judgement, lookback)];
+    let notes = [
+        too_broad(coverage, judgement),
+        missing_hold(timer, exception),
+        may_race(judgement),
+        why_open(judgement, lookback),
+    ];
     notes.into_iter().flatten().collect()
 }
 
@@ -39,6 +43,11 @@ fn too_broad(coverage: &Coverage, judgement: &Judgement) -> Option<String> {
         let endpoints = counted(inner, "endpoint", "endpoints");
         format!("It covers paths of a port or a clock crossing, and also paths within one clock, to {endpoints}. If it is meant for just one kind, narrow it.")
     })
+}
+
+fn may_race(judgement: &Judgement) -> Option<String> {
+    let note = "Its setup side is proved. But it waives hold too, and a start may change at an edge at which its end captures; add -setup, or let OpenSTA check hold with --cross-check.";
+    judgement.may_race.then(|| note.to_owned())
 }
 
 /// A setup multiplier of N moves the hold check too, and a hold multiplier of N - 1 moves it back.
@@ -77,6 +86,9 @@ fn why_open(judgement: &Judgement, lookback: Lookback) -> Option<String> {
         }
         _ if judgement.is_disputed => {
             "Our own delays prove nothing where OpenSTA is worse, or where an input is in doubt."
+        }
+        _ if judgement.has_unreal_trace => {
+            "A trace from reset fails, but it rests on a register, a clock pulse or a signal that the model leaves free, so it may not be real. `analyze --reset` says why each register is not tracked."
         }
         (false, None) => {
             "A check can fail from an arbitrary state, which may be unreachable; --reset decides that."

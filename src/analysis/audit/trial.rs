@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::coverage::{Coverage, InnerEnd};
 use super::result::Standing;
@@ -12,18 +12,17 @@ use crate::analysis::history::{part_of, resets};
 use crate::analysis::request::Lookback;
 use crate::analysis::result::{CrossCheck, CycleTrace};
 use crate::base::error::{Result, Warnings};
-use crate::base::index::ids;
 use crate::base::stop::Halt;
-use crate::base::time::{Pair, Time};
-use crate::design::constraints::{Effect, Exception, Points};
-use crate::design::{PortId, Terminal};
+use crate::base::time::Time;
+use crate::design::Terminal;
 use crate::primitives::launch::Launch;
 use crate::primitives::scenario;
-use crate::primitives::sequential::{Machine, Run};
+use crate::primitives::sequential::{Asks, Machine, Run, Target};
 use crate::solve::history::{self, Question};
 use crate::solve::{Settings, limit_reached};
 use crate::timing::checks::CheckId;
-use crate::timing::exceptions::FalsePaths;
+use crate::timing::followed::PathGraph;
+use crate::timing::single_cycle::SingleCycle;
 use crate::timing::{Sta, Timer};
 
 /// The part of an exception's time that the history model gets, if the reset model is to follow.
@@ -35,7 +34,7 @@ const AFTER_REFUTATION: Duration = Duration::from_secs(2);
 /// STA with every path inside the design timed in one cycle.
 pub struct Trials<'a> {
     timer: &'a Timer<'a>,
-    sta: Sta,
+    single: SingleCycle,
     groups: Vec<(Launch, Vec<CheckId>)>,
     /// The checks at each endpoint, each with its group.
     checks: FxHashMap<Terminal, Vec<(CheckId, usize)>>,
@@ -52,26 +51,30 @@ pub struct Judgement {
     /// For each endpoint of a path between registers of one clock.
     pub standings: BTreeMap<Terminal, Standing>,
     pub trace: Option<CycleTrace>,
+    is_trace_certain: bool,
     /// Whether a limit left some of them undecided.
     pub is_cut_short: bool,
     /// Whether some are open because OpenSTA is worse there, or the inputs are in doubt.
     pub is_disputed: bool,
-}
-
-/// A check that the exception's paths miss in plain STA.
-struct Suspect {
-    check: CheckId,
-    nodes: Vec<usize>,
-    lateness: Time,
+    /// Whether some are open because a trace from reset rests on a freedom that the model added.
+    pub has_unreal_trace: bool,
+    /// Whether some are assumed because the exception waives a hold check that may fail.
+    pub may_race: bool,
 }
 
 /// What became of each output of a machine in one model.
+#[derive(Default)]
 struct Sorted {
     failing: Vec<usize>,
+    /// Those of `failing` that a run fails in which every value is the design's own.
+    certain: Vec<usize>,
     undecided: Vec<usize>,
-    /// The first run, which is the shortest.
-    run: Option<Run>,
+    /// The first run, which is the shortest, or from reset the first that is certain. With it, the output that it fails.
+    run: Option<(Run, usize)>,
 }
+
+/// The questions for each group of checks.
+type Questions = BTreeMap<usize, BTreeMap<CheckId, Target>>;
 
 impl Judgement {
     /// Takes back all that rests on the delays being right.
@@ -91,42 +94,65 @@ impl Judgement {
 impl<'a> Trials<'a> {
     pub fn new(
         timer: &'a Timer,
+        single: SingleCycle,
         lookback: Lookback,
         settings: &'a Settings,
         opensta: Option<&CrossCheck>,
-    ) -> Result<Self> {
-        let mut sta = timer.analyse_under(&untimed_inputs(timer), FalsePaths::Cut)?;
+    ) -> Self {
+        let sta = &single.sta;
         let adopted =
             opensta.iter().flat_map(|found| &found.differing).filter(|difference| difference.is_adopted);
         let disputed: FxHashMap<Terminal, Time> =
             adopted.filter_map(|difference| Some((difference.terminal, difference.opensta_slack?))).collect();
-        for check in &mut sta.checks {
-            check.maskable &= !disputed.contains_key(&sta.endpoints[check.endpoint].terminal);
-        }
-        let groups = Launch::groups(timer, &sta);
+        let groups = Launch::groups(timer, sta);
         let mut checks: FxHashMap<Terminal, Vec<(CheckId, usize)>> = FxHashMap::default();
         for (group, (_, ids)) in groups.iter().enumerate().filter(|(_, (launch, _))| launch.proves()) {
             for &id in ids {
                 checks.entry(sta.endpoints[sta.checks[id].endpoint].terminal).or_default().push((id, group));
             }
         }
-        Ok(Trials { timer, sta, groups, checks, disputed, lookback, settings, halt: None })
+        Trials { timer, single, groups, checks, disputed, lookback, settings, halt: None }
     }
 
     pub fn sta(&self) -> &Sta {
-        &self.sta
+        &self.single.sta
     }
 
     /// Warns if the declared resets seem to hold the design still.
     pub fn review_resets(&self, warnings: &mut Warnings) {
-        let largest = self.groups.iter().max_by_key(|(_, checks)| checks.len());
-        let machine = largest.map(|(launch, checks)| Machine::build(self.timer, &self.sta, launch, checks));
+        let machine = self.groups.iter().max_by_key(|(_, checks)| checks.len()).map(|(launch, checks)| {
+            let targets: Vec<Target> =
+                checks.iter().map(|&id| Target::of(self.timer, self.sta(), id)).collect();
+            Machine::build(self.timer, &self.single, launch, &targets, &PathGraph::default())
+        });
         resets::review(machine.iter(), warnings);
     }
 
-    pub fn judge(&mut self, coverage: &Coverage, deadline: Option<Instant>) -> Result<Judgement> {
+    /// An exception that `waives_hold` is proved only if hold is shown too.
+    pub fn judge(
+        &mut self,
+        coverage: &Coverage,
+        waives_hold: bool,
+        deadline: Option<Instant>,
+    ) -> Result<Judgement> {
         let mut judgement = Judgement::default();
-        let mut groups: BTreeMap<usize, BTreeMap<CheckId, Suspect>> = BTreeMap::new();
+        let setup = self.setup_questions(coverage, &mut judgement);
+        self.ask(setup, coverage, deadline, &mut judgement)?;
+        if waives_hold && judgement.standings.values().min() == Some(&Standing::Proved) {
+            let mut hold = Judgement::default();
+            self.ask(self.hold_questions(coverage), coverage, deadline, &mut hold)?;
+            for (&endpoint, _) in hold.standings.iter().filter(|&(_, &standing)| standing != Standing::Proved)
+            {
+                judgement.note(endpoint, Standing::Assumed);
+                judgement.may_race = true;
+            }
+        }
+        Ok(judgement)
+    }
+
+    /// The checks that the exception's paths miss in plain STA. What needs no search is noted at once.
+    fn setup_questions(&self, coverage: &Coverage, judgement: &mut Judgement) -> Questions {
+        let mut questions = Questions::new();
         for end in &coverage.inner {
             if let Some(&slack) = self.disputed.get(&end.terminal) {
                 judgement
@@ -138,92 +164,119 @@ impl<'a> Trials<'a> {
             judgement
                 .note(end.terminal, if checks.is_empty() { Standing::Assumed } else { Standing::Unneeded });
             for (check, group) in checks {
-                let single_cycle = &self.sta.checks[check];
-                let lateness = single_cycle.lateness().min(end.arrival + scenario::offset(single_cycle));
-                if lateness > Time::ZERO {
-                    let new = Suspect { check, nodes: Vec::new(), lateness };
-                    let suspect = groups.entry(group).or_default().entry(check).or_insert(new);
-                    suspect.nodes.push(end.node);
-                    suspect.lateness = suspect.lateness.max(lateness);
+                let single_cycle = &self.sta().checks[check];
+                let cap = single_cycle.lateness().min(end.arrival + scenario::offset(single_cycle));
+                if cap > Time::ZERO {
+                    let new = || Target {
+                        asks: Asks::SetupBy(Vec::new()),
+                        cap,
+                        ..Target::of(self.timer, self.sta(), check)
+                    };
+                    let target = questions.entry(group).or_default().entry(check).or_insert_with(new);
+                    target.cap = target.cap.max(cap);
+                    if let Asks::SetupBy(nodes) = &mut target.asks {
+                        nodes.push(end.node);
+                    }
                 }
             }
         }
-        let count = groups.len();
-        for (done, (group, suspects)) in groups.into_iter().enumerate() {
-            let suspects: Vec<Suspect> = suspects.into_values().collect();
-            self.try_group(
-                group,
-                coverage,
-                &suspects,
-                part_of(deadline, 1.0 / (count - done) as f64),
-                &mut judgement,
-            )?;
+        questions
+    }
+
+    /// One for each endpoint whose hold OpenSTA has not shown.
+    fn hold_questions(&self, coverage: &Coverage) -> Questions {
+        let mut questions = Questions::new();
+        let mut seen = FxHashSet::default();
+        for end in coverage.inner.iter().filter(|end| self.single.races.contains_key(&end.terminal)) {
+            let first = self.checks_of(end).first().copied();
+            if let Some((check, group)) = first.filter(|&(_, group)| seen.insert((end.terminal, group))) {
+                let target =
+                    Target { asks: Asks::Hold, cap: Time::UNIT, ..Target::of(self.timer, self.sta(), check) };
+                questions.entry(group).or_default().insert(check, target);
+            }
         }
-        Ok(judgement)
+        questions
     }
 
     fn checks_of(&self, end: &InnerEnd) -> Vec<(CheckId, usize)> {
         let is_same = |&(id, _): &(CheckId, usize)| {
-            let check = &self.sta.checks[id];
+            let check = &self.sta().checks[id];
             check.launch == Some(end.launch) && check.capture == Some(end.capture) && check.edge == end.edge
         };
         self.checks.get(&end.terminal).into_iter().flatten().copied().filter(is_same).collect()
     }
 
-    /// History proves what it can. What fails there, or is undecided, goes on to the reset model.
-    fn try_group(
+    fn endpoint(&self, target: &Target) -> Terminal {
+        self.sta().endpoints[self.sta().checks[target.check].endpoint].terminal
+    }
+
+    /// The groups share the time evenly.
+    fn ask(
         &mut self,
-        group: usize,
+        questions: Questions,
         coverage: &Coverage,
-        suspects: &[Suspect],
         deadline: Option<Instant>,
         judgement: &mut Judgement,
     ) -> Result<()> {
-        let checks: Vec<CheckId> = suspects.iter().map(|suspect| suspect.check).collect();
-        if let Some(halt) = limit_reached(self.settings, deadline) {
-            let endpoints =
-                checks.iter().map(|&id| self.sta.endpoints[self.sta.checks[id].endpoint].terminal);
-            endpoints.for_each(|endpoint| judgement.note(endpoint, Standing::Open));
-            judgement.is_cut_short = true;
-            self.halt = Some(halt);
-            return Ok(());
-        }
-        let mut machine = Machine::build(self.timer, &self.sta, &self.groups[group].0, &checks);
-        let ends: Vec<Vec<usize>> = suspects.iter().map(|suspect| suspect.nodes.clone()).collect();
-        machine.narrow(self.timer, &coverage.paths, &ends);
-
-        let share = if self.lookback.reset.is_some() { BEFORE_RESET } else { 1.0 };
-        let all = (0..suspects.len()).collect();
-        let by_history = self.sort(&mut machine, suspects, all, None, part_of(deadline, share))?;
-        let mut open = [by_history.failing, by_history.undecided.clone()].concat();
-        let mut refuted = Sorted { failing: Vec::new(), undecided: by_history.undecided, run: None };
-        if self.lookback.reset.is_some() {
-            refuted = self.sort(&mut machine, suspects, open, self.lookback.reset, deadline)?;
-            open = refuted.undecided.clone();
-        }
-
-        let endpoint = |at: usize| self.sta.endpoints[self.sta.checks[checks[at]].endpoint].terminal;
-        (0..checks.len()).for_each(|at| judgement.note(endpoint(at), Standing::Proved));
-        open.iter().for_each(|&at| judgement.note(endpoint(at), Standing::Open));
-        refuted.failing.iter().for_each(|&at| judgement.note(endpoint(at), Standing::Refuted));
-        judgement.is_cut_short |= !refuted.undecided.is_empty();
-
-        let reset = refuted.run.as_ref().and(self.lookback.reset);
-        let run = refuted.run.or(by_history.run.filter(|run| open.contains(&run.last().critical)));
-        let trace = run.map(|run| {
-            let output = run.last().critical;
-            Tracer {
-                timer: self.timer,
-                sta: &self.sta,
-                machine: &machine,
-                run: &run,
-                check: checks[output],
-                output,
+        let count = questions.len();
+        for (done, (group, targets)) in questions.into_iter().enumerate() {
+            let targets: Vec<Target> = targets.into_values().collect();
+            let deadline = part_of(deadline, 1.0 / (count - done) as f64);
+            if let Some(halt) = limit_reached(self.settings, deadline) {
+                targets.iter().for_each(|target| judgement.note(self.endpoint(target), Standing::Open));
+                judgement.is_cut_short = true;
+                self.halt = Some(halt);
+                continue;
             }
-            .trace(reset)
-        });
-        let traces = judgement.trace.take().into_iter().chain(trace);
-        judgement.trace = traces.min_by_key(|trace| (trace.reset.is_none(), trace.cycles()));
+            let machine =
+                Machine::build(self.timer, &self.single, &self.groups[group].0, &targets, &coverage.paths);
+            self.try_machine(machine, &targets, deadline, judgement)?;
+        }
+        Ok(())
+    }
+
+    /// History proves what it can. What fails there, or is undecided, goes on to the reset model.
+    fn try_machine(
+        &mut self,
+        mut machine: Machine,
+        targets: &[Target],
+        deadline: Option<Instant>,
+        judgement: &mut Judgement,
+    ) -> Result<()> {
+        let caps: Vec<Time> = machine.circuit().outputs.iter().map(|output| output.cap).collect();
+        let share = if self.lookback.reset.is_some() { BEFORE_RESET } else { 1.0 };
+        let mut sorted =
+            self.sort(&mut machine, &caps, (0..targets.len()).collect(), None, part_of(deadline, share))?;
+        let mut shown = sorted.run.take().map(|(run, output)| (run, output, None));
+        let mut open = [&sorted.failing[..], &sorted.undecided].concat();
+        if self.lookback.reset.is_some() {
+            sorted = self.sort(&mut machine, &caps, open, self.lookback.reset, deadline)?;
+            open = [&sorted.failing[..], &sorted.undecided].concat();
+            judgement.has_unreal_trace |= sorted.certain.len() < sorted.failing.len();
+            shown = sorted.run.take().map(|(run, output)| (run, output, self.lookback.reset)).or(shown);
+        }
+        targets.iter().for_each(|target| judgement.note(self.endpoint(target), Standing::Proved));
+        open.iter().for_each(|&at| judgement.note(self.endpoint(&targets[at]), Standing::Open));
+        sorted.certain.iter().for_each(|&at| judgement.note(self.endpoint(&targets[at]), Standing::Refuted));
+        judgement.is_cut_short |= !sorted.undecided.is_empty();
+
+        let Some((run, output, reset)) = shown.filter(|(_, output, _)| open.contains(output)) else {
+            return Ok(());
+        };
+        let check = targets[output].check;
+        let trace =
+            Tracer { timer: self.timer, sta: self.sta(), machine: &machine, run: &run, check, output }
+                .trace(reset);
+        let is_certain = sorted.certain.contains(&output);
+        let rank =
+            |is_certain: bool, trace: &CycleTrace| (!is_certain, trace.reset.is_none(), trace.cycles());
+        if judgement
+            .trace
+            .as_ref()
+            .is_none_or(|known| rank(is_certain, &trace) < rank(judgement.is_trace_certain, known))
+        {
+            (judgement.trace, judgement.is_trace_certain) = (Some(trace), is_certain);
+        }
         Ok(())
     }
 
@@ -231,16 +284,16 @@ impl<'a> Trials<'a> {
     fn sort(
         &mut self,
         machine: &mut Machine,
-        suspects: &[Suspect],
+        caps: &[Time],
         open: Vec<usize>,
         reset: Option<usize>,
         mut deadline: Option<Instant>,
     ) -> Result<Sorted> {
-        let mut sorted = Sorted { failing: Vec::new(), undecided: open, run: None };
+        let mut sorted = Sorted { undecided: open, ..Sorted::default() };
         while !sorted.undecided.is_empty() {
             let outputs = &mut machine.scenario.circuit.outputs;
             outputs.iter_mut().for_each(|output| output.cap = Time::NEVER);
-            sorted.undecided.iter().for_each(|&at| outputs[at].cap = suspects[at].lateness);
+            sorted.undecided.iter().for_each(|&at| outputs[at].cap = caps[at]);
             let upper = machine.circuit().cap();
             let question = Question {
                 machine,
@@ -251,7 +304,9 @@ impl<'a> Trials<'a> {
                 deadline,
             };
             let finding = match reset {
-                Some(length) => history::bound_reset(question, length, sorted.run.as_ref())?,
+                Some(length) => {
+                    history::bound_reset(question, length, sorted.run.as_ref().map(|(run, _)| run))?
+                }
                 None => history::bound_history(question, self.lookback.cycles)?,
             };
             let Some(run) = finding.run else {
@@ -262,41 +317,34 @@ impl<'a> Trials<'a> {
                     .or(self.halt);
                 break;
             };
-            let waves = machine.waves(run.last(), run.goal);
-            let outputs = &machine.circuit().outputs;
-            let fails = |at: &mut usize| {
-                outputs[*at].lateness(waves[outputs[*at].signal].second, waves[outputs[*at].signal].late)
-                    >= run.goal
-            };
-            sorted.failing.extend(sorted.undecided.extract_if(.., fails));
-            if sorted.run.is_none() && reset.is_some() {
+            let was_refuted = !sorted.certain.is_empty();
+            sorted.take_out(machine, run, reset.is_some());
+            if !was_refuted && !sorted.certain.is_empty() {
                 deadline = deadline.into_iter().chain([Instant::now() + AFTER_REFUTATION]).min();
             }
-            sorted.run.get_or_insert(run);
         }
         Ok(sorted)
     }
 }
 
-/// A false path from each input that an exception declares to be slow or asynchronous: by its name, or by
-/// its virtual clock's. Such an input may change at any time.
-fn untimed_inputs(timer: &Timer) -> Vec<Exception> {
-    let constraints = &timer.constraints;
-    let loosening = constraints.exceptions.iter().filter(|exception| exception.effect.is_waiver());
-    let lists: Vec<&Points> =
-        loosening.flat_map(|exception| exception.from.iter().chain(&exception.through)).collect();
-    let is_named = |&port: &PortId| {
-        let delays = constraints.input_delays.get(&port).into_iter().flatten();
-        let clocks = delays
-            .filter_map(|delay| Some(delay.clock?.clock))
-            .filter(|&clock| constraints.clocks[clock].sources.is_empty());
-        timer.design.ports[port].direction.is_input()
-            && lists.iter().any(|list| {
-                list.terminals.contains(&Terminal::Port(port))
-                    || clocks.clone().any(|clock| list.clocks.contains(&clock))
-            })
-    };
-    let terminals = ids(timer.design.ports.len()).filter(is_named).map(Terminal::Port).collect();
-    let from = Points::of_terminals(terminals, Pair::both(true));
-    vec![Exception::new(Effect::False, Some(from), Vec::new(), None)]
+impl Sorted {
+    /// Decides the outputs that a run fails.
+    fn take_out(&mut self, machine: &Machine, run: Run, is_from_reset: bool) {
+        let waves = machine.waves(run.last(), run.goal);
+        let fails = |at: &mut usize| {
+            let output = &machine.circuit().outputs[*at];
+            output.lateness(waves[output.signal].second, waves[output.signal].late) >= run.goal
+        };
+        let failing: Vec<usize> = self.undecided.extract_if(.., fails).collect();
+        let is_certain = machine.certain_failures(&run);
+        let certain: Vec<usize> =
+            failing.iter().copied().filter(|&at| is_from_reset && is_certain[at]).collect();
+        let critical = run.last().critical;
+        match certain.iter().find(|&&at| at == critical).or(certain.first()) {
+            Some(&output) if self.certain.is_empty() => self.run = Some((run, output)),
+            _ => _ = self.run.get_or_insert((run, critical)),
+        }
+        self.failing.extend(failing);
+        self.certain.extend(certain);
+    }
 }

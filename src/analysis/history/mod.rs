@@ -1,14 +1,16 @@
 //! Bounds on each check in the history and reset models, below the floating ones.
 
+pub mod plan;
 mod reason;
 mod report;
 pub mod resets;
 pub mod trace;
+mod untracked;
 
 use std::cmp::Reverse;
 use std::time::Instant;
 
-use rustc_hash::FxHashSet;
+use plan::{Disputes, Plan};
 
 use super::bounds::CheckBounds;
 use super::goals::Goals;
@@ -16,16 +18,14 @@ use super::request::{Lookback, Request};
 use super::result::Bounds;
 use crate::base::error::Result;
 use crate::base::index::ids;
-use crate::base::stop::Halt;
+use crate::base::stop::{Halt, Stop};
 use crate::base::time::Time;
-use crate::design::NetId;
 use crate::primitives::Model;
-use crate::primitives::launch::Launch;
 use crate::primitives::sequential::{Machine, Run};
 use crate::solve::history::{self, Finding, Question};
 use crate::solve::{Statistics, limit_reached};
+use crate::timing::Timer;
 use crate::timing::checks::CheckId;
-use crate::timing::{Sta, Timer};
 
 /// The part of the time that is left for a goal which the history model gets before the reset model.
 const BEFORE_RESET: f64 = 0.3;
@@ -33,6 +33,8 @@ const BEFORE_RESET: f64 = 0.3;
 /// What is known of every check once earlier cycles count.
 pub struct History {
     pub lookback: Lookback,
+    /// `None` if no earlier cycle counts, or a limit came first.
+    pub plan: Option<Plan>,
     bounds: Vec<Bounds>,
     domains: Vec<Domain>,
     /// For each check, its domain. One that has none keeps its floating bounds.
@@ -61,12 +63,17 @@ impl History {
         floating: &CheckBounds,
         goals: &Goals,
         request: &Request,
+        disputes: &Disputes,
         lookback: Lookback,
         deadline: Option<Instant>,
     ) -> Result<History> {
-        let mut history = History::new(timer, floating.sta, floating, lookback, || {
-            limit_reached(&request.settings, deadline)
-        });
+        let stop = Stop::new(request.settings.interrupt.clone(), deadline);
+        let plan = match lookback.looks_back().then(|| Plan::new(timer, floating.sta, disputes, &stop)) {
+            Some(Err(_)) if stop.is_set() => None,
+            plan => plan.transpose()?,
+        };
+        let mut history =
+            History::new(timer, plan, floating, lookback, || limit_reached(&request.settings, deadline));
         let clocks = goals.by_clock.iter().map(|group| &group.checks[..]).collect();
         let solved = request.wanted.solved_endpoints.unwrap_or(0);
         let stages: [Vec<&[CheckId]>; 2] = match request.verdict_only {
@@ -83,30 +90,37 @@ impl History {
 
     fn new(
         timer: &Timer,
-        sta: &Sta,
+        plan: Option<Plan>,
         floating: &CheckBounds,
         lookback: Lookback,
         limit: impl Fn() -> Option<Halt>,
     ) -> History {
+        let sta = floating.sta;
         let mut halt = None;
         let mut bounds: Vec<Bounds> =
             ids(sta.checks.len()).map(|check| floating.of(Model::Floating, &[check])).collect();
         let mut domain_of = vec![None; sta.checks.len()];
         let mut domains = Vec::new();
-        let groups = Launch::groups(timer, sta).into_iter().filter(|_| lookback.looks_back());
-        for (launch, checks) in groups.filter(|(launch, _)| launch.proves() && launch.witnesses()) {
-            for &check in &checks {
-                bounds[check].lower = Time::NEVER;
+        if lookback.looks_back() && plan.is_none() {
+            halt = limit();
+            bounds.iter_mut().for_each(|bounds| bounds.lower = Time::NEVER);
+        }
+        for (plan, group) in plan.iter().flat_map(|plan| plan.groups.iter().map(move |group| (plan, group))) {
+            let may_gain = |check| plan.floor(check).is_never() || plan.floor(check) < bounds[check].upper;
+            let Some(group) = group.with_only(may_gain) else { continue };
+            for &check in &group.checks {
+                bounds[check].lower = bounds[check].lower.min(plan.floor(check));
             }
             halt = limit();
             if halt.is_some() {
                 continue;
             }
-            checks.iter().for_each(|&check| domain_of[check] = Some(domains.len()));
-            domains.push(Domain { machine: Machine::build(timer, sta, &launch, &checks), checks });
+            group.checks.iter().for_each(|&check| domain_of[check] = Some(domains.len()));
+            domains.push(Domain { machine: plan.machine(timer, &group), checks: group.checks });
         }
         History {
             lookback,
+            plan,
             bounds,
             domains,
             domain_of,
@@ -197,9 +211,10 @@ impl History {
     /// A proof always counts. A run, and a limit, count only in the model that is signed off.
     fn record(&mut self, domain: usize, checks: &[CheckId], finding: Finding, is_final: bool) {
         self.statistics += finding.statistics;
-        checks
-            .iter()
-            .for_each(|&check| self.bounds[check].upper = self.bounds[check].upper.min(finding.upper));
+        for &check in checks {
+            let floor = self.plan.as_ref().map_or(Time::NEVER, |plan| plan.floor(check));
+            self.bounds[check].upper = self.bounds[check].upper.min(finding.upper.max(floor));
+        }
         if !is_final {
             return;
         }
@@ -220,18 +235,6 @@ impl History {
 
     pub fn machines(&self) -> impl Iterator<Item = &Machine> {
         self.domains.iter().map(|domain| &domain.machine)
-    }
-
-    /// The net of each flip-flop that is tracked.
-    fn tracked(&self) -> FxHashSet<NetId> {
-        let nets = |machine: &Machine| {
-            let flip_flops = machine.registers.iter().filter(|register| register.is_flip_flop);
-            let sources: FxHashSet<_> = flip_flops.map(|register| register.source).collect();
-            let stimuli =
-                machine.scenario.stimuli.iter().filter(|stimulus| sources.contains(&stimulus.source));
-            stimuli.map(|stimulus| stimulus.net).collect::<Vec<_>>()
-        };
-        self.machines().flat_map(nets).collect()
     }
 }
 

@@ -3,38 +3,25 @@
 use super::trace::Tracer;
 use super::{History, Witness};
 use crate::analysis::Solved;
-use crate::analysis::paths::{self, Trace};
+use crate::analysis::paths::{self, Stage, Trace};
 use crate::analysis::request::Lookback;
-use crate::analysis::result::{CycleTrace, HistorySummary, Path};
+use crate::analysis::result::{CycleTrace, HistorySummary, Miss, Path};
 use crate::analysis::rows::Notes;
 use crate::base::error::Result;
-use crate::base::index::ids;
 use crate::base::time::Time;
-use crate::design::storage::Storage;
-use crate::design::{InstanceId, Terminal};
 use crate::primitives::scenario;
+use crate::primitives::sequential::Run;
 use crate::timing::checks::CheckId;
 
 impl Solved<'_> {
     pub(in crate::analysis) fn history_summary(&self, history: &History) -> Result<HistorySummary> {
-        let design = self.timer.design;
-        let drivers = history.tracked().into_iter().flat_map(|net| self.timer.graph.drivers.get(net));
-        let mut tracked: Vec<InstanceId> =
-            drivers
-                .filter_map(|&driver| {
-                    if let Terminal::Pin(pin) = driver { Some(design.pins[pin].instance) } else { None }
-                })
-                .collect();
-        tracked.sort_unstable();
-        tracked.dedup();
-        let is_flip_flop = |&instance: &InstanceId| {
-            design.cell(instance).storage.iter().any(|bit| matches!(bit, Storage::FlipFlop(_)))
-        };
+        let (flip_flops, untracked) = self.untracked(history);
         Ok(HistorySummary {
             lookback: history.lookback,
             resets: self.request.resets.clone(),
-            tracked: tracked.len(),
-            flip_flops: ids(design.instances.len()).filter(is_flip_flop).count(),
+            flip_flops,
+            untracked,
+            miss: self.critical_run(history).and_then(|witness| self.own_miss(history, witness)),
             reason: self.history_reason(history)?,
             trace: self.critical_run(history).map(|witness| self.cycle_trace(history, witness)),
         })
@@ -53,24 +40,42 @@ impl Solved<'_> {
         Tracer { timer: self.timer, sta: self.sta, machine, run: &witness.run, check, output }.trace(reset)
     }
 
+    /// What the critical path misses by at the real period, if it fails and has more than one cycle.
+    fn own_miss(&self, history: &History, witness: &Witness) -> Option<Miss> {
+        let machine = &history.domains[witness.domain].machine;
+        let Run { goal, .. } = witness.run;
+        let output = machine.circuit().outputs[witness.run.last().critical];
+        let [stretched, by] = [goal, Time::TICK]
+            .map(|goal| machine.waves(witness.run.last(), goal)[output.signal].late + output.offset);
+        let stretch =
+            Some(machine.period_below(goal) - machine.period).filter(|&stretch| stretch > Time::ZERO)?;
+        let more = (by - stretched).steps_down(stretch);
+        (more > 0 && goal < output.cap).then_some(Miss { cycles: more as usize + 1, by })
+    }
+
+    /// The stages of the path that settles last, and how long before the last cycle it was launched.
+    fn last_path(&self, history: &History, witness: &Witness) -> Option<(Vec<Stage>, Time)> {
+        let machine = &history.domains[witness.domain].machine;
+        let waves = machine.waves(witness.run.last(), witness.run.goal);
+        let end =
+            machine.scenario.signals[scenario::net_of(self.timer, self.sta, history.check_of(witness))]?;
+        let stages = paths::deciding_stages(&machine.scenario, &waves, end);
+        let first = stages.first()?.net;
+        let start = machine.scenario.stimuli.iter().find(|stimulus| stimulus.net == first)?;
+        Some((stages, -waves[start.source].late.finite()?))
+    }
+
     /// The path that settles last in the last cycle of the critical run. If its register launched some
     /// cycles before, it has those periods too.
     pub(in crate::analysis) fn history_path(&self, history: &History) -> Option<Path> {
         let witness = self.critical_run(history)?;
         let machine = &history.domains[witness.domain].machine;
-        let id = history.check_of(witness);
-        let waves = machine.waves(witness.run.last(), witness.run.goal);
-        let end = machine.scenario.signals[scenario::net_of(self.timer, self.sta, id)]?;
-        let mut stages = paths::deciding_stages(&machine.scenario, &waves, end);
-        let start = machine
-            .scenario
-            .stimuli
-            .iter()
-            .find(|stimulus| Some(stimulus.net) == stages.first().map(|stage| stage.net))?;
-        let head_start: Time = -waves[start.source].late.finite()?;
+        let (mut stages, head_start) = self.last_path(history, witness)?;
         stages.iter_mut().for_each(|stage| stage.time = stage.time + head_start);
-        let mut check = self.sta.checks[id].clone();
-        check.required.relation = check.required.relation + head_start;
+        let mut check = self.sta.checks[history.check_of(witness)].clone();
+        let excepted =
+            machine.circuit().outputs[witness.run.last().critical].offset - scenario::offset(&check);
+        check.required.relation = check.required.relation - excepted + head_start;
         Some(self.lay_out(&Trace::of_stages(self.timer, self.sta, &check, stages)?, &Notes::default()))
     }
 }

@@ -43,7 +43,7 @@ impl Tracer<'_> {
             period,
             reset,
             settles: waves[end].late,
-            required: period - self.machine.period - scenario::offset(check),
+            required: period - self.machine.period - self.machine.circuit().outputs[self.output].offset,
             signals: self.signals(&self.shown_nets(&matters, &waves, end), &name),
             logic: self.logic(&matters, end, &name),
         }

@@ -126,16 +126,14 @@ impl Solved<'_> {
     }
 
     /// A history bound holds only down to the period that it stands for. A check that has a part of the
-    /// period may so claim only that part of a positive slack.
+    /// period may so claim only that part of a positive slack, and one that has several misses in each.
     fn proved_at_any_scale(&self, checks: &[CheckId]) -> Bounds {
         let upper = |&id: &CheckId| {
             let check = &self.sta.checks[id];
             let proved = self.proved(&[id]).upper;
             let period = check.launch.map(|edge| self.timer.constraints.clocks[edge.clock].period);
             let part = period.map_or(1.0, |period| check.required.relation.units() / period.units());
-            proved
-                .max(proved.scaled(part.clamp(0.0, 1.0)))
-                .min(self.bounds.of(self.request.signoff, &[id]).upper)
+            proved.max(proved.scaled(part.max(0.0))).min(self.bounds.of(self.request.signoff, &[id]).upper)
         };
         Bounds { upper: checks.iter().map(upper).max().unwrap_or(Time::NEVER), ..self.proved(checks) }
     }

@@ -5,6 +5,7 @@ mod figures;
 mod paths;
 mod trace;
 
+pub use crate::primitives::sequential::Unmet;
 pub use evidence::{Assignment, Evidence, Replay, Waveform};
 pub use figures::{Bounds, Figure, Figures};
 pub use paths::{ClockPoint, NamedPin, Path, Reason, Route, Row};
@@ -74,13 +75,34 @@ pub struct Provenance {
 pub struct HistorySummary {
     pub lookback: Lookback,
     pub resets: Vec<Declared>,
-    /// The flip-flops that are tracked, and all that there are.
-    pub tracked: usize,
     pub flip_flops: usize,
+    pub untracked: Vec<Untracked>,
+    pub miss: Option<Miss>,
     /// Why the floating figure's witness cannot happen, as a clause.
     pub reason: Option<String>,
     /// The cycles that reach the lower bound.
     pub trace: Option<CycleTrace>,
+}
+
+impl HistorySummary {
+    pub fn tracked(&self) -> usize {
+        self.flip_flops - self.untracked.len()
+    }
+}
+
+/// A flip-flop that may have any value, in some cycles or in all.
+#[derive(Clone, Debug)]
+pub struct Untracked {
+    pub name: String,
+    pub rtl_name: Option<String>,
+    pub unmet: Unmet,
+}
+
+/// A failing path of several cycles. The history slack is its miss divided among them.
+#[derive(Clone, Copy, Debug)]
+pub struct Miss {
+    pub cycles: usize,
+    pub by: Time,
 }
 
 /// What was not timed, and the doubts about what was. The causes are phrases for a report.

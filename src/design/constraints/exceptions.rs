@@ -105,6 +105,8 @@ pub struct ExceptionCommand {
     pub text: String,
     pub effect: Effect,
     pub fate: Fate,
+    /// Whether it is a false path for hold too.
+    pub waives_hold: bool,
     /// The paths of a command that is for hold alone, if its lists have any.
     pub hold_paths: Option<Exception>,
 }
@@ -116,4 +118,23 @@ pub enum Fate {
     /// One of its lists had no valid object.
     Dropped,
     HoldOnly,
+}
+
+/// Some paths whose hold check a command waives or makes easier.
+#[derive(Clone, Debug)]
+pub struct HoldRelief {
+    pub kind: Relief,
+    /// Its effect means nothing.
+    pub paths: Exception,
+}
+
+/// How a hold check is made easier.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Relief {
+    /// By a false path.
+    Waived,
+    /// It moves back by this many cycles.
+    Multiplier(i32),
+    /// By a minimum delay or a path margin.
+    Shortened,
 }

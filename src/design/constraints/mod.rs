@@ -11,7 +11,9 @@ pub use clocks::{
     Clock, ClockEdge, ClockId, ClockPin, Derivation, GatingCheck, Generated, Latency, Sense, SourceLatency,
 };
 pub use derates::{Derate, Derates, Factors, PathKind};
-pub use exceptions::{CountedClock, Effect, Exception, ExceptionCommand, ExceptionId, Fate, NamedBy, Points};
+pub use exceptions::{
+    CountedClock, Effect, Exception, ExceptionCommand, ExceptionId, Fate, HoldRelief, NamedBy, Points, Relief,
+};
 pub use ports::{Driver, DrivingCell, NetLoad, PortDelay, ReferencePin};
 
 use super::cell::ClockSpan;
@@ -46,6 +48,8 @@ pub struct Constraints {
     pub exceptions: Vec<Exception>,
     /// Every command for an exception, in the files' order.
     pub exception_commands: Vec<ExceptionCommand>,
+    /// Hold is not timed, but a sequential proof must know where no other tool times it either.
+    pub hold_reliefs: Vec<HoldRelief>,
     pub cases: FxHashMap<Terminal, bool>,
     /// The terminals that no path leaves.
     pub disabled: FxHashSet<Terminal>,

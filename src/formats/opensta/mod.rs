@@ -155,6 +155,7 @@ impl OpenSta {
             jobs.add("spef", [copy].into_iter().chain(spef.blocks));
         }
         jobs.add("slacks", [""; 0]);
+        jobs.add("holds", [if subject.waivers == Waivers::LeftOut { "all" } else { "failing" }]);
         if subject.origin().is_some() {
             jobs.add("delays", [""; 0]);
         }

@@ -20,6 +20,8 @@ pub struct Slacks {
     pub setup: FxHashMap<Terminal, EndpointSlack>,
     /// The worst of all, if it checks any.
     pub hold: Option<Time>,
+    /// Whether an endpoint meets hold or removal. Outside an audit, most that do are left out.
+    pub meets_hold: FxHashMap<Terminal, bool>,
 }
 
 /// The end of a setup path.
@@ -105,11 +107,18 @@ pub fn time(seconds: &str) -> Option<Time> {
 }
 
 pub fn slacks(records: &str, names: &Names, version: String) -> Outcome<Slacks> {
-    let mut slacks = Slacks { version, setup: FxHashMap::default(), hold: None };
+    let mut slacks =
+        Slacks { version, setup: FxHashMap::default(), hold: None, meets_hold: FxHashMap::default() };
     for record in records.lines() {
         if let Some(slack) = record.strip_prefix("hold\t") {
             let slack = time(slack).ok_or_else(|| malformed(record))?;
             slacks.hold = Some(slacks.hold.map_or(slack, |worst| worst.min(slack)));
+        } else if let Some((name, is_met)) =
+            record.strip_prefix("holds\t").and_then(|rest| rest.split_once('\t'))
+        {
+            if let Some(terminal) = names.find(name)? {
+                *slacks.meets_hold.entry(terminal).or_insert(true) &= is_met == "1";
+            }
         } else if let Some(fields) = record.strip_prefix("setup\t") {
             let (name, end) = path_end(fields).ok_or_else(|| malformed(record))?;
             let terminal = names.find(name)?.ok_or_else(|| {

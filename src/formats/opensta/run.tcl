@@ -141,10 +141,17 @@ proc job::slacks {} {
     foreach end [path_ends min 1] {record hold [$end slack]}
 }
 
-proc job::path_ends {side count} {
+# Each endpoint's hold slack, or only the negative ones, which is far quicker.
+proc job::holds {which} {
+    foreach end [path_ends min 1000000000 {*}[expr {$which eq "all" ? {} : "-slack_max 0"}]] {
+        record holds [name [[$end vertex] pin]] [expr {[$end slack] >= 0}]
+    }
+}
+
+proc job::path_ends {side count args} {
     set option [expr {[string match *-group_path_count* $::sta::cmd_args(find_timing_paths)]
         ? "-group_path_count" : "-group_count"}]
-    find_timing_paths -path_delay $side $option $count
+    find_timing_paths -path_delay $side $option $count {*}$args
 }
 
 proc job::name {pin} {

@@ -6,8 +6,9 @@ use super::arguments::{Arguments, Outcome, count, elements};
 use super::points::{List, Side};
 use super::{Command, Reader, done};
 use crate::base::index::push;
+use crate::base::time::Time;
 use crate::design::constraints::{
-    CountedClock, Effect, Exception, ExceptionCommand, Fate, NamedBy, Points, PortDelay,
+    CountedClock, Effect, Exception, ExceptionCommand, Fate, HoldRelief, NamedBy, Points, PortDelay, Relief,
 };
 use crate::design::{NetId, Terminal};
 
@@ -31,7 +32,9 @@ pub const COMMANDS: &[Command] = &[
     }),
     Command::new("set_path_margin", path_syntax!("-setup -hold margin"), |reader, a| reader.path_margin(a)),
     // It is for hold, but `-reset_path` would also remove exceptions for setup.
-    Command::new("set_min_delay", path_syntax!("-ignore_clock_latency -probe delay"), |_, _| done()),
+    Command::new("set_min_delay", path_syntax!("-ignore_clock_latency -probe delay"), |reader, a| {
+        reader.min_delay(a)
+    }),
 ];
 
 impl Reader<'_> {
@@ -41,27 +44,56 @@ impl Reader<'_> {
             text: self.command_text(arguments, effect),
             effect,
             fate: Fate::HoldOnly,
+            waives_hold: effect == Effect::False && arguments.either("-hold", "-setup")[false],
             hold_paths: None,
         };
-        if arguments.is_for_setup() {
-            let paths = self.paths(arguments, effect)?;
-            command.fate = paths
-                .map_or(Fate::Dropped, |paths| Fate::Applied(push(&mut self.constraints.exceptions, paths)));
-        } else {
-            // Whatever is wrong with it cannot change setup timing.
-            command.hold_paths = self.paths(arguments, effect).ok().flatten();
+        let paths = match self.paths(arguments, effect) {
+            Err(cause) if arguments.is_for_setup() => return Err(cause),
+            // Whatever is wrong with a command for hold cannot change setup timing.
+            paths => paths,
+        };
+        match effect {
+            Effect::False if command.waives_hold => self.relieve_hold(Relief::Waived, paths.clone()),
+            Effect::Multicycle { cycles, .. } if arguments.has("-hold") => {
+                self.relieve_hold(Relief::Multiplier(cycles), paths.clone());
+            }
+            _ => {}
+        }
+        match paths.ok().flatten() {
+            paths if !arguments.is_for_setup() => command.hold_paths = paths,
+            Some(paths) => command.fate = Fate::Applied(push(&mut self.constraints.exceptions, paths)),
+            None => command.fate = Fate::Dropped,
         }
         self.constraints.exception_commands.push(command);
         done()
     }
 
     fn path_margin(&mut self, arguments: &Arguments) -> Outcome {
-        let effect = Effect::Margin(self.time(arguments.operands[0])?);
+        let margin = self.time(arguments.operands[0])?;
+        let paths = self.paths(arguments, Effect::Margin(margin));
+        if margin < Time::ZERO && arguments.either("-hold", "-setup")[false] {
+            self.relieve_hold(Relief::Shortened, paths.clone());
+        }
         if arguments.is_for_setup() {
-            let paths = self.paths(arguments, effect)?;
-            self.constraints.path_margins.extend(paths);
+            self.constraints.path_margins.extend(paths?);
         }
         done()
+    }
+
+    /// A minimum delay of 0 is the plain hold check.
+    fn min_delay(&mut self, arguments: &Arguments) -> Outcome {
+        let is_negative = self.time(arguments.operands[0]).map_or(true, |delay| delay < Time::ZERO);
+        if is_negative || arguments.has("-ignore_clock_latency") {
+            let paths = self.paths(arguments, Effect::False);
+            self.relieve_hold(Relief::Shortened, paths);
+        }
+        done()
+    }
+
+    /// Paths that cannot be read are taken to be all paths.
+    fn relieve_hold(&mut self, kind: Relief, paths: Outcome<Option<Exception>>) {
+        let paths = paths.unwrap_or_else(|_| Some(Exception::new(Effect::False, None, Vec::new(), None)));
+        self.constraints.hold_reliefs.extend(paths.map(|paths| HoldRelief { kind, paths }));
     }
 
     /// Starts unclocked paths at each pin of a limit's `-from` that is inside a path.

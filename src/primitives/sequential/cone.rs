@@ -1,20 +1,20 @@
 //! The part of a design that some checks depend on, through any number of clock edges.
 
+use super::latch_gate::LatchGate;
 use crate::design::cell::{Drive, Role};
 use crate::design::storage::{FlipFlop, STORED, Storage};
 use crate::design::{InstanceId, NetId, PinId, Terminal};
-use crate::primitives::clocking::{ClockPaths, Gating};
+use crate::primitives::clocking::{ClockPaths, GateKind};
 use crate::primitives::launch::Launch;
-use crate::primitives::resets::{self, Level};
-use crate::primitives::trust::{self, Trust, Trusts};
+use crate::primitives::resets::{self, AsyncReset};
 use crate::timing::{Sta, Timer};
 
 /// The sequential cone of influence.
 pub struct Cone {
     /// In topological order.
     pub nets: Vec<NetId>,
-    /// The signals from inside the design that reset its registers.
-    inner_resets: Vec<Level>,
+    /// The asynchronous pins of its registers that something inside the design asserts.
+    pub inner_resets: Vec<AsyncReset>,
 }
 
 impl Cone {
@@ -46,24 +46,14 @@ impl Cone {
             }
         }
         nets.sort_unstable_by_key(|&net| timer.graph.rank[net]);
-        walk.resets.sort_unstable();
-        walk.resets.dedup();
+        walk.resets.sort_unstable_by_key(|reset| reset.pin);
+        walk.resets.dedup_by_key(|reset| reset.pin);
         Cone { nets, inner_resets: walk.resets }
-    }
-
-    /// The inner resets that come straight from a trusted flip-flop, as a reset synchroniser's does.
-    /// Such a reset cannot glitch, so the registers under it can be tracked.
-    pub fn synchronised_resets(&self, timer: &Timer, sta: &Sta, launch: &Launch) -> Vec<Level> {
-        let launch = Launch { resets: Vec::new(), ..launch.clone() };
-        let trusts = Trusts::of(timer, sta, &launch, self.inner_resets.iter().map(|reset| reset.net));
-        let is_stored = |net: NetId| matches!(trusts.plain_driver(net), Some(Terminal::Pin(output)) if trust::stored_bit(timer, output).is_some());
-        let resets = self.inner_resets.iter().copied();
-        resets.filter(|reset| trusts.net(reset.net) == Trust::Trusted && is_stored(reset.net)).collect()
     }
 }
 
 /// The pins of an instance that its next state depends on.
-pub fn data_pins(timer: &Timer, instance: InstanceId, flip_flop: &FlipFlop) -> Vec<PinId> {
+fn data_pins(timer: &Timer, instance: InstanceId, flip_flop: &FlipFlop) -> Vec<PinId> {
     let pins = flip_flop.next_state.iter().flat_map(|next| &next.pins).filter(|&&pin| pin != STORED);
     pins.map(|&pin| timer.design.pin(instance, pin)).collect()
 }
@@ -72,7 +62,7 @@ struct Walk<'a> {
     timer: &'a Timer<'a>,
     clocks: ClockPaths<'a>,
     waiting: Vec<NetId>,
-    resets: Vec<Level>,
+    resets: Vec<AsyncReset>,
 }
 
 impl Walk<'_> {
@@ -83,13 +73,20 @@ impl Walk<'_> {
             let Storage::FlipFlop(flip_flop @ FlipFlop { clock: Some(clock), .. }) = bit else { continue };
             let mut pins = data_pins(self.timer, instance, flip_flop);
             for gating in self.clocks.gates_before(design.pin(instance, clock.pin)).unwrap_or_default() {
-                let Gating::Integrated { instance: gate, .. } = gating else { continue };
-                let enables = design.cell(gate).clock_gate.iter().flat_map(|gate| &gate.enable.pins);
-                pins.extend(enables.map(|&pin| design.pin(gate, pin)));
+                match gating.kind {
+                    GateKind::Integrated(gate) => {
+                        let enables = design.cell(gate).clock_gate.iter().flat_map(|gate| &gate.enable.pins);
+                        pins.extend(enables.map(|&pin| design.pin(gate, pin)));
+                    }
+                    GateKind::Discrete { clock, output } => {
+                        pins.extend(LatchGate::of(self.timer, clock, output).map(|gate| gate.data));
+                    }
+                    GateKind::Source => {}
+                }
             }
             for reset in resets::of_bit(self.timer, instance, &flip_flop.forcing).unwrap_or_default() {
                 pins.push(reset.pin);
-                self.resets.extend((!reset.is_external).then_some(reset.root));
+                self.resets.extend((!reset.is_external).then_some(reset));
             }
             self.waiting.extend(pins.into_iter().map(|pin| design.pins[pin].net));
         }

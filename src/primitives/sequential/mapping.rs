@@ -7,53 +7,71 @@
 use rustc_hash::FxHashMap;
 
 use super::checks::OwnChecks;
+use super::clears::Clears;
 use super::cone::Cone;
-use super::{Asserted, Machine, Register};
+use super::races::RacedNets;
+use super::{Asserted, Machine, Register, Target};
 use crate::base::time::{Pair, Time};
 use crate::design::logic::{Function, Kind, Reduced, Truth};
 use crate::design::{NetId, PinId, Terminal};
 use crate::primitives::clocking::ClockPaths;
 use crate::primitives::launch::Launch;
-use crate::primitives::resets::Level;
+use crate::primitives::resets::{self, Level};
 use crate::primitives::scenario::{self, Scenario, Stimulus};
-use crate::primitives::trust::{self, Trust, Trusts};
+use crate::primitives::trust::{Trust, Trusts};
 use crate::primitives::{Circuit, Op, Signal};
-use crate::timing::checks::CheckId;
+use crate::timing::followed::PathGraph;
+use crate::timing::single_cycle::SingleCycle;
 use crate::timing::{Sta, Timer};
 
 pub(super) struct Mapper<'a> {
     pub timer: &'a Timer<'a>,
+    pub single: &'a SingleCycle,
     pub machine: Machine,
     pub own_checks: OwnChecks<'a>,
     pub clocks: ClockPaths<'a>,
-    /// What the last cycle's checks trust.
-    pub checked: Trusts<'a>,
     /// What registers may load, and the launch that says so.
     pub loadable: Trusts<'a>,
     pub loading: &'a Launch,
-    /// An input that settles far too late.
+    /// Inputs that settle far too late: for what the model cannot follow, and for a port that really may.
     pub unknown: Signal,
+    pub asynchronous: Signal,
     /// What registers load of each net.
-    loaded: Vec<Signal>,
-    stimuli: FxHashMap<NetId, Stimulus>,
+    pub loaded: Vec<Signal>,
+    pub stimuli: FxHashMap<NetId, Stimulus>,
+    /// The next value of each flip-flop that is tracked so far, by its source.
+    pub next_values: FxHashMap<Signal, Signal>,
+    /// For each net that need not have every pulse of its clock, whether it has the next.
+    pub pulses: FxHashMap<NetId, Signal>,
+    /// By the groups of registers that race.
+    pub raced: FxHashMap<Vec<usize>, RacedNets>,
     /// For each reset's source, the register that has its value of the cycle before.
     earlier: FxHashMap<Signal, Signal>,
+    /// The signals that say when a reset has passed a register.
+    untimed: Vec<Signal>,
 }
 
 impl Machine {
-    /// The machine has one output for each check, in order. `launch` must have a clock.
-    pub fn build(timer: &Timer, sta: &Sta, launch: &Launch, checks: &[CheckId]) -> Machine {
+    /// The machine has one output for each target, in order. `launch` must have a clock.
+    pub fn build(
+        timer: &Timer,
+        single: &SingleCycle,
+        launch: &Launch,
+        targets: &[Target],
+        paths: &PathGraph,
+    ) -> Machine {
+        let sta = &single.sta;
         let ends: Vec<Terminal> =
-            checks.iter().map(|&id| sta.endpoints[sta.checks[id].endpoint].terminal).collect();
+            targets.iter().map(|target| sta.endpoints[sta.checks[target.check].endpoint].terminal).collect();
         let cone = Cone::of(timer, sta, launch, &ends);
-        let loading = Launch { resets: cone.synchronised_resets(timer, sta, launch), ..launch.clone() };
-        let mut mapper = Mapper::new(timer, sta, launch, &loading, &cone);
+        let clears = Clears::of(timer, sta, launch, &cone);
+        let loading = Launch { resets: clears.roots(), ..launch.clone() };
+        let mut mapper = Mapper::new(timer, single, launch, &loading, &cone, &clears);
         cone.nets.iter().for_each(|&net| mapper.loaded[net] = mapper.load(net));
         mapper.track(&cone.nets);
-        for (&check, &end) in checks.iter().zip(&ends) {
-            mapper.machine.scenario.add_output(timer, sta, check);
-            mapper.mask_last_output(end, &sta.checks[check]);
-        }
+        let nodes: Vec<usize> = targets.iter().flat_map(Target::nodes).copied().collect();
+        let by_paths = mapper.machine.follow(timer, paths, &nodes);
+        targets.iter().for_each(|target| mapper.add_output(target, &by_paths));
         mapper.finish()
     }
 
@@ -76,35 +94,54 @@ fn horizon(sta: &Sta, period: Time) -> Time {
 }
 
 impl<'a> Mapper<'a> {
-    fn new(timer: &'a Timer, sta: &'a Sta, launch: &'a Launch, loading: &'a Launch, cone: &Cone) -> Self {
+    fn new(
+        timer: &'a Timer,
+        single: &'a SingleCycle,
+        launch: &'a Launch,
+        loading: &'a Launch,
+        cone: &Cone,
+        clears: &Clears,
+    ) -> Self {
+        let sta = &single.sta;
         let edge = launch.edges[0].expect("a machine has a clock");
         let period = timer.constraints.clocks[edge.clock].period;
         let horizon = horizon(sta, period);
-        let checked = Trusts::of(timer, sta, launch, cone.nets.iter().copied());
+        // The checks trust all that registers do, and what shares a reset from logic with them.
+        let checking = Launch { resets: [&launch.resets[..], &loading.resets].concat(), ..launch.clone() };
+        let checked = Trusts::of(timer, sta, &checking, cone.nets.iter().copied());
         let is_declared = |net: NetId| timer.constraints.resets.contains_key(&net);
-        let mut scenario = Scenario::of_nets(timer, sta, launch, &checked, is_declared);
-        let any = scenario.circuit.source(Op::Input);
-        let unknown = scenario.circuit.gate(Kind::Buff, &[any], Pair::both(horizon));
-        Mapper {
+        let (prelude, echoes) = clears.prelude(timer, horizon);
+        let untimed = prelude.waits.values().copied().collect();
+        let mut scenario = Scenario::of_nets(timer, sta, launch, &checked, prelude, is_declared);
+        let sources = [(); 2].map(|()| scenario.circuit.source(Op::Input));
+        let [unknown, asynchronous] =
+            sources.map(|any| scenario.circuit.gate(Kind::Buff, &[any], Pair::both(horizon)));
+        let mut mapper = Mapper {
             timer,
+            single,
             own_checks: OwnChecks::new(timer, sta, launch, period),
             clocks: ClockPaths::new(timer, sta),
-            checked,
             loadable: Trusts::of(timer, sta, loading, cone.nets.iter().copied()),
             loading,
             unknown,
+            asynchronous,
             loaded: vec![unknown; timer.design.nets.len()],
             stimuli: scenario.stimuli.iter().map(|&stimulus| (stimulus.net, stimulus)).collect(),
+            next_values: FxHashMap::default(),
+            pulses: FxHashMap::default(),
+            raced: FxHashMap::default(),
             earlier: FxHashMap::default(),
+            untimed,
             machine: Machine {
-                scenario,
-                loads: Vec::new(),
-                registers: Vec::new(),
-                resets: Vec::new(),
+                inputs: vec![sources[1]],
                 period,
                 horizon,
+                loads: Vec::new(),
+                ..Machine::combinational(scenario)
             },
-        }
+        };
+        echoes.into_iter().for_each(|echo| mapper.add_echo(echo));
+        mapper
     }
 
     pub fn circuit(&mut self) -> &mut Circuit {
@@ -115,14 +152,20 @@ impl<'a> Mapper<'a> {
     fn load(&mut self, net: NetId) -> Signal {
         let timed = self.machine.scenario.signals[net].filter(|_| self.loadable.net(net) == Trust::Trusted);
         if let Some(&value) = self.timer.constraints.resets.get(&net) {
-            let released = self.release(Level { net, value });
+            let released = self.release(Level { net, value }, self.own_checks.latest_clock);
             return timed.unwrap_or_else(|| self.machine.instant(Kind::unary(value), &[released]));
         }
-        match (self.loadable.plain_driver(net), self.loadable.logic_driver(net), timed) {
-            (Some(_), Some(output), _) => self.logic(output),
-            (Some(Terminal::Pin(output)), None, Some(signal)) => self.unless_just_reset(output, signal),
-            (_, _, timed) => timed.unwrap_or(self.unknown),
+        match (self.loaded_logic(net), timed) {
+            (Some(output), _) => self.logic(output, |_| None),
+            (None, None) if resets::is_port(self.timer, net) => self.asynchronous,
+            (None, timed) => timed.unwrap_or(self.unknown),
         }
+    }
+
+    /// The output of the cell whose function gives what registers load of a net.
+    pub fn loaded_logic(&self, net: NetId) -> Option<PinId> {
+        self.loadable.plain_driver(net).filter(|_| !self.timer.constraints.resets.contains_key(&net))?;
+        self.loadable.logic_driver(net)
     }
 
     /// What registers load of the net on a pin.
@@ -131,19 +174,29 @@ impl<'a> Mapper<'a> {
         if is_excepted { self.unknown } else { self.loaded[self.timer.design.pins[pin].net] }
     }
 
-    fn logic(&mut self, output: PinId) -> Signal {
+    pub fn is_unknown(&self, signal: Signal) -> bool {
+        signal == self.unknown || signal == self.asynchronous
+    }
+
+    /// What registers load of a cell's output. `instead` may have other signals for the nets that it reads.
+    pub fn logic(&mut self, output: PinId, instead: impl Fn(NetId) -> Option<Signal>) -> Signal {
         let timer = self.timer;
         let design = timer.design;
         let cover = timer.graph.constants.cover(design, output).expect("a logic driver has a cover");
         let inputs = cover.pins.iter().map(|&(index, _)| design.pin(design.pins[output].instance, index));
-        let read = |input: PinId| {
-            timer.graph.arc_between(design, input, output).map_or(self.unknown, |_| self.read(input))
+        let read = |input: PinId| match (timer.graph.arc_between(design, input, output), self.read(input)) {
+            (Some(_), signal) if signal != self.unknown => instead(design.pins[input].net).unwrap_or(signal),
+            _ => self.unknown,
         };
-        let signals = &self.machine.scenario.signals;
+        let Scenario { signals, is_trusted, .. } = &self.machine.scenario;
         let net = design.pins[output].net;
-        if inputs.clone().all(|input| read(input) == self.unknown) {
-            return self.unknown;
-        } else if let (Trust::Trusted, Some(same)) = (self.checked.net(net), signals[net])
+        if inputs.clone().all(|input| self.is_unknown(read(input))) {
+            return if cover.pins.len() == 1 {
+                inputs.map(read).next().unwrap_or(self.unknown)
+            } else {
+                self.unknown
+            };
+        } else if let Some(same) = signals[net].filter(|_| is_trusted[net])
             && inputs.clone().all(|input| Some(read(input)) == signals[design.pins[input].net])
         {
             return same;
@@ -151,24 +204,6 @@ impl<'a> Mapper<'a> {
         let pins: Vec<_> =
             inputs.map(|input| (read(input), scenario::pin_delays(timer, input, output))).collect();
         self.circuit().cover(cover, &pins)
-    }
-
-    /// A flip-flop's output is unknown in a cycle in which a reset from inside the design begins.
-    fn unless_just_reset(&mut self, output: PinId, mut signal: Signal) -> Signal {
-        let controls = trust::controls(self.timer, self.loading, output, &mut self.clocks);
-        for reset in controls.iter().flat_map(|controls| &controls.resets).filter(|reset| !reset.is_external)
-        {
-            let now = self.asserted(reset.root);
-            let before = self.before(now);
-            let begins = [
-                self.machine.early(now.source, now.level),
-                self.machine.early(before.source, !before.level),
-                self.unknown,
-            ];
-            let disturbance = self.machine.instant(Kind::And, &begins);
-            signal = self.machine.instant(Kind::Xor, &[signal, disturbance]);
-        }
-        signal
     }
 
     /// The source behind a start's net. A reset that is not timed gets one here.
@@ -191,24 +226,21 @@ impl<'a> Mapper<'a> {
         let machine = &mut self.machine;
         let source = *self.earlier.entry(reset.source).or_insert_with(|| {
             let source = machine.scenario.circuit.source(Op::Input);
-            let next = reset.source;
-            let held_by = Vec::new();
-            let register =
-                Register { source, next, cap: Time::NEVER, held_by, held_value: false, is_flip_flop: false };
-            machine.registers.insert(0, register);
+            machine.registers.insert(0, Register::auxiliary(source, reset.source));
             source
         });
         Asserted { source, ..reset }
     }
 
     /// A signal that is 1 while a reset is not asserted. Nothing times its release, so it settles far
-    /// too late in that cycle, and is steady in all others.
-    pub fn release(&mut self, level: Level) -> Signal {
+    /// too late in that cycle, and `delay` after the edge that ends the cycle.
+    pub fn release(&mut self, level: Level, delay: Time) -> Signal {
         let now = self.asserted(level);
         let before = self.before(now);
+        let circuit = &mut self.machine.scenario.circuit;
         let long_since = [
-            self.machine.early(before.source, !before.level),
-            self.machine.scenario.circuit.settled(self.unknown),
+            circuit.gate(Kind::unary(before.level), &[before.source], Pair::both(delay)),
+            circuit.settled(self.asynchronous),
         ];
         let inputs =
             [self.machine.early(now.source, !now.level), self.machine.instant(Kind::Or, &long_since)];
@@ -232,13 +264,17 @@ impl<'a> Mapper<'a> {
         }
     }
 
-    /// Lifts the cap of each register that an unknown signal reaches, and lists the declared resets.
+    /// Lifts the cap of each register that a signal reaches which STA does not time, and lists the declared
+    /// resets and the inputs.
     fn finish(mut self) -> Machine {
         let circuit = self.machine.circuit();
         let mut is_reached = vec![false; circuit.gates.len()];
+        self.untimed
+            .iter()
+            .chain([&self.unknown, &self.asynchronous])
+            .for_each(|&signal| is_reached[signal] = true);
         for signal in circuit.signals() {
-            is_reached[signal] =
-                signal == self.unknown || circuit.inputs(signal).iter().any(|&input| is_reached[input]);
+            is_reached[signal] |= circuit.inputs(signal).iter().any(|&input| is_reached[input]);
         }
         let reached = self.machine.registers.iter_mut().filter(|register| is_reached[register.next]);
         reached.for_each(|register| register.cap = -Time::NEVER);
@@ -246,6 +282,12 @@ impl<'a> Mapper<'a> {
             self.timer.constraints.resets.iter().map(|(&net, &value)| Level { net, value }).collect();
         declared.sort_unstable();
         self.machine.resets = declared.into_iter().map(|level| self.asserted(level)).collect();
+        // The design decides in which order it releases several resets that are inside it.
+        let resets = &self.timer.constraints.resets;
+        let is_input =
+            |net: NetId| resets::is_port(self.timer, net) || (resets.len() == 1 && resets.contains_key(&net));
+        let inputs = self.machine.scenario.stimuli.iter().filter(|stimulus| is_input(stimulus.net));
+        self.machine.inputs.extend(inputs.map(|stimulus| stimulus.source));
         self.machine
     }
 }

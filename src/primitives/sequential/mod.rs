@@ -4,24 +4,32 @@
 //! its reset and its setup times. So its next value is a signal, and its own check fails when that
 //! signal is late. What may change at any time is an input that arrives far too late.
 
+mod certainty;
 mod checks;
+mod clears;
 mod cone;
+mod latch_gate;
 mod lateness;
 mod mapping;
 mod obligation;
 mod paths;
+mod premises;
+mod races;
 mod registers;
 mod run;
+mod targets;
 mod ternary;
 
 pub use lateness::Thresholds;
 pub use obligation::{Obligation, Observed};
-pub use paths::{PathGraph, PathNode, Way};
+pub use premises::Unmet;
 pub use run::{Cycle, Run};
+pub use targets::{Asks, Target};
 
 use super::scenario::Scenario;
 use super::{Circuit, Signal};
 use crate::base::time::Time;
+use crate::design::PinId;
 
 /// The logic of one clock edge, and the registers on that edge that are tracked.
 #[derive(Clone)]
@@ -32,6 +40,11 @@ pub struct Machine {
     pub loads: Vec<Option<Signal>>,
     /// A register comes after any that holds it.
     pub registers: Vec<Register>,
+    /// An output of each flip-flop that the checks depend on, and whether it is tracked.
+    pub flip_flops: Vec<(PinId, Result<(), Unmet>)>,
+    /// The sources to which the world outside can give any value. All others that are free are so only in
+    /// the model.
+    pub inputs: Vec<Signal>,
     /// The resets that the user has declared.
     pub resets: Vec<Asserted>,
     /// The clock's period. At a lateness of L, the period that is judged is L longer.
@@ -58,8 +71,22 @@ pub struct Register {
     /// While any of these is asserted, the register has `held_value`.
     pub held_by: Vec<Asserted>,
     pub held_value: bool,
-    /// Whether it is a flip-flop of the design, and not a reset's value of the cycle before.
+    /// Whether it is a flip-flop of the design, and does not just remember a reset.
     pub is_flip_flop: bool,
+}
+
+impl Register {
+    /// One that is not the design's, and never fails.
+    fn auxiliary(source: Signal, next: Signal) -> Register {
+        Register {
+            source,
+            next,
+            cap: Time::NEVER,
+            held_by: Vec::new(),
+            held_value: false,
+            is_flip_flop: false,
+        }
+    }
 }
 
 impl Machine {
@@ -67,7 +94,16 @@ impl Machine {
     pub fn combinational(scenario: Scenario) -> Machine {
         let horizon = scenario.circuit.depth();
         let loads = vec![None; scenario.circuit.outputs.len()];
-        Machine { scenario, loads, registers: Vec::new(), resets: Vec::new(), period: horizon, horizon }
+        Machine {
+            scenario,
+            loads,
+            registers: Vec::new(),
+            flip_flops: Vec::new(),
+            inputs: Vec::new(),
+            resets: Vec::new(),
+            period: horizon,
+            horizon,
+        }
     }
 
     pub fn circuit(&self) -> &Circuit {

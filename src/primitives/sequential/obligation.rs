@@ -63,7 +63,8 @@ impl<'a> Obligation<'a> {
         bad
     }
 
-    /// The reset model: the resets are held for `length` cycles from any state, and then never again.
+    /// The reset model: the resets are held for `length` cycles from any state. Then each is released
+    /// for good, in a cycle of its own if there are several.
     pub fn after_reset(&self, aig: &mut Aig, length: usize) -> Observed {
         let released = (0..length).fold(Bit::TRUE, |sooner, _| {
             let later = aig.latch();
@@ -72,7 +73,12 @@ impl<'a> Obligation<'a> {
         });
         let mut vector: Vec<Bit> = (0..self.machine.circuit().sources).map(|_| aig.input()).collect();
         for reset in &self.machine.resets {
-            vector[self.machine.position(reset.source)] = released.being(!reset.level);
+            let own = self.machine.position(reset.source);
+            let is_released = match self.machine.resets.len() {
+                1 => released,
+                _ => once(aig, released, vector[own]),
+            };
+            vector[own] = is_released.being(!reset.level);
         }
         let latches = self.state(|| aig.latch());
         let mut state = latches.clone();
@@ -139,6 +145,15 @@ impl<'a> Obligation<'a> {
             earlier.take(carried.launched.len()).map(|earlier| aig.or(launches, earlier)).collect();
         carried.value = vector[own];
     }
+}
+
+/// A bit that is 1 from the first cycle on in which both of two others are.
+fn once(aig: &mut Aig, first: Bit, second: Bit) -> Bit {
+    let earlier = aig.latch();
+    let both = aig.and(first, second);
+    let now = aig.or(earlier, both);
+    aig.connect(earlier, now);
+    now
 }
 
 /// The ways for a check to be `goal` late.

@@ -5,51 +5,27 @@
 //! gates added here compute the latest time at which that can hold of a chosen path.
 
 use super::Machine;
-use crate::base::time::{EDGE_PAIRS, Pair, Time};
-use crate::design::NetId;
+use crate::base::time::{EDGE_PAIRS, Pair};
 use crate::design::logic::Kind;
+use crate::primitives::Signal;
 use crate::primitives::scenario;
-use crate::primitives::{Output, Signal};
 use crate::timing::Timer;
-use crate::timing::graph::ArcId;
-
-/// Some paths, with their shared parts stored once. Each node comes after those that lead to it.
-#[derive(Default)]
-pub struct PathGraph {
-    pub nodes: Vec<PathNode>,
-}
-
-/// A net, as some of the paths reach it.
-pub struct PathNode {
-    pub net: NetId,
-    /// Whether some of them start here.
-    pub is_start: bool,
-    pub ways: Vec<Way>,
-}
-
-/// An arc from an earlier node.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Way {
-    pub from: usize,
-    pub arc: ArcId,
-}
+use crate::timing::followed::{PathGraph, PathNode};
 
 impl Machine {
-    /// Makes each output late only by the paths to its nodes, which are given in the outputs' order.
-    pub fn narrow(&mut self, timer: &Timer, paths: &PathGraph, ends: &[Vec<usize>]) {
+    /// For each node, the signal of [`Machine::by_paths`].
+    pub(super) fn follow(&mut self, timer: &Timer, paths: &PathGraph, ends: &[usize]) -> Vec<Option<Signal>> {
+        let mut is_needed = vec![false; paths.nodes.len()];
+        ends.iter().for_each(|&end| is_needed[end] = true);
+        for (at, node) in paths.nodes.iter().enumerate().rev() {
+            node.ways.iter().for_each(|way| is_needed[way.from] |= is_needed[at]);
+        }
         let mut by_paths: Vec<Option<Signal>> = Vec::with_capacity(paths.nodes.len());
-        for node in &paths.nodes {
-            let signal = self.by_paths(timer, paths, node, &by_paths);
+        for (node, is_needed) in paths.nodes.iter().zip(is_needed) {
+            let signal = if is_needed { self.by_paths(timer, paths, node, &by_paths) } else { None };
             by_paths.push(signal);
         }
-        for (at, ends) in ends.iter().enumerate() {
-            let output = self.circuit().outputs[at];
-            let mut inputs: Vec<Signal> = ends.iter().filter_map(|&end| by_paths[end]).collect();
-            let cap = if inputs.is_empty() { Time::NEVER } else { output.cap };
-            inputs.push(self.early(output.signal, output.value));
-            let signal = self.instant(Kind::And, &inputs);
-            self.scenario.circuit.outputs[at] = Output { signal, value: true, cap, ..output };
-        }
+        by_paths
     }
 
     /// A signal that is always 1. It settles with the node's net, or when the latest path arrives if

@@ -1,67 +1,68 @@
-//! The gates in front of a tracked flip-flop, and the enables that mask a check.
+//! The gates in front of a tracked flip-flop.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::Register;
-use super::cone::data_pins;
 use super::mapping::Mapper;
-use crate::base::time::{BOTH, Pair, Time};
+use super::premises::{Condition, Premises, Pulses, Release, Reset, Unmet};
+use crate::base::time::{Pair, Time};
 use crate::design::cell::Drive;
 use crate::design::logic::{Kind, Truth};
-use crate::design::storage::{ActiveEdge, FlipFlop, STORED, Storage};
-use crate::design::{InstanceId, NetId, PinId, Terminal};
-use crate::primitives::clocking::Gating;
-use crate::primitives::resets::AsyncReset;
+use crate::design::storage::{FlipFlop, STORED, Storage};
+use crate::design::{NetId, PinId, Terminal};
 use crate::primitives::trust::{self, Trust};
-use crate::primitives::{Op, Output, Signal};
-use crate::timing::checks::Check;
-use crate::timing::endpoints::CheckKind;
-
-/// A condition on the pins of one instance.
-struct Condition {
-    instance: InstanceId,
-    truth: Truth,
-}
+use crate::primitives::{Op, Signal};
 
 impl Mapper<'_> {
-    /// Tracks each trusted flip-flop on these nets whose next value is known.
+    /// Tracks each flip-flop of the launching edge on these nets whose premises are shown.
     pub(super) fn track(&mut self, nets: &[NetId]) {
         let mut seen = FxHashSet::default();
-        let mut under_inner_reset = Vec::new();
+        let mut shown = Vec::new();
         for &net in nets {
-            let Some(Terminal::Pin(output)) = self.loadable.plain_driver(net) else { continue };
-            if self.loadable.net(net) != Trust::Trusted
+            let &[Terminal::Pin(output)] = self.timer.graph.drivers.get(net) else { continue };
+            let Some(Storage::FlipFlop(flip_flop)) = trust::stored_bit(self.timer, output) else { continue };
+            if self.loadable.net(net) == Trust::Unknown
                 || self.timer.constraints.resets.contains_key(&net)
-                || trust::stored_bit(self.timer, output).is_none()
                 || !seen.insert(self.stimulus(net).source)
             {
                 continue;
             }
-            match self.register(output) {
-                Some((register, Some(AsyncReset { is_external: false, .. }))) => {
-                    under_inner_reset.push(register)
-                }
-                found => self.machine.registers.extend(found.map(|(register, _)| register)),
+            match Premises::of(self, output, flip_flop) {
+                Ok(premises) => shown.push((output, premises)),
+                Err(unmet) => self.leave_free(output, flip_flop, unmet),
             }
         }
-        self.machine.registers.extend(under_inner_reset);
+        // A race is modelled from the next values of its starts.
+        shown.sort_by_key(|(_, premises)| !premises.always_holds());
+        let mut registers: Vec<(bool, Register)> = Vec::new();
+        for (output, premises) in shown {
+            let is_under_inner_reset = premises.reset().is_some_and(|reset| !reset.pin.is_external);
+            registers.push((is_under_inner_reset, self.register(output, &premises)));
+            let standing = if premises.always_holds() { Ok(()) } else { Err(Unmet::Hold) };
+            self.machine.flip_flops.push((output, standing));
+        }
+        registers.sort_by_key(|&(is_under_inner_reset, _)| is_under_inner_reset);
+        self.machine.registers.extend(registers.into_iter().map(|(_, register)| register));
     }
 
-    /// The register behind an output, and its asynchronous reset. One with both a set and a reset is
-    /// not tracked, since the release of either may change it.
-    fn register(&mut self, output: PinId) -> Option<(Register, Option<AsyncReset>)> {
+    /// A flip-flop that does nothing but sample an asynchronous input really can have any value.
+    fn leave_free(&mut self, output: PinId, flip_flop: &FlipFlop, unmet: Unmet) {
         let design = self.timer.design;
         let instance = design.pins[output].instance;
-        let Storage::FlipFlop(flip_flop) = trust::stored_bit(self.timer, output)? else { return None };
-        let controls = trust::controls(self.timer, self.loading, output, &mut self.clocks)?;
-        let pins = data_pins(self.timer, instance, flip_flop);
-        let is_unknown = |&pin: &PinId| {
-            self.timer.graph.constants.pin(design, pin).is_none()
-                && (self.read(pin) == self.unknown || self.own_checks.deadline(pin, &BOTH).is_none())
-        };
-        if controls.resets.len() > 1 || (!pins.is_empty() && pins.iter().all(is_unknown)) {
-            return None;
+        let samples_a_port = |next: &Truth| matches!(next.pins[..], [only] if only != STORED && self.read(design.pin(instance, only)) == self.asynchronous);
+        if unmet == Unmet::Setup
+            && flip_flop.next_state.as_ref().is_some_and(samples_a_port)
+            && trust::controls(self.timer, self.loading, output, &mut self.clocks)
+                .is_some_and(|controls| controls.gates.is_empty() && controls.resets.is_empty())
+        {
+            let source = self.stimulus(design.pins[output].net).source;
+            self.machine.inputs.push(source);
         }
+        self.machine.flip_flops.push((output, Err(unmet)));
+    }
+
+    fn register(&mut self, output: PinId, premises: &Premises) -> Register {
+        let design = self.timer.design;
         // The source has the stored bit's value, or its complement if an inverted output came first.
         let stimulus = self.stimulus(design.pins[output].net);
         let is_inverted = matches!(design.cell_pin(output).drive, Drive::State { inverted: true, .. });
@@ -69,58 +70,49 @@ impl Mapper<'_> {
         let stored = self.machine.early(stimulus.source, !complemented);
 
         let mut cap = Time::NEVER;
-        let next_state = Condition { instance, truth: flip_flop.next_state.clone()? };
-        let mut next = self.captured(&next_state, stored, &mut cap);
-        for &gating in &controls.gates {
-            let loads = match self.enable(gating, flip_flop.clock?) {
-                Some(enable) => self.captured(&enable, stored, &mut cap),
-                None => self.circuit().source(Op::Steady),
+        let mut next = self.captured(premises.next_state(), stored, &mut cap);
+        for pulses in premises.pulses() {
+            let loads = match pulses {
+                Pulses::While(enable) => self.captured(enable, stored, &mut cap),
+                Pulses::Any(net) => self.any_pulses(*net),
             };
             next = self.select(loads, next, stored);
         }
-        let reset = controls.resets.first().copied();
         let mut held_by = Vec::new();
-        if let Some(reset) = reset {
-            let now = self.asserted(reset.root);
-            let timed = self.timed_release(reset, &mut cap);
+        if let Some(reset) = premises.reset() {
+            let now = self.asserted(reset.pin.root);
             held_by.push(now);
-            held_by.extend(timed.is_none().then(|| self.before(now)));
-            let released = timed.unwrap_or_else(|| self.release(reset.root));
-            let idle = self.machine.instant(Kind::unary(reset.value), &[released]);
-            next = self.machine.instant(Kind::controlled_by(reset.value, false), &[next, idle]);
+            held_by.extend(matches!(reset.release, Release::Untimed(_)).then(|| self.before(now)));
+            let released = self.released(reset, &mut cap);
+            let idle = self.machine.instant(Kind::unary(reset.pin.value), &[released]);
+            next = self.machine.instant(Kind::controlled_by(reset.pin.value, false), &[next, idle]);
         }
-        let register = Register {
-            source: stimulus.source,
-            next: self.machine.instant(Kind::unary(complemented), &[next]),
-            cap,
-            held_by,
-            held_value: reset.is_some_and(|reset| reset.value) != complemented,
-            is_flip_flop: true,
-        };
-        Some((register, reset))
+        let next = self.machine.instant(Kind::unary(complemented), &[next]);
+        self.next_values.insert(stimulus.source, next);
+        let held_value = premises.reset().is_some_and(|reset| reset.pin.value) != complemented;
+        Register { source: stimulus.source, next, cap, held_by, held_value, is_flip_flop: true }
     }
 
     /// A condition's value at the clock edge. Its settling time is the lateness of the pins that
     /// decide it, and `cap` is raised to STA's.
-    fn captured(&mut self, condition: &Condition, stored: Signal, cap: &mut Time) -> Signal {
-        let design = self.timer.design;
-        self.function(&self.under_constants(condition), |this, index| {
-            if index == STORED {
-                return stored;
+    pub(super) fn captured(&mut self, condition: &Condition, stored: Signal, cap: &mut Time) -> Signal {
+        self.function(&condition.truth, |this, index| {
+            match condition.pins.iter().find(|(own, _)| *own == index) {
+                None => stored,
+                Some((_, Err(_))) => this.unknown,
+                Some((_, Ok(sampled))) => {
+                    *cap =
+                        if sampled.racers.is_empty() { sampled.deadline.cap.max(*cap) } else { -Time::NEVER };
+                    this.at_edge(sampled)
+                }
             }
-            let pin = design.pin(condition.instance, index);
-            let Some(deadline) = this.own_checks.deadline(pin, &BOTH) else { return this.unknown };
-            *cap = deadline.cap.max(*cap);
-            let signal = this.read(pin);
-            this.circuit().gate(Kind::Buff, &[signal], deadline.offset)
         })
     }
 
-    fn under_constants(&self, condition: &Condition) -> Truth {
-        let design = self.timer.design;
-        let constant =
-            |index: usize| self.timer.graph.constants.pin(design, design.pin(condition.instance, index));
-        condition.truth.restrict(|index| if index == STORED { None } else { constant(index) })
+    /// Whether the pulse at the end of a cycle comes to a net.
+    fn any_pulses(&mut self, net: NetId) -> Signal {
+        let circuit = &mut self.machine.scenario.circuit;
+        *self.pulses.entry(net).or_insert_with(|| circuit.source(Op::Steady))
     }
 
     /// A multiplexer that waits for its select.
@@ -129,100 +121,20 @@ impl Mapper<'_> {
         self.function(&Truth { pins: vec![0, 1, 2], rows }, |_, pin| [otherwise, chosen, select][pin])
     }
 
-    /// The enable of an integrated gate whose pulses start with the edge that a flip-flop takes.
-    fn enable(&self, gating: Gating, clock: ActiveEdge) -> Option<Condition> {
-        let Gating::Integrated { instance, inverted } = gating else { return None };
-        let gate = self.timer.design.cell(instance).clock_gate.as_ref()?;
-        (gate.clock.edge == (clock.edge != inverted))
-            .then(|| Condition { instance, truth: gate.enable.clone() })
-    }
-
-    /// A signal that is 1 while a reset is not asserted, with its recovery check's lateness, if the
-    /// release is timed.
-    fn timed_release(&mut self, reset: AsyncReset, cap: &mut Time) -> Option<Signal> {
-        let deadline = self.own_checks.deadline(reset.pin, &[!reset.active])?;
-        if self.loadable.at(reset.pin) != Trust::Trusted {
-            return None;
-        }
-        *cap = deadline.cap.max(*cap);
-        let signal = self.read(reset.pin);
-        Some(self.circuit().gate(
-            Kind::unary(reset.active),
-            &[signal],
-            Pair::both(deadline.offset[!reset.active]),
-        ))
-    }
-
-    /// Makes the last output count only in cycles in which its flip-flop loads that pin.
-    pub(super) fn mask_last_output(&mut self, end: Terminal, check: &Check) {
-        let loads = if let Terminal::Pin(pin) = end { self.loads(pin, check) } else { None };
-        self.machine.loads.push(loads);
-        let Some(loads) = loads else { return };
-        let output = self.circuit().outputs.pop().expect("it was just added");
-        let timed = self.machine.instant(Kind::unary(!output.value), &[output.signal]);
-        let signal = self.machine.instant(Kind::And, &[timed, loads]);
-        self.circuit().outputs.push(Output { signal, value: true, ..output });
-    }
-
-    /// An early signal that is 1 when a flip-flop may load a pin. `None` if it always may.
-    fn loads(&mut self, pin: PinId, check: &Check) -> Option<Signal> {
-        let design = self.timer.design;
-        let mut inputs = Vec::new();
-        for condition in self.loading_conditions(pin, check)? {
-            let truth = self.under_constants(&condition);
-            let signal_of =
-                |&index: &usize| Some((index, self.reliable(design.pin(condition.instance, index))?));
-            let signals: Option<FxHashMap<usize, Signal>> = truth.pins.iter().map(signal_of).collect();
-            if let Some(signals) = signals.filter(|_| truth.constant() != Some(true)) {
-                let holds = self.function(&truth, |_, index| signals[&index]);
-                inputs.push(self.machine.early(holds, true));
+    /// A signal that is 1 while a reset is not asserted. Its settling time is its lateness for recovery.
+    pub(super) fn released(&mut self, reset: &Reset, cap: &mut Time) -> Signal {
+        let active = reset.pin.active;
+        match &reset.release {
+            Release::Untimed(lateness) => self.release(reset.pin.root, *lateness),
+            Release::Timed(sampled) => {
+                *cap = sampled.deadline.cap.max(*cap);
+                let signal = self.read(sampled.pin);
+                self.circuit().gate(
+                    Kind::unary(active),
+                    &[signal],
+                    Pair::both(sampled.deadline.offset[!active]),
+                )
             }
         }
-        (!inputs.is_empty()).then(|| self.machine.instant(Kind::And, &inputs))
     }
-
-    /// What must hold for a flip-flop to load a data pin: its own selects, and its clock gates' enables.
-    fn loading_conditions(&mut self, pin: PinId, check: &Check) -> Option<Vec<Condition>> {
-        let design = self.timer.design;
-        let instance = design.pins[pin].instance;
-        let is_own_edge =
-            check.required.kind == CheckKind::Setup && self.loading.edges.contains(&check.capture);
-        let storage = &design.cell(instance).storage;
-        let mut readers = storage.iter().map(|bit| match bit {
-            Storage::FlipFlop(FlipFlop { clock: Some(clock), next_state: Some(next), .. }) => {
-                Some((*clock, next))
-            }
-            _ => None,
-        });
-        // The outputs of a cell with set and reset are described one by one, and load alike.
-        let (clock, next) = readers.next()??;
-        if !is_own_edge
-            || !readers.all(|other| other.is_some_and(|other| other.0 == clock && other.1.pins == next.pins))
-        {
-            return None;
-        }
-        let gates = self.clocks.gates_before(design.pin(instance, clock.pin))?;
-        let own = selecting(next, design.pin_index(pin)).map(|truth| Condition { instance, truth });
-        Some(gates.into_iter().filter_map(|gating| self.enable(gating, clock)).chain(own).collect())
-    }
-
-    /// The signal on a pin that is trusted and has its own check.
-    fn reliable(&self, pin: PinId) -> Option<Signal> {
-        let is_reliable =
-            self.checked.at(pin) == Trust::Trusted && self.own_checks.deadline(pin, &BOTH).is_some();
-        self.machine.scenario.signals[self.timer.design.pins[pin].net].filter(|_| is_reliable)
-    }
-}
-
-/// The values of a function's selects under which it depends on `pin`. `None` if that pin is a select
-/// itself, or no pin of the function.
-fn selecting(function: &Truth, pin: usize) -> Option<Truth> {
-    let is_select = |pin: usize| pin != STORED && function.sense(pin) == Some(Pair::both(true));
-    function.sense(pin).filter(|_| !is_select(pin))?;
-    let pins: Vec<usize> = function.pins.iter().copied().filter(|&other| is_select(other)).collect();
-    let depends = |row: usize| {
-        let selected = |other: usize| Some(row >> pins.iter().position(|&select| select == other)? & 1 == 1);
-        function.restrict(selected).pins.contains(&pin)
-    };
-    Some(Truth { rows: (0..1 << pins.len()).map(depends).collect(), pins })
 }

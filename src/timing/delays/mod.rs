@@ -10,7 +10,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::clocks::ideal::IdealSlews;
-use super::graph::{Arc, ArcId, EdgeDelays, Graph};
+use super::graph::{Arc, ArcId, EdgeDelays, Graph, longest};
 use super::sdf_match::Annotated;
 use crate::base::error::{Error, Result};
 use crate::base::index::ids;
@@ -63,7 +63,10 @@ pub fn from_liberty(
     let (checks, delays): (Vec<ArcId>, _) =
         ids(graph.arcs.len()).partition(|&id: &ArcId| graph.arcs[id].role.is_check());
     for id in delays.into_iter().chain(checks) {
-        graph.arcs[id].delay = calculator.delays(graph, id)?;
+        graph.arcs[id].delay = calculator.delays(graph, &graph.arcs[id])?;
+    }
+    for at in 0..graph.forcing_arcs.len() {
+        graph.forcing_arcs[at].delay = calculator.forcing_delays(graph, &graph.forcing_arcs[at]);
     }
     calculator.add_threshold_delays(graph);
     graph.macro_clock_trees = calculator.macro_clock_trees();
@@ -168,9 +171,8 @@ impl Calculator<'_> {
     }
 
     /// The worst of the library's arcs that an arc stands for.
-    fn delays(&self, graph: &Graph, id: ArcId) -> Result<Pair<EdgeDelays>> {
-        let arc = &graph.arcs[id];
-        let group = graph.group(self.design, id);
+    fn delays(&self, graph: &Graph, arc: &Arc) -> Result<Pair<EdgeDelays>> {
+        let group = graph.group_of(self.design, arc);
         let input_slews = self.input_slews(graph, arc.from, group.role);
         let mut delays: Pair<Pair<Pair<Option<Time>>>> = Pair::default();
         for &(member, edges) in group.members.iter().filter(|_| arc.role != Role::Disabled) {
@@ -185,6 +187,16 @@ impl Calculator<'_> {
         Ok(self
             .both_sides(delays)
             .map(|side| side.map(|edges| edges.map(|delay| delay.unwrap_or(Time::NEVER)))))
+    }
+
+    /// OpenSTA calculates no such delay from parasitics. The register's annotated delay from its clock
+    /// then stands in for what the wires add.
+    fn forcing_delays(&self, graph: &Graph, arc: &Arc) -> Pair<EdgeDelays> {
+        let lacks_wires = self.annotation.is_some_and(|given| !given.arcs.contains_key(&(arc.from, arc.to)));
+        let launches = graph.arcs_into(self.design.pins[arc.to].net, Role::Launch).filter(|_| lacks_wires);
+        let wires = launches.map(|(_, launch)| longest(launch.delay[LATE])).fold(Time::ZERO, Time::max);
+        let none = Pair::both(Pair::both(Pair::both(Time::NEVER)));
+        self.delays(graph, arc).unwrap_or(none).map(|side| side.map(|edges| edges.map(|delay| delay + wires)))
     }
 
     /// The annotated delay, or else the library's.

@@ -36,7 +36,8 @@ impl Graph {
             cut_loads: &cut_loads,
             dead_outputs,
         };
-        let arcs = builder.arcs(&constants);
+        let (forcing_arcs, arcs): (Vec<Arc>, Vec<Arc>) =
+            builder.arcs(&constants).into_iter().partition(|arc| arc.role == Role::SetClear);
         let net = |pin: PinId| design.pins[pin].net;
         let all = ids::<ArcId>(arcs.len());
         let delay_arcs = all.clone().filter(|&id| !arcs[id].role.is_check());
@@ -46,6 +47,7 @@ impl Graph {
             constants,
             structure,
             arcs,
+            forcing_arcs,
             drivers,
             cut_loads,
             order: Vec::new(),
@@ -143,7 +145,7 @@ impl Builder<'_> {
         let output = self.design.pin(instance, group.to);
         match group.role {
             Role::Recovery if !settings.recovery_checks => None,
-            Role::SetClear if !settings.set_clear_arcs => None,
+            Role::SetClear if !settings.set_clear_arcs => Some(Role::SetClear),
             role if role.is_check() => Some(role),
             _ if self.is_disabled(output) && !self.dead_outputs.contains(&self.design.pins[output].net) => {
                 Some(Role::Disabled)

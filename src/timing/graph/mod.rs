@@ -26,6 +26,11 @@ index_type!(ArcId);
 /// [`Time::NEVER`] for edges that it does not join.
 pub type EdgeDelays = Pair<Pair<Time>>;
 
+/// The largest delay, whatever the edges.
+pub fn longest(delays: EdgeDelays) -> Time {
+    delays.map(Pair::max).max()
+}
+
 /// The library's arcs of one role between two pins of an instance, as far as constants leave them.
 #[derive(Clone)]
 pub struct Arc {
@@ -64,6 +69,8 @@ pub struct Graph {
     pub constants: Constants,
     pub structure: Structure,
     pub arcs: Vec<Arc>,
+    /// The arcs from asynchronous pins, where STA leaves them out. One with no table has no delay.
+    pub forcing_arcs: Vec<Arc>,
     /// For each net, its drivers, the delay arcs that drive it, and all arcs that start at it.
     pub drivers: Lists<Terminal>,
     pub into: Lists<ArcId>,
@@ -102,7 +109,10 @@ impl Arc {
 impl Graph {
     /// The library's arcs that an arc stands for.
     pub fn group(&self, design: &Design, arc: ArcId) -> &ArcGroup {
-        let arc = &self.arcs[arc];
+        self.group_of(design, &self.arcs[arc])
+    }
+
+    pub fn group_of(&self, design: &Design, arc: &Arc) -> &ArcGroup {
         &self.constants.view(design.pins[arc.from].instance).arcs[arc.group as usize]
     }
 

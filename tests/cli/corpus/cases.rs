@@ -148,23 +148,6 @@ fn every_fault_is_cured() {
         _ if is_old && NEED_THE_REFERENCE.contains(&name) => None,
         // The corpus gives its true slack. Its STA slack, with spaces for the tabs, is -365.0 ps in OpenSTA too.
         "liberty-tab-spef" => Some("true".to_owned()),
-        _ if [
-            "aiger",
-            "audit",
-            "false-ref",
-            "gate-latch",
-            "history",
-            "inner",
-            "max-delay-thr",
-            "one-clock",
-            "reset",
-            "slow",
-        ]
-        .iter()
-        .any(|start| name.starts_with(start)) =>
-        {
-            None
-        }
         _ => Some(check.to_owned()),
     });
     assert!(failures.is_empty(), "{}", failures.join("\n"));

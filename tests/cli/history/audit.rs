@@ -119,7 +119,8 @@ fn a_failure_is_blamed_only_on_the_paths_that_cause_it() {
 
 #[test]
 fn an_exception_that_is_overridden_or_matches_nothing_is_unused() {
-    let sdc = "set_multicycle_path 2 -from start\nset_false_path -from start\nset_false_path -from nothing";
+    let sdc =
+        "set_multicycle_path 2 -from start\nset_false_path -setup -from start\nset_false_path -from nothing";
     assert_eq!(verdicts(&on_slow_path(&format!("{START} {FINISH}"), sdc)), ["unused", "proved", "unused"]);
 }
 
@@ -157,7 +158,7 @@ fn random_circuits_get_the_verdicts_of_a_search_of_all_states() {
         let circuit = Circuit::random(seed);
         let period = 3 + seed as i64 % 4;
         let sdc = format!(
-            "create_clock -period {period} clk; set_input_delay 0 -clock clk {{rst_n n1 n2}}\nset_false_path -from r0"
+            "create_clock -period {period} clk; set_input_delay 0 -clock clk {{rst_n n1 n2}}\nset_false_path -setup -from r0"
         );
         folder.write("top.v", circuit.verilog()).write("top.sdc", sdc);
         let expected = |fails: bool, verdict: &'static str| match circuit.longest_from_first() {

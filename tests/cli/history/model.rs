@@ -179,7 +179,7 @@ impl Circuit {
             fails |= self
                 .registers
                 .iter()
-                .any(|register| register.checked(&signals).any(|net| late(net) > period));
+                .any(|register| register.checked(&signals, period).any(|net| late(net) > period));
             next.insert(std::array::from_fn(|number| {
                 self.registers[number].pending(&signals, stored[number], period)
             }));
@@ -235,9 +235,10 @@ impl Circuit {
 }
 
 impl Register {
-    /// The nets on the pins that it loads in this cycle.
-    fn checked(&self, signals: &[Signal]) -> impl Iterator<Item = usize> {
-        self.enable.into_iter().chain(self.enable.is_none_or(|net| signals[net].value).then_some(self.data))
+    /// The nets on the pins that it may load in this cycle. A late enable keeps nothing out.
+    fn checked(&self, signals: &[Signal], period: i64) -> impl Iterator<Item = usize> {
+        let may_load = self.enable.is_none_or(|net| signals[net].value || signals[net].settles > period);
+        self.enable.into_iter().chain(may_load.then_some(self.data))
     }
 
     fn pending(&self, signals: &[Signal], before: Stored, period: i64) -> Option<Pending> {
@@ -246,6 +247,8 @@ impl Register {
         }
         let loads = self.enable.is_none_or(|net| signals[net].value);
         let next = if loads { signals[self.data].value } else { before.value };
-        self.checked(signals).all(|net| signals[net].settles <= period).then_some(Pending { next, before })
+        self.checked(signals, period)
+            .all(|net| signals[net].settles <= period)
+            .then_some(Pending { next, before })
     }
 }
