@@ -91,6 +91,8 @@ pub struct Constraints {
     pub in_picoseconds: bool,
     pub clocks: Vec<Clock>,
     pub propagated: bool,
+    /// Another port that the main clock is defined on.
+    pub second_port: Option<NetId>,
     /// A clock that is asynchronous to all others.
     pub asynchronous: Option<ClockId>,
     pub port_delays: Vec<PortDelay>,
@@ -138,7 +140,10 @@ impl Constraints {
         let mut commands = vec![match clock.source {
             Source::Virtual => format!("create_clock {shape}"),
             Source::Outside { defined_at, .. } => {
-                format!("create_clock {shape} {}", query(netlist, defined_at))
+                match self.second_port.filter(|_| id == MAIN).map(|port| netlist.net_name(port)) {
+                    Some(second) => format!("create_clock {shape} {{{} {second}}}", netlist.name(defined_at)),
+                    None => format!("create_clock {shape} {}", query(netlist, defined_at)),
+                }
             }
             Source::Divider(instance) => format!(
                 "create_generated_clock -name c{id} -divide_by 2 -source {} {}",

@@ -10,6 +10,7 @@ mod lanes;
 pub mod sequential;
 mod side_inputs;
 mod timing_only;
+pub mod twins;
 
 use fastrand::Rng;
 

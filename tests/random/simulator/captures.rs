@@ -1,6 +1,6 @@
 //! What a flip-flop or a clock gate takes at its clock edge.
 
-use super::trace::{Failure, Tick};
+use super::trace::{Cause, Change, Failure, Tick};
 use super::{Capturing, Simulator};
 use crate::design::Edge;
 use crate::design::cells::{Behaviour, DATA, RECOVERY, RESET};
@@ -15,7 +15,7 @@ impl Simulator<'_> {
             return data;
         }
         if tick.at > 0 {
-            let failing = self.failing_inputs(id);
+            let failing = self.failing_inputs(id, tick);
             if failing.is_empty() {
                 return data;
             }
@@ -29,15 +29,29 @@ impl Simulator<'_> {
     }
 
     /// The data unless it has had its final value for its setup time, and any reset that has not recovered.
-    fn failing_inputs(&self, id: InstanceId) -> Vec<usize> {
+    fn failing_inputs(&self, id: InstanceId, tick: Tick) -> Vec<usize> {
         let instance = &self.netlist.instances[id];
         let last = |input| self.trace.last_by(Point::Input { instance: id, input }, self.now);
         let has_settled = last(DATA)
             .is_none_or(|change| change.time + instance.setup.of(change.edge) <= self.now)
-            && self.states[id].pins[DATA] == self.final_level(instance.inputs[DATA].net);
-        let has_recovered =
-            last(RESET).is_none_or(|change| change.edge == Edge::Fall || change.time + RECOVERY <= self.now);
+            && self.states[id].pins[DATA] == self.final_level(instance.inputs[DATA].net)
+            && !(self.capturing == Capturing::Physical
+                && last(DATA).and_then(|change| self.launch_of(change)) == Some(tick));
+        let has_recovered = last(RESET).is_none_or(|change| change.edge == Edge::Fall || change.time + RECOVERY <= self.now)
+            // Whether it stays in reset or loads a 0, it is 0.
+            || (self.capturing == Capturing::Physical && !self.states[id].pins[DATA]);
         [(!has_settled).then_some(DATA), (!has_recovered).then_some(RESET)].into_iter().flatten().collect()
+    }
+
+    /// The clock edge that a change goes back to.
+    fn launch_of<'t>(&'t self, mut change: &'t Change) -> Option<Tick> {
+        loop {
+            match change.cause {
+                Cause::Unclocked => return None,
+                Cause::Tick(tick) => return Some(tick),
+                Cause::Change(before) => change = &self.trace.changes[before],
+            }
+        }
     }
 
     /// Where a net would end if the registers and ports stayed as they are.

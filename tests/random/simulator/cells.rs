@@ -1,10 +1,11 @@
 //! How each kind of cell answers a change of one input.
 
-use super::trace::ChangeId;
-use super::{Pending, Simulator, Value};
+use super::trace::{ChangeId, Tick};
+use super::{Capturing, Pending, Simulator, Value};
 use crate::design::Edge;
 use crate::design::cells::{Behaviour, CLOCK, DATA, ENABLE, MUX, RESET, SELECT};
 use crate::design::netlist::{InstanceId, Point};
+use crate::design::sdc::{ClockEdge, MAIN};
 
 impl Simulator<'_> {
     /// What an instance drives once its present inputs have had their effect.
@@ -30,7 +31,9 @@ impl Simulator<'_> {
         let change = self.trace.changes[cause];
         let cell = self.netlist.instances[id].cell;
         // An edge that an enable or a select makes is the fault of a gating check, not a launch.
-        let capture = change.tick.filter(|_| input == CLOCK && cell.checking_edge() == Some(change.edge));
+        let stray = Tick { of: ClockEdge { clock: MAIN, edge: change.edge }, at: self.now };
+        let tick = change.tick.or((self.capturing == Capturing::Physical).then_some(stray));
+        let capture = tick.filter(|_| input == CLOCK && cell.checking_edge() == Some(change.edge));
         match (cell.behaviour, capture) {
             (Behaviour::Flop(_) | Behaviour::ClockGate, Some(tick)) => {
                 self.states[id].stored = self.captured(id, tick);

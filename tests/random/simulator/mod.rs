@@ -5,7 +5,7 @@
 
 mod captures;
 mod cells;
-mod stimulus;
+pub mod stimulus;
 pub mod trace;
 
 use std::collections::{BTreeMap, VecDeque};
@@ -34,6 +34,8 @@ pub enum Capturing {
     Faithful,
     /// Any value. The trace then lists the failure.
     GarbageIfLate,
+    /// The same, also if its data comes from the same clock edge, and at any edge that its clock pin has.
+    Physical,
 }
 
 /// How to simulate.
@@ -98,9 +100,19 @@ struct Simulator<'a> {
 /// Runs a design from a random state, with random inputs.
 pub fn simulate(design: &Design, run: Run, rng: &mut Rng) -> Trace {
     let end = run.cycles * design.constraints.clocks[MAIN].period;
-    let drives = stimulus::drives(design, end, rng);
+    simulate_driven(design, run, stimulus::drives(design, end, rng), &[], rng)
+}
+
+/// The same under some drives, with some resets asserted at first.
+pub fn simulate_driven(
+    design: &Design,
+    run: Run,
+    drives: Vec<Drive>,
+    asserted: &[NetId],
+    rng: &mut Rng,
+) -> Trace {
     let mut simulator = Simulator::new(design, run, rng);
-    simulator.power_up();
+    simulator.power_up(asserted);
     for drive in drives {
         simulator.post(drive.time, Event::Port(drive));
     }
@@ -157,9 +169,10 @@ impl<'a> Simulator<'a> {
     }
 
     /// Lets the logic settle on the registers' first values. A divider starts in step with its clock.
-    fn power_up(&mut self) {
+    fn power_up(&mut self, asserted: &[NetId]) {
         for port in self.design.netlist.ports(NetKind::Input) {
-            self.levels[port] = stimulus::fixed_level(self.design, port).unwrap_or(false);
+            self.levels[port] =
+                stimulus::fixed_level(self.design, port).unwrap_or(false) && !asserted.contains(&port);
         }
         for clock in &self.design.constraints.clocks {
             if let Source::Divider(divider) = clock.source {
