@@ -12,17 +12,18 @@
 //! truedelay::exit(status);
 //! ```
 //!
-//! Data flows one way, and no stage imports a later one: `base` → `tools` → `design` → `formats` →
-//! `timing` → `primitives` → `solve` → `analysis` → `report` → `cli`.
+//! Data flows one way, and no stage imports a later one: `base` → `tools` → `circuit` → `solve` →
+//! `design` → `formats` → `timing` → `lower` → `analysis` → `report` → `cli`.
 
 #![deny(unsafe_code)]
 
 mod analysis;
 mod base;
+mod circuit;
 mod cli;
 mod design;
 mod formats;
-mod primitives;
+mod lower;
 mod report;
 mod solve;
 mod timing;

@@ -2,33 +2,16 @@
 
 pub mod audit;
 mod bounds;
-mod clock_limits;
-mod conflict;
-pub mod convert;
-mod credits;
-mod cross_check;
-mod evidence;
-mod explain;
-mod false_paths;
-pub mod gaps;
-mod goals;
+mod budget;
+pub mod export;
 pub mod history;
-mod names;
-mod obligation;
 mod paths;
 mod periods;
-mod progress;
 mod registers;
 pub mod request;
 pub mod result;
-mod review;
-mod route;
-mod rows;
-mod schedule;
+pub mod review;
 mod summary;
-mod sweep;
-mod tighten;
-pub mod written;
 
 use std::time::Instant;
 
@@ -37,10 +20,10 @@ use rustc_hash::FxHashMap;
 use crate::base::error::{Result, Warnings};
 use crate::base::stop::{Halt, Stop};
 use crate::base::time::Time;
+use crate::circuit::Model;
 use crate::design::Terminal;
 use crate::design::constraints::Mode;
 use crate::formats::opensta::Slacks;
-use crate::primitives::Model;
 use crate::solve::{Encoding, Grounder};
 use crate::timing::checks::CheckId;
 use crate::timing::clock_limits::ClockLimit;
@@ -48,13 +31,14 @@ use crate::timing::exceptions::FalsePaths;
 use crate::timing::starts::StartKind;
 use crate::timing::{Sta, Timer};
 use bounds::CheckBounds;
-use cross_check::{Adopted, Comparison};
-use goals::Goals;
+use bounds::goals::Goals;
+use bounds::schedule;
 use history::History;
 use registers::Registers;
 use request::Request;
 use result::{Bounds, CrossCheck, Figure, Figures, Provenance, Report, SolverSummary};
-pub use review::past;
+use review::cross_check::{self, Adopted, Comparison};
+use review::gaps;
 
 /// A design after STA and the search, which each part of the result is read from.
 struct Solved<'a> {
@@ -72,7 +56,7 @@ struct Solved<'a> {
 }
 
 /// Runs STA, bounds the true delay, and gathers the result. `opensta` is for the cross-check.
-pub fn analyse(
+pub fn analyze(
     timer: &Timer,
     request: &Request,
     opensta: Option<&Slacks>,
@@ -88,8 +72,8 @@ pub fn analyse(
     review::review_untimed(timer, &sta, &mut warnings);
 
     let goals = Goals::of(&sta);
-    let bounds = schedule::solve(timer, &sta, &goals, &request.within(floating_share(request)))?;
-    let deadline = request.deadline(history_share(request));
+    let bounds = schedule::solve(timer, &sta, &goals, &request.within(budget::floating_share(request)))?;
+    let deadline = request.deadline(budget::history_share(request));
     let disputes = cross_check::disputes(cross_check.as_ref(), opensta);
     let history = request
         .lookback
@@ -112,26 +96,6 @@ pub fn analyse(
         adopted: adopted.unwrap_or_default(),
     };
     solved.report(provenance, cross_check, warnings)
-}
-
-/// The part of the time limit by which the floating and transition searches end.
-fn floating_share(request: &Request) -> f64 {
-    match (request.lookback, request.wanted.obligation) {
-        (None, None) => 1.0,
-        (None, Some(_)) => 0.5,
-        (Some(_), _) => 0.3,
-    }
-}
-
-/// The same for the history search. It leaves time for the outputs that search again.
-fn history_share(request: &Request) -> f64 {
-    if request.wanted.obligation.is_some() {
-        0.6
-    } else if request.wanted.false_paths.is_some() {
-        0.85
-    } else {
-        0.96
-    }
 }
 
 impl Solved<'_> {

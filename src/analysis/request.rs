@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use crate::base::time::Time;
-use crate::primitives::Model;
+use crate::circuit::Model;
 use crate::solve::Settings;
 
 /// How to solve, and for how long.

@@ -11,8 +11,8 @@ use crate::analysis::request::{Request, Wanted};
 use crate::analysis::result::{Report, Verdict};
 use crate::base::error::{Error, Result, Warnings};
 use crate::base::time::Time;
+use crate::circuit::Model;
 use crate::formats::opensta::Waivers;
-use crate::primitives::Model;
 use crate::solve::Settings;
 use crate::{analysis, report};
 
@@ -48,7 +48,7 @@ pub fn run(options: &Analyze) -> Result<u8> {
     resets::declare(&mut timer, &sequential.reset)?;
 
     let request = request(options, started, loaded.library_unit)?;
-    let result = analysis::analyse(&timer, &request, loaded.opensta.as_ref(), loaded.provenance(), warnings)?;
+    let result = analysis::analyze(&timer, &request, loaded.opensta.as_ref(), loaded.provenance(), warnings)?;
     forms.write(&result)?;
     Ok(match result.gate().filter(|_| outputs.fail_on_violation) {
         Some(Verdict::Violated) => 1,

@@ -23,5 +23,5 @@ pub fn run(Convert { inputs, cycles, resolution, output }: &Convert) -> Result<(
         resolution.map(|time| time.resolve("--resolution", loaded.library_unit, false)).transpose()?;
     let timer = loaded.timer(clocking, &mut warnings)?;
     let source = loaded.provenance().delay_source;
-    forms.write(&analysis::convert::facts(&timer, source, resolution, cycles.map(usize::from))?)
+    forms.write(&analysis::export::convert::facts(&timer, source, resolution, cycles.map(usize::from))?)
 }

@@ -127,6 +127,8 @@ pub struct Analyze {
 }
 
 #[derive(Debug, Args)]
+// A period alone has no exceptions.
+#[command(mut_arg("period", |period| period.hide(true)))]
 pub struct AuditOptions {
     #[command(flatten)]
     pub inputs: Inputs,
@@ -181,7 +183,7 @@ pub struct Solving {
     /// feasible]; the bounds include the rounding
     #[arg(long, value_name = "TIME")]
     pub resolution: Option<GivenTime>,
-    /// Stop when the bounds are this close [default: 1ps; 0 for integer delays]
+    /// Stop when the bounds are this close. By default, and for up to 1ps, they are closed exactly
     #[arg(long, value_name = "TIME")]
     pub tolerance: Option<GivenTime>,
     /// Stop as soon as met or violated is proved, and report the bounds reached

@@ -8,7 +8,7 @@ use super::signals;
 use crate::analysis::request::{Lookback, Request, Wanted};
 use crate::base::limits;
 use crate::base::time::Time;
-use crate::primitives::Model;
+use crate::circuit::Model;
 use crate::solve::{Encoding, Grounder, Settings};
 use crate::tools::Allowance;
 

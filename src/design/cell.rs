@@ -1,10 +1,11 @@
 //! A cell type: its pins, functions and timing arcs. Times are in ps and capacitances in fF.
 
-use super::logic::{Function, Kind, Truth};
+use super::logic::{Function, Truth};
 use super::storage::{ActiveEdge, ClockGate, FlipFlop, Forcing, Storage};
 pub use super::table::Table;
 use super::thresholds::Thresholds;
 use crate::base::time::{Pair, RISE};
+use crate::circuit::Kind;
 
 /// A library cell, one of Yosys's own, or a black box.
 #[derive(Clone, Debug, Default)]

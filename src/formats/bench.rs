@@ -3,7 +3,7 @@
 use super::signals::Signals;
 use super::source::Source;
 use crate::base::error::{Error, Result, excerpt};
-use crate::design::logic::Kind;
+use crate::circuit::Kind;
 use crate::design::{Design, NetId};
 
 pub fn read(source: &Source) -> Result<Design> {

@@ -9,8 +9,8 @@ use super::source::Source;
 use crate::base::error::{Error, Result, excerpt};
 use crate::base::index::{ids, push};
 use crate::base::limits;
+use crate::circuit::Kind;
 use crate::design::cell::{Cell, Direction};
-use crate::design::logic::Kind;
 use crate::design::{CellId, Design, Name, NetId, Port, PortId};
 
 /// A design under construction, and what is known of each signal.

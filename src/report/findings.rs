@@ -2,8 +2,8 @@
 
 use super::untracked;
 use super::wording::lookback_phrase;
-use crate::analysis::gaps::counted;
 use crate::analysis::result::{CrossCheck, LimitSummary, Report, Verdict};
+use crate::analysis::review::gaps::counted;
 use crate::base::stop::Halt;
 use crate::base::time::Time;
 

@@ -2,13 +2,12 @@
 
 use super::layout::wrapped;
 use super::wording::lookback_phrase;
-use crate::analysis::past;
 use crate::analysis::result::Report;
-use crate::analysis::written::{
+use crate::analysis::result::written::{
     Credit, Credits, Edges, FalsePath, FalsePaths, GUARD, Remainder, SdcName, SdcPoints,
 };
-use crate::base::error::printable;
-use crate::base::error::some_of;
+use crate::analysis::review::past;
+use crate::base::error::{printable, some_of};
 use crate::base::time::Time;
 
 const FALSE_PATHS_PURPOSE: &str = "These paths are false under all delays, so they stay false when cells are \

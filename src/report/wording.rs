@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use crate::analysis::gaps::counted;
 use crate::analysis::request::{Declared, Lookback};
 use crate::analysis::result::{Bounds, CycleTrace, NamedPin, Path, Provenance, Reason, Report, VERSION};
+use crate::analysis::review::gaps::counted;
 use crate::base::time::Time;
 use crate::design::annotation::Origin;
 use crate::formats::source::Fingerprint;

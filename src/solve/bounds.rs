@@ -6,7 +6,7 @@ use super::problem::Problem;
 use crate::base::error::{Error, Result};
 use crate::base::stop::{Halt, Stop};
 use crate::base::time::Time;
-use crate::primitives::{Witness, evaluate};
+use crate::circuit::{Witness, evaluate};
 
 /// The work that the solver has done.
 #[derive(Clone, Copy, Debug, Default)]

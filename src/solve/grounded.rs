@@ -7,8 +7,8 @@ use super::problem::Encoding;
 use super::witness::first_vector;
 use crate::base::error::{Error, Result};
 use crate::base::time::Time;
-use crate::primitives::facts::{self, Grid};
-use crate::primitives::{Circuit, Model, Signal, Witness, evaluate};
+use crate::circuit::facts::{self, Grid};
+use crate::circuit::{Circuit, Model, Signal, Witness, evaluate};
 
 /// Whether clingo grounds the circuit exactly, and in a few milliseconds.
 pub fn is_small(circuit: &Circuit) -> bool {

@@ -29,7 +29,7 @@ pub use supervise::{is_out_of_memory, limit_reached};
 
 use crate::base::error::Result;
 use crate::base::time::Time;
-use crate::primitives::Model;
+use crate::circuit::Model;
 
 /// Searches until the bounds meet or a limit is reached. `progress` sees the bounds as they move.
 pub fn solve(

@@ -5,7 +5,7 @@ use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
 use crate::base::time::Time;
-use crate::primitives::{Circuit, Model, Witness};
+use crate::circuit::{Circuit, Model, Witness};
 
 /// The question "how late can these outputs be?".
 pub struct Problem {

@@ -18,7 +18,7 @@ use super::proof::window::Networks;
 use super::witness::{LocalSearch, first_vector};
 use crate::base::error::Result;
 use crate::base::time::Time;
-use crate::primitives::Model;
+use crate::circuit::Model;
 
 /// One for the thread that proves, and then one for each helper, which so differ.
 const CONFIGURATIONS: [Configuration; 4] =

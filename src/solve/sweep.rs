@@ -17,7 +17,7 @@ pub use super::witness::elites::Goal;
 use crate::base::error::Result;
 use crate::base::stop::Stop;
 use crate::base::time::Time;
-use crate::primitives::{Circuit, Model, Vector, Witness};
+use crate::circuit::{Circuit, Model, Vector, Witness};
 
 /// The simulator steps that the goals on one solver are worth. Harder ones are left to the full search.
 const BUDGET: u64 = 1_000_000_000;

@@ -5,8 +5,10 @@ use std::fs;
 
 use crate::support::project;
 
-const STAGES: [&str; 10] =
-    ["base", "tools", "design", "formats", "timing", "primitives", "solve", "analysis", "report", "cli"];
+/// The solver comes before `design`, and so knows nothing of netlists, libraries or constraints.
+const STAGES: [&str; 11] = [
+    "base", "tools", "circuit", "solve", "design", "formats", "timing", "lower", "analysis", "report", "cli",
+];
 
 /// A module, as the names on the way to it.
 type Module = Vec<String>;

@@ -7,12 +7,14 @@
 
 #[path = "../../src/base/mod.rs"]
 mod base;
+#[path = "../../src/circuit/mod.rs"]
+mod circuit;
 #[path = "../../src/design/mod.rs"]
 mod design;
 #[path = "../../src/formats/mod.rs"]
 mod formats;
-#[path = "../../src/primitives/mod.rs"]
-mod primitives;
+#[path = "../../src/lower/mod.rs"]
+mod lower;
 #[path = "../../src/timing/mod.rs"]
 mod timing;
 #[path = "../../src/tools/mod.rs"]
@@ -28,8 +30,8 @@ use formats::expression::{Expression, Syntax};
 use formats::liberty::Libraries;
 use formats::modules::{Linking, Netlist};
 use formats::source::Source;
-use primitives::scenario::Scenario;
-use primitives::trust::Launch;
+use lower::scenario::Scenario;
+use lower::trust::Launch;
 use timing::{Clocking, DelayModel, Timer};
 
 static LIBRARY: LazyLock<Libraries> =

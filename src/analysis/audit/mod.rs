@@ -8,11 +8,10 @@ mod trial;
 
 use std::time::{Duration, Instant};
 
-use super::cross_check;
-use super::history::part_of;
+use super::budget::{LAST_SEARCH, part_of};
 use super::request::{Lookback, Request};
 use super::result::{CrossCheck, Provenance};
-use super::review;
+use super::review::{self, cross_check};
 use crate::base::error::{Result, Warnings};
 use crate::base::stop::Stop;
 use crate::design::constraints::{Effect, ExceptionCommand, Fate, Relief};
@@ -82,7 +81,7 @@ pub fn audit(
         let mut judgement = trials.judge(
             &coverage,
             command.waives_hold,
-            part_of(request.deadline(0.98), 1.0 / searches.max(1) as f64),
+            part_of(request.deadline(LAST_SEARCH), 1.0 / searches.max(1) as f64),
         )?;
         searches -= usize::from(matches!(command.fate, Fate::Applied(_)));
         log::info!("audited {}:{}", command.place.file, command.place.line);

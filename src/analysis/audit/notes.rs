@@ -3,8 +3,8 @@
 use super::coverage::Coverage;
 use super::result::Standing;
 use super::trial::Judgement;
-use crate::analysis::gaps::counted;
 use crate::analysis::request::Lookback;
+use crate::analysis::review::gaps::counted;
 use crate::design::constraints::{Effect, Exception, ExceptionCommand, Fate, Points};
 use crate::timing::Timer;
 

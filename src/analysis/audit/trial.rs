@@ -7,26 +7,25 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::coverage::{Coverage, InnerEnd};
 use super::result::Standing;
+use crate::analysis::budget::{self, part_of};
+use crate::analysis::history::resets;
 use crate::analysis::history::trace::Tracer;
-use crate::analysis::history::{part_of, resets};
 use crate::analysis::request::Lookback;
 use crate::analysis::result::{CrossCheck, CycleTrace};
 use crate::base::error::{Result, Warnings};
 use crate::base::stop::Halt;
 use crate::base::time::Time;
+use crate::circuit::machine::{Machine, Run};
 use crate::design::Terminal;
-use crate::primitives::launch::Launch;
-use crate::primitives::scenario;
-use crate::primitives::sequential::{Asks, Machine, Run, Target};
+use crate::lower::launch::Launch;
+use crate::lower::scenario;
+use crate::lower::sequential::{Asks, NetMachine, Target};
 use crate::solve::history::{self, Question};
 use crate::solve::{Settings, limit_reached};
 use crate::timing::checks::CheckId;
 use crate::timing::followed::PathGraph;
 use crate::timing::single_cycle::SingleCycle;
 use crate::timing::{Sta, Timer};
-
-/// The part of an exception's time that the history model gets, if the reset model is to follow.
-const BEFORE_RESET: f64 = 0.3;
 
 /// Once an exception is refuted, its other endpoints only add to a count, and get this long.
 const AFTER_REFUTATION: Duration = Duration::from_secs(2);
@@ -123,7 +122,7 @@ impl<'a> Trials<'a> {
         let machine = self.groups.iter().max_by_key(|(_, checks)| checks.len()).map(|(launch, checks)| {
             let targets: Vec<Target> =
                 checks.iter().map(|&id| Target::of(self.timer, self.sta(), id)).collect();
-            Machine::build(self.timer, &self.single, launch, &targets, &PathGraph::default())
+            NetMachine::build(self.timer, &self.single, launch, &targets, &PathGraph::default()).machine
         });
         resets::review(machine.iter(), warnings);
     }
@@ -229,7 +228,7 @@ impl<'a> Trials<'a> {
                 continue;
             }
             let machine =
-                Machine::build(self.timer, &self.single, &self.groups[group].0, &targets, &coverage.paths);
+                NetMachine::build(self.timer, &self.single, &self.groups[group].0, &targets, &coverage.paths);
             self.try_machine(machine, &targets, deadline, judgement)?;
         }
         Ok(())
@@ -238,15 +237,19 @@ impl<'a> Trials<'a> {
     /// History proves what it can. What fails there, or is undecided, goes on to the reset model.
     fn try_machine(
         &mut self,
-        mut machine: Machine,
+        NetMachine { mut machine, nets, .. }: NetMachine,
         targets: &[Target],
         deadline: Option<Instant>,
         judgement: &mut Judgement,
     ) -> Result<()> {
         let caps: Vec<Time> = machine.circuit().outputs.iter().map(|output| output.cap).collect();
-        let share = if self.lookback.reset.is_some() { BEFORE_RESET } else { 1.0 };
-        let mut sorted =
-            self.sort(&mut machine, &caps, (0..targets.len()).collect(), None, part_of(deadline, share))?;
+        let mut sorted = self.sort(
+            &mut machine,
+            &caps,
+            (0..targets.len()).collect(),
+            None,
+            budget::before_reset(self.lookback, deadline),
+        )?;
         let mut shown = sorted.run.take().map(|(run, output)| (run, output, None));
         let mut open = [&sorted.failing[..], &sorted.undecided].concat();
         if self.lookback.reset.is_some() {
@@ -264,9 +267,16 @@ impl<'a> Trials<'a> {
             return Ok(());
         };
         let check = targets[output].check;
-        let trace =
-            Tracer { timer: self.timer, sta: self.sta(), machine: &machine, run: &run, check, output }
-                .trace(reset);
+        let trace = Tracer {
+            timer: self.timer,
+            sta: self.sta(),
+            machine: &machine,
+            nets: &nets,
+            run: &run,
+            check,
+            output,
+        }
+        .trace(reset);
         let is_certain = sorted.certain.contains(&output);
         let rank =
             |is_certain: bool, trace: &CycleTrace| (!is_certain, trace.reset.is_none(), trace.cycles());
@@ -291,7 +301,7 @@ impl<'a> Trials<'a> {
     ) -> Result<Sorted> {
         let mut sorted = Sorted { undecided: open, ..Sorted::default() };
         while !sorted.undecided.is_empty() {
-            let outputs = &mut machine.scenario.circuit.outputs;
+            let outputs = &mut machine.circuit.outputs;
             outputs.iter_mut().for_each(|output| output.cap = Time::NEVER);
             sorted.undecided.iter().for_each(|&at| outputs[at].cap = caps[at]);
             let upper = machine.circuit().cap();

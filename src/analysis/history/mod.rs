@@ -10,25 +10,28 @@ mod untracked;
 use std::cmp::Reverse;
 use std::time::Instant;
 
-use plan::{Disputes, Plan};
+use plan::Plan;
+
+use super::budget::{self, part_of};
+use super::review::cross_check::Disputes;
 
 use super::bounds::CheckBounds;
-use super::goals::Goals;
+use super::bounds::goals::Goals;
 use super::request::{Lookback, Request};
 use super::result::Bounds;
 use crate::base::error::Result;
 use crate::base::index::ids;
 use crate::base::stop::{Halt, Stop};
 use crate::base::time::Time;
-use crate::primitives::Model;
-use crate::primitives::sequential::{Machine, Run};
+use crate::circuit::Model;
+use crate::circuit::machine::{Machine, Run};
+use crate::design::PinId;
+use crate::lower::scenario::NetSignals;
+use crate::lower::sequential::{NetMachine, Unmet};
 use crate::solve::history::{self, Finding, Question};
 use crate::solve::{Statistics, limit_reached};
 use crate::timing::Timer;
 use crate::timing::checks::CheckId;
-
-/// The part of the time that is left for a goal which the history model gets before the reset model.
-const BEFORE_RESET: f64 = 0.3;
 
 /// What is known of every check once earlier cycles count.
 pub struct History {
@@ -49,6 +52,9 @@ pub struct History {
 struct Domain {
     checks: Vec<CheckId>,
     machine: Machine,
+    nets: NetSignals,
+    /// As [`NetMachine::flip_flops`].
+    flip_flops: Vec<(PinId, std::result::Result<(), Unmet>)>,
 }
 
 struct Witness {
@@ -116,7 +122,8 @@ impl History {
                 continue;
             }
             group.checks.iter().for_each(|&check| domain_of[check] = Some(domains.len()));
-            domains.push(Domain { machine: plan.machine(timer, &group), checks: group.checks });
+            let NetMachine { machine, nets, flip_flops } = plan.machine(timer, &group);
+            domains.push(Domain { checks: group.checks, machine, nets, flip_flops });
         }
         History {
             lookback,
@@ -151,8 +158,14 @@ impl History {
         parts.sort_by_cached_key(|(_, checks)| Reverse(self.of(checks).upper));
         for (domain, checks) in parts {
             if self.lookback.cycles > 0 {
-                let share = if self.lookback.reset.is_some() { BEFORE_RESET } else { 1.0 };
-                self.search(domain, &checks, goal, request, None, part_of(deadline, share))?;
+                self.search(
+                    domain,
+                    &checks,
+                    goal,
+                    request,
+                    None,
+                    budget::before_reset(self.lookback, deadline),
+                )?;
             }
             if self.lookback.reset.is_some() {
                 self.search(domain, &checks, goal, request, self.lookback.reset, deadline)?;
@@ -202,8 +215,8 @@ impl History {
 
     /// Caps the outputs of `checks`, which are in order, at their bounds, and leaves the others out.
     fn aim_at(&mut self, domain: usize, checks: &[CheckId]) {
-        let Domain { checks: all, machine } = &mut self.domains[domain];
-        for (output, check) in machine.scenario.circuit.outputs.iter_mut().zip(all.iter()) {
+        let Domain { checks: all, machine, .. } = &mut self.domains[domain];
+        for (output, check) in machine.circuit.outputs.iter_mut().zip(all.iter()) {
             output.cap = checks.binary_search(check).map_or(Time::NEVER, |_| self.bounds[*check].upper);
         }
     }
@@ -236,10 +249,4 @@ impl History {
     pub fn machines(&self) -> impl Iterator<Item = &Machine> {
         self.domains.iter().map(|domain| &domain.machine)
     }
-}
-
-/// The time at which a share of what is left until `deadline` is used up.
-pub fn part_of(deadline: Option<Instant>, share: f64) -> Option<Instant> {
-    let now = Instant::now();
-    deadline.map(|end| now + end.saturating_duration_since(now).mul_f64(share))
 }

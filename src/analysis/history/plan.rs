@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::analysis::review::cross_check::Disputes;
 use crate::base::error::Result;
 use crate::base::index::ids;
 use crate::base::stop::Stop;
@@ -14,9 +15,9 @@ use crate::base::time::{BOTH, Pair, Time};
 use crate::design::cell::Role;
 use crate::design::constraints::{ClockEdge, Effect, Exception, ExceptionId};
 use crate::design::{NetId, Terminal};
-use crate::primitives::launch::Launch;
-use crate::primitives::scenario;
-use crate::primitives::sequential::{Asks, Machine, Target};
+use crate::lower::launch::Launch;
+use crate::lower::scenario;
+use crate::lower::sequential::{Asks, NetMachine, Target};
 use crate::timing::checks::{Check, CheckId};
 use crate::timing::exceptions::FalsePaths;
 use crate::timing::followed::{Followed, PathEnd, PathGraph};
@@ -38,13 +39,6 @@ pub struct Group {
     pub launch: Launch,
     pub checks: Vec<CheckId>,
     pub targets: Vec<Target>,
-}
-
-/// What OpenSTA has found, by endpoint.
-#[derive(Default)]
-pub struct Disputes {
-    pub setup: FxHashSet<Terminal>,
-    pub hold: FxHashSet<Terminal>,
 }
 
 /// What a check has in common with itself under other exceptions.
@@ -114,8 +108,8 @@ impl Plan {
         Ok(Plan { single, groups: groups.into_iter().map(group).collect(), floors, paths })
     }
 
-    pub fn machine(&self, timer: &Timer, group: &Group) -> Machine {
-        Machine::build(timer, &self.single, &group.launch, &group.targets, &self.paths)
+    pub fn machine(&self, timer: &Timer, group: &Group) -> NetMachine {
+        NetMachine::build(timer, &self.single, &group.launch, &group.targets, &self.paths)
     }
 
     pub fn floor(&self, check: CheckId) -> Time {

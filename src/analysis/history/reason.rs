@@ -2,14 +2,13 @@
 
 use rustc_hash::FxHashMap;
 
-use super::History;
+use super::{Domain, History};
 use crate::analysis::Solved;
 use crate::analysis::bounds::Witnessed;
 use crate::base::error::{Result, some_of};
+use crate::circuit::evaluate::{self, Wave};
+use crate::circuit::{Circuit, Model, Op, Signal};
 use crate::design::NetId;
-use crate::primitives::evaluate::{self, Wave};
-use crate::primitives::sequential::Machine;
-use crate::primitives::{Circuit, Model, Op, Signal};
 use crate::solve::history::{self, Need};
 use crate::timing::checks::CheckId;
 
@@ -39,8 +38,7 @@ impl Solved<'_> {
         let Some(witnessed) = self.bounds.witnessed(Model::Floating, check) else { return Ok(None) };
         let domain = &history.domains[domain];
         let output = domain.checks.binary_search(&check).expect("a check is in its domain");
-        let (facts, needs): (Vec<Fact>, Vec<Need>) =
-            needs(&witnessed, &domain.machine, output).into_iter().unzip();
+        let (facts, needs): (Vec<Fact>, Vec<Need>) = needs(&witnessed, domain, output).into_iter().unzip();
         let core = history::impossible_needs(&domain.machine, history.lookback.cycles, &needs, &self.stop())?;
         Ok(core.and_then(|core| self.describe(check, core.into_iter().map(|at| facts[at]).collect())))
     }
@@ -75,16 +73,15 @@ impl Solved<'_> {
 }
 
 /// The witness's values in the check's cone, then the capture, then the launches that make it late.
-fn needs(witnessed: &Witnessed, machine: &Machine, output: usize) -> Vec<(Fact, Need)> {
+fn needs(witnessed: &Witnessed, Domain { machine, nets, .. }: &Domain, output: usize) -> Vec<(Fact, Need)> {
     let circuit = &witnessed.scenario.circuit;
     let waves = evaluate::evaluate(circuit, Model::Floating, witnessed.witness);
     let in_cone = circuit.reaching([witnessed.output.signal]);
     let is_late = late_signals(circuit, &waves, witnessed.output.signal);
-    let in_machine: FxHashMap<_, _> =
-        machine.scenario.stimuli.iter().map(|stimulus| (stimulus.net, stimulus)).collect();
+    let in_machine: FxHashMap<_, _> = nets.stimuli.iter().map(|stimulus| (stimulus.net, stimulus)).collect();
     let mut values = Vec::new();
     let mut changes = Vec::new();
-    for stimulus in witnessed.scenario.stimuli.iter().filter(|stimulus| in_cone[stimulus.source]) {
+    for stimulus in witnessed.scenario.nets.stimuli.iter().filter(|stimulus| in_cone[stimulus.source]) {
         let Some(own) = in_machine.get(&stimulus.net) else { continue };
         let value = waves[stimulus.source].second != stimulus.inverted;
         values.push((

@@ -1,16 +1,16 @@
 //! The history model's part of a result: its summary, its witness and its critical path.
 
 use super::trace::Tracer;
-use super::{History, Witness};
+use super::{Domain, History, Witness};
 use crate::analysis::Solved;
+use crate::analysis::paths::rows::Notes;
 use crate::analysis::paths::{self, Stage, Trace};
 use crate::analysis::request::Lookback;
 use crate::analysis::result::{CycleTrace, HistorySummary, Miss, Path};
-use crate::analysis::rows::Notes;
 use crate::base::error::Result;
 use crate::base::time::Time;
-use crate::primitives::scenario;
-use crate::primitives::sequential::Run;
+use crate::circuit::machine::Run;
+use crate::lower::scenario;
 use crate::timing::checks::CheckId;
 
 impl Solved<'_> {
@@ -34,10 +34,11 @@ impl Solved<'_> {
 
     fn cycle_trace(&self, history: &History, witness: &Witness) -> CycleTrace {
         let Lookback { reset, .. } = history.lookback;
-        let machine = &history.domains[witness.domain].machine;
+        let Domain { machine, nets, .. } = &history.domains[witness.domain];
         let output = witness.run.last().critical;
         let check = history.check_of(witness);
-        Tracer { timer: self.timer, sta: self.sta, machine, run: &witness.run, check, output }.trace(reset)
+        Tracer { timer: self.timer, sta: self.sta, machine, nets, run: &witness.run, check, output }
+            .trace(reset)
     }
 
     /// What the critical path misses by at the real period, if it fails and has more than one cycle.
@@ -55,13 +56,12 @@ impl Solved<'_> {
 
     /// The stages of the path that settles last, and how long before the last cycle it was launched.
     fn last_path(&self, history: &History, witness: &Witness) -> Option<(Vec<Stage>, Time)> {
-        let machine = &history.domains[witness.domain].machine;
+        let Domain { machine, nets, .. } = &history.domains[witness.domain];
         let waves = machine.waves(witness.run.last(), witness.run.goal);
-        let end =
-            machine.scenario.signals[scenario::net_of(self.timer, self.sta, history.check_of(witness))]?;
-        let stages = paths::deciding_stages(&machine.scenario, &waves, end);
+        let end = nets.signals[scenario::net_of(self.timer, self.sta, history.check_of(witness))]?;
+        let stages = paths::deciding_stages(machine.circuit(), nets, &waves, end);
         let first = stages.first()?.net;
-        let start = machine.scenario.stimuli.iter().find(|stimulus| stimulus.net == first)?;
+        let start = nets.stimuli.iter().find(|stimulus| stimulus.net == first)?;
         Some((stages, -waves[start.source].late.finite()?))
     }
 

@@ -5,10 +5,10 @@ use rustc_hash::FxHashMap;
 use crate::analysis::request::Declared;
 use crate::base::error::{Error, Result, Warnings, excerpt};
 use crate::base::index::ids;
+use crate::circuit::machine::Machine;
 use crate::design::storage::Storage;
 use crate::design::{InstanceId, NetId, Terminal};
-use crate::primitives::resets;
-use crate::primitives::sequential::Machine;
+use crate::lower::resets;
 use crate::timing::Timer;
 
 /// It is suspicious if more than one register in this many can never change.

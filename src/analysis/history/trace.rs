@@ -8,11 +8,11 @@ use crate::analysis::registers::Registers;
 use crate::analysis::result::{
     CycleTrace, Sample, SignalKind, SourceStep, TracedLogic, TracedSignal, TracedSource,
 };
+use crate::circuit::Signal;
+use crate::circuit::evaluate::Wave;
+use crate::circuit::machine::{Cycle, Machine, Run};
 use crate::design::{NetId, Terminal};
-use crate::primitives::Signal;
-use crate::primitives::evaluate::Wave;
-use crate::primitives::scenario::{self, Stimulus};
-use crate::primitives::sequential::{Cycle, Machine, Run};
+use crate::lower::scenario::{self, NetSignals, Stimulus};
 use crate::timing::checks::CheckId;
 use crate::timing::{Sta, Timer};
 
@@ -21,6 +21,7 @@ pub struct Tracer<'a> {
     pub timer: &'a Timer<'a>,
     pub sta: &'a Sta,
     pub machine: &'a Machine,
+    pub nets: &'a NetSignals,
     pub run: &'a Run,
     /// The check that fails in the last cycle, and its position among the machine's outputs.
     pub check: CheckId,
@@ -31,8 +32,7 @@ impl Tracer<'_> {
     /// `reset` is the length of the reset that the run starts with.
     pub fn trace(&self, reset: Option<usize>) -> CycleTrace {
         let check = &self.sta.checks[self.check];
-        let end = self.machine.scenario.signals[scenario::net_of(self.timer, self.sta, self.check)]
-            .expect("it is timed");
+        let end = self.nets.signals[scenario::net_of(self.timer, self.sta, self.check)].expect("it is timed");
         let waves = self.machine.waves(self.run.last(), self.run.goal);
         let matters = self.influence();
         let period = self.machine.period_below(self.run.goal);
@@ -70,7 +70,6 @@ impl Tracer<'_> {
 
     /// The starts that matter, and then the nets after the start of the path that settles last.
     fn shown_nets(&self, matters: &[bool], waves: &[Wave], end: Signal) -> Vec<Shown> {
-        let scenario = &self.machine.scenario;
         let registers = self.register_numbers();
         let start = |stimulus: &Stimulus| {
             let register = registers.get(&stimulus.source).copied();
@@ -87,22 +86,22 @@ impl Tracer<'_> {
                 None if is_stored => SignalKind::Untracked,
                 None => SignalKind::Input,
             };
-            let timed = scenario.signals[stimulus.net];
+            let timed = self.nets.signals[stimulus.net];
             let inverted = timed.is_none() && stimulus.inverted;
             Shown { net: stimulus.net, kind, signal: timed.unwrap_or(stimulus.source), inverted, register }
         };
         let starts =
-            scenario.stimuli.iter().filter(|stimulus| matters[usize::from(stimulus.source)]).map(start);
+            self.nets.stimuli.iter().filter(|stimulus| matters[usize::from(stimulus.source)]).map(start);
         let on_path = |net: NetId| {
             Some(Shown {
                 net,
                 kind: SignalKind::Path,
-                signal: scenario.signals[net]?,
+                signal: self.nets.signals[net]?,
                 inverted: false,
                 register: None,
             })
         };
-        let path = paths::deciding_stages(scenario, waves, end);
+        let path = paths::deciding_stages(self.machine.circuit(), self.nets, waves, end);
         starts.chain(path.iter().skip(1).filter_map(|stage| on_path(stage.net))).collect()
     }
 
@@ -161,13 +160,9 @@ impl Tracer<'_> {
             };
             Some(TracedSource { signal, next, steps: self.run.cycles.iter().enumerate().map(step).collect() })
         };
-        let stimuli = machine.scenario.stimuli.iter().map(|stimulus| (stimulus.source, stimulus.net));
-        let nets = machine
-            .scenario
-            .signals
-            .iter()
-            .zip(0..)
-            .filter_map(|(signal, net)| Some(((*signal)?, NetId(net))));
+        let stimuli = self.nets.stimuli.iter().map(|stimulus| (stimulus.source, stimulus.net));
+        let nets =
+            self.nets.signals.iter().zip(0..).filter_map(|(signal, net)| Some(((*signal)?, NetId(net))));
         let names = stimuli.chain(nets).filter(|&(signal, _)| matters[usize::from(signal)]);
         TracedLogic {
             circuit: circuit.clone(),

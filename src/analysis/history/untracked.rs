@@ -8,14 +8,14 @@ use crate::analysis::result::Untracked;
 use crate::base::index::ids;
 use crate::design::storage::Storage;
 use crate::design::{InstanceId, Terminal};
-use crate::primitives::sequential::Unmet;
+use crate::lower::sequential::Unmet;
 
 impl Solved<'_> {
     /// How many flip-flops there are, and those that no machine tracks.
     pub(super) fn untracked(&self, history: &History) -> (usize, Vec<Untracked>) {
         let design = self.timer.design;
         let mut standings: FxHashMap<InstanceId, Result<(), Unmet>> = FxHashMap::default();
-        for &(output, standing) in history.machines().flat_map(|machine| &machine.flip_flops) {
+        for &(output, standing) in history.domains.iter().flat_map(|domain| &domain.flip_flops) {
             let known = standings.entry(design.pins[output].instance).or_insert(standing);
             *known = standing.min(*known);
         }

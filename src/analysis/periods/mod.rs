@@ -12,10 +12,10 @@ use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
 use super::Solved;
-use super::goals::{Goals, PathGroup};
+use super::bounds::goals::{Goals, PathGroup};
+use super::bounds::schedule;
 use super::request::{Request, Wanted};
 use super::result::{Bounds, ClockSummary};
-use super::schedule;
 use crate::base::error::{Result, Warnings};
 use crate::base::index::ids;
 use crate::base::stop::Stop;

@@ -4,7 +4,7 @@ use super::family::Family;
 use super::scale::Scale;
 use super::{Judge, worst_lateness};
 use crate::analysis::Solved;
-use crate::analysis::cross_check::Adopted;
+use crate::analysis::review::cross_check::Adopted;
 use crate::base::error::Result;
 use crate::base::index::ids;
 use crate::base::limits;

@@ -1,8 +1,8 @@
 //! The witnesses of the floating and transition figures.
 
 use crate::base::time::Time;
-use crate::primitives::evaluate::Wave;
-use crate::primitives::{Circuit, Witness};
+use crate::circuit::evaluate::Wave;
+use crate::circuit::{Circuit, Witness};
 
 /// What shows that the lower bounds are reached.
 #[derive(Default)]

@@ -4,23 +4,24 @@ mod evidence;
 mod figures;
 mod paths;
 mod trace;
+pub mod written;
 
-pub use crate::primitives::sequential::Unmet;
+pub use crate::lower::sequential::Unmet;
 pub use evidence::{Assignment, Evidence, Replay, Waveform};
 pub use figures::{Bounds, Figure, Figures};
 pub use paths::{ClockPoint, NamedPin, Path, Reason, Route, Row};
 pub use trace::{CycleTrace, Sample, SignalKind, SourceStep, TracedLogic, TracedSignal, TracedSource};
 
 use super::request::{Declared, Lookback};
-use super::written::{Credits, FalsePaths};
 use crate::base::stop::Halt;
 use crate::base::time::Time;
 use crate::design::Terminal;
 use crate::design::cell::ClockSpan;
 use crate::formats::source::Fingerprint;
-use crate::timing::Coverage;
 use crate::timing::endpoints::CheckKind;
-use crate::timing::untimed;
+use crate::timing::{Coverage, untimed};
+use written::Credits;
+use written::FalsePaths;
 
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");
 

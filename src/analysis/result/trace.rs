@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::paths::NamedPin;
 use crate::base::time::Time;
-use crate::primitives::{Circuit, Signal};
+use crate::circuit::{Circuit, Signal};
 
 /// Cycles that end in a failed check.
 pub struct CycleTrace {

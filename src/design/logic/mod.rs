@@ -1,11 +1,10 @@
 //! Boolean functions of a cell's pins, and the covers that time them.
 
-mod gate;
 mod truth;
 
 use crate::base::limits;
 use crate::base::time::{BOTH, Pair};
-pub use gate::Kind;
+use crate::circuit::Kind;
 pub use truth::Truth;
 use truth::bit;
 

@@ -12,14 +12,10 @@ use crate::base::error::{Error, Result, excerpt};
 use crate::base::index::ids;
 use crate::base::limits;
 use crate::base::time::{BOTH, Pair, Time};
-use crate::design::logic::Kind;
+use crate::circuit::Kind;
+use crate::circuit::facts::VERSION;
 use crate::design::{Design, NetId, OwnTiming};
 use scanner::Scanner;
-
-/// The newest `truedelay_facts(N)`, which has registers.
-pub const VERSION: u32 = 2;
-/// The version that is written for a circuit with none.
-pub const COMBINATIONAL: u32 = 1;
 
 /// What the facts say about one signal.
 #[derive(Default)]

@@ -6,7 +6,7 @@ use super::gates::{DELAY_MODULE, Gates, Timing, expression, string};
 use crate::analysis::result::{CycleTrace, Provenance, SourceStep, TracedLogic, TracedSource};
 use crate::base::error::printable;
 use crate::base::time::Time;
-use crate::primitives::{Op, Signal};
+use crate::circuit::{Op, Signal};
 
 const METHOD: &str = "//
 // Starts from a trace's first state, applies its inputs, and lets the registers load their own next

@@ -4,8 +4,7 @@ use std::fmt::Write;
 
 use crate::base::error::printable;
 use crate::base::time::{FALL, Pair, RISE, Time};
-use crate::design::logic::Kind;
-use crate::primitives::{Circuit, Signal};
+use crate::circuit::{Circuit, Kind, Signal};
 
 /// Verilog's own gate delays are inertial, and would swallow the glitches that the model keeps.
 pub const DELAY_MODULE: &str = "

@@ -11,7 +11,7 @@ use gates::{DELAY_MODULE, Gates, Timing, string};
 use crate::analysis::result::{Replay, Report};
 use crate::base::error::printable;
 use crate::base::time::Time;
-use crate::primitives::{Op, Signal};
+use crate::circuit::{Op, Signal};
 
 /// The statements that apply each of the two vectors.
 #[derive(Default)]

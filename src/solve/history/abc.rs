@@ -11,7 +11,7 @@ use std::time::Duration;
 use crate::base::error::{Error, Result, excerpt};
 use crate::base::leftovers::WorkFolder;
 use crate::base::stop::Stop;
-use crate::primitives::aig::Aig;
+use crate::circuit::aig::Aig;
 use crate::tools::{ABC, Failure, Finished};
 
 /// How often a race looks at its limit.

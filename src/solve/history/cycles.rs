@@ -5,7 +5,7 @@ use super::frame::{self, Frame};
 use super::unrolling::Unrolling;
 use crate::base::error::Result;
 use crate::base::time::Time;
-use crate::primitives::sequential::{Machine, Thresholds};
+use crate::circuit::machine::{Machine, Thresholds};
 use crate::solve::bounds::Statistics;
 use crate::solve::clingo::Answer;
 

@@ -3,8 +3,8 @@
 use super::unrolling::Unrolling;
 use crate::base::error::Result;
 use crate::base::stop::Stop;
-use crate::primitives::Signal;
-use crate::primitives::sequential::Machine;
+use crate::circuit::Signal;
+use crate::circuit::machine::Machine;
 use crate::solve::clauses::Literal;
 use crate::solve::clingo::Answer;
 

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use crate::base::index::push;
 use crate::base::time::{BOTH, Pair, Time};
-use crate::primitives::sequential::{Cycle, Machine, Thresholds};
-use crate::primitives::{Output, Signal};
+use crate::circuit::machine::{Cycle, Machine, Thresholds};
+use crate::circuit::{Output, Signal};
 use crate::solve::clauses::{Clauses, Literal};
 use crate::solve::network::{Network, Node, Rail, Role, Side, Term};
 use crate::solve::proof::ladder::{Ladder, Requests};

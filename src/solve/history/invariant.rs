@@ -3,7 +3,7 @@
 use super::abc::LatchValue;
 use crate::base::error::Result;
 use crate::base::stop::Stop;
-use crate::primitives::aig::{Aig, Node};
+use crate::circuit::aig::{Aig, Node};
 use crate::solve::clauses::{Clauses, Literal};
 use crate::solve::clingo::Answer;
 

@@ -27,8 +27,8 @@ use supervise::supervise;
 use crate::base::error::Result;
 use crate::base::stop::Stop;
 use crate::base::time::Time;
-use crate::primitives::aig::{Aig, Bit};
-use crate::primitives::sequential::{Machine, Obligation, Run};
+use crate::circuit::aig::{Aig, Bit};
+use crate::circuit::machine::{Machine, Obligation, Run};
 
 /// Bounds the lateness `cycles` cycles after any state. Each depth bounds the next, so it looks one
 /// cycle further back only when a goal fails, or is too hard, at the depth that it has.

@@ -8,8 +8,8 @@ use super::bracket::{Bracket, Decision};
 use super::cycles::CycleProver;
 use crate::base::error::Result;
 use crate::base::time::Time;
-use crate::primitives::Vector;
-use crate::primitives::sequential::{Machine, Run, Thresholds};
+use crate::circuit::Vector;
+use crate::circuit::machine::{Machine, Run, Thresholds};
 
 /// The most cycles that are searched again.
 const LONGEST: usize = 24;

@@ -7,11 +7,10 @@ use super::abc::LatchValue;
 use super::*;
 use crate::base::stop::Stop;
 use crate::base::time::BOTH;
-use crate::primitives::facts::{self, Grid};
-use crate::primitives::random::{self, Delays};
-use crate::primitives::scenario::Scenario;
-use crate::primitives::sequential::{Asserted, Register, Thresholds};
-use crate::primitives::{Op, Output, Signal, Vector};
+use crate::circuit::facts::{self, Grid};
+use crate::circuit::machine::{Asserted, Register, Thresholds};
+use crate::circuit::random::{self, Delays};
+use crate::circuit::{Op, Output, Signal, Vector};
 use crate::solve::clingo::Program;
 use crate::solve::tests::one_thread;
 
@@ -38,8 +37,7 @@ fn machine(seed: u64, delays: Delays) -> Machine {
     let signal = Signal(16);
     circuit.outputs =
         BOTH.map(|value| Output { signal, value, offset: Time::ZERO, cap: latest[signal][value] }).into();
-    let scenario = Scenario { circuit, signals: Vec::new(), is_trusted: Vec::new(), stimuli: Vec::new() };
-    Machine { registers, period: Time::ZERO, ..Machine::combinational(scenario) }
+    Machine { registers, period: Time::ZERO, ..Machine::combinational(circuit) }
 }
 
 fn figure(machine: &Machine, cycles: usize) -> Time {

@@ -2,8 +2,7 @@
 
 use super::{Network, Node, Role, Side, Term};
 use crate::base::time::{BOTH, Pair, Time};
-use crate::design::logic::Kind;
-use crate::primitives::{Circuit, Op, Signal};
+use crate::circuit::{Circuit, Kind, Op, Signal};
 
 /// The most cubes that folding a cell's inner gates may give a rail.
 const MOST_CUBES: usize = 48;

@@ -11,7 +11,7 @@ use std::ops::Range;
 
 use crate::base::index::{Lists, ids, index_type};
 use crate::base::time::{BOTH, Pair, Time};
-use crate::primitives::{Circuit, Signal};
+use crate::circuit::{Circuit, Signal};
 
 index_type!(Node);
 index_type!(

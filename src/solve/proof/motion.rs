@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::ladder::Ladder;
 use super::refine::{Course, Demands, Target};
 use crate::base::time::{BOTH, Time};
-use crate::primitives::Witness;
+use crate::circuit::Witness;
 use crate::solve::clauses::{Clauses, Literal};
 use crate::solve::network::{Network, Node, Rail, Role};
 

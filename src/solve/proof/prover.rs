@@ -6,7 +6,7 @@ use super::window::{Networks, Window};
 use crate::base::error::Result;
 use crate::base::stop::Stop;
 use crate::base::time::Time;
-use crate::primitives::Witness;
+use crate::circuit::Witness;
 use crate::solve::bounds::Statistics;
 use crate::solve::clingo::Answer;
 

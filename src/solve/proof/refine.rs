@@ -3,7 +3,7 @@
 
 use super::ladder::Ladder;
 use crate::base::time::{BOTH, Time};
-use crate::primitives::Vector;
+use crate::circuit::Vector;
 use crate::solve::clauses::{Clauses, Literal};
 use crate::solve::network::{Network, Node, Rail, Role, Term};
 

@@ -10,7 +10,7 @@ use super::refine::Target;
 use super::window::{Networks, Window};
 use crate::base::error::Result;
 use crate::base::time::{BOTH, Time};
-use crate::primitives::Witness;
+use crate::circuit::Witness;
 use crate::solve::bounds::{Gap, SharedBounds};
 use crate::solve::network::{Network, Node, Term};
 use crate::solve::problem::Scale;

@@ -10,7 +10,7 @@ use super::refine::{self, Course, Target};
 use crate::base::error::Result;
 use crate::base::stop::Stop;
 use crate::base::time::Time;
-use crate::primitives::{Circuit, Model, Vector, Witness};
+use crate::circuit::{Circuit, Model, Vector, Witness};
 use crate::solve::clauses::{Clauses, Literal};
 use crate::solve::clingo::Answer;
 use crate::solve::network::{Network, Side};

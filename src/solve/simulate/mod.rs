@@ -13,7 +13,7 @@ use super::network::{Network, Node, Rail, Role};
 use super::problem::Scale;
 use crate::base::error::{Error, Result};
 use crate::base::time::{BOTH, Time};
-use crate::primitives::{Circuit, Vector};
+use crate::circuit::{Circuit, Vector};
 
 pub use ternary::Decided;
 

@@ -12,9 +12,9 @@ use super::proof::window::{Networks, Window};
 use super::sensitize::{Logic, Sensitizer};
 use super::*;
 use crate::base::stop::Stop;
-use crate::primitives::facts::Grid;
-use crate::primitives::random::{self, Delays};
-use crate::primitives::{Circuit, Op, Vector, Witness, evaluate};
+use crate::circuit::facts::Grid;
+use crate::circuit::random::{self, Delays};
+use crate::circuit::{Circuit, Op, Vector, Witness, evaluate};
 
 const MODELS: [Model; 2] = [Model::Floating, Model::Transition];
 

@@ -2,9 +2,8 @@
 
 use super::{one_thread, problem};
 use crate::base::time::{Pair, Time};
-use crate::design::logic::Kind;
-use crate::primitives::random::{self, Delays};
-use crate::primitives::{Circuit, Model, Op, Output, Signal, evaluate};
+use crate::circuit::random::{self, Delays};
+use crate::circuit::{Circuit, Kind, Model, Op, Output, Signal, evaluate};
 use crate::solve::bounds::SharedBounds;
 use crate::solve::network::{Network, Side};
 use crate::solve::problem::Scale;

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use crate::base::error::Result;
-use crate::primitives::Vector;
+use crate::circuit::Vector;
 use crate::solve::bounds::{Gap, SharedBounds};
 use crate::solve::problem::Scale;
 use crate::solve::simulate::{LANES, Lanes, Simulator};

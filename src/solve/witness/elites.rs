@@ -8,7 +8,7 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use crate::base::time::Time;
-use crate::primitives::{Circuit, Vector};
+use crate::circuit::{Circuit, Vector};
 use crate::solve::network::Network;
 use crate::solve::problem::Scale;
 use crate::solve::simulate::{LANES, Simulator};

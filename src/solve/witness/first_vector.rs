@@ -5,7 +5,7 @@ use fastrand::Rng;
 
 use crate::base::error::Result;
 use crate::base::time::Time;
-use crate::primitives::{Model, Signal, Witness, evaluate};
+use crate::circuit::{Model, Signal, Witness, evaluate};
 use crate::solve::bounds::SharedBounds;
 
 /// Gate evaluations that one call may spend, and the most vectors that it tries.

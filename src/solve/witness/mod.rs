@@ -14,7 +14,7 @@ use super::network::Network;
 use super::problem::Scale;
 use super::simulate::Simulator;
 use crate::base::error::Result;
-use crate::primitives::{Model, Witness};
+use crate::circuit::{Model, Witness};
 
 /// The outputs that are simulated, from the top by their caps.
 const MOST_OUTPUTS: usize = 256;

@@ -1,0 +1,135 @@
+//! The order in which goals are solved, and how they share the time limit.
+
+use std::time::Instant;
+
+use super::CheckBounds;
+use super::goals::Goals;
+use super::progress::Progress;
+use super::sweep::sweep;
+use super::tighten::Tightening;
+use crate::analysis::request::Request;
+use crate::base::error::Result;
+use crate::base::stop::Halt;
+use crate::base::time::Time;
+use crate::circuit::Model;
+use crate::design::constraints::Mode;
+use crate::solve::{Encoding, Grounder, Settings};
+use crate::timing::checks::CheckId;
+use crate::timing::{Sta, Timer};
+
+/// What a stage is to find out.
+#[derive(Clone, Copy, PartialEq)]
+enum Aim {
+    /// Whether the slack is negative.
+    Verdict,
+    /// The worst lateness of each clock.
+    Clocks,
+    /// The same for endpoints, which are many and share their logic.
+    Endpoints,
+}
+
+/// Some goals in one model, and when their time is up.
+struct Stage<'a> {
+    model: Model,
+    goals: Vec<&'a [CheckId]>,
+    aim: Aim,
+    settings: Settings,
+    end: Option<Instant>,
+}
+
+/// Solves each clock in both models, and then the endpoints that were asked for.
+pub fn solve<'a>(
+    timer: &'a Timer,
+    sta: &'a Sta,
+    goals: &Goals,
+    request: &Request,
+) -> Result<CheckBounds<'a>> {
+    let mut bounds = CheckBounds::new(timer, sta);
+    let mut progress = Progress::new(request.started, timer.constraints.mode != Mode::Free);
+    for stage in stages(goals, request) {
+        stage.sweep(&mut bounds)?;
+        // Each goal first gets an equal part of the time, and then what the others left.
+        let halted = stage.round(&stage.goals, stage.goals.len() > 1, &mut bounds, &mut progress)?;
+        stage.round(&halted, false, &mut bounds, &mut progress)?;
+    }
+    Ok(bounds)
+}
+
+/// The floating search leaves some time for the rest.
+fn stages<'a>(goals: &'a Goals, request: &Request) -> Vec<Stage<'a>> {
+    let clocks: Vec<&[CheckId]> = goals.by_clock.iter().map(|group| &group.checks[..]).collect();
+    let solved = request.wanted.solved_endpoints.unwrap_or(0);
+    let endpoints: Vec<&[CheckId]> = goals.by_endpoint.iter().take(solved).map(Vec::as_slice).collect();
+    let stage = |model, aim, encoding, share| Stage {
+        model,
+        goals: match aim {
+            Aim::Verdict => vec![&goals.all[..]],
+            Aim::Clocks => clocks.clone(),
+            Aim::Endpoints => endpoints.clone(),
+        },
+        aim,
+        settings: Settings {
+            encoding,
+            // A verdict has no tolerance.
+            gap: if aim == Aim::Verdict { Time::ZERO } else { request.settings.gap },
+            ..request.settings.clone()
+        },
+        end: request.deadline(share),
+    };
+    let encoding = request.settings.encoding;
+    let signs_off_transition = request.signoff == Model::Transition;
+    let seeks_false_paths = request.wanted.false_paths.is_some();
+    let needs_more = signs_off_transition || encoding != Encoding::Windowed || seeks_false_paths;
+    let last = if seeks_false_paths { 0.85 } else { 0.98 };
+    let aim = if request.verdict_only { Aim::Verdict } else { Aim::Clocks };
+    let mut stages =
+        vec![stage(Model::Floating, aim, Encoding::Windowed, if needs_more { 0.6 } else { 0.95 })];
+    if signs_off_transition || !request.verdict_only {
+        stages.push(stage(Model::Transition, aim, encoding, last));
+    }
+    if !request.verdict_only {
+        stages.push(stage(Model::Floating, Aim::Endpoints, Encoding::Windowed, last));
+        stages.extend(
+            signs_off_transition.then(|| stage(Model::Transition, Aim::Endpoints, Encoding::Windowed, last)),
+        );
+    }
+    stages
+}
+
+impl<'a> Stage<'a> {
+    /// Settles the easy endpoints on shared solvers, and leaves some time for the hard ones.
+    fn sweep(&self, bounds: &mut CheckBounds) -> Result<()> {
+        let is_shared = self.aim == Aim::Endpoints && self.model == Model::Floating && self.goals.len() > 1;
+        if !is_shared || self.settings.grounder == Grounder::Clingo {
+            return Ok(());
+        }
+        let deadline = self.end.map(|end| end - end.saturating_duration_since(Instant::now()) / 8);
+        sweep(bounds, &self.goals, &self.settings, deadline)
+    }
+
+    /// Gives each goal an equal part of the time that is left. If there is to be another round, it
+    /// returns the goals whose time ran out.
+    fn round(
+        &self,
+        goals: &[&'a [CheckId]],
+        is_repeated: bool,
+        bounds: &mut CheckBounds,
+        progress: &mut Progress,
+    ) -> Result<Vec<&'a [CheckId]>> {
+        let mut halted = Vec::new();
+        for (done, &goal) in goals.iter().enumerate() {
+            let now = Instant::now();
+            let left = (goals.len() - done) as u32;
+            let deadline = self.end.map(|end| now + end.saturating_duration_since(now) / left);
+            let settings = &self.settings;
+            let verdict_only = self.aim == Aim::Verdict;
+            match (Tightening { bounds, model: self.model, verdict_only, settings, deadline, progress })
+                .run(goal)?
+            {
+                Some(Halt::Time) if is_repeated => halted.push(goal),
+                halt => bounds.halt = halt.or(bounds.halt),
+            }
+        }
+        Ok(halted)
+    }
+}

@@ -1,0 +1,7 @@
+//! What a run proves, in the forms that other tools read: SDC, AIGER and ASP facts.
+
+pub mod convert;
+mod credits;
+mod false_paths;
+mod names;
+mod obligation;

@@ -1,0 +1,115 @@
+//! Runs a machine by the model's rules. It shares no code with the solvers that it checks.
+
+use super::{Asserted, Machine};
+use crate::base::time::Time;
+use crate::circuit::Vector;
+use crate::circuit::evaluate::{self, Wave};
+
+/// Successive cycles that the model allows, when every check that is `goal` late fails.
+#[derive(Clone, Debug)]
+pub struct Run {
+    pub goal: Time,
+    pub cycles: Vec<Cycle>,
+}
+
+/// One cycle of a run.
+#[derive(Clone, Debug)]
+pub struct Cycle {
+    pub vector: Vector,
+    /// For each register: the edges since it last launched, and whether its own check fails.
+    pub ages: Vec<u32>,
+    pub fails: Vec<bool>,
+    /// The worst lateness of a check, and that check's position among the outputs.
+    pub lateness: Time,
+    pub critical: usize,
+}
+
+impl Run {
+    pub fn last(&self) -> &Cycle {
+        self.cycles.last().expect("a run has a cycle")
+    }
+
+    /// Whether a check fails in the last cycle.
+    pub fn fails(&self) -> bool {
+        self.last().lateness >= self.goal
+    }
+
+    /// The values of every source in each cycle.
+    pub fn vectors(&self) -> Vec<Vector> {
+        self.cycles.iter().map(|cycle| cycle.vector.clone()).collect()
+    }
+}
+
+impl Machine {
+    /// Runs one cycle for each of `choices`. A register takes its value from there only where the
+    /// model leaves it free.
+    pub fn run(&self, choices: &[Vector], goal: Time) -> Run {
+        let mut cycles: Vec<Cycle> = Vec::with_capacity(choices.len());
+        let mut waves = Vec::new();
+        for choice in choices {
+            let mut cycle = self.clock(cycles.last().map(|before| (before, &waves[..])), choice);
+            waves = self.waves(&cycle, goal);
+            let lateness = |at: usize| waves[self.registers[at].next].late.min(self.registers[at].cap);
+            cycle.fails = (0..self.registers.len()).map(|at| lateness(at) >= goal).collect();
+            (cycle.lateness, cycle.critical) = evaluate::worst(self.circuit(), &waves);
+            cycles.push(cycle);
+        }
+        Run { goal, cycles }
+    }
+
+    /// The values and ages after a clock edge.
+    fn clock(&self, before: Option<(&Cycle, &[Wave])>, choice: &Vector) -> Cycle {
+        let mut vector = choice.clone();
+        let mut ages = Vec::with_capacity(self.registers.len());
+        for (at, register) in self.registers.iter().enumerate() {
+            let own = self.position(register.source);
+            let on_time = before.filter(|(cycle, _)| !cycle.fails[at]);
+            if register.held_by.iter().any(|&reset| self.is_asserted(reset, &vector)) {
+                vector[own] = register.held_value;
+            } else if let Some((_, waves)) = on_time {
+                vector[own] = waves[usize::from(register.next)].second;
+            }
+            let unchanged = on_time.filter(|(cycle, _)| cycle.vector[own] == vector[own]);
+            ages.push(unchanged.map_or(0, |(cycle, _)| cycle.ages[at] + 1));
+        }
+        Cycle { vector, ages, fails: Vec::new(), lateness: Time::NEVER, critical: 0 }
+    }
+
+    pub fn is_asserted(&self, reset: Asserted, vector: &Vector) -> bool {
+        vector[self.position(reset.source)] == reset.level
+    }
+
+    /// When each input of a cycle took its value, by position: at 0, or some periods before.
+    pub fn launch_times(&self, cycle: &Cycle, goal: Time) -> Vec<Time> {
+        let mut times = vec![Time::ZERO; cycle.vector.len()];
+        let period = self.period_below(goal);
+        for (register, &age) in self.registers.iter().zip(&cycle.ages) {
+            times[self.position(register.source)] = Time(-period.0 * i64::from(age));
+        }
+        times
+    }
+
+    /// What each signal does in a cycle, by the floating rule.
+    pub fn waves(&self, cycle: &Cycle, goal: Time) -> Vec<Wave> {
+        let times = self.launch_times(cycle, goal);
+        evaluate::floating_from(self.circuit(), &cycle.vector, |position| times[position])
+    }
+
+    /// The run of these choices with the highest goal at which its last cycle still fails, among those
+    /// above `least`. A longer period is what such a run rules out.
+    pub fn longest_failure(&self, choices: &[Vector], least: Time) -> Option<Run> {
+        let mut best = Some(self.run(choices, least + Time::TICK)).filter(Run::fails)?;
+        let mut highest = best.last().lateness;
+        let mut goal = highest;
+        while best.goal < highest {
+            let run = self.run(choices, goal);
+            if run.fails() {
+                best = run;
+            } else {
+                highest = goal - Time::TICK;
+            }
+            goal = Time((best.goal + highest).steps_up(Time(2)));
+        }
+        Some(best)
+    }
+}

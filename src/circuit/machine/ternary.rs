@@ -1,0 +1,43 @@
+//! Three-valued simulation, which finds the registers that settle on a constant.
+
+use super::Machine;
+use crate::circuit::Op;
+
+impl Machine {
+    /// The flip-flops that reach one value and keep it while no declared reset is asserted, from any
+    /// state and whatever the inputs do.
+    pub fn stuck_after_release(&self) -> usize {
+        let mut vector = vec![None; self.circuit().sources];
+        self.resets.iter().for_each(|reset| vector[self.position(reset.source)] = Some(!reset.level));
+        loop {
+            let values = self.ternary(&vector);
+            let before = vector.clone();
+            self.registers
+                .iter()
+                .for_each(|register| vector[self.position(register.source)] = values[register.next]);
+            if vector == before {
+                let flip_flops = self.registers.iter().filter(|register| register.is_flip_flop);
+                return flip_flops.filter(|register| values[register.next].is_some()).count();
+            }
+        }
+    }
+
+    /// Each signal's value, where the known sources decide it.
+    fn ternary(&self, vector: &[Option<bool>]) -> Vec<Option<bool>> {
+        let circuit = self.circuit();
+        let mut values: Vec<Option<bool>> = Vec::with_capacity(circuit.gates.len());
+        for signal in circuit.signals() {
+            let inputs = circuit.inputs(signal).iter().map(|&input| values[input]);
+            values.push(match circuit.gates[signal].op {
+                Op::Input(position) | Op::Steady(position) => vector[position as usize],
+                Op::Gate(kind) => {
+                    let is_controlled =
+                        inputs.clone().flatten().any(|input| Some(input) == kind.controlling());
+                    let is_decided = is_controlled || inputs.clone().all(|input| input.is_some());
+                    is_decided.then(|| kind.output(inputs.flatten()))
+                }
+            });
+        }
+        values
+    }
+}

@@ -1,0 +1,13 @@
+//! Lowers a timed netlist to the circuit that the solver sees: which signals may hide a path, each cell's
+//! gates, and which registers are tracked.
+
+mod clocking;
+mod doubt;
+pub mod launch;
+mod mapping;
+pub mod resets;
+pub mod scenario;
+pub mod sequential;
+#[cfg(test)]
+mod tests;
+pub mod trust;

@@ -1,0 +1,28 @@
+//! Lowers the logic and the flip-flops of one clock edge to a [`Machine`]. `premises.rs` decides which of them
+//! are tracked, and is the place to start reading.
+
+mod checks;
+mod clears;
+mod cone;
+mod latch_gate;
+mod mapping;
+mod paths;
+mod premises;
+mod races;
+mod registers;
+mod targets;
+
+pub use premises::Unmet;
+pub use targets::{Asks, Target};
+
+use super::scenario::NetSignals;
+use crate::circuit::machine::Machine;
+use crate::design::PinId;
+
+/// A machine, with the way back to the design.
+pub struct NetMachine {
+    pub machine: Machine,
+    pub nets: NetSignals,
+    /// An output of each flip-flop that the checks depend on, and whether it is tracked.
+    pub flip_flops: Vec<(PinId, Result<(), Unmet>)>,
+}
