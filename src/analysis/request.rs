@@ -1,5 +1,6 @@
 //! What a run is asked for.
 
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use crate::base::time::Time;
@@ -24,9 +25,25 @@ pub struct Request {
     pub wanted: Wanted,
     /// Whether gaps in the constraints, and hold, count against the exit status.
     pub strict: bool,
+    pub watcher: Option<Arc<dyn Watcher>>,
 }
 
-/// A reset as the command line gives it.
+/// Who is told how a long search goes.
+pub trait Watcher: Send + Sync {
+    fn update(&self, update: Update);
+    fn search_ended(&self) {}
+}
+
+/// The bounds on the worst lateness of the checks that are being searched.
+pub struct Update {
+    pub model: Model,
+    pub lower: Time,
+    pub upper: Time,
+    /// Without constraints, a lateness is a delay.
+    pub constrained: bool,
+}
+
+/// A reset as the user gives it.
 #[derive(Clone, Debug)]
 pub struct Declared {
     pub net: String,

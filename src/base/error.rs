@@ -6,7 +6,15 @@ use std::fmt::{self, Display};
 #[derive(Debug)]
 pub struct Error {
     message: String,
-    internal: bool,
+    cause: Cause,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Cause {
+    Input,
+    Internal,
+    /// Under a cap that the system sets, an allocation inside clingo fails before the limit is seen.
+    OutOfMemory,
 }
 
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
@@ -14,7 +22,7 @@ pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 impl Error {
     /// Bad usage or bad input that belongs to no single file.
     pub(crate) fn new(message: impl Display) -> Self {
-        Self { message: message.to_string(), internal: false }
+        Self { message: message.to_string(), cause: Cause::Input }
     }
 
     pub(crate) fn in_file(file: &str, message: impl Display) -> Self {
@@ -28,12 +36,20 @@ impl Error {
     /// A fault of this program, such as a witness that fails its check.
     pub(crate) fn internal(message: impl Display) -> Self {
         let message = format!("internal error: {message}; please report it with the inputs");
-        Self { message, internal: true }
+        Self { message, cause: Cause::Internal }
+    }
+
+    pub(crate) fn out_of_memory(message: impl Display) -> Self {
+        Self { cause: Cause::OutOfMemory, ..Self::internal(message) }
+    }
+
+    pub(crate) fn is_out_of_memory(&self) -> bool {
+        self.cause == Cause::OutOfMemory
     }
 
     /// The command's exit status: 2 for bad usage or input, 4 for an internal error.
     pub fn exit_status(&self) -> u8 {
-        if self.internal { 4 } else { 2 }
+        if self.cause == Cause::Input { 2 } else { 4 }
     }
 }
 

@@ -50,14 +50,22 @@ pub fn wait_for_input(pipe: &impl AsRawFd, patience: Duration) -> bool {
     unsafe { libc::poll(&mut wanted, 1, patience.as_millis().min(60_000) as i32) > 0 }
 }
 
+/// The memory that this process holds now, in bytes, or where the system does not say, the most so far.
+pub fn resident_memory() -> u64 {
+    memory_status("VmRSS:").unwrap_or_else(peak_memory)
+}
+
+fn memory_status(key: &str) -> Option<u64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let kibibytes: u64 = status.split_once(key)?.1.split_whitespace().next()?.parse().ok()?;
+    Some(kibibytes << 10)
+}
+
 /// The most memory that this process has held, in bytes.
 pub fn peak_memory() -> u64 {
     // Linux's `getrusage` would count the memory of the process that started this one.
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let kibibytes =
-        status.split_once("VmHWM:").and_then(|(_, rest)| rest.split_whitespace().next()?.parse::<u64>().ok());
-    if let Some(kibibytes) = kibibytes {
-        return kibibytes << 10;
+    if let Some(bytes) = memory_status("VmHWM:") {
+        return bytes;
     }
     // SAFETY: all zeros is a valid `rusage`, and the pointer is to a live one.
     let usage = unsafe {

@@ -1,54 +1,35 @@
 //! `truedelay analyze`.
 
-use std::time::Instant;
+use std::sync::Arc;
 
 use super::forms::Forms;
-use super::load::{self, Loading};
 use super::options::Analyze;
+use super::progress::ProgressLine;
 use super::values::Signoff;
-use crate::analysis::history::resets;
+use super::{request, signals};
 use crate::analysis::request::{Request, Wanted};
 use crate::analysis::result::{Report, Verdict};
 use crate::base::error::{Error, Result, Warnings};
 use crate::base::time::Time;
 use crate::circuit::Model;
-use crate::formats::opensta::Waivers;
+use crate::job::load::Loaded;
+use crate::report;
 use crate::solve::Settings;
-use crate::{analysis, report};
-
-/// The history that goes before the reset model, unless `--cycles` says.
-const CYCLES_BEFORE_RESET: usize = 3;
 
 /// Returns the exit status.
 pub fn run(options: &Analyze) -> Result<u8> {
     let Analyze { inputs, solving, sequential, limits, outputs, .. } = options;
-    let started = Instant::now();
+    let job = request::job(inputs, sequential, limits, solving.cross_check);
     refuse_mismatches(options)?;
     let forms = forms(options)?;
-    let runs_opensta = solving.cross_check || !inputs.spef.is_empty();
-    let loading = Loading {
-        threads: limits.threads(),
-        allowance: limits.allowance(started),
-        runs_opensta,
-        waivers: Waivers::Applied,
-    };
-
     let mut warnings = Warnings::default();
     if outputs.strict && !outputs.fail_on_violation {
         warnings.add("--strict changes the exit status only with --fail-on-violation");
     }
-    let (loaded, clocking) = load::load(inputs, &loading, &mut warnings)?;
-    forms.spare_sourced(&loaded)?;
-    let mut timer = loaded.timer(clocking, &mut warnings)?;
-    if sequential.is_given() && timer.constraints.clocks.is_empty() {
-        return Err(Error::new(
-            "--cycles and --reset need a clock, and the constraints have none; add create_clock",
-        ));
-    }
-    resets::declare(&mut timer, &sequential.reset)?;
-
-    let request = request(options, started, loaded.library_unit)?;
-    let result = analysis::analyze(&timer, &request, loaded.opensta.as_ref(), loaded.provenance(), warnings)?;
+    let result = job.analyze(warnings, |loaded| {
+        forms.spare_sourced(loaded)?;
+        full_request(options, job.limits.request(signals::on_interrupt()), loaded)
+    })?;
     forms.write(&result)?;
     Ok(match result.gate().filter(|_| outputs.fail_on_violation) {
         Some(Verdict::Violated) => 1,
@@ -117,15 +98,15 @@ fn forms(Analyze { inputs, files, outputs, .. }: &Analyze) -> Result<Forms<Repor
     )
 }
 
-fn request(options: &Analyze, started: Instant, library_unit: Option<f64>) -> Result<Request> {
-    let Analyze { solving, sequential, limits, files, outputs, .. } = options;
-    let default = if library_unit.is_some() { Time::UNIT } else { Time::ZERO };
+fn full_request(options: &Analyze, plain: Request, loaded: &Loaded) -> Result<Request> {
+    let Analyze { solving, files, outputs, .. } = options;
+    let library_unit = loaded.library_unit;
+    let default = loaded.default_tolerance();
     let tolerance =
         solving.tolerance.map_or(Ok(default), |time| time.resolve("--tolerance", library_unit, true))?;
     let margin = outputs
         .aiger_margin
         .map_or(Ok(Time::ZERO), |time| time.resolve("--aiger-margin", library_unit, true))?;
-    let plain = limits.request(started);
     let settings = Settings {
         encoding: solving.encoding.into(),
         grounder: solving.grounder.into(),
@@ -148,8 +129,7 @@ fn request(options: &Analyze, started: Instant, library_unit: Option<f64>) -> Re
     Ok(Request {
         settings,
         signoff: if solving.signoff == Signoff::Floating { Model::Floating } else { Model::Transition },
-        lookback: sequential.is_given().then(|| sequential.lookback(CYCLES_BEFORE_RESET)),
-        resets: sequential.reset.clone(),
+        watcher: ProgressLine::on_terminal(plain.started).map(|line| Arc::new(line) as _),
         verdict_only: solving.verdict_only,
         tolerance,
         wanted,

@@ -1,50 +1,22 @@
 //! `truedelay audit`.
 
-use std::time::Instant;
-
 use super::forms::Forms;
-use super::load::{self, Loading};
 use super::options::AuditOptions;
+use super::{request, signals};
 use crate::analysis::audit::result::{Audit, Standing};
-use crate::analysis::history::resets;
-use crate::analysis::request::Request;
-use crate::base::error::{Error, Result, Warnings};
-use crate::formats::opensta::Waivers;
-use crate::{analysis, report};
+use crate::base::error::Result;
+use crate::report;
 
 /// Returns the exit status.
 pub fn run(options: &AuditOptions) -> Result<u8> {
-    let AuditOptions { inputs, sequential, limits, fail_on_violation, .. } = options;
-    let started = Instant::now();
-    if inputs.sdc.is_empty() {
-        return Err(Error::new("audit has no exceptions to judge; give --sdc"));
-    }
+    let job = request::job(&options.inputs, &options.sequential, &options.limits, options.cross_check);
     let forms = forms(options)?;
-    let runs_opensta = options.cross_check || !inputs.spef.is_empty();
-    let loading = Loading {
-        threads: limits.threads(),
-        allowance: limits.allowance(started),
-        runs_opensta,
-        waivers: Waivers::LeftOut,
-    };
-    let mut warnings = Warnings::default();
-    let (loaded, clocking) = load::load(inputs, &loading, &mut warnings)?;
-    forms.spare_sourced(&loaded)?;
-    let mut timer = loaded.timer(clocking, &mut warnings)?;
-    resets::declare(&mut timer, &sequential.reset)?;
-
-    let lookback = sequential.lookback(analysis::audit::default_cycles(&timer));
-    let request = Request { resets: sequential.reset.clone(), ..limits.request(started) };
-    let audit = analysis::audit::audit(
-        &timer,
-        &request,
-        lookback,
-        loaded.opensta.as_ref(),
-        loaded.provenance(),
-        warnings,
-    )?;
+    let audit = job.audit(|loaded| {
+        forms.spare_sourced(loaded)?;
+        Ok(job.limits.request(signals::on_interrupt()))
+    })?;
     forms.write(&audit)?;
-    Ok(match audit.worst().filter(|_| *fail_on_violation) {
+    Ok(match audit.worst().filter(|_| options.fail_on_violation) {
         Some(Standing::Refuted) => 1,
         Some(Standing::Open) => 3,
         _ => 0,

@@ -1,11 +1,12 @@
 //! `truedelay convert`.
 
 use super::forms::Forms;
-use super::load::{self, Loading};
-use super::options::{Convert, DEFAULT_MEMORY};
+use super::options::Convert;
 use crate::analysis;
 use crate::base::error::{Error, Result, Warnings};
 use crate::formats::opensta::Waivers;
+use crate::job::DEFAULT_MEMORY;
+use crate::job::load::{self, Loading};
 use crate::tools::Allowance;
 
 pub fn run(Convert { inputs, cycles, resolution, output }: &Convert) -> Result<()> {
@@ -17,7 +18,7 @@ pub fn run(Convert { inputs, cycles, resolution, output }: &Convert) -> Result<(
     let loading =
         Loading { threads: 2, allowance, runs_opensta: !inputs.spef.is_empty(), waivers: Waivers::Applied };
     let mut warnings = Warnings::default();
-    let (loaded, clocking) = load::load(inputs, &loading, &mut warnings)?;
+    let (loaded, clocking) = load::load(&inputs.sources(), &loading, &mut warnings)?;
     forms.spare_sourced(&loaded)?;
     let resolution =
         resolution.map(|time| time.resolve("--resolution", loaded.library_unit, false)).transpose()?;

@@ -2,10 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use super::load::Loaded;
 use super::options::Inputs;
 use super::output::{self, Destination};
 use crate::base::error::{Error, Result};
+use crate::job::load::Loaded;
 
 /// Writes one form of a result.
 pub type Writer<R> = fn(&R) -> Result<Vec<u8>>;

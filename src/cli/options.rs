@@ -4,8 +4,9 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, Parser, Subcommand};
 
-use super::values::{Delays, Encoding, GivenTime, Grounder, Signoff, reset, seconds};
+use super::values::{Delays, Encoding, Grounder, Signoff, reset, seconds};
 use crate::analysis::request::Declared;
+use crate::job::{self, DEFAULT_MEMORY, DEFAULT_RESET_CYCLES, GivenTime};
 
 /// The true critical delay of a netlist, beside the STA delay, with vectors that show it
 #[derive(Debug, Parser)]
@@ -27,11 +28,7 @@ const EXIT_STATUS: &str = "Exit status: 0 done; 1 timing proved violated; 2 bad 
 const AUDIT_EXIT_STATUS: &str = "Exit status: 0 done; 1 an exception is refuted; 2 bad usage or input; \
 3 an exception is open; 4 internal error. 1 and 3 need --fail-on-violation.";
 
-/// In MiB.
-pub const DEFAULT_MEMORY: u32 = 8192;
-
-/// The most cycles of history, and of reset.
-const MOST_CYCLES: i64 = 1000;
+const MOST_CYCLES: i64 = job::MOST_CYCLES as i64;
 
 impl Cli {
     /// The log level that `--verbose` and `--quiet` ask for.
@@ -158,7 +155,7 @@ pub struct Sequential {
     #[arg(long, value_name = "NET=VALUE", value_parser = reset)]
     pub reset: Vec<Declared>,
     /// The cycles for which the resets are held
-    #[arg(long, value_name = "N", default_value = "8", requires = "reset")]
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_RESET_CYCLES, requires = "reset")]
     #[arg(value_parser = clap::value_parser!(u16).range(1..=MOST_CYCLES))]
     pub reset_cycles: u16,
 }

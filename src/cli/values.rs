@@ -1,13 +1,9 @@
 //! The values that options take.
 
-use std::str::FromStr;
-
 use clap::ValueEnum;
 
 use crate::analysis::request::Declared;
-use crate::base::error::{Error, Result};
-use crate::base::time::{self, Time};
-use crate::solve;
+use crate::{job, solve};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Delays {
@@ -47,6 +43,16 @@ pub enum Grounder {
     Backend,
 }
 
+impl From<Delays> for job::Delays {
+    fn from(option: Delays) -> Self {
+        match option {
+            Delays::Liberty => Self::Liberty,
+            Delays::Unit => Self::Unit,
+            Delays::Fanout => Self::Fanout,
+        }
+    }
+}
+
 impl From<Encoding> for solve::Encoding {
     fn from(option: Encoding) -> Self {
         match option {
@@ -64,51 +70,6 @@ impl From<Grounder> for solve::Grounder {
             Grounder::Clingo => Self::Clingo,
             Grounder::Backend => Self::Backend,
         }
-    }
-}
-
-/// A number, with a unit or in the library's.
-#[derive(Clone, Copy, Debug)]
-pub struct GivenTime {
-    number: f64,
-    picoseconds: Option<f64>,
-}
-
-impl FromStr for GivenTime {
-    type Err = &'static str;
-
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        const EXPECTED: &str = "expected a time of 0 or more, such as 4.2ns or 310ps";
-        let digits = text.trim().trim_end_matches(char::is_alphabetic);
-        let unit = &text.trim()[digits.len()..];
-        let number = digits
-            .trim()
-            .parse()
-            .ok()
-            .filter(|number: &f64| number.is_finite() && *number >= 0.0)
-            .ok_or(EXPECTED)?;
-        Ok(GivenTime {
-            number,
-            picoseconds: if unit.is_empty() { None } else { Some(time::picoseconds(unit).ok_or(EXPECTED)?) },
-        })
-    }
-}
-
-impl GivenTime {
-    /// `library` is the picoseconds in the library's unit, or `None` for integer delays.
-    pub fn resolve(self, option: &str, library: Option<f64>, may_be_zero: bool) -> Result<Time> {
-        let scale = match (self.picoseconds, library) {
-            (Some(_), None) => {
-                return Err(Error::new(format_args!(
-                    "{option} has a unit, but these delays are plain numbers; drop the unit, or give --liberty"
-                )));
-            }
-            (given, library) => given.or(library).unwrap_or(1.0),
-        };
-        let time = Time::from_units(self.number * scale).filter(|&time| may_be_zero || time > Time::ZERO);
-        time.ok_or_else(|| {
-            Error::new(format_args!("{option} is out of range; give a time above 0 and up to 1 ms"))
-        })
     }
 }
 

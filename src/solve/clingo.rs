@@ -15,7 +15,13 @@ const POLL: Duration = Duration::from_millis(10);
 
 impl From<ClingoError> for Error {
     fn from(cause: ClingoError) -> Error {
-        Error::internal(format_args!("clingo failed: {cause:?}"))
+        let message = format!("clingo failed: {cause:?}");
+        match cause {
+            clingo::ClingoError::InternalError { code: clingo::ErrorCode::BadAlloc, .. } => {
+                Error::out_of_memory(message)
+            }
+            _ => Error::internal(message),
+        }
     }
 }
 

@@ -25,7 +25,7 @@ pub use bounds::{Outcome, Statistics};
 pub use clingo::Answer;
 pub use problem::{Encoding, Grounder, Problem, Settings};
 pub use proof::sensitize;
-pub use supervise::{is_out_of_memory, limit_reached};
+pub use supervise::limit_reached;
 
 use crate::base::error::Result;
 use crate::base::time::Time;

@@ -56,6 +56,8 @@ pub struct Settings {
     pub gap: Time,
     pub threads: usize,
     pub memory: u64,
+    /// What the process held before the job, if it does other work too. Only the growth since then counts.
+    pub memory_before: Option<u64>,
     /// The end of the whole run's time limit.
     pub end_of_run: Option<Instant>,
     /// Set by Ctrl-C.

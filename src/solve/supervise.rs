@@ -51,7 +51,7 @@ pub fn supervise(
     };
     bounds.stop.set();
     let halt = match ending {
-        Err(error) if is_out_of_memory(&error) => Some(Halt::Memory),
+        Err(error) if error.is_out_of_memory() => Some(Halt::Memory),
         ending => ending?,
     };
     let outcome = Outcome { halt, ..bounds.outcome() };
@@ -62,14 +62,15 @@ pub fn supervise(
 pub fn limit_reached(settings: &Settings, deadline: Option<Instant>) -> Option<Halt> {
     if settings.interrupt.load(Ordering::Relaxed) {
         Some(Halt::Interrupt)
-    } else if system::peak_memory() > settings.memory {
+    } else if memory_used(settings) > settings.memory {
         Some(Halt::Memory)
     } else {
         deadline.filter(|&deadline| Instant::now() >= deadline).map(|_| Halt::Time)
     }
 }
 
-/// Under a cap that the system sets, an allocation inside clingo fails before the limit is seen.
-pub fn is_out_of_memory(error: &Error) -> bool {
-    error.to_string().contains("BadAlloc")
+fn memory_used(settings: &Settings) -> u64 {
+    settings
+        .memory_before
+        .map_or_else(system::peak_memory, |before| system::resident_memory().saturating_sub(before))
 }

@@ -10,7 +10,7 @@ use super::exceptions::{Point, TagId};
 use super::latches::Borrowing;
 use super::reason::Reason;
 pub use super::required::Required;
-use super::required::{Checker, PathEnd, Requirement};
+use super::required::{self, Checker, Requirement};
 use super::starts::{Entry, StartKind};
 use crate::base::index::{ids, index_type};
 use crate::base::time::{LATE, Time};
@@ -47,14 +47,27 @@ impl Check {
     }
 }
 
-/// A path that reaches an endpoint, and is not checked because the constraints say so.
-pub type Waived = super::followed::PathEnd;
+/// The paths with one tag and edge, at an endpoint and against one capturing edge.
+#[derive(Clone, Copy, Debug)]
+pub struct PathEnd {
+    pub endpoint: EndpointId,
+    pub event: EventId,
+    pub capture: Option<ClockEdge>,
+    pub exception: Option<ExceptionId>,
+}
+
+impl From<&Check> for PathEnd {
+    fn from(&Check { endpoint, event, capture, exception, .. }: &Check) -> Self {
+        PathEnd { endpoint, event, capture, exception }
+    }
+}
 
 /// What became of every path end, in the order of the endpoints.
 #[derive(Default)]
 pub(super) struct PathEnds {
     pub checks: Vec<Check>,
-    pub waived: Vec<Waived>,
+    /// The paths that are not checked because the constraints say so.
+    pub waived: Vec<PathEnd>,
     /// For each endpoint, the first in their order of the reasons for which a path had no check.
     pub reasons: FxHashMap<EndpointId, Reason>,
     pub borrowing: Borrowing,
@@ -172,7 +185,7 @@ impl Visitor<'_> {
         let tags = &self.arrivals.tags;
         let tag = tags.tag(path.tag);
         let exception = self.governing(path, capture);
-        let end = PathEnd {
+        let end = required::PathEnd {
             terminal: path.terminal,
             capture,
             edge: path.event.edge,
@@ -185,7 +198,8 @@ impl Visitor<'_> {
         };
         if let Some(opening) = capture.opening {
             let exception = self.against(path, Some(opening.clock.source));
-            self.checker.let_through(&PathEnd { effect: exception.map(|id| tags.effect(id)), ..end });
+            self.checker
+                .let_through(&required::PathEnd { effect: exception.map(|id| tags.effect(id)), ..end });
         }
         // A clock is not the enable of another.
         let is_limited = matches!(end.effect, Some(Effect::MaxDelay { .. }));
@@ -211,7 +225,7 @@ impl Visitor<'_> {
                 maskable: maskable && self.is_modelled(path, required.kind),
             }),
             Requirement::Untimed(reason) => {
-                let waived = Waived {
+                let waived = PathEnd {
                     endpoint: path.endpoint,
                     event: path.id,
                     capture: capture.edge.clock,

@@ -2,14 +2,12 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::arrivals::{Event, EventId};
-use super::checks::Check;
-use super::endpoints::EndpointId;
+use super::arrivals::Event;
+use super::checks::PathEnd;
 use super::exceptions::TagId;
 use super::graph::ArcId;
 use super::starts::Start;
 use super::{Sta, Timer};
-use crate::design::constraints::{ClockEdge, ExceptionId};
 use crate::design::{NetId, Terminal};
 
 /// STA whose paths can be listed. To see false paths too, make it with `FalsePaths::Followed`.
@@ -18,15 +16,6 @@ pub struct Followed<'a> {
     pub sta: Sta,
     /// Every way onto each net that has been asked about.
     ways: FxHashMap<NetId, Vec<Event>>,
-}
-
-/// The paths with one tag and edge, at an endpoint and against one capturing edge.
-#[derive(Clone, Copy, Debug)]
-pub struct PathEnd {
-    pub endpoint: EndpointId,
-    pub event: EventId,
-    pub capture: Option<ClockEdge>,
-    pub exception: Option<ExceptionId>,
 }
 
 /// A net, as the paths with one tag reach it.
@@ -55,12 +44,6 @@ pub struct PathNode {
 pub struct Way {
     pub from: usize,
     pub arc: ArcId,
-}
-
-impl From<&Check> for PathEnd {
-    fn from(&Check { endpoint, event, capture, exception, .. }: &Check) -> Self {
-        PathEnd { endpoint, event, capture, exception }
-    }
 }
 
 impl PathGraph {

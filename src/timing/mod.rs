@@ -35,7 +35,7 @@ use crate::design::cell::Role;
 use crate::design::constraints::{ClockId, Constraints, Exception, Mode};
 use crate::design::{Design, NetId, Terminal};
 use arrivals::Arrivals;
-use checks::{Check, PathEnds, Waived};
+use checks::{Check, PathEnd, PathEnds};
 use clocks::ClockNetwork;
 use endpoints::{Endpoint, EndpointId};
 use exceptions::{FalsePaths, Tags};
@@ -78,7 +78,7 @@ pub struct Sta {
     /// Every output and every pin with a check. Each has some of `checks`, or is in `untimed`.
     pub endpoints: Vec<Endpoint>,
     pub checks: Vec<Check>,
-    pub waived: Vec<Waived>,
+    pub waived: Vec<PathEnd>,
     pub untimed: Vec<Untimed>,
     /// Those of `untimed` for which a constraint is missing.
     pub unconstrained: Vec<EndpointId>,

@@ -6,9 +6,9 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::checks::Check;
+use super::checks::{Check, PathEnd};
 use super::exceptions::FalsePaths;
-use super::followed::{Followed, PathEnd};
+use super::followed::Followed;
 use super::starts::{Start, StartKind};
 use super::{Sta, Timer};
 use crate::base::error::Result;

@@ -6,8 +6,9 @@ use std::fs;
 use crate::support::project;
 
 /// The solver comes before `design`, and so knows nothing of netlists, libraries or constraints.
-const STAGES: [&str; 11] = [
-    "base", "tools", "circuit", "solve", "design", "formats", "timing", "lower", "analysis", "report", "cli",
+const STAGES: [&str; 13] = [
+    "base", "tools", "circuit", "solve", "design", "formats", "timing", "lower", "analysis", "report", "job",
+    "api", "cli",
 ];
 
 /// A module, as the names on the way to it.

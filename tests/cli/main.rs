@@ -12,6 +12,7 @@ mod flows;
 mod history;
 mod layers;
 mod liberty;
+mod library;
 mod limits;
 mod masking;
 mod names;

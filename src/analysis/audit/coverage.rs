@@ -9,8 +9,9 @@ use crate::design::Terminal;
 use crate::design::constraints::{ClockEdge, ExceptionId};
 use crate::design::storage::Storage;
 use crate::timing::Timer;
+use crate::timing::checks::PathEnd;
 use crate::timing::endpoints::{CheckKind, EndpointId};
-use crate::timing::followed::{Followed, PathEnd, PathGraph, Place};
+use crate::timing::followed::{Followed, PathGraph, Place};
 use crate::timing::starts::{Entry, Start, StartKind};
 
 /// STA in which no path is dropped, and each path end knows its exception.

@@ -1,52 +1,37 @@
-//! The line that shows the current bounds, when standard error is a terminal.
+//! Tells whoever watches a search of its bounds, a few times a second.
 
-use std::io::{self, IsTerminal, Write};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use crate::analysis::request::{Request, Update, Watcher};
 use crate::analysis::result::Bounds;
 use crate::circuit::Model;
 
 pub struct Progress {
-    enabled: bool,
-    /// Whether the bounds are shown as slack.
+    watcher: Option<Arc<dyn Watcher>>,
     constrained: bool,
-    started: Instant,
-    shown: Option<Instant>,
+    last_told: Instant,
 }
 
 impl Progress {
     const EVERY: Duration = Duration::from_millis(200);
 
-    pub fn new(started: Instant, constrained: bool) -> Progress {
-        // Logs of each step would tear the line, and --quiet wants none.
-        let enabled = io::stderr().is_terminal() && log::max_level() == log::LevelFilter::Warn;
-        Progress { enabled, constrained, started, shown: None }
+    pub fn new(request: &Request, constrained: bool) -> Progress {
+        Progress { watcher: request.watcher.clone(), constrained, last_told: request.started }
     }
 
     pub fn show(&mut self, model: Model, Bounds { lower, upper }: Bounds) {
-        if !self.enabled || self.shown.unwrap_or(self.started).elapsed() < Self::EVERY {
-            return;
+        if let Some(watcher) = self.watcher.as_ref().filter(|_| self.last_told.elapsed() >= Self::EVERY) {
+            self.last_told = Instant::now();
+            watcher.update(Update { model, lower, upper, constrained: self.constrained });
         }
-        self.shown = Some(Instant::now());
-        let bounds = match (self.constrained, lower.finite()) {
-            (true, Some(lower)) => format!("slack {:.1} to {:.1}", -upper, -lower),
-            (true, None) => format!("slack at least {:.1}", -upper),
-            (false, Some(lower)) => format!("delay {lower:.1} to {upper:.1}"),
-            (false, None) => format!("delay at most {upper:.1}"),
-        };
-        _ = write!(
-            io::stderr(),
-            "\r\x1b[K{} {bounds}, {} s (Ctrl-C reports these bounds)",
-            model.name(),
-            self.started.elapsed().as_secs()
-        );
     }
 }
 
 impl Drop for Progress {
     fn drop(&mut self) {
-        if self.shown.is_some() {
-            _ = write!(io::stderr(), "\r\x1b[K");
+        if let Some(watcher) = &self.watcher {
+            watcher.search_ended();
         }
     }
 }

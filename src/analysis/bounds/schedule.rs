@@ -45,7 +45,7 @@ pub fn solve<'a>(
     request: &Request,
 ) -> Result<CheckBounds<'a>> {
     let mut bounds = CheckBounds::new(timer, sta);
-    let mut progress = Progress::new(request.started, timer.constraints.mode != Mode::Free);
+    let mut progress = Progress::new(request, timer.constraints.mode != Mode::Free);
     for stage in stages(goals, request) {
         stage.sweep(&mut bounds)?;
         // Each goal first gets an equal part of the time, and then what the others left.

@@ -60,7 +60,7 @@ pub fn sweep(
                     lock(&seeds[batch.group]).iter().rev().take(MOST_SEEDS).cloned().collect();
                 match sweep.run(&latest, &stop) {
                     // The full search reports this as a limit.
-                    Err(error) if solve::is_out_of_memory(&error) => break,
+                    Err(error) if error.is_out_of_memory() => break,
                     result => result?,
                 }
                 batch.record(&sweep, &bounds)?;

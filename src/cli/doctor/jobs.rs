@@ -9,9 +9,9 @@ use crate::base::error::{Error, Result, Warnings};
 use crate::base::leftovers::WorkFolder;
 use crate::base::limits;
 use crate::base::time::Time;
-use crate::cli::load::{self, Loaded, Loading};
 use crate::cli::options::Inputs;
 use crate::formats::opensta::Waivers;
+use crate::job::load::{self, Loaded, Loading};
 use crate::solve::history;
 use crate::timing::Clocking;
 use crate::tools::Allowance;
@@ -68,7 +68,7 @@ impl Job<'_> {
             waivers: Waivers::Applied,
         };
         let mut warnings = Warnings::muted();
-        let loaded = load::load(&inputs, &loading, &mut warnings)?;
+        let loaded = load::load(&inputs.sources(), &loading, &mut warnings)?;
         warnings.doubts.first().map_or(Ok(loaded), |doubt| Err(Error::new(doubt)))
     }
 }

@@ -136,7 +136,7 @@ impl OpenSta {
         if origin == Origin::Spef {
             spef::refuse_foreign(subject.spef, subject.design, &annotation)?;
             if !records.lines().any(|record| record.starts_with("loads_checked")) {
-                annotation.unapplied.extend(outline::missing_loads(subject.design, subject.spef));
+                annotation.unapplied.extend(spef::missing_loads(subject.design, subject.spef));
             }
         }
         warnings.doubt("parts of the SPEF do not fit the netlist", &annotation.unapplied);

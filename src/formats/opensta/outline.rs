@@ -2,10 +2,9 @@
 
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::results::unescaped;
-use super::spef;
 use crate::base::index::ids;
 use crate::design::{CellId, Design, InstanceId, PinId, Terminal};
 use crate::formats::source::Source;
@@ -56,27 +55,11 @@ impl<'a> Outline<'a> {
         }
         outline
     }
-}
 
-/// The pins that a SPEF leaves out although it has the pin that drives them. 2.0.17 drops their load unseen.
-pub fn missing_loads(design: &Design, files: &[Source]) -> Vec<String> {
-    let mut named: FxHashSet<String> = FxHashSet::default();
-    for spef in files {
-        let mut prefixes: Vec<String> =
-            spef::blocks(spef, design).iter().map(|block| format!("{block}/")).collect();
-        prefixes.extend(prefixes.is_empty().then(String::new));
-        for it in Outline::of(spef).connections {
-            named.extend(
-                prefixes.iter().map(|prefix| unescaped(&format!("{prefix}{}/{}", it.instance, it.pin))),
-            );
-        }
+    /// Each pin that is on a net, as `instance/pin`.
+    pub fn pins(&self) -> impl Iterator<Item = String> {
+        self.connections.iter().map(|it| unescaped(&format!("{}/{}", it.instance, it.pin)))
     }
-    let pins = ids(design.pins.len()).map(Terminal::Pin);
-    let (has, lacks): (Vec<_>, Vec<_>) = pins.partition(|&pin| named.contains(&design.terminal_name(pin)));
-    let driven: FxHashSet<_> =
-        has.into_iter().filter(|&pin| design.drives(pin)).map(|pin| design.net(pin)).collect();
-    let loads = lacks.into_iter().filter(|&pin| design.reads(pin) && driven.contains(&design.net(pin)));
-    loads.map(|pin| format!("the net of {} lacks that load", design.terminal_name(pin))).collect()
 }
 
 /// A netlist does not say which end of an undeclared black box's bus is bit 0. The SPEF does.

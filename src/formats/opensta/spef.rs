@@ -2,13 +2,15 @@
 
 use std::borrow::Cow;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::outline::Outline;
+use super::results::unescaped;
 use crate::base::error::{Error, Result, Warnings, excerpt};
+use crate::base::index::ids;
 use crate::design::annotation::Annotation;
 use crate::design::constraints::Constraints;
-use crate::design::{Design, display_path};
+use crate::design::{Design, Terminal, display_path};
 use crate::formats::source::Source;
 
 /// One file, as OpenSTA is to read it.
@@ -63,7 +65,7 @@ fn refuse_other_format(spef: &Source) -> Result<()> {
 }
 
 /// The instances of the module that the file is for.
-pub fn blocks(spef: &Source, design: &Design) -> Vec<String> {
+fn blocks(spef: &Source, design: &Design) -> Vec<String> {
     let name = design_name(spef);
     let modules = design.hierarchy.modules.iter().filter(|instance| Some(&*instance.module) == name);
     modules.map(|instance| display_path(&design.path(&instance.name))).collect()
@@ -134,6 +136,25 @@ fn report_triples(spef: &Source, constraints: Option<&Constraints>, warnings: &m
         ),
         false => warnings.add(format_args!("{detail}, for hold too")),
     }
+}
+
+/// The pins that a SPEF leaves out although it has the pin that drives them. 2.0.17 drops their load unseen.
+pub fn missing_loads(design: &Design, files: &[Source]) -> Vec<String> {
+    let mut named: FxHashSet<String> = FxHashSet::default();
+    for spef in files {
+        let mut prefixes: Vec<String> =
+            blocks(spef, design).iter().map(|block| format!("{block}/")).collect();
+        prefixes.extend(prefixes.is_empty().then(String::new));
+        for pin in Outline::of(spef).pins() {
+            named.extend(prefixes.iter().map(|prefix| unescaped(prefix) + &pin));
+        }
+    }
+    let pins = ids(design.pins.len()).map(Terminal::Pin);
+    let (has, lacks): (Vec<_>, Vec<_>) = pins.partition(|&pin| named.contains(&design.terminal_name(pin)));
+    let driven: FxHashSet<_> =
+        has.into_iter().filter(|&pin| design.drives(pin)).map(|pin| design.net(pin)).collect();
+    let loads = lacks.into_iter().filter(|&pin| design.reads(pin) && driven.contains(&design.net(pin)));
+    loads.map(|pin| format!("the net of {} lacks that load", design.terminal_name(pin))).collect()
 }
 
 /// Refuses parasitics that are plainly another design's.

@@ -6,9 +6,8 @@ use std::collections::BTreeMap;
 
 use super::checks::longest_wire;
 use super::cone::Cone;
-use super::mapping::Mapper;
 use crate::base::time::{LATE, Pair, Time};
-use crate::circuit::machine::{Asserted, Register};
+use crate::circuit::machine::Asserted;
 use crate::circuit::{Circuit, INSTANT, Kind, Op, Signal};
 use crate::design::constraints::PathKind;
 use crate::design::{NetId, Terminal};
@@ -31,8 +30,8 @@ struct Forced {
 /// A register that is not the design's. It turns over at the edge after a reset begins, and so keeps the age
 /// of that when the reset has ended.
 pub struct Echo {
-    source: Signal,
-    reset: Asserted,
+    pub source: Signal,
+    pub reset: Asserted,
 }
 
 impl Clears {
@@ -112,16 +111,5 @@ impl Echo {
         let times = [circuit.settled(is_asserted), circuit.gate(Kind::Or, &[echoed, early], INSTANT)];
         let inputs = [circuit.gate(Kind::And, &times, INSTANT), circuit.source(Op::Steady)];
         circuit.gate(Kind::Or, &inputs, INSTANT)
-    }
-}
-
-impl Mapper<'_> {
-    pub(super) fn add_echo(&mut self, Echo { source, reset }: Echo) {
-        let before = self.before(reset);
-        let machine = &mut self.machine;
-        let begins = [machine.early(reset.source, reset.level), machine.early(before.source, !before.level)];
-        let begins = machine.instant(Kind::And, &begins);
-        let next = machine.instant(Kind::Xor, &[source, begins]);
-        machine.registers.push(Register::auxiliary(source, next));
     }
 }

@@ -7,9 +7,8 @@
 use rustc_hash::FxHashMap;
 
 use super::checks::OwnChecks;
-use super::clears::Clears;
+use super::clears::{Clears, Echo};
 use super::cone::Cone;
-use super::races::RacedNets;
 use super::{NetMachine, Target, Unmet};
 use crate::base::time::{Pair, Time};
 use crate::circuit::machine::{Asserted, Machine, Register};
@@ -52,6 +51,18 @@ pub(super) struct Mapper<'a> {
     earlier: FxHashMap<Signal, Signal>,
     /// The signals that say when a reset has passed a register.
     untimed: Vec<Signal>,
+}
+
+/// The nets that have been mapped for one set of racing registers. `None` for one that none of them reaches.
+pub type RacedNets = FxHashMap<NetId, Option<Raced>>;
+
+/// A net that a racing register reaches: see `races.rs`.
+#[derive(Clone, Copy)]
+pub struct Raced {
+    /// What is loaded of it, with each racer that changes unknown.
+    pub signal: Signal,
+    /// Always 1. Its settling time is the lateness of those racers' own checks.
+    pub on_time: Option<Signal>,
 }
 
 impl NetMachine {
@@ -137,6 +148,15 @@ impl<'a> Mapper<'a> {
         };
         echoes.into_iter().for_each(|echo| mapper.add_echo(echo));
         mapper
+    }
+
+    fn add_echo(&mut self, Echo { source, reset }: Echo) {
+        let before = self.before(reset);
+        let machine = &mut self.machine;
+        let begins = [machine.early(reset.source, reset.level), machine.early(before.source, !before.level)];
+        let begins = machine.instant(Kind::And, &begins);
+        let next = machine.instant(Kind::Xor, &[source, begins]);
+        machine.registers.push(Register::auxiliary(source, next));
     }
 
     pub fn circuit(&mut self) -> &mut Circuit {

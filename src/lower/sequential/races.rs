@@ -1,25 +1,13 @@
 //! Pins whose hold check is waived. Such a pin may take what the same edge launches, so it is unknown in a
 //! cycle at whose end one of those starts changes, unless the logic between hides that start.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
-use super::mapping::Mapper;
+use super::mapping::{Mapper, Raced, RacedNets};
 use super::premises::Sampled;
 use crate::circuit::{Kind, Signal};
 use crate::design::NetId;
 use crate::design::cell::Role;
-
-/// The nets that have been mapped for one set of racing registers. `None` for one that none of them reaches.
-pub type RacedNets = FxHashMap<NetId, Option<Raced>>;
-
-/// A net that a racing register reaches.
-#[derive(Clone, Copy)]
-pub struct Raced {
-    /// What is loaded of it, with each racer that changes unknown.
-    signal: Signal,
-    /// Always 1. Its settling time is the lateness of those racers' own checks.
-    on_time: Option<Signal>,
-}
 
 impl Mapper<'_> {
     /// A pin's value at the clock edge. Its settling time is its lateness.

@@ -37,6 +37,7 @@ pub fn one_thread() -> Settings {
         gap: Time::ZERO,
         threads: 1,
         memory: u64::MAX,
+        memory_before: None,
         end_of_run: None,
         interrupt: Arc::default(),
     }

@@ -1,10 +1,9 @@
-//! Reads the inputs that the command line names, and has OpenSTA time them where that is asked for.
+//! Reads the inputs of a design, and has OpenSTA time them where that is asked for.
 
 use std::path::PathBuf;
 use std::thread;
 
-use super::options::Inputs;
-use super::values::Delays;
+use super::sources::{Delays, Sources};
 use crate::analysis::result::Provenance;
 use crate::base::error::{Error, Result, Warnings};
 use crate::base::time::Time;
@@ -43,7 +42,7 @@ pub struct Loaded {
 }
 
 /// Reads the netlist, the libraries, the constraints, and the SDF or the SPEF.
-pub fn load(inputs: &Inputs, loading: &Loading, warnings: &mut Warnings) -> Result<(Loaded, Clocking)> {
+pub fn load(inputs: &Sources, loading: &Loading, warnings: &mut Warnings) -> Result<(Loaded, Clocking)> {
     refuse_replaced_delays(inputs, loading)?;
     let mut opensta = loading.runs_opensta.then(|| OpenSta::start(loading.allowance.memory)).transpose()?;
     let Linked { mut design, libraries, mut fingerprints } =
@@ -98,12 +97,12 @@ pub fn load(inputs: &Inputs, loading: &Loading, warnings: &mut Warnings) -> Resu
 }
 
 /// Whether the delays are to come from a wire load model, which OpenSTA calculates as it does parasitics.
-fn needs_wire_loads(inputs: &Inputs, clocking: &Clocking) -> bool {
+fn needs_wire_loads(inputs: &Sources, clocking: &Clocking) -> bool {
     inputs.sdf.is_none() && matches!(clocking, Clocking::Given(given) if given.wire_load_model.is_some())
 }
 
 /// Refuses what needs Liberty delays, if there will be none.
-fn refuse_replaced_delays(inputs: &Inputs, loading: &Loading) -> Result<()> {
+fn refuse_replaced_delays(inputs: &Sources, loading: &Loading) -> Result<()> {
     let option = match inputs.delays {
         Some(Delays::Liberty) if inputs.liberty.is_empty() => {
             return Err(Error::new("--delays liberty has no library; give --liberty FILE"));
@@ -142,7 +141,7 @@ fn clock_ports(design: &Design, period: Time) -> Result<Vec<PortId>> {
 
 /// With more than one thread, the libraries are read while the netlist is parsed.
 fn read_design(
-    inputs: &Inputs,
+    inputs: &Sources,
     loading: &Loading,
     opensta: Option<&OpenSta>,
     warnings: &mut Warnings,
@@ -173,7 +172,7 @@ fn read_design(
 }
 
 /// OpenSTA gets the libraries before we look into them, since it needs far longer for that.
-fn read_libraries(inputs: &Inputs, opensta: Option<&OpenSta>) -> Result<(Libraries, Vec<Fingerprint>)> {
+fn read_libraries(inputs: &Sources, opensta: Option<&OpenSta>) -> Result<(Libraries, Vec<Fingerprint>)> {
     let mut fingerprints = Vec::new();
     let sources = read_all(&inputs.liberty, "Liberty", &mut fingerprints)?;
     if let Some(opensta) = opensta {

@@ -1,0 +1,95 @@
+//! From files to a result. The library and the command line both ask their questions through this.
+
+mod limits;
+pub mod load;
+mod sources;
+
+pub use limits::{DEFAULT_MEMORY, Limits};
+pub use sources::{Delays, GivenTime, Sources};
+
+use crate::analysis;
+use crate::analysis::audit::result::Audit;
+use crate::analysis::history::resets;
+use crate::analysis::request::{Declared, Lookback, Request};
+use crate::analysis::result::Report;
+use crate::base::error::{Error, Result, Warnings};
+use crate::base::time::Time;
+use crate::formats::opensta::Waivers;
+use load::Loaded;
+
+/// The history that goes before the reset model, unless the job says.
+const CYCLES_BEFORE_RESET: usize = 3;
+/// The most cycles of history, and of reset.
+pub const MOST_CYCLES: u16 = 1000;
+pub const DEFAULT_RESET_CYCLES: u16 = 8;
+
+/// One question about one design.
+pub struct Job {
+    pub sources: Sources,
+    pub limits: Limits,
+    pub cross_check: bool,
+    pub cycles: Option<usize>,
+    pub resets: Vec<Declared>,
+    pub reset_cycles: usize,
+}
+
+impl Job {
+    /// `request` is called once the files are read, and says all but how much of the past counts.
+    pub fn analyze(
+        &self,
+        mut warnings: Warnings,
+        request: impl FnOnce(&Loaded) -> Result<Request>,
+    ) -> Result<Report> {
+        let (loaded, clocking) = load::load(&self.sources, &self.loading(Waivers::Applied), &mut warnings)?;
+        let mut timer = loaded.timer(clocking, &mut warnings)?;
+        let looks_back = self.cycles.is_some() || !self.resets.is_empty();
+        if looks_back && timer.constraints.clocks.is_empty() {
+            return Err(Error::new(
+                "--cycles and --reset need a clock, and the constraints have none; add create_clock",
+            ));
+        }
+        resets::declare(&mut timer, &self.resets)?;
+        let lookback = looks_back.then(|| self.lookback(CYCLES_BEFORE_RESET));
+        let request = Request { lookback, resets: self.resets.clone(), ..request(&loaded)? };
+        analysis::analyze(&timer, &request, loaded.opensta.as_ref(), loaded.provenance(), warnings)
+    }
+
+    /// `request` is as for [`Job::analyze`].
+    pub fn audit(&self, request: impl FnOnce(&Loaded) -> Result<Request>) -> Result<Audit> {
+        if self.sources.sdc.is_empty() {
+            return Err(Error::new("audit has no exceptions to judge; give --sdc"));
+        }
+        let mut warnings = Warnings::default();
+        let (loaded, clocking) = load::load(&self.sources, &self.loading(Waivers::LeftOut), &mut warnings)?;
+        let mut timer = loaded.timer(clocking, &mut warnings)?;
+        resets::declare(&mut timer, &self.resets)?;
+        let lookback = self.lookback(analysis::audit::default_cycles(&timer));
+        let request = Request { resets: self.resets.clone(), ..request(&loaded)? };
+        analysis::audit::audit(
+            &timer,
+            &request,
+            lookback,
+            loaded.opensta.as_ref(),
+            loaded.provenance(),
+            warnings,
+        )
+    }
+
+    fn loading(&self, waivers: Waivers) -> load::Loading {
+        self.limits.loading(self.cross_check || !self.sources.spef.is_empty(), waivers)
+    }
+
+    /// History that is longer than the reset would not hold in the first cycles after it.
+    fn lookback(&self, default_cycles: usize) -> Lookback {
+        let reset = (!self.resets.is_empty()).then_some(self.reset_cycles);
+        let cycles = self.cycles.unwrap_or(default_cycles);
+        Lookback { cycles: reset.map_or(cycles, |length| cycles.min(length)), reset }
+    }
+}
+
+impl Loaded {
+    /// How close bounds must be to count as exact, unless the user says.
+    pub fn default_tolerance(&self) -> Time {
+        if self.library_unit.is_some() { Time::UNIT } else { Time::ZERO }
+    }
+}
