@@ -3,12 +3,12 @@
 
 TRUEDELAY = target/release/truedelay
 VENV = target/venv/bin
-PYTHON_SOURCE = $(wildcard flows/openroad/*.py) flows/librelane/librelane_plugin_truedelay tests/bench
+PYTHON_SOURCE = $(wildcard flows/openroad/*.py) flows/librelane/librelane_plugin_truedelay flows/python/truedelay tests/bench
 SEEDS ?= 5000
 FUZZ_SECONDS ?= 300
 FUZZ_TARGETS ?= $(basename $(notdir $(wildcard tests/fuzz/targets/*.rs)))
 
-.PHONY: build demo install test test-current random lint bench fuzz
+.PHONY: build demo install wheel test test-current random lint bench fuzz
 
 build:
 	.ci/setup build
@@ -28,10 +28,21 @@ install: build
 	$(TRUEDELAY) completions fish > $(PREFIX)/share/fish/vendor_completions.d/truedelay.fish
 	cp -R encodings flows $(PREFIX)/share/truedelay
 
+# The wheel goes to target/wheels. It runs on systems whose C library is no older than this one's.
+wheel:
+	.ci/setup wheel
+	rm -rf target/wheel target/wheels
+	cp -R flows/python target/wheel
+	mkdir target/wheel/truedelay/flows
+	cp -R $(filter-out flows/python,$(wildcard flows/*)) target/wheel/truedelay/flows
+	cd target/wheel && ../../$(VENV)/maturin build --release --locked --out ../wheels
+
 # The tests on the public corpus run when TRUEDELAY_CORPUS names it, and otherwise show as ignored.
 test:
 	.ci/setup test
 	cargo test --release --locked $(if $(TRUEDELAY_CORPUS),-- --include-ignored)
+	$(MAKE) wheel
+	tests/install_wheel
 
 # Debian's tools are years older than users'. This runs what depends on them with conda-forge's.
 test-current:
@@ -50,8 +61,10 @@ lint:
 	cargo fmt --check
 	cargo fmt --check --manifest-path .ci/fuzz/Cargo.toml
 	DOCS_RS=1 CARGO_TARGET_DIR=target/lint cargo clippy --all-targets -- -D warnings
+	DOCS_RS=1 CARGO_TARGET_DIR=target/lint cargo clippy --no-default-features --example library -- -D warnings
+	DOCS_RS=1 CARGO_TARGET_DIR=target/lint RUSTDOCFLAGS=-Dwarnings cargo doc --no-deps
 	CARGO_TARGET_DIR=target/lint cargo clippy --manifest-path .ci/fuzz/Cargo.toml --all-targets -- -D warnings
-	shellcheck .ci/run .ci/setup tests/fuzz/run tests/configure_clingo
+	shellcheck .ci/run .ci/setup tests/fuzz/run tests/configure_clingo tests/install_wheel
 	$(VENV)/ruff check --no-cache --line-length 100 flows tests
 	$(VENV)/ruff format --no-cache --line-length 100 --check flows tests
 	$(VENV)/mypy --strict --implicit-reexport --allow-untyped-calls --cache-dir target/mypy $(PYTHON_SOURCE)

@@ -20,6 +20,7 @@ mod netlists;
 mod opensta;
 mod outputs;
 mod periods;
+mod python;
 mod readme;
 mod refusals;
 mod saved_forms;
