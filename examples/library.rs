@@ -21,37 +21,42 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     }
 
     let folder = tempfile::tempdir()?;
-    let path = folder.path().join("multiplier.bench");
+    let path = folder.path().join("multiplier.v");
     fs::write(&path, multiplier(32)?)?;
     let cancel = Cancel::new();
     let options = Options::new().cancelled_by(&cancel).on_progress(move |_| cancel.cancel());
-    let analysis = Design::new(path).analyze(&options)?;
+    let analysis = Design::new(path).liberty("examples/illustrative.lib").analyze(&options)?;
     println!(
-        "multiplier: cut short: {}, at most {} gates",
+        "multiplier: cut short: {}, at most {:.1} ps",
         analysis.is_cut_short, -analysis.true_slack.proved
     );
     folder.close()?;
     truedelay::exit(0)
 }
 
-/// An array multiplier as ISCAS `.bench`. Its true delay is hard to find.
+/// An array multiplier as structural Verilog. Its true delay is hard to find.
 fn multiplier(width: usize) -> Result<String, std::fmt::Error> {
-    let mut text = String::from("INPUT(carry)\n");
-    let mut sum: Vec<String> = (0..2 * width).map(|_| "carry".to_owned()).collect();
+    let mut text =
+        format!("module multiplier(input [{}:0] a, b, output [{}:0] y);\n", width - 1, 2 * width - 1);
+    let mut sum = vec!["1'b0".to_owned(); 2 * width];
     for row in 0..width {
-        writeln!(text, "INPUT(a{row})\nINPUT(b{row})")?;
-        let mut carry = "carry".to_owned();
+        let mut carry = "1'b0".to_owned();
         for column in 0..width {
-            let (cell, above) = (format!("n{row}_{column}"), &sum[row + column]);
-            writeln!(text, "{cell}p = AND(a{column}, b{row})\n{cell}x = XOR({cell}p, {above})")?;
-            writeln!(text, "{cell}g = AND({cell}p, {above})\n{cell}t = AND({cell}x, {carry})")?;
-            writeln!(text, "{cell}s = XOR({cell}x, {carry})\n{cell}c = OR({cell}g, {cell}t)")?;
-            (sum[row + column], carry) = (format!("{cell}s"), format!("{cell}c"));
+            let mut gate = |kind: &str, role: &str, first: &str, second: &str| {
+                let net = format!("{role}_{row}_{column}");
+                writeln!(text, "{kind} u_{net} (.A({first}), .B({second}), .Y({net}));").map(|()| net)
+            };
+            let product = gate("AND2", "product", &format!("a[{column}]"), &format!("b[{row}]"))?;
+            let one = gate("XOR2", "one", &product, &sum[row + column])?;
+            let both = gate("AND2", "both", &product, &sum[row + column])?;
+            let passed = gate("AND2", "passed", &one, &carry)?;
+            sum[row + column] = gate("XOR2", "sum", &one, &carry)?;
+            carry = gate("OR2", "carry", &both, &passed)?;
         }
         sum[row + width] = carry;
     }
-    for bit in sum {
-        writeln!(text, "OUTPUT({bit})")?;
+    for (bit, net) in sum.iter().enumerate() {
+        writeln!(text, "assign y[{bit}] = {net};")?;
     }
-    Ok(text)
+    Ok(text + "endmodule\n")
 }
