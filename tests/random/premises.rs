@@ -160,7 +160,12 @@ fn drives(twins: &Twins, rng: &mut Rng) -> Vec<Drive> {
     }
     for &port in &twins.resets {
         let cycle = RESET_CYCLES + if twins.resets.len() > 1 { rng.i64(0..3) } else { 0 };
-        let lag = if twins.waived.contains(&port) { rng.i64(100..PERIOD) } else { 200 };
+        let lag = match twins.waived.contains(&port) {
+            // Few random times would fall within a recovery time of the next edge.
+            true if rng.bool() => PERIOD + rng.i64(-20..40),
+            true => rng.i64(100..PERIOD),
+            false => 200,
+        };
         drives.push(drive(port, cycle * PERIOD + lag, true));
     }
     drives
