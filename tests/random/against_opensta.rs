@@ -21,6 +21,8 @@ pub const RARE_SEEDS: [u64; 12] = [
 ];
 /// The seeds below this, and the rare ones, have every difference pinned.
 const PINNED_SEEDS: u64 = 200;
+/// OpenSTA reads their SDF as faster on a path that a written file leaves alone.
+const FASTER_SDF_SEEDS: [u64; 4] = [712, 924, 1291, 1899];
 /// The designs for one OpenSTA process.
 const BATCH: usize = 50;
 /// STA slacks agree to this, in ps, and so do a proof and its witness.
@@ -52,7 +54,7 @@ fn slacks_are_openstas_and_written_files_give_only_what_is_proved() {
     let mut with_credits = Share::of_seeds_that("have credits written");
     let mut compared = Share::of_seeds_that("OpenSTA can time");
     let programs = OpenSta::all();
-    let seeds = campaign.seeds_and(&RARE_SEEDS);
+    let seeds = campaign.seeds_and(&[&RARE_SEEDS[..], &FASTER_SDF_SEEDS].concat());
     let mut found = Vec::new();
     for batch in seeds.chunks(BATCH) {
         let mut cases: Vec<Case> =

@@ -52,6 +52,9 @@ impl Solved<'_> {
         let mut claims = Vec::new();
         for all in &self.goals.by_endpoint {
             let end = self.sta.endpoints[self.sta.checks[all[0]].endpoint].terminal;
+            // OpenSTA may time another edge's paths faster, and then only this keeps the endpoint to its slack.
+            let floor =
+                if self.timer.sdf_slower_arcs.is_empty() { Time::NEVER } else { self.proved(all).upper };
             let mut all = all.clone();
             all.sort_by_key(launch);
             claims.extend(all.chunk_by(|a, b| launch(a) == launch(b)).map(|checks| Claim {
@@ -60,7 +63,7 @@ impl Solved<'_> {
                 is_sole_launch: checks.len() == all.len(),
                 sta: self.bounds.figures(checks).sta,
                 // An endpoint that can never switch needs only to be no worse than the rest.
-                proved: self.proved(checks).upper.finite().unwrap_or(worst),
+                proved: self.proved(checks).upper.finite().unwrap_or(worst).max(floor),
             }));
         }
         claims.retain(|claim| !claim.proved.is_never() && claim.proved + GUARD < claim.sta);

@@ -11,7 +11,7 @@ use crate::analysis::paths::Trace;
 use crate::analysis::result::written::{FalsePath, FalsePaths, Remainder};
 use crate::base::error::Result;
 use crate::base::stop::Stop;
-use crate::base::time::Time;
+use crate::base::time::{LATE, Time};
 use crate::circuit::Model;
 use crate::design::constraints::Exception;
 use crate::lower::trust::Launch;
@@ -85,7 +85,7 @@ impl<'a> Search<'a> {
         };
         self.exceptions.push(exception);
         let retimed = solved.timer.analyse(&self.exceptions)?;
-        if self.beats_a_witness(&retimed) {
+        if self.beats_a_witness(&retimed) || self.may_beat_one_in_opensta()? {
             return Ok(Err(Remainder::Covering));
         }
         self.found.push(path);
@@ -123,11 +123,39 @@ impl<'a> Search<'a> {
     /// that no arc stands for.
     fn beats_a_witness(&self, retimed: &Sta) -> bool {
         let Solved { sta, goals, bounds, adopted, .. } = self.solved;
-        let mut latest = vec![Time::NEVER; retimed.endpoints.len()];
-        for check in &retimed.checks {
-            latest[check.endpoint] = latest[check.endpoint].max(check.lateness());
-        }
+        let latest = latest_by_endpoint(retimed);
         let mut own = goals.all.iter().filter(|id| !adopted.contains_key(id));
         own.any(|&id| latest[sta.checks[id].endpoint] < bounds.of(Model::Floating, &[id]).lower)
     }
+
+    /// The same for a tool that times some arcs faster from the same SDF. The paths that stay may have such
+    /// arcs, so those are taken to have no delay.
+    fn may_beat_one_in_opensta(&self) -> Result<bool> {
+        let Solved { timer, sta, goals, bounds, .. } = self.solved;
+        if timer.sdf_slower_arcs.is_empty() {
+            return Ok(false);
+        }
+        let mut fastest = (*timer).clone();
+        for &arc in &timer.sdf_slower_arcs {
+            let delays = &mut fastest.graph.arcs[arc].delay[LATE];
+            *delays = delays.map(|edges| edges.map(|delay| delay.min(Time::ZERO)));
+        }
+        let without = latest_by_endpoint(&fastest.analyse(&[])?);
+        let with = latest_by_endpoint(&fastest.analyse(&self.exceptions)?);
+        Ok(goals.all.iter().any(|&id| {
+            let endpoint = sta.checks[id].endpoint;
+            let gains = with
+                .get(usize::from(endpoint))
+                .filter(|&with| Some(with) < without.get(usize::from(endpoint)));
+            gains.is_some_and(|&lateness| lateness < bounds.of(Model::Floating, &[id]).lower)
+        }))
+    }
+}
+
+fn latest_by_endpoint(sta: &Sta) -> Vec<Time> {
+    let mut latest = vec![Time::NEVER; sta.endpoints.len()];
+    for check in &sta.checks {
+        latest[check.endpoint] = latest[check.endpoint].max(check.lateness());
+    }
+    latest
 }
