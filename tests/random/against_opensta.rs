@@ -22,7 +22,7 @@ pub const RARE_SEEDS: [u64; 12] = [
 /// The seeds below this, and the rare ones, have every difference pinned.
 const PINNED_SEEDS: u64 = 200;
 /// OpenSTA reads their SDF as faster on a path that a written file leaves alone.
-const FASTER_SDF_SEEDS: [u64; 4] = [712, 924, 1291, 1899];
+const FASTER_SDF_SEEDS: [u64; 3] = [924, 1291, 1899];
 /// The designs for one OpenSTA process.
 const BATCH: usize = 50;
 /// STA slacks agree to this, in ps, and so do a proof and its witness.
