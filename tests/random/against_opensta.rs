@@ -19,10 +19,10 @@ pub const RARE_SEEDS: [u64; 12] = [
     10967, 12171, 18906, // An SDF that is unclear about a clock.
     25934, // An early path that misses a latch, with more credit than the late ones.
 ];
-/// The seeds below this, and the rare ones, have every difference pinned.
+/// The seeds below this, and the chosen ones, have every difference pinned.
 const PINNED_SEEDS: u64 = 200;
 /// OpenSTA reads their SDF as faster on a path that a written file leaves alone.
-const FASTER_SDF_SEEDS: [u64; 3] = [924, 1291, 1899];
+const FASTER_SDF_SEEDS: [u64; 4] = [712, 924, 1291, 1899];
 /// The designs for one OpenSTA process.
 const BATCH: usize = 50;
 /// STA slacks agree to this, in ps, and so do a proof and its witness.
@@ -54,7 +54,7 @@ fn slacks_are_openstas_and_written_files_give_only_what_is_proved() {
     let mut with_credits = Share::of_seeds_that("have credits written");
     let mut compared = Share::of_seeds_that("OpenSTA can time");
     let programs = OpenSta::all();
-    let seeds = campaign.seeds_and(&[&RARE_SEEDS[..], &FASTER_SDF_SEEDS].concat());
+    let seeds = campaign.seeds_and(&chosen_seeds());
     let mut found = Vec::new();
     for batch in seeds.chunks(BATCH) {
         let mut cases: Vec<Case> =
@@ -77,9 +77,13 @@ fn slacks_are_openstas_and_written_files_give_only_what_is_proved() {
     compared.assert_at_least(80);
 }
 
+fn chosen_seeds() -> Vec<u64> {
+    [&RARE_SEEDS[..], &FASTER_SDF_SEEDS].concat()
+}
+
 /// A longer campaign has no pins. It looks for optimism against 3.1, and for faults in the written files.
 fn is_allowed(difference: &Difference) -> bool {
-    let has_pins = difference.seed < PINNED_SEEDS || RARE_SEEDS.contains(&difference.seed);
+    let has_pins = difference.seed < PINNED_SEEDS || chosen_seeds().contains(&difference.seed);
     if has_pins { difference.is_pinned() } else { difference.is_pessimism() }
 }
 
