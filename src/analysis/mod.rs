@@ -28,7 +28,6 @@ use crate::solve::{Encoding, Grounder};
 use crate::timing::checks::CheckId;
 use crate::timing::clock_limits::ClockLimit;
 use crate::timing::exceptions::FalsePaths;
-use crate::timing::starts::StartKind;
 use crate::timing::{Sta, Timer};
 use bounds::CheckBounds;
 use bounds::goals::Goals;
@@ -136,9 +135,7 @@ impl Solved<'_> {
         let is_launched = |&id: &CheckId| {
             let check = &self.sta.checks[id];
             let start = || &self.sta.arrivals.starts[self.sta.arrivals.events[check.event].start];
-            check.maskable
-                && self.proved(&[id]).upper > Time::ZERO
-                && matches!(start().kind, StartKind::Register { .. })
+            check.maskable && self.proved(&[id]).upper > Time::ZERO && start().is_register()
         };
         self.history.is_none()
             && self.timer.constraints.mode != Mode::Free

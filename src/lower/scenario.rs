@@ -19,7 +19,6 @@ use crate::timing::starts::StartId;
 use crate::timing::{Sta, Timer};
 
 /// A part of the design as primitives, with the way back to its nets.
-#[derive(Clone)]
 pub struct Scenario {
     pub circuit: Circuit,
     pub nets: NetSignals,

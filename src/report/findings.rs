@@ -178,7 +178,7 @@ impl Report {
     }
 
     fn cross_check_sentence(&self, found: &CrossCheck) -> String {
-        let worse = found.differing.iter().filter(|difference| difference.is_adopted).count();
+        let worse = found.adopted().count();
         let all = counted(found.endpoints, "endpoint", "endpoints");
         let setup = match worse {
             0 if found.endpoints == 0 => "times no endpoint".to_owned(),

@@ -134,15 +134,11 @@ impl<'a> Timer<'a> {
 
     /// Runs STA under the constraints' exceptions and `more`.
     pub fn analyse(&self, more: &[Exception]) -> Result<Sta> {
-        self.analyse_under(&[&self.constraints.exceptions, more].concat(), FalsePaths::Cut)
+        self.analyse_until(&[&self.constraints.exceptions, more].concat(), FalsePaths::Cut, &Stop::default())
     }
 
-    /// Runs STA under `exceptions` alone. An `ExceptionId` in the result is a position among them.
-    pub fn analyse_under(&self, exceptions: &[Exception], false_paths: FalsePaths) -> Result<Sta> {
-        self.analyse_until(exceptions, false_paths, &Stop::default())
-    }
-
-    /// The same, but it fails at `stop`.
+    /// Runs STA under `exceptions` alone, and fails at `stop`. An `ExceptionId` in the result is a position
+    /// among them.
     pub fn analyse_until(
         &self,
         exceptions: &[Exception],

@@ -56,14 +56,14 @@ impl SingleCycle {
                 let starts = relieved.starts_before(&ends);
                 inputs.extend(inputs_among(&starts));
                 loosened.extend(ends.iter().map(|&end| relieved.terminal(end)));
-                let (paths, nodes) = relieved.graph(&ends, is_register);
+                let (paths, nodes) = relieved.graph(&ends, Start::is_register);
                 let reached = paths.reached();
                 for (&end, _) in ends.iter().zip(nodes).filter(|&(_, node)| reached[node]) {
                     let groups: &mut Vec<usize> = races.entry(relieved.terminal(end)).or_default();
                     groups.extend((groups.last() != Some(&racers.len())).then_some(racers.len()));
                 }
                 racers
-                    .push(starts.iter().filter(|start| is_register(start)).map(|start| start.net).collect());
+                    .push(starts.iter().filter(|start| start.is_register()).map(|start| start.net).collect());
             }
         }
         let sta = timer.analyse_until(&false_path_from(inputs.clone()), FalsePaths::Cut, stop)?;
@@ -80,9 +80,8 @@ impl SingleCycle {
         for check in &mut self.sta.checks {
             check.maskable &= !setup.contains(&self.sta.endpoints[check.endpoint].terminal);
         }
-        for &end in hold {
-            self.races.entry(end).or_insert(Race::Lost);
-        }
+        // OpenSTA does not say from which start, so it may be one that no waiver names.
+        self.races.extend(hold.iter().map(|&end| (end, Race::Lost)));
         self.sta.loosened.extend(setup.iter().chain(hold));
     }
 }
@@ -101,10 +100,6 @@ fn is_loosened(check: &Check) -> bool {
         Some(Effect::MaxDelay { .. }) => !check.maskable,
         effect => effect.is_some(),
     }
-}
-
-fn is_register(start: &Start) -> bool {
-    matches!(start.kind, StartKind::Register { .. })
 }
 
 fn inputs_among(starts: &[Start]) -> impl Iterator<Item = Terminal> {

@@ -54,6 +54,10 @@ pub enum Entry {
 }
 
 impl Start {
+    pub fn is_register(&self) -> bool {
+        matches!(self.kind, StartKind::Register { .. })
+    }
+
     /// Whether its paths are derated as a clock's.
     pub fn path_kind(&self) -> PathKind {
         if self.kind == StartKind::Clock { PathKind::Clock } else { PathKind::Data }

@@ -12,7 +12,7 @@ use crate::timing::Timer;
 use crate::timing::checks::PathEnd;
 use crate::timing::endpoints::{CheckKind, EndpointId};
 use crate::timing::followed::{Followed, PathGraph, Place};
-use crate::timing::starts::{Entry, Start, StartKind};
+use crate::timing::starts::{Entry, Start};
 
 /// STA in which no path is dropped, and each path end knows its exception.
 pub struct Governed<'a> {
@@ -75,7 +75,7 @@ impl<'a> Governed<'a> {
 
     pub fn coverage(&mut self, exception: ExceptionId) -> Coverage {
         let ends = self.ends.remove(&exception).unwrap_or_default();
-        let (paths, nodes) = self.paths.graph(&ends, is_register);
+        let (paths, nodes) = self.paths.graph(&ends, Start::is_register);
         let places = self.paths.places_before(&ends);
         let numbers: FxHashMap<Place, usize> = places.iter().copied().zip(0..).collect();
         let mut coverage = Coverage { paths, ..Coverage::default() };
@@ -113,8 +113,8 @@ impl<'a> Governed<'a> {
                 None => {
                     let start = &arrivals.starts[way.start];
                     coverage.starts.insert(start.terminal);
-                    here.from_outside |= !is_register(start);
-                    if is_register(start) { way.time } else { Time::NEVER }
+                    here.from_outside |= !start.is_register();
+                    if start.is_register() { way.time } else { Time::NEVER }
                 }
             };
             here.arrival[way.edge] = here.arrival[way.edge].max(arrival);
@@ -155,8 +155,4 @@ impl<'a> Governed<'a> {
             || cell.storage.iter().any(|bit| matches!(bit, Storage::FlipFlop(_)))
             || endpoint.captures.iter().all(|capture| capture.kind == CheckKind::ClockGating)
     }
-}
-
-fn is_register(start: &Start) -> bool {
-    matches!(start.kind, StartKind::Register { .. })
 }

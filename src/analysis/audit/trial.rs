@@ -99,8 +99,7 @@ impl<'a> Trials<'a> {
         opensta: Option<&CrossCheck>,
     ) -> Self {
         let sta = &single.sta;
-        let adopted =
-            opensta.iter().flat_map(|found| &found.differing).filter(|difference| difference.is_adopted);
+        let adopted = opensta.into_iter().flat_map(CrossCheck::adopted);
         let disputed: FxHashMap<Terminal, Time> =
             adopted.filter_map(|difference| Some((difference.terminal, difference.opensta_slack?))).collect();
         let groups = Launch::groups(timer, sta);
@@ -139,7 +138,8 @@ impl<'a> Trials<'a> {
         self.ask(setup, coverage, deadline, &mut judgement)?;
         if waives_hold && judgement.standings.values().min() == Some(&Standing::Proved) {
             let mut hold = Judgement::default();
-            self.ask(self.hold_questions(coverage), coverage, deadline, &mut hold)?;
+            let questions = self.hold_questions(coverage, &mut hold);
+            self.ask(questions, coverage, deadline, &mut hold)?;
             for (&endpoint, _) in hold.standings.iter().filter(|&(_, &standing)| standing != Standing::Proved)
             {
                 judgement.note(endpoint, Standing::Assumed);
@@ -182,13 +182,16 @@ impl<'a> Trials<'a> {
         questions
     }
 
-    /// One for each endpoint whose hold OpenSTA has not shown.
-    fn hold_questions(&self, coverage: &Coverage) -> Questions {
+    /// One for each endpoint whose hold OpenSTA has not shown. One that the model cannot time is noted at once.
+    fn hold_questions(&self, coverage: &Coverage, hold: &mut Judgement) -> Questions {
         let mut questions = Questions::new();
         let mut seen = FxHashSet::default();
         for end in coverage.inner.iter().filter(|end| self.single.races.contains_key(&end.terminal)) {
-            let first = self.checks_of(end).first().copied();
-            if let Some((check, group)) = first.filter(|&(_, group)| seen.insert((end.terminal, group))) {
+            let Some(&(check, group)) = self.checks_of(end).first() else {
+                hold.note(end.terminal, Standing::Assumed);
+                continue;
+            };
+            if seen.insert((end.terminal, group)) {
                 let target =
                     Target { asks: Asks::Hold, cap: Time::UNIT, ..Target::of(self.timer, self.sta(), check) };
                 questions.entry(group).or_default().insert(check, target);

@@ -133,6 +133,13 @@ pub struct CrossCheck {
     pub hold_slack: Option<Time>,
 }
 
+impl CrossCheck {
+    /// The endpoints at which OpenSTA is worse, so that its slack stands.
+    pub fn adopted(&self) -> impl Iterator<Item = &Difference> {
+        self.differing.iter().filter(|difference| difference.is_adopted)
+    }
+}
+
 /// An endpoint's STA slack by each timer, if that one times it.
 pub struct Difference {
     pub terminal: Terminal,

@@ -80,8 +80,7 @@ pub fn apply(timer: &Timer, sta: &mut Sta, opensta: &Slacks) -> Comparison {
 
 /// The endpoints at which no sequential proof may go by our own timing.
 pub fn disputes(summary: Option<&CrossCheck>, opensta: Option<&Slacks>) -> Disputes {
-    let adopted =
-        summary.iter().flat_map(|found| &found.differing).filter(|difference| difference.is_adopted);
+    let adopted = summary.into_iter().flat_map(CrossCheck::adopted);
     let checked = opensta.iter().flat_map(|slacks| &slacks.meets_hold);
     let hold = checked.filter(|&(_, &is_met)| !is_met).map(|(&end, _)| end).collect();
     Disputes { setup: adopted.map(|difference| difference.terminal).collect(), hold }

@@ -3,14 +3,12 @@
 use std::fs;
 use std::time::{Duration, Instant};
 
-use clap::Parser;
-
 use crate::base::error::{Error, Result, Warnings};
 use crate::base::leftovers::WorkFolder;
 use crate::base::limits;
 use crate::base::time::Time;
-use crate::cli::options::Inputs;
 use crate::formats::opensta::Waivers;
+use crate::job::Sources;
 use crate::job::load::{self, Loaded, Loading};
 use crate::solve::history;
 use crate::timing::Clocking;
@@ -26,12 +24,6 @@ DFF r (.CLK(clk), .D(d), .Q(y)); INV g (.A(y), .Y(d)); endmodule\n";
 const CONSTRAINTS: &str = "create_clock -name clk -period [expr {10 * 100}] [get_ports clk]
 set_multicycle_path 2 -to [get_pins r/D]\n";
 const SLACK: Time = Time(1800 * Time::UNIT.0);
-
-#[derive(Parser)]
-struct Arguments {
-    #[command(flatten)]
-    inputs: Inputs,
-}
 
 /// What a job reads.
 struct Job<'a> {
@@ -49,18 +41,16 @@ impl Job<'_> {
         let no_folder =
             |cause| Error::new(format_args!("cannot use a temporary folder: {cause}; set TMPDIR"));
         let folder = WorkFolder::new().map_err(no_folder)?;
-        let mut words = vec!["doctor".into()];
-        let files = [
-            (None, "top.v", self.netlist),
-            (Some("--liberty"), "cells.lib", include_str!("cells.lib")),
-            (Some("--sdc"), "top.sdc", CONSTRAINTS),
-        ];
-        for (option, name, text) in files.into_iter().take(if self.has_constraints { 3 } else { 2 }) {
+        let file = |name: &str, text: &str| {
             let path = folder.path().join(name);
-            fs::write(&path, text).map_err(no_folder)?;
-            words.extend(option.map(Into::into).into_iter().chain([path.into_os_string()]));
-        }
-        let Arguments { inputs } = Arguments::try_parse_from(words).map_err(Error::internal)?;
+            fs::write(&path, text).map(|()| vec![path]).map_err(no_folder)
+        };
+        let sources = Sources {
+            netlist: file("top.v", self.netlist)?,
+            liberty: file("cells.lib", include_str!("cells.lib"))?,
+            sdc: if self.has_constraints { file("top.sdc", CONSTRAINTS)? } else { Vec::new() },
+            ..Sources::default()
+        };
         let loading = Loading {
             threads: 1,
             allowance: allowance(),
@@ -68,7 +58,7 @@ impl Job<'_> {
             waivers: Waivers::Applied,
         };
         let mut warnings = Warnings::muted();
-        let loaded = load::load(&inputs.sources(), &loading, &mut warnings)?;
+        let loaded = load::load(&sources, &loading, &mut warnings)?;
         warnings.doubts.first().map_or(Ok(loaded), |doubt| Err(Error::new(doubt)))
     }
 }

@@ -98,7 +98,7 @@ impl<'a> OwnChecks<'a> {
         let offset = (delay + gating).max(self.setup_before_edge(data, CheckKind::Latch)?) - self.period;
         let events = self.sta.arrivals.on(self.timer.design.pins[data].net);
         let latest = events.map(|(_, event)| event.time).max().unwrap_or(Time::NEVER);
-        let offset = offset + self.wire(data);
+        let offset = offset + longest_wire(self.timer, data);
         self.checks_at(data)
             .iter()
             .all(|check| check.maskable)
@@ -108,7 +108,7 @@ impl<'a> OwnChecks<'a> {
     /// How late a reset can be at its pin, one period after a clock edge by which its root was released.
     pub fn untimed_release(&self, reset: AsyncReset) -> Time {
         let asserted = Level { net: self.timer.design.pins[reset.pin].net, value: reset.active };
-        let path = resets::delay_from_root(self.timer, asserted) + self.wire(reset.pin);
+        let path = resets::delay_from_root(self.timer, asserted) + longest_wire(self.timer, reset.pin);
         let recovery = self.setup_before_edge(reset.pin, CheckKind::Recovery).unwrap_or_default();
         self.latest_clock + path + recovery - self.period
     }
@@ -122,10 +122,6 @@ impl<'a> OwnChecks<'a> {
             Some(capture.margin.max().finite()? + capture.edge.uncertainty - capture.edge.latency)
         })
         .max()
-    }
-
-    fn wire(&self, pin: PinId) -> Time {
-        longest_wire(self.timer, pin)
     }
 
     fn checks_at(&self, pin: PinId) -> &'a [Check] {

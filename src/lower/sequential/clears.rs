@@ -81,9 +81,9 @@ fn forced(timer: &Timer, sta: &Sta, reset: &AsyncReset) -> Option<Vec<Forced>> {
     let Timer { design, graph, constraints, .. } = timer;
     let latest = sta.arrivals.on(design.pins[reset.pin].net).map(|(_, event)| event.time).max()?;
     let instance = design.pins[reset.pin].instance;
+    let mut outputs = design.pins_of(instance).filter(|&pin| design.drives(Terminal::Pin(pin)));
     if timer.integer_delays {
         // Registers take no time, and Yosys's have no such arc.
-        let outputs = design.pins_of(instance).filter(|&pin| design.drives(Terminal::Pin(pin)));
         return Some(outputs.map(|pin| Forced { net: design.pins[pin].net, arrival: latest }).collect());
     }
     let first = graph.forcing_arcs.partition_point(|arc| design.pins[arc.from].instance < instance);
@@ -96,8 +96,8 @@ fn forced(timer: &Timer, sta: &Sta, reset: &AsyncReset) -> Option<Vec<Forced>> {
             arrival: latest + longest_wire(timer, reset.pin) + delay,
         })
     };
-    let outputs: Vec<Forced> = arcs.filter(|arc| arc.from == reset.pin).map(output).collect::<Option<_>>()?;
-    (!outputs.is_empty()).then_some(outputs)
+    let timed: Vec<Forced> = arcs.filter(|arc| arc.from == reset.pin).map(output).collect::<Option<_>>()?;
+    outputs.all(|pin| timed.iter().any(|forced| forced.net == design.pins[pin].net)).then_some(timed)
 }
 
 impl Echo {

@@ -27,7 +27,7 @@ impl Audit {
         let doubts = (!self.open_causes.is_empty())
             .then(|| format!("Nothing counts as proved, since {}.", self.open_causes.join(", and ")));
         let cross_check = self.cross_check.as_ref().map(|found| {
-            let worse = found.differing.iter().filter(|difference| difference.is_adopted).count();
+            let worse = found.adopted().count();
             format!(
                 "Without the exceptions, OpenSTA {} is worse at {worse} of its {} endpoints.",
                 found.version, found.endpoints

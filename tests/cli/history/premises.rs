@@ -158,14 +158,74 @@ fn a_false_path_for_hold_too_is_proved_only_if_its_start_is_still_at_the_capture
     assert_eq!(analyze(&control, "set_false_path -from start", "--cycles 3")["verdict"], "met");
 }
 
+/// A chain of the library's buffers from `{net}0`.
+fn buffers(net: &str, count: usize) -> String {
+    (0..count).map(|at| format!("BUF {net}_{at} (.A({net}{at}), .Y({net}{}));", at + 1)).collect()
+}
+
+/// A design under the propagated clock `c0`, and `hold.lib`, whose DFF has a hold check.
+fn with_hold_checks(verilog: &str) -> Folder {
+    let folder = Folder::new();
+    folder.write("top.v", verilog).write("top.sdc", "create_clock -period 0.6 c0; set_propagated_clock c0");
+    let limit = |edge: &str| format!("{edge}_constraint (scalar) {{ values (\"0\"); }}");
+    let check = format!(
+        "timing () {{ related_pin : CLK; timing_type : hold_rising; {} {} }}",
+        limit("rise"),
+        limit("fall")
+    );
+    folder
+        .write("hold.lib", folder.read("cells.lib").replacen("pin (D) {", &format!("pin (D) {{ {check}"), 1));
+    folder
+}
+
+#[test]
+fn a_waiver_for_one_start_does_not_hide_a_hold_violation_from_another() {
+    // `p` and `q` are equal, so `mask` takes 0 unless one of them wins the race to it.
+    let verdict = |skew: usize| {
+        let verilog = format!(
+            "module top(input c0, d, output y); DFF phase (.CLK(c0), .D(tock), .Q(tick)); INV turn (.A(tick), .Y(tock));
+               DFF p (.CLK(c0), .D(tick), .Q(pq)); DFF q (.CLK(c0), .D(tick), .Q(qq)); INV not_q (.A(qq), .Y(qn));
+               DFF still (.CLK(c0), .D(1'b0), .Q(zero)); AND2 differ (.A(pq), .B(qn), .Y(odd)); OR2 any (.A(odd), .B(zero), .Y(next));
+               DFF mask (.CLK(c{skew}), .D(next), .Q(passes)); DFF start (.CLK(c0), .D(tock), .Q(n0)); {} {}
+               AND2 shut (.A(n40), .B(passes), .Y(data)); DFF finish (.CLK(c{skew}), .D(data), .Q(y));
+             endmodule",
+            buffers("n", 40),
+            buffers("c", skew)
+        );
+        let folder = with_hold_checks(&verilog);
+        folder.write("waiver.sdc", "set_false_path -hold -from still -to mask");
+        folder.json("top.v --liberty hold.lib --sdc top.sdc --sdc waiver.sdc --cross-check --cycles 4")["verdict"].clone()
+    };
+    assert_eq!([verdict(0), verdict(12)], ["met", "violated"]);
+}
+
+#[test]
+fn hold_is_not_shown_where_opensta_disputes_setup() {
+    // The false path is right for `finish`, but `start` also races to `near`, whose clock is late.
+    let verilog = format!(
+        "module top(input c0, d, output y, z); DFF phase (.CLK(c0), .D(tock), .Q(tick)); INV turn (.A(tick), .Y(tock));
+           DFF start (.CLK(c0), .D(tock), .Q(n0)); DFF never (.CLK(c0), .D(1'b0), .Q(zero)); {} {}
+           AND2 shut (.A(n40), .B(zero), .Y(data)); DFF finish (.CLK(c0), .D(data), .Q(y));
+           DFF near (.CLK(c12), .D(n0), .Q(z));
+         endmodule",
+        buffers("n", 40),
+        buffers("c", 12)
+    );
+    let folder = with_hold_checks(&verilog);
+    let verdict = |command: &str| {
+        let dispute = "if {[namespace exists ::sta]} {set_clock_uncertainty -setup 0.05 [get_pins near/CLK]}";
+        folder.write("claim.sdc", format!("{command} -from start\n{dispute}"));
+        let run = folder.shell(
+            "truedelay audit top.v --liberty hold.lib --sdc top.sdc --sdc claim.sdc --cross-check --json -",
+        );
+        serde_json::from_str::<Value>(&run.ok().stdout).unwrap()["exceptions"][0]["verdict"].clone()
+    };
+    assert_eq!([verdict("set_false_path -setup"), verdict("set_false_path")], ["proved", "assumed"]);
+}
+
 #[test]
 fn opensta_decides_hold_where_it_runs() {
     let design = |skew: usize| {
-        let buffers = |net: &str, count| {
-            (0..count)
-                .map(|at| format!("BUF {net}_{at} (.A({net}{at}), .Y({net}{}));", at + 1))
-                .collect::<String>()
-        };
         let verilog = format!(
             "module top(input c0, d, output y); DFF phase (.CLK(c0), .D(tock), .Q(tick)); INV turn (.A(tick), .Y(tock));
                DFF start (.CLK(c0), .D(tock), .Q(n0)); DFF never (.CLK(c0), .D(1'b0), .Q(zero)); {} {}
@@ -175,20 +235,7 @@ fn opensta_decides_hold_where_it_runs() {
             buffers("n", 40),
             buffers("c", skew)
         );
-        let folder = Folder::new();
-        folder
-            .write("top.v", verilog)
-            .write("top.sdc", "create_clock -period 0.6 c0; set_propagated_clock c0");
-        let limit = |edge: &str| format!("{edge}_constraint (scalar) {{ values (\"0\"); }}");
-        let check = format!(
-            "timing () {{ related_pin : CLK; timing_type : hold_rising; {} {} }}",
-            limit("rise"),
-            limit("fall")
-        );
-        folder.write(
-            "hold.lib",
-            folder.read("cells.lib").replacen("pin (D) {", &format!("pin (D) {{ {check}"), 1),
-        );
+        let folder = with_hold_checks(&verilog);
         folder.write("claim.sdc", "set_false_path -from start");
         folder
     };
@@ -316,6 +363,35 @@ fn a_reset_from_a_register_acts_at_its_real_time() {
     assert_eq!(analyze(pulse, "", "--cycles 4")["verdict"], "violated");
     let from_logic = control(1).replace(".Q(keep));", r".Q(k)); \$_AND_ mix (.A(k), .B(d), .Y(keep));");
     assert_eq!(reason(&analyze(&from_logic, "", "--cycles 4"), "start"), Some("asynchronous pins"));
+}
+
+#[test]
+fn a_reset_from_a_register_needs_an_arc_to_each_output() {
+    let verilog = format!(
+        "module top(input c0, d, output y); DFF phase (.CLK(c0), .D(tock), .Q(tick)); INV turn (.A(tick), .Y(tock));
+           DFF request (.CLK(c0), .D(tick), .Q(keep)); DFFR start (.CLK(c0), .RN(keep), .D(tick), .Q(a), .QN(n0)); {}
+           XOR2 both (.A(a), .B(n40), .Y(data)); DFF finish (.CLK(c0), .D(data), .Q(y));
+         endmodule",
+        buffers("n", 40)
+    );
+    let folder = with_hold_checks(&verilog);
+    let arc = |from: &str, kind: &str| {
+        let tables = ["cell_rise", "cell_fall", "rise_transition", "fall_transition"]
+            .map(|table| format!("{table} (scalar) {{ values (\"0.1\"); }}"));
+        format!("timing () {{ related_pin : {from}; timing_type : {kind}; {} }}", tables.join(" "))
+    };
+    let untracked = |to_inverse: &str| {
+        let (launch, clear) = (arc("CLK", "rising_edge"), arc("RN", "clear"));
+        let outputs = format!(
+            "pin (QN) {{ direction : output; function : \"IQN\"; {launch} {to_inverse} }} pin (Q) {{ {clear}"
+        );
+        let library = folder.read("cells.lib");
+        let (before, cell) = library.split_at(library.find("cell (DFFR)").unwrap());
+        folder.write("two.lib", before.to_owned() + &cell.replacen("pin (Q) {", &outputs, 1));
+        reason(&folder.json("top.v --liberty two.lib --sdc top.sdc --cycles 3"), "start").map(str::to_owned)
+    };
+    assert_eq!(untracked(&arc("RN", "preset")), None);
+    assert_eq!(untracked("").as_deref(), Some("asynchronous pins"));
 }
 
 #[test]

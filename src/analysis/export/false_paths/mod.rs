@@ -15,8 +15,8 @@ use crate::base::time::{LATE, Time};
 use crate::circuit::Model;
 use crate::design::constraints::Exception;
 use crate::lower::trust::Launch;
-use crate::timing::Sta;
 use crate::timing::checks::{Check, CheckId};
+use crate::timing::{Sta, Timer};
 use domain::Domain;
 
 /// Overlapping exceptions multiply the tags in any STA tool, so stop well before that hurts.
@@ -32,6 +32,15 @@ struct Search<'a> {
     domains: BTreeMap<&'a Launch, Domain<'a>>,
     exceptions: Vec<Exception>,
     found: Vec<FalsePath>,
+    /// Made when the first exception needs it.
+    fastest: Option<Fastest<'a>>,
+}
+
+/// STA in which the arcs that OpenSTA may time faster have no delay.
+struct Fastest<'a> {
+    timer: Timer<'a>,
+    /// Each endpoint's lateness before any false path is added.
+    latest: Vec<Time>,
 }
 
 /// A step's value, or why the worst path stays.
@@ -48,6 +57,7 @@ impl Solved<'_> {
             domains: BTreeMap::new(),
             exceptions: Vec::new(),
             found: Vec::new(),
+            fastest: None,
         };
         let mut retimed = None;
         loop {
@@ -130,17 +140,15 @@ impl<'a> Search<'a> {
 
     /// The same for a tool that times some arcs faster from the same SDF. The paths that stay may have such
     /// arcs, so those are taken to have no delay.
-    fn may_beat_one_in_opensta(&self) -> Result<bool> {
+    fn may_beat_one_in_opensta(&mut self) -> Result<bool> {
         let Solved { timer, sta, goals, bounds, .. } = self.solved;
         if timer.sdf_slower_arcs.is_empty() {
             return Ok(false);
         }
-        let mut fastest = (*timer).clone();
-        for &arc in &timer.sdf_slower_arcs {
-            let delays = &mut fastest.graph.arcs[arc].delay[LATE];
-            *delays = delays.map(|edges| edges.map(|delay| delay.min(Time::ZERO)));
-        }
-        let without = latest_by_endpoint(&fastest.analyse(&[])?);
+        let Fastest { timer: fastest, latest: without } = match &mut self.fastest {
+            Some(known) => known,
+            empty => empty.insert(Fastest::of(timer)?),
+        };
         let with = latest_by_endpoint(&fastest.analyse(&self.exceptions)?);
         Ok(goals.all.iter().any(|&id| {
             let endpoint = sta.checks[id].endpoint;
@@ -149,6 +157,17 @@ impl<'a> Search<'a> {
                 .filter(|&with| Some(with) < without.get(usize::from(endpoint)));
             gains.is_some_and(|&lateness| lateness < bounds.of(Model::Floating, &[id]).lower)
         }))
+    }
+}
+
+impl<'a> Fastest<'a> {
+    fn of(timer: &Timer<'a>) -> Result<Self> {
+        let mut fastest = timer.clone();
+        for &arc in &timer.sdf_slower_arcs {
+            let delays = &mut fastest.graph.arcs[arc].delay[LATE];
+            *delays = delays.map(|edges| edges.map(|delay| delay.min(Time::ZERO)));
+        }
+        Ok(Fastest { latest: latest_by_endpoint(&fastest.analyse(&[])?), timer: fastest })
     }
 }
 
