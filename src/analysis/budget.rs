@@ -9,7 +9,7 @@ pub const LAST_SEARCH: f64 = 0.98;
 
 /// The part of the time limit by which the floating and transition searches end.
 pub fn floating_share(request: &Request) -> f64 {
-    match (request.lookback, request.wanted.obligation) {
+    match (request.lookback, request.extras.obligation) {
         (None, None) => 1.0,
         (None, Some(_)) => 0.5,
         (Some(_), _) => 0.3,
@@ -18,9 +18,9 @@ pub fn floating_share(request: &Request) -> f64 {
 
 /// The same for the history search. It leaves time for the outputs that search again.
 pub fn history_share(request: &Request) -> f64 {
-    if request.wanted.obligation.is_some() {
+    if request.extras.obligation.is_some() {
         0.6
-    } else if request.wanted.false_paths.is_some() {
+    } else if request.extras.false_paths.is_some() {
         0.85
     } else {
         0.96

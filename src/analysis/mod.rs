@@ -63,7 +63,7 @@ pub fn analyze(
     mut warnings: Warnings,
 ) -> Result<Report> {
     let on_interrupt = Stop::new(request.settings.interrupt.clone(), None);
-    let mut sta = timer.analyse_until(&timer.constraints.exceptions, FalsePaths::Cut, &on_interrupt)?;
+    let mut sta = timer.run_sta_until(&timer.constraints.exceptions, FalsePaths::Cut, &on_interrupt)?;
     log::info!("STA: {} checks at {} endpoints", sta.checks.len(), sta.endpoints.len());
     review::review(timer, &sta, provenance.library_unit, &mut warnings)?;
     let comparison = opensta.map(|slacks| cross_check::apply(timer, &mut sta, slacks));
@@ -148,7 +148,7 @@ impl Solved<'_> {
         cross_check: Option<CrossCheck>,
         mut warnings: Warnings,
     ) -> Result<Report> {
-        let wanted = self.request.wanted;
+        let extras = self.request.extras;
         let headline = self.headline();
         Ok(Report {
             design: self.timer.design.name.clone(),
@@ -168,12 +168,12 @@ impl Solved<'_> {
             strict: self.request.strict,
             cross_check,
             evidence: self.evidence(headline.period),
-            route: self.route()?,
+            critical_paths: self.critical_paths()?,
             history: self.history.as_ref().map(|history| self.history_summary(history)).transpose()?,
             may_gain_from_history: self.may_gain_from_history(),
-            false_paths: wanted.false_paths.map(|most| self.false_paths(most)).transpose()?,
-            credits: wanted.credits.then(|| self.signoff_credits()).transpose()?,
-            obligation: wanted.obligation.map(|margin| self.obligation(margin, &mut warnings)).transpose()?,
+            false_paths: extras.false_paths.map(|most| self.false_paths(most)).transpose()?,
+            credits: extras.credits.then(|| self.signoff_credits()).transpose()?,
+            obligation: extras.obligation.map(|margin| self.obligation(margin, &mut warnings)).transpose()?,
             coverage: self.timer.sdf_coverage,
             assumptions: review::assumptions(self.timer, self.sta, self.request),
             warnings: warnings.messages,

@@ -22,7 +22,7 @@ pub struct Request {
     pub tolerance: Time,
     pub started: Instant,
     pub limit: Option<Duration>,
-    pub wanted: Wanted,
+    pub extras: Extras,
     /// Whether gaps in the constraints, and hold, count against the exit status.
     pub strict: bool,
     pub watcher: Option<Arc<dyn Watcher>>,
@@ -75,7 +75,7 @@ impl Lookback {
 
 /// The parts of a result that cost time, and so are worked out only when an output shows them.
 #[derive(Clone, Copy, Default)]
-pub struct Wanted {
+pub struct Extras {
     /// How many of the worst endpoints are each solved.
     pub solved_endpoints: Option<usize>,
     /// A summary of every endpoint, and not only of the worst.

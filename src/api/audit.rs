@@ -1,6 +1,6 @@
 //! The result of [`Design::audit`](super::Design::audit).
 
-use crate::analysis::audit::result::{self, Audited, Standing};
+use crate::analysis::audit::result::{self, AuditVerdict, Audited};
 use crate::report;
 
 /// A verdict for each false and multicycle path.
@@ -71,12 +71,12 @@ impl Audit {
 impl Exception {
     fn of(audited: &Audited) -> Exception {
         let verdict = match audited.verdict {
-            Standing::Refuted => ExceptionVerdict::Refuted,
-            Standing::Open => ExceptionVerdict::Open,
-            Standing::Assumed => ExceptionVerdict::Assumed,
-            Standing::Proved => ExceptionVerdict::Proved,
-            Standing::Unneeded => ExceptionVerdict::Unneeded,
-            Standing::Unused => ExceptionVerdict::Unused,
+            AuditVerdict::Refuted => ExceptionVerdict::Refuted,
+            AuditVerdict::Open => ExceptionVerdict::Open,
+            AuditVerdict::Assumed => ExceptionVerdict::Assumed,
+            AuditVerdict::Proved => ExceptionVerdict::Proved,
+            AuditVerdict::Unneeded => ExceptionVerdict::Unneeded,
+            AuditVerdict::Unused => ExceptionVerdict::Unused,
         };
         Exception {
             file: audited.file.clone(),

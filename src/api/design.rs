@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::{Analysis, Audit, Options};
-use crate::analysis::request::{Request, Wanted};
+use crate::analysis::request::{Extras, Request};
 use crate::base::error::{Error, Warnings};
 use crate::job::{GivenTime, Job, Sources};
 
@@ -75,8 +75,8 @@ impl Design {
     pub fn analyze(&self, options: &Options) -> Result<Analysis, Error> {
         let job = self.job(options)?;
         let report = job.analyze(Warnings::default(), |loaded| {
-            let wanted = Wanted { every_endpoint: true, ..Wanted::default() };
-            Ok(Request { tolerance: loaded.default_tolerance(), wanted, ..options.request(&job) })
+            let extras = Extras { every_endpoint: true, ..Extras::default() };
+            Ok(Request { tolerance: loaded.default_tolerance(), extras, ..options.request(&job) })
         })?;
         Ok(Analysis::of(&report))
     }

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use super::forms::Forms;
 use super::options::Analyze;
+use super::output_files::OutputFiles;
 use super::progress::ProgressLine;
 use super::values::Signoff;
 use super::{request, signals};
-use crate::analysis::request::{Request, Wanted};
+use crate::analysis::request::{Extras, Request};
 use crate::analysis::result::{Report, Verdict};
 use crate::base::error::{Error, Result, Warnings};
 use crate::base::time::Time;
@@ -70,8 +70,8 @@ fn refuse_mismatches(Analyze { inputs, solving, sequential, outputs, .. }: &Anal
     Err(Error::new(message))
 }
 
-fn forms(Analyze { inputs, files, outputs, .. }: &Analyze) -> Result<Forms<Report>> {
-    Forms::<Report>::claim(
+fn forms(Analyze { inputs, files, outputs, .. }: &Analyze) -> Result<OutputFiles<Report>> {
+    OutputFiles::<Report>::claim(
         &[
             (&files.report, |result| Ok(report::text::write(result).into())),
             (&files.json, |result| Ok(report::json::write(result).into())),
@@ -118,7 +118,7 @@ fn full_request(options: &Analyze, plain: Request, loaded: &Loaded) -> Result<Re
         gap: if tolerance > default { tolerance } else { Time::ZERO },
         ..plain.settings.clone()
     };
-    let wanted = Wanted {
+    let extras = Extras {
         solved_endpoints: outputs.endpoints,
         every_endpoint: files.json.is_some() || files.html.is_some(),
         false_paths: outputs.write_sdc.is_some().then_some(outputs.max_false_paths),
@@ -132,7 +132,7 @@ fn full_request(options: &Analyze, plain: Request, loaded: &Loaded) -> Result<Re
         watcher: ProgressLine::on_terminal(plain.started).map(|line| Arc::new(line) as _),
         verdict_only: solving.verdict_only,
         tolerance,
-        wanted,
+        extras,
         strict: outputs.strict,
         ..plain
     })

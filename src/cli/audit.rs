@@ -1,9 +1,9 @@
 //! `truedelay audit`.
 
-use super::forms::Forms;
 use super::options::AuditOptions;
+use super::output_files::OutputFiles;
 use super::{request, signals};
-use crate::analysis::audit::result::{Audit, Standing};
+use crate::analysis::audit::result::{Audit, AuditVerdict};
 use crate::base::error::Result;
 use crate::report;
 
@@ -17,14 +17,14 @@ pub fn run(options: &AuditOptions) -> Result<u8> {
     })?;
     forms.write(&audit)?;
     Ok(match audit.worst().filter(|_| options.fail_on_violation) {
-        Some(Standing::Refuted) => 1,
-        Some(Standing::Open) => 3,
+        Some(AuditVerdict::Refuted) => 1,
+        Some(AuditVerdict::Open) => 3,
         _ => 0,
     })
 }
 
-fn forms(AuditOptions { inputs, files, .. }: &AuditOptions) -> Result<Forms<Audit>> {
-    Forms::<Audit>::claim(
+fn forms(AuditOptions { inputs, files, .. }: &AuditOptions) -> Result<OutputFiles<Audit>> {
+    OutputFiles::<Audit>::claim(
         &[
             (&files.report, |audit| Ok(report::audit::text(audit).into())),
             (&files.json, |audit| Ok(report::audit::json(audit).into())),

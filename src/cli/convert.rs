@@ -1,7 +1,7 @@
 //! `truedelay convert`.
 
-use super::forms::Forms;
 use super::options::Convert;
+use super::output_files::OutputFiles;
 use crate::analysis;
 use crate::base::error::{Error, Result, Warnings};
 use crate::formats::opensta::Waivers;
@@ -13,7 +13,7 @@ pub fn run(Convert { inputs, cycles, resolution, output }: &Convert) -> Result<(
     if cycles.is_some() && !inputs.has_constraints() {
         return Err(Error::new("--cycles needs a clock; give --sdc or --period"));
     }
-    let forms = Forms::<String>::claim(&[(output, |facts| Ok(facts.clone().into()))], inputs)?;
+    let forms = OutputFiles::<String>::claim(&[(output, |facts| Ok(facts.clone().into()))], inputs)?;
     let allowance = Allowance { deadline: None, memory: u64::from(DEFAULT_MEMORY) << 20 };
     let loading =
         Loading { threads: 2, allowance, runs_opensta: !inputs.spef.is_empty(), waivers: Waivers::Applied };

@@ -11,7 +11,7 @@ use crate::design::Design;
 use crate::tools::Allowance;
 
 /// The netlist that the user names, and how to link it.
-pub struct Wanted<'a> {
+pub struct NetlistRequest<'a> {
     pub files: &'a [PathBuf],
     /// For Yosys, if it must read them.
     pub allowance: Allowance,
@@ -30,7 +30,7 @@ pub struct Linked {
 
 /// `libraries` is called only once the netlist is parsed, so that they can be read meanwhile.
 pub fn read(
-    wanted: Wanted,
+    wanted: NetlistRequest,
     libraries: impl FnOnce() -> Result<Libraries>,
     warnings: &mut Warnings,
 ) -> Result<Linked> {
@@ -74,7 +74,7 @@ fn format_of(source: &Source, path: &Path) -> Result<Format> {
 }
 
 /// Reads a `.bench` or facts file, which has neither modules nor library cells.
-fn read_gates(source: &Source, format: Format, wanted: &Wanted) -> Result<Design> {
+fn read_gates(source: &Source, format: Format, wanted: &NetlistRequest) -> Result<Design> {
     if wanted.linking.top.is_some() {
         return Err(Error::in_file(&source.name, "this format has no modules; leave out --top"));
     }

@@ -6,7 +6,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use super::load::Loading;
-use crate::analysis::request::{Request, Wanted};
+use crate::analysis::request::{Extras, Request};
 use crate::base::limits;
 use crate::base::time::Time;
 use crate::circuit::Model;
@@ -66,7 +66,7 @@ impl Limits {
             tolerance: Time::ZERO,
             started: self.started,
             limit: self.time,
-            wanted: Wanted::default(),
+            extras: Extras::default(),
             strict: false,
             watcher: None,
         }

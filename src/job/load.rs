@@ -11,7 +11,7 @@ use crate::design::annotation::{Annotation, Origin};
 use crate::design::{Design, PortId, Terminal};
 use crate::formats::liberty::Libraries;
 use crate::formats::modules::Linking;
-use crate::formats::netlist::{self, Linked, Wanted};
+use crate::formats::netlist::{self, Linked, NetlistRequest};
 use crate::formats::opensta::{self, Clocks, OpenSta, Slacks, Subject, Waivers};
 use crate::formats::source::{Fingerprint, Source};
 use crate::formats::{sdc, sdf};
@@ -146,7 +146,7 @@ fn read_design(
     opensta: Option<&OpenSta>,
     warnings: &mut Warnings,
 ) -> Result<Linked> {
-    let wanted = Wanted {
+    let wanted = NetlistRequest {
         files: &inputs.netlist,
         allowance: loading.allowance,
         linking: Linking { top: inputs.top.as_deref(), black_boxes: &inputs.black_box },

@@ -13,7 +13,7 @@ use crate::timing::{Sta, Timer};
 
 /// The start points that are timed together, and what their endpoints have in common.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Launch {
+pub struct LaunchGroup {
     /// One clock edge, with the same edge of the virtual clocks that stand for it at the ports.
     pub edges: Vec<Option<ClockEdge>>,
     /// The starts on those edges whose paths to the group's endpoints are false or multicycle.
@@ -38,11 +38,11 @@ pub enum Limits {
     WitnessOnly { still: Vec<TagId> },
 }
 
-impl Launch {
+impl LaunchGroup {
     /// The maskable checks, grouped. One with [`Limits::ProofOnly`] is in a second group too.
-    pub fn groups(timer: &Timer, sta: &Sta) -> Vec<(Launch, Vec<CheckId>)> {
+    pub fn groups(timer: &Timer, sta: &Sta) -> Vec<(LaunchGroup, Vec<CheckId>)> {
         let twins = Twins::of(timer);
-        let mut groups: BTreeMap<Launch, Vec<CheckId>> = BTreeMap::new();
+        let mut groups: BTreeMap<LaunchGroup, Vec<CheckId>> = BTreeMap::new();
         let mut numbers = ids::<CheckId>(sta.checks.len());
         for checks in sta.checks.chunk_by(|a, b| a.endpoint == b.endpoint) {
             let end = End { timer, sta, twins: &twins, checks };
@@ -80,7 +80,7 @@ impl Launch {
     }
 
     /// Whether a path that is false for this group's checks is false for those of `other`.
-    pub fn covers(&self, other: &Launch) -> bool {
+    pub fn covers(&self, other: &LaunchGroup) -> bool {
         self.edges == other.edges
             && other.is_plain()
             && self.resets.iter().all(|reset| other.resets.contains(reset))
@@ -159,10 +159,10 @@ struct End<'a> {
 
 impl End<'_> {
     /// The group of one of the checks, or its two groups.
-    fn launches(&self, check: &Check) -> Vec<Launch> {
+    fn launches(&self, check: &Check) -> Vec<LaunchGroup> {
         let rivals = self.rivals(check);
         let edges = self.twins.edges(check.launch);
-        let launch = Launch {
+        let launch = LaunchGroup {
             excepted: self.excepted(&edges, &rivals),
             edges,
             resets: resets::at_endpoint(self.timer, self.sta.endpoints[check.endpoint].terminal, check),
@@ -173,10 +173,10 @@ impl End<'_> {
         }
         let still = rightly_later(check, &rivals);
         if still.is_empty() {
-            return vec![Launch { limits: Limits::Uneven, ..launch }];
+            return vec![LaunchGroup { limits: Limits::Uneven, ..launch }];
         }
         [Limits::ProofOnly, Limits::WitnessOnly { still }]
-            .map(|limits| Launch { limits, ..launch.clone() })
+            .map(|limits| LaunchGroup { limits, ..launch.clone() })
             .into()
     }
 

@@ -5,8 +5,8 @@ mod clocking;
 mod doubt;
 pub mod launch;
 mod mapping;
+pub mod net_circuit;
 pub mod resets;
-pub mod scenario;
 pub mod sequential;
 #[cfg(test)]
 mod tests;

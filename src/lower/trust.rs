@@ -5,7 +5,7 @@
 //! edge clocks, and for a known function of such signals. No exception may touch any of them.
 
 use super::clocking::{ClockPaths, Gating};
-pub use super::launch::Launch;
+pub use super::launch::LaunchGroup;
 use super::resets::{self, AsyncReset};
 use crate::base::time::BOTH;
 use crate::design::cell::{Drive, Role};
@@ -43,7 +43,12 @@ pub struct Trusts<'a> {
 
 impl<'a> Trusts<'a> {
     /// Judges the nets that reach `ends`, for the checks of `launch`.
-    pub fn of(timer: &'a Timer, sta: &'a Sta, launch: &Launch, ends: impl Iterator<Item = NetId>) -> Self {
+    pub fn of(
+        timer: &'a Timer,
+        sta: &'a Sta,
+        launch: &LaunchGroup,
+        ends: impl Iterator<Item = NetId>,
+    ) -> Self {
         let nets = vec![Trust::Unknown; timer.design.nets.len()];
         let mut this = Trusts { timer, sta, nets, timed: Vec::new() };
         this.gather_timed(launch, ends.collect());
@@ -57,7 +62,7 @@ impl<'a> Trusts<'a> {
         this
     }
 
-    fn gather_timed(&mut self, launch: &Launch, mut waiting: Vec<NetId>) {
+    fn gather_timed(&mut self, launch: &LaunchGroup, mut waiting: Vec<NetId>) {
         let graph = &self.timer.graph;
         while let Some(net) = waiting.pop() {
             if self.nets[net] == Trust::Unknown
@@ -118,7 +123,7 @@ impl<'a> Trusts<'a> {
         (is_data && !self.is_excepted(driver)).then_some(driver)
     }
 
-    fn changes_once(&self, launch: &Launch, net: NetId, clocks: &mut ClockPaths) -> bool {
+    fn changes_once(&self, launch: &LaunchGroup, net: NetId, clocks: &mut ClockPaths) -> bool {
         let Some(driver) = self.plain_driver(net) else { return false };
         if let Some(output) = self.logic_driver(net) {
             return self.reads_only_trusted(output);
@@ -141,7 +146,7 @@ impl<'a> Trusts<'a> {
     }
 
     /// Whether a start is the driver's own, and both its edges are timed from the launching edge.
-    fn is_launched(&self, launch: &Launch, id: StartId, driver: Terminal) -> bool {
+    fn is_launched(&self, launch: &LaunchGroup, id: StartId, driver: Terminal) -> bool {
         let arrivals = &self.sta.arrivals;
         let start = &arrivals.starts[id];
         let is_own = match (start.kind, driver) {
@@ -172,7 +177,12 @@ pub fn stored_bit<'a>(timer: &Timer<'a>, output: PinId) -> Option<&'a Storage> {
 
 /// The clock gates and resets of a flip-flop's output, if none of them can change it in mid-cycle
 /// while the checks of `launch` matter.
-pub fn controls(timer: &Timer, launch: &Launch, output: PinId, clocks: &mut ClockPaths) -> Option<Controls> {
+pub fn controls(
+    timer: &Timer,
+    launch: &LaunchGroup,
+    output: PinId,
+    clocks: &mut ClockPaths,
+) -> Option<Controls> {
     let instance = timer.design.pins[output].instance;
     let Storage::FlipFlop(flip_flop) = stored_bit(timer, output)? else { return None };
     let clock = timer.design.pin(instance, flip_flop.clock?.pin);

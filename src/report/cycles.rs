@@ -14,7 +14,7 @@ const MOST_CYCLES: usize = 16;
 const MOST_ROWS: usize = 40;
 
 /// A signal, and its number in its bus.
-struct Bit<'a> {
+struct BusBit<'a> {
     number: i64,
     signal: &'a TracedSignal,
 }
@@ -82,18 +82,18 @@ impl CycleTrace {
     }
 
     /// The inputs and registers, by their kind and their bus.
-    fn buses(&self) -> BTreeMap<(SignalKind, &str), Vec<Bit<'_>>> {
-        let mut buses: BTreeMap<_, Vec<Bit>> = BTreeMap::new();
+    fn buses(&self) -> BTreeMap<(SignalKind, &str), Vec<BusBit<'_>>> {
+        let mut buses: BTreeMap<_, Vec<BusBit>> = BTreeMap::new();
         for signal in self.signals.iter().filter(|signal| signal.kind != SignalKind::Path) {
             let (bus, number) = bus_bit(&signal.name).unwrap_or((&signal.name, i64::from(i32::MAX) + 2));
-            buses.entry((signal.kind, bus)).or_default().push(Bit { number, signal });
+            buses.entry((signal.kind, bus)).or_default().push(BusBit { number, signal });
         }
         buses
     }
 }
 
 /// In hexadecimal.
-fn value(run: &[Bit], cycle: usize) -> String {
+fn value(run: &[BusBit], cycle: usize) -> String {
     let samples = run.iter().map(|bit| bit.signal.samples[cycle]);
     let number = samples.clone().fold(0u64, |sum, sample| 2 * sum + u64::from(sample.value));
     let mark = if samples.clone().any(|sample| sample.is_arbitrary) { "*" } else { "" };

@@ -112,10 +112,10 @@ impl Report {
         let sta = self.lateness.sta;
         let sentence = match () {
             () if sta.is_never() => "There is no timed path, so there is no delay.",
-            () if bounds.lower == sta && self.route.is_adopted => {
+            () if bounds.lower == sta && self.critical_paths.is_adopted => {
                 "OpenSTA is worse at the worst endpoint, which takes its slack with no credit."
             }
-            () if bounds.lower == sta && self.route.is_witnessed => {
+            () if bounds.lower == sta && self.critical_paths.is_witnessed => {
                 "STA is tight, and this is proved: the witness exercises a path as long as STA's."
             }
             () if bounds.lower == sta => {

@@ -245,7 +245,7 @@ fn verdict(verdict: Verdict) -> &'static str {
 pub fn write(report: &Report) -> String {
     let delay = delays(&report.delay);
     let constrained = report.constrained;
-    let route = &report.route;
+    let critical_paths = &report.critical_paths;
     let witness = |all: &Vec<Assignment>| json!({"first": vector(all, |each| each.first), "second": vector(all, |each| each.second)});
     let unconstrained = report.gaps.untimed.iter().filter(|endpoint| endpoint.reason.is_unconstrained());
     let result = json!({
@@ -267,9 +267,9 @@ pub fn write(report: &Report) -> String {
         "clock_limits": report.clock_limits.iter().map(clock_limit).collect::<Vec<_>>(),
         "witness": report.evidence.witness.as_ref().map(witness),
         "floating_witness": report.evidence.floating_witness.as_ref().map(|all| vector(all, |each| each.second)),
-        "true_path": route.critical.as_ref().map(|critical| path(critical, constrained)),
-        "sta_path": route.sta.as_ref().map(|sta| path(sta, constrained)),
-        "conflict": if let Some(Reason::Conflict(conflict)) = &route.reason { json!(conflict) } else { Value::Null },
+        "true_path": critical_paths.critical.as_ref().map(|critical| path(critical, constrained)),
+        "sta_path": critical_paths.sta.as_ref().map(|sta| path(sta, constrained)),
+        "conflict": if let Some(Reason::Conflict(conflict)) = &critical_paths.reason { json!(conflict) } else { Value::Null },
         "endpoints": report.endpoints.iter().map(|each| endpoint(each, constrained)).collect::<Vec<_>>(),
         "unconstrained": unconstrained.map(|endpoint| &endpoint.pin.name).collect::<Vec<_>>(),
         "untimed": report.gaps.untimed.iter().map(untimed).collect::<Vec<_>>(),

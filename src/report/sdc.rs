@@ -15,7 +15,7 @@ const FALSE_PATHS_PURPOSE: &str = "These paths are false under all delays, so th
 const WITHOUT_SDC: &str = " No SDC was given, so this holds only for one clock and no multicycle path.";
 const CREDITS_PURPOSE: &str = "These credits hold ONLY for this netlist, these delays and these constraints, \
     whose SHA-256 hashes follow. Read this file last, after your own SDC and any SDF or SPEF, for the final \
-    timing report. Never give it to place and route.";
+    timing report. Never give it to place and critical_paths.";
 
 /// The procedures with which OpenSTA checks the credits.
 const CHECK_CREDITS: &str = include_str!("check_credits.tcl");

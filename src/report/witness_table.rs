@@ -10,7 +10,7 @@ use crate::design::bus_bit;
 const WIDEST_ROW: usize = 64;
 
 /// A signal, and its number in its bus.
-struct Bit<'a> {
+struct BusBit<'a> {
     number: i64,
     signal: &'a Assignment,
 }
@@ -40,11 +40,11 @@ impl Report {
 
 /// A run of a bus's bits is one row.
 fn table(witness: &[Assignment], vectors: Vectors) -> Table {
-    let mut buses: BTreeMap<(&str, bool), Vec<Bit>> = BTreeMap::new();
+    let mut buses: BTreeMap<(&str, bool), Vec<BusBit>> = BTreeMap::new();
     for signal in witness {
         let bus = bus_bit(&signal.name);
         let (name, number) = bus.unwrap_or((&signal.name, 0));
-        buses.entry((name, bus.is_some())).or_default().push(Bit { number, signal });
+        buses.entry((name, bus.is_some())).or_default().push(BusBit { number, signal });
     }
     let mut table =
         Table::new(&["Signal", ">First", if vectors == Vectors::Both { ">Second" } else { ">Value" }]);
@@ -61,7 +61,7 @@ fn table(witness: &[Assignment], vectors: Vectors) -> Table {
     table
 }
 
-fn run_name(bus: &str, run: &[Bit]) -> String {
+fn run_name(bus: &str, run: &[BusBit]) -> String {
     match run {
         [first, .., last] => format!("{bus}[{}:{}]", first.number, last.number),
         _ => run[0].signal.name.clone(),
@@ -69,8 +69,8 @@ fn run_name(bus: &str, run: &[Bit]) -> String {
 }
 
 /// As a Verilog number.
-fn value(run: &[Bit], pick: fn(&Assignment) -> bool) -> String {
-    let digit = |nibble: &[Bit]| {
+fn value(run: &[BusBit], pick: fn(&Assignment) -> bool) -> String {
+    let digit = |nibble: &[BusBit]| {
         format!("{:x}", nibble.iter().fold(0, |sum, bit| 2 * sum + u8::from(pick(bit.signal))))
     };
     let digits: String = run.rchunks(4).rev().map(digit).collect();

@@ -112,16 +112,16 @@ impl Report {
         );
         let sta = format!(
             "STA path ({})",
-            if self.route.reason.is_some() { "false" } else { "not yet shown true or false" }
+            if self.critical_paths.reason.is_some() { "false" } else { "not yet shown true or false" }
         );
-        [(critical, &self.route.critical), (sta, &self.route.sta)]
+        [(critical, &self.critical_paths.critical), (sta, &self.critical_paths.sta)]
             .into_iter()
             .filter_map(|(heading, path)| Some((heading, path.as_ref()?)))
             .collect()
     }
 
     pub(super) fn reason(&self) -> Option<String> {
-        Some(match self.route.reason.as_ref()? {
+        Some(match self.critical_paths.reason.as_ref()? {
             Reason::Conflict(conflict) => format!("The STA path is false under all delays: it {conflict}, and no input gives that."),
             Reason::Timing if self.lateness.floating.upper == self.lateness.sta => {
                 "The STA path is false for exactly these delays: from an unknown state it can be exercised, but by no pair of vectors.".to_owned()

@@ -43,7 +43,7 @@ pub struct Program {
 }
 
 /// The shown atoms of an answer set, each a name and one number.
-pub type Shown = Vec<(&'static str, i32)>;
+pub type ShownAtoms = Vec<(&'static str, i32)>;
 
 impl Program {
     pub fn new(options: &[&str]) -> Result<Program> {
@@ -87,7 +87,11 @@ impl Program {
 
     /// Calls `better` with each improving answer, for as long as it wants more. Says whether the last
     /// was proved the best, or that there is none.
-    pub fn optimise(&mut self, stop: &Stop, mut better: impl FnMut(Shown) -> Result<bool>) -> Result<bool> {
+    pub fn optimise(
+        &mut self,
+        stop: &Stop,
+        mut better: impl FnMut(ShownAtoms) -> Result<bool>,
+    ) -> Result<bool> {
         let shown = |symbol: Symbol| {
             Ok((symbol.name()?, symbol.arguments()?.first().map_or(Ok(0), |number| number.number())?))
         };

@@ -26,7 +26,7 @@ impl Timer<'_> {
         }
         let covered = self.constraints.exceptions.iter().filter_map(|limit| self.paths_through_start(limit));
         let exceptions: Vec<Exception> = self.constraints.exceptions.iter().cloned().chain(covered).collect();
-        let whole = self.analyse_with_breaks(&exceptions, &[], FalsePaths::Cut, &Stop::default())?;
+        let whole = self.run_sta_with_breaks(&exceptions, &[], FalsePaths::Cut, &Stop::default())?;
         let known = worst_lateness(sta);
         let is_lost = |(end, lateness): &(Terminal, Time)| {
             *lateness > known.get(end).copied().unwrap_or_default().max(Time::ZERO)

@@ -20,7 +20,7 @@ pub struct Followed<'a> {
 
 /// A net, as the paths with one tag reach it.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Place {
+pub struct TaggedNet {
     pub net: NetId,
     tag: TagId,
 }
@@ -83,8 +83,8 @@ impl<'a> Followed<'a> {
     /// The paths to the ends from the starts that `count`, and the node of each end.
     pub fn graph(&mut self, ends: &[PathEnd], counts: impl Fn(&Start) -> bool) -> (PathGraph, Vec<usize>) {
         let places = self.places_before(ends);
-        let numbers: FxHashMap<Place, usize> = places.iter().copied().zip(0..).collect();
-        let node = |&place: &Place| {
+        let numbers: FxHashMap<TaggedNet, usize> = places.iter().copied().zip(0..).collect();
+        let node = |&place: &TaggedNet| {
             let mut node = PathNode { net: place.net, is_start: false, ways: Vec::new() };
             for way in self.ways_to(place) {
                 match way.before.zip(self.place_before(way)) {
@@ -100,26 +100,26 @@ impl<'a> Followed<'a> {
         (PathGraph { nodes }, ends.iter().map(|&end| numbers[&self.place_of(end)]).collect())
     }
 
-    fn place_of(&self, end: PathEnd) -> Place {
+    fn place_of(&self, end: PathEnd) -> TaggedNet {
         let net = self.timer.design.net(self.terminal(end));
-        Place { net, tag: self.sta.arrivals.events[end.event].tag }
+        TaggedNet { net, tag: self.sta.arrivals.events[end.event].tag }
     }
 
     /// The place that a way comes from, unless it is a start.
-    pub fn place_before(&self, way: &Event) -> Option<Place> {
+    pub fn place_before(&self, way: &Event) -> Option<TaggedNet> {
         let (arc, event) = way.before?;
         let net = self.timer.design.pins[self.timer.graph.arcs[arc].from].net;
-        Some(Place { net, tag: self.sta.arrivals.events[event].tag })
+        Some(TaggedNet { net, tag: self.sta.arrivals.events[event].tag })
     }
 
     /// The ways onto a place that [`Followed::places_before`] has given.
-    pub fn ways_to(&self, place: Place) -> impl Iterator<Item = &Event> {
+    pub fn ways_to(&self, place: TaggedNet) -> impl Iterator<Item = &Event> {
         self.ways[&place.net].iter().filter(move |way| way.tag == place.tag)
     }
 
     /// Every place on a path to one of the ends, in the order of the nodes of their graph.
-    pub fn places_before(&mut self, ends: &[PathEnd]) -> Vec<Place> {
-        let mut waiting: Vec<Place> = ends.iter().map(|&end| self.place_of(end)).collect();
+    pub fn places_before(&mut self, ends: &[PathEnd]) -> Vec<TaggedNet> {
+        let mut waiting: Vec<TaggedNet> = ends.iter().map(|&end| self.place_of(end)).collect();
         let mut seen = FxHashSet::default();
         while let Some(place) = waiting.pop() {
             if seen.insert(place) {
@@ -129,7 +129,7 @@ impl<'a> Followed<'a> {
                 waiting.extend(self.ways_to(place).filter_map(|way| self.place_before(way)));
             }
         }
-        let mut places: Vec<Place> = seen.into_iter().collect();
+        let mut places: Vec<TaggedNet> = seen.into_iter().collect();
         places.sort_unstable_by_key(|place| (self.timer.graph.rank[place.net], place.tag));
         places
     }

@@ -133,23 +133,23 @@ impl<'a> Timer<'a> {
     }
 
     /// Runs STA under the constraints' exceptions and `more`.
-    pub fn analyse(&self, more: &[Exception]) -> Result<Sta> {
-        self.analyse_until(&[&self.constraints.exceptions, more].concat(), FalsePaths::Cut, &Stop::default())
+    pub fn run_sta(&self, more: &[Exception]) -> Result<Sta> {
+        self.run_sta_until(&[&self.constraints.exceptions, more].concat(), FalsePaths::Cut, &Stop::default())
     }
 
     /// Runs STA under `exceptions` alone, and fails at `stop`. An `ExceptionId` in the result is a position
     /// among them.
-    pub fn analyse_until(
+    pub fn run_sta_until(
         &self,
         exceptions: &[Exception],
         false_paths: FalsePaths,
         stop: &Stop,
     ) -> Result<Sta> {
         let breaks = self.constraints.path_breaks.as_slice();
-        self.analyse_with_breaks(exceptions, breaks, false_paths, stop)
+        self.run_sta_with_breaks(exceptions, breaks, false_paths, stop)
     }
 
-    fn analyse_with_breaks(
+    fn run_sta_with_breaks(
         &self,
         exceptions: &[Exception],
         breaks: &[Terminal],
@@ -158,11 +158,11 @@ impl<'a> Timer<'a> {
     ) -> Result<Sta> {
         let exceptions =
             [exceptions, &self.constraints.path_margins, &breaks::as_false_path(breaks)].concat();
-        self.analyse_exactly(&exceptions, false_paths, stop)
+        self.run_sta_exactly(&exceptions, false_paths, stop)
     }
 
     /// STA with no path margin or break but those among `exceptions`.
-    fn analyse_exactly(&self, exceptions: &[Exception], false_paths: FalsePaths, stop: &Stop) -> Result<Sta> {
+    fn run_sta_exactly(&self, exceptions: &[Exception], false_paths: FalsePaths, stop: &Stop) -> Result<Sta> {
         let starts = self.starts(LATE);
         let mut endpoints = self.endpoints(&starts);
         let fixed_endpoints = endpoints.len();

@@ -66,7 +66,7 @@ impl SingleCycle {
                     .push(starts.iter().filter(|start| start.is_register()).map(|start| start.net).collect());
             }
         }
-        let sta = timer.analyse_until(&false_path_from(inputs.clone()), FalsePaths::Cut, stop)?;
+        let sta = timer.run_sta_until(&false_path_from(inputs.clone()), FalsePaths::Cut, stop)?;
         Ok(SingleCycle {
             sta: Sta { loosened, ..sta },
             waived_inputs: inputs.into_iter().collect(),
@@ -109,7 +109,7 @@ fn inputs_among(starts: &[Start]) -> impl Iterator<Item = Terminal> {
 impl Timer<'_> {
     /// STA under the constraints' exceptions, with the false paths followed to their ends.
     pub fn governed(&self, stop: &Stop) -> Result<Followed<'_>> {
-        let sta = self.analyse_until(&self.constraints.exceptions, FalsePaths::Followed, stop)?;
+        let sta = self.run_sta_until(&self.constraints.exceptions, FalsePaths::Followed, stop)?;
         Ok(Followed::new(self, sta))
     }
 
@@ -130,7 +130,7 @@ impl Timer<'_> {
             Exception { effect, ..relief.paths.clone() }
         };
         let exceptions: Vec<Exception> = multicycles.cloned().chain(reliefs.iter().map(marked)).collect();
-        Ok(Some(Followed::new(self, self.analyse_exactly(&exceptions, FalsePaths::Followed, stop)?)))
+        Ok(Some(Followed::new(self, self.run_sta_exactly(&exceptions, FalsePaths::Followed, stop)?)))
     }
 }
 

@@ -30,8 +30,8 @@ use formats::expression::{Expression, Syntax};
 use formats::liberty::Libraries;
 use formats::modules::{Linking, Netlist};
 use formats::source::Source;
-use lower::scenario::Scenario;
-use lower::trust::Launch;
+use lower::net_circuit::NetCircuit;
+use lower::trust::LaunchGroup;
 use timing::{Clocking, DelayModel, Timer};
 
 static LIBRARY: LazyLock<Libraries> =
@@ -67,10 +67,10 @@ fn link_and_time(netlist: &Netlist) {
 /// Runs STA and maps to primitives.
 fn time(design: &Design, clocking: Clocking, model: DelayModel) -> Result<()> {
     let timer = Timer::new(design, clocking, model, &mut Warnings::default())?;
-    let sta = timer.analyse(&[])?;
-    Launch::groups(&timer, &sta)
+    let sta = timer.run_sta(&[])?;
+    LaunchGroup::groups(&timer, &sta)
         .iter()
-        .for_each(|(launch, checks)| _ = Scenario::build(&timer, &sta, launch, checks));
+        .for_each(|(launch, checks)| _ = NetCircuit::build(&timer, &sta, launch, checks));
     Ok(())
 }
 

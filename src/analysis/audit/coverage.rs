@@ -11,7 +11,7 @@ use crate::design::storage::Storage;
 use crate::timing::Timer;
 use crate::timing::checks::PathEnd;
 use crate::timing::endpoints::{CheckKind, EndpointId};
-use crate::timing::followed::{Followed, PathGraph, Place};
+use crate::timing::followed::{Followed, PathGraph, TaggedNet};
 use crate::timing::starts::{Entry, Start};
 
 /// STA in which no path is dropped, and each path end knows its exception.
@@ -77,7 +77,7 @@ impl<'a> Governed<'a> {
         let ends = self.ends.remove(&exception).unwrap_or_default();
         let (paths, nodes) = self.paths.graph(&ends, Start::is_register);
         let places = self.paths.places_before(&ends);
-        let numbers: FxHashMap<Place, usize> = places.iter().copied().zip(0..).collect();
+        let numbers: FxHashMap<TaggedNet, usize> = places.iter().copied().zip(0..).collect();
         let mut coverage = Coverage { paths, ..Coverage::default() };
         let mut reached = Vec::with_capacity(places.len());
         for &place in &places {
@@ -93,8 +93,8 @@ impl<'a> Governed<'a> {
     /// What reaches a place. Its starts are added to the coverage.
     fn visit(
         &self,
-        place: Place,
-        numbers: &FxHashMap<Place, usize>,
+        place: TaggedNet,
+        numbers: &FxHashMap<TaggedNet, usize>,
         known: &[Reached],
         coverage: &mut Coverage,
     ) -> Reached {

@@ -20,7 +20,7 @@ use crate::timing::Timer;
 use crate::timing::exceptions::FalsePaths;
 use crate::timing::single_cycle::SingleCycle;
 use coverage::{Coverage, Governed};
-use result::{Audit, Audited, Count, Standing};
+use result::{Audit, AuditVerdict, Audited, Count};
 use trial::{Judgement, Trials};
 
 /// The cycles of history that an audit takes at least, and at most, unless it is told.
@@ -114,7 +114,7 @@ pub fn audit(
 /// Both timers leave out the false and multicycle paths, so that they compare the paths on trial.
 fn compare_with_opensta(timer: &Timer, slacks: &Slacks, stop: &Stop) -> Result<CrossCheck> {
     let limits = timer.constraints.exceptions.iter().filter(|exception| !exception.effect.is_waiver());
-    let mut sta = timer.analyse_until(&Vec::from_iter(limits.cloned()), FalsePaths::Cut, stop)?;
+    let mut sta = timer.run_sta_until(&Vec::from_iter(limits.cloned()), FalsePaths::Cut, stop)?;
     Ok(cross_check::apply(timer, &mut sta, slacks).summary)
 }
 
@@ -129,12 +129,12 @@ fn keep_real_races(timer: &Timer, single: &mut SingleCycle, slacks: &Slacks) {
 fn passed_over(command: &ExceptionCommand, endpoints: usize) -> Audited {
     let mut audited = audited(command, &Coverage::default(), Judgement::default(), Vec::new());
     if endpoints > 0 {
-        audited.verdict = Standing::Open;
+        audited.verdict = AuditVerdict::Open;
         audited.endpoints = endpoints;
         audited
             .counts
             .iter_mut()
-            .filter(|count| count.standing == Standing::Open)
+            .filter(|count| count.verdict == AuditVerdict::Open)
             .for_each(|count| count.endpoints = endpoints);
         audited.notes.push("The run ended before it came to this one; raise --time-limit.".to_owned());
     }
@@ -147,25 +147,26 @@ fn audited(
     judgement: Judgement,
     notes: Vec<String>,
 ) -> Audited {
-    let count = |standing: Standing| {
+    let count = |verdict: AuditVerdict| {
         let inner =
-            judgement.standings.iter().filter(|&(_, &other)| other == standing).map(|(endpoint, _)| endpoint);
-        let endpoints = match standing {
-            Standing::Assumed => {
+            judgement.verdicts.iter().filter(|&(_, &other)| other == verdict).map(|(endpoint, _)| endpoint);
+        let endpoints = match verdict {
+            AuditVerdict::Assumed => {
                 coverage.assumed.len() + inner.filter(|end| !coverage.assumed.contains(end)).count()
             }
             _ => inner.count(),
         };
-        Count { standing, endpoints }
+        Count { verdict, endpoints }
     };
     let counts: Vec<Count> =
-        Standing::ALL.into_iter().filter(|&standing| standing != Standing::Unused).map(count).collect();
-    let uncovered = if matches!(command.fate, Fate::HoldOnly) { Standing::Assumed } else { Standing::Unused };
+        AuditVerdict::ALL.into_iter().filter(|&verdict| verdict != AuditVerdict::Unused).map(count).collect();
+    let uncovered =
+        if matches!(command.fate, Fate::HoldOnly) { AuditVerdict::Assumed } else { AuditVerdict::Unused };
     Audited {
         file: command.place.file.to_string(),
         line: command.place.line,
         command: command.text.clone(),
-        verdict: counts.iter().find(|count| count.endpoints > 0).map_or(uncovered, |count| count.standing),
+        verdict: counts.iter().find(|count| count.endpoints > 0).map_or(uncovered, |count| count.verdict),
         starts: coverage.starts.len(),
         endpoints: coverage.endpoints.len(),
         counts,

@@ -1,7 +1,7 @@
 //! What the author of an exception should know beside its verdict.
 
 use super::coverage::Coverage;
-use super::result::Standing;
+use super::result::AuditVerdict;
 use super::trial::Judgement;
 use crate::analysis::request::Lookback;
 use crate::analysis::review::gaps::counted;
@@ -38,7 +38,7 @@ pub fn of(
 }
 
 fn too_broad(coverage: &Coverage, judgement: &Judgement) -> Option<String> {
-    let inner = judgement.standings.len();
+    let inner = judgement.verdicts.len();
     (coverage.leaves_its_clock && inner > 0).then(|| {
         let endpoints = counted(inner, "endpoint", "endpoints");
         format!("It covers paths of a port or a clock crossing, and also paths within one clock, to {endpoints}. If it is meant for just one kind, narrow it.")
@@ -80,8 +80,8 @@ fn covers(wide: &Exception, narrow: &Exception) -> bool {
 
 fn why_open(judgement: &Judgement, lookback: Lookback) -> Option<String> {
     let note = match (judgement.is_cut_short, lookback.reset) {
-        _ if judgement.standings.values().all(|&standing| standing != Standing::Open) => return None,
-        _ if judgement.standings.values().any(|&standing| standing == Standing::Refuted) => {
+        _ if judgement.verdicts.values().all(|&verdict| verdict != AuditVerdict::Open) => return None,
+        _ if judgement.verdicts.values().any(|&verdict| verdict == AuditVerdict::Refuted) => {
             "Once it was refuted, its other endpoints got only a short search."
         }
         _ if judgement.is_disputed => {

@@ -25,7 +25,7 @@ pub struct Audit {
 /// What is known of an exception, or of its paths to one endpoint. A command takes the first that
 /// applies to any of its paths.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Standing {
+pub enum AuditVerdict {
     /// A trace from reset makes a check fail by such a path.
     Refuted,
     Open,
@@ -38,24 +38,24 @@ pub enum Standing {
     Unused,
 }
 
-impl Standing {
-    pub const ALL: [Standing; 6] = [
-        Standing::Refuted,
-        Standing::Open,
-        Standing::Assumed,
-        Standing::Proved,
-        Standing::Unneeded,
-        Standing::Unused,
+impl AuditVerdict {
+    pub const ALL: [AuditVerdict; 6] = [
+        AuditVerdict::Refuted,
+        AuditVerdict::Open,
+        AuditVerdict::Assumed,
+        AuditVerdict::Proved,
+        AuditVerdict::Unneeded,
+        AuditVerdict::Unused,
     ];
 
     pub fn name(self) -> &'static str {
         match self {
-            Standing::Refuted => "refuted",
-            Standing::Open => "open",
-            Standing::Assumed => "assumed",
-            Standing::Proved => "proved",
-            Standing::Unneeded => "unneeded",
-            Standing::Unused => "unused",
+            AuditVerdict::Refuted => "refuted",
+            AuditVerdict::Open => "open",
+            AuditVerdict::Assumed => "assumed",
+            AuditVerdict::Proved => "proved",
+            AuditVerdict::Unneeded => "unneeded",
+            AuditVerdict::Unused => "unused",
         }
     }
 }
@@ -65,11 +65,11 @@ pub struct Audited {
     pub file: String,
     pub line: usize,
     pub command: String,
-    pub verdict: Standing,
+    pub verdict: AuditVerdict,
     /// How many start points and endpoints it covers.
     pub starts: usize,
     pub endpoints: usize,
-    /// The endpoints that have paths of each standing. One may be counted under two.
+    /// The endpoints that have paths of each verdict. One may be counted under two.
     pub counts: Vec<Count>,
     /// What its author should know, in sentences.
     pub notes: Vec<String>,
@@ -79,14 +79,14 @@ pub struct Audited {
 
 /// A number of endpoints.
 pub struct Count {
-    pub standing: Standing,
+    pub verdict: AuditVerdict,
     pub endpoints: usize,
 }
 
 impl Audit {
-    /// The first standing that any exception has, and at best open if the inputs are in doubt.
-    pub fn worst(&self) -> Option<Standing> {
-        let doubt = (!self.open_causes.is_empty()).then_some(Standing::Open);
+    /// The first verdict that any exception has, and at best open if the inputs are in doubt.
+    pub fn worst(&self) -> Option<AuditVerdict> {
+        let doubt = (!self.open_causes.is_empty()).then_some(AuditVerdict::Open);
         self.exceptions.iter().map(|exception| exception.verdict).chain(doubt).min()
     }
 

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::coverage::{Coverage, InnerEnd};
-use super::result::Standing;
+use super::result::AuditVerdict;
 use crate::analysis::budget::{self, part_of};
 use crate::analysis::history::resets;
 use crate::analysis::history::trace::Tracer;
@@ -17,8 +17,8 @@ use crate::base::stop::Halt;
 use crate::base::time::Time;
 use crate::circuit::machine::{Machine, Run};
 use crate::design::Terminal;
-use crate::lower::launch::Launch;
-use crate::lower::scenario;
+use crate::lower::launch::LaunchGroup;
+use crate::lower::net_circuit;
 use crate::lower::sequential::{Asks, NetMachine, Target};
 use crate::solve::history::{self, Question};
 use crate::solve::{Settings, limit_reached};
@@ -34,7 +34,7 @@ const AFTER_REFUTATION: Duration = Duration::from_secs(2);
 pub struct Trials<'a> {
     timer: &'a Timer<'a>,
     single: SingleCycle,
-    groups: Vec<(Launch, Vec<CheckId>)>,
+    groups: Vec<(LaunchGroup, Vec<CheckId>)>,
     /// The checks at each endpoint, each with its group.
     checks: FxHashMap<Terminal, Vec<(CheckId, usize)>>,
     /// The endpoints at which OpenSTA is worse than we are, each with its slack there.
@@ -48,7 +48,7 @@ pub struct Trials<'a> {
 #[derive(Default)]
 pub struct Judgement {
     /// For each endpoint of a path between registers of one clock.
-    pub standings: BTreeMap<Terminal, Standing>,
+    pub verdicts: BTreeMap<Terminal, AuditVerdict>,
     pub trace: Option<CycleTrace>,
     is_trace_certain: bool,
     /// Whether a limit left some of them undecided.
@@ -78,15 +78,15 @@ type Questions = BTreeMap<usize, BTreeMap<CheckId, Target>>;
 impl Judgement {
     /// Takes back all that rests on the delays being right.
     pub fn doubt_all(&mut self) {
-        for standing in self.standings.values_mut().filter(|standing| **standing >= Standing::Proved) {
-            *standing = Standing::Open;
+        for verdict in self.verdicts.values_mut().filter(|verdict| **verdict >= AuditVerdict::Proved) {
+            *verdict = AuditVerdict::Open;
             self.is_disputed = true;
         }
     }
 
-    fn note(&mut self, endpoint: Terminal, standing: Standing) {
-        let known = self.standings.entry(endpoint).or_insert(standing);
-        *known = standing.min(*known);
+    fn note(&mut self, endpoint: Terminal, verdict: AuditVerdict) {
+        let known = self.verdicts.entry(endpoint).or_insert(verdict);
+        *known = verdict.min(*known);
     }
 }
 
@@ -102,7 +102,7 @@ impl<'a> Trials<'a> {
         let adopted = opensta.into_iter().flat_map(CrossCheck::adopted);
         let disputed: FxHashMap<Terminal, Time> =
             adopted.filter_map(|difference| Some((difference.terminal, difference.opensta_slack?))).collect();
-        let groups = Launch::groups(timer, sta);
+        let groups = LaunchGroup::groups(timer, sta);
         let mut checks: FxHashMap<Terminal, Vec<(CheckId, usize)>> = FxHashMap::default();
         for (group, (_, ids)) in groups.iter().enumerate().filter(|(_, (launch, _))| launch.proves()) {
             for &id in ids {
@@ -136,13 +136,14 @@ impl<'a> Trials<'a> {
         let mut judgement = Judgement::default();
         let setup = self.setup_questions(coverage, &mut judgement);
         self.ask(setup, coverage, deadline, &mut judgement)?;
-        if waives_hold && judgement.standings.values().min() == Some(&Standing::Proved) {
+        if waives_hold && judgement.verdicts.values().min() == Some(&AuditVerdict::Proved) {
             let mut hold = Judgement::default();
             let questions = self.hold_questions(coverage, &mut hold);
             self.ask(questions, coverage, deadline, &mut hold)?;
-            for (&endpoint, _) in hold.standings.iter().filter(|&(_, &standing)| standing != Standing::Proved)
+            for (&endpoint, _) in
+                hold.verdicts.iter().filter(|&(_, &verdict)| verdict != AuditVerdict::Proved)
             {
-                judgement.note(endpoint, Standing::Assumed);
+                judgement.note(endpoint, AuditVerdict::Assumed);
                 judgement.may_race = true;
             }
         }
@@ -154,17 +155,21 @@ impl<'a> Trials<'a> {
         let mut questions = Questions::new();
         for end in &coverage.inner {
             if let Some(&slack) = self.disputed.get(&end.terminal) {
-                judgement
-                    .note(end.terminal, if slack < Time::ZERO { Standing::Open } else { Standing::Unneeded });
+                judgement.note(
+                    end.terminal,
+                    if slack < Time::ZERO { AuditVerdict::Open } else { AuditVerdict::Unneeded },
+                );
                 judgement.is_disputed |= slack < Time::ZERO;
                 continue;
             }
             let checks = self.checks_of(end);
-            judgement
-                .note(end.terminal, if checks.is_empty() { Standing::Assumed } else { Standing::Unneeded });
+            judgement.note(
+                end.terminal,
+                if checks.is_empty() { AuditVerdict::Assumed } else { AuditVerdict::Unneeded },
+            );
             for (check, group) in checks {
                 let single_cycle = &self.sta().checks[check];
-                let cap = single_cycle.lateness().min(end.arrival + scenario::offset(single_cycle));
+                let cap = single_cycle.lateness().min(end.arrival + net_circuit::offset(single_cycle));
                 if cap > Time::ZERO {
                     let new = || Target {
                         asks: Asks::SetupBy(Vec::new()),
@@ -188,7 +193,7 @@ impl<'a> Trials<'a> {
         let mut seen = FxHashSet::default();
         for end in coverage.inner.iter().filter(|end| self.single.races.contains_key(&end.terminal)) {
             let Some(&(check, group)) = self.checks_of(end).first() else {
-                hold.note(end.terminal, Standing::Assumed);
+                hold.note(end.terminal, AuditVerdict::Assumed);
                 continue;
             };
             if seen.insert((end.terminal, group)) {
@@ -225,7 +230,7 @@ impl<'a> Trials<'a> {
             let targets: Vec<Target> = targets.into_values().collect();
             let deadline = part_of(deadline, 1.0 / (count - done) as f64);
             if let Some(halt) = limit_reached(self.settings, deadline) {
-                targets.iter().for_each(|target| judgement.note(self.endpoint(target), Standing::Open));
+                targets.iter().for_each(|target| judgement.note(self.endpoint(target), AuditVerdict::Open));
                 judgement.is_cut_short = true;
                 self.halt = Some(halt);
                 continue;
@@ -261,9 +266,12 @@ impl<'a> Trials<'a> {
             judgement.has_unreal_trace |= sorted.certain.len() < sorted.failing.len();
             shown = sorted.run.take().map(|(run, output)| (run, output, self.lookback.reset)).or(shown);
         }
-        targets.iter().for_each(|target| judgement.note(self.endpoint(target), Standing::Proved));
-        open.iter().for_each(|&at| judgement.note(self.endpoint(&targets[at]), Standing::Open));
-        sorted.certain.iter().for_each(|&at| judgement.note(self.endpoint(&targets[at]), Standing::Refuted));
+        targets.iter().for_each(|target| judgement.note(self.endpoint(target), AuditVerdict::Proved));
+        open.iter().for_each(|&at| judgement.note(self.endpoint(&targets[at]), AuditVerdict::Open));
+        sorted
+            .certain
+            .iter()
+            .for_each(|&at| judgement.note(self.endpoint(&targets[at]), AuditVerdict::Refuted));
         judgement.is_cut_short |= !sorted.undecided.is_empty();
 
         let Some((run, output, reset)) = shown.filter(|(_, output, _)| open.contains(output)) else {

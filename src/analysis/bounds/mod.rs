@@ -15,8 +15,8 @@ use crate::base::index::{ids, index_type, push};
 use crate::base::stop::Halt;
 use crate::base::time::Time;
 use crate::circuit::{ByModel, Circuit, Model, Output, Witness, evaluate};
-use crate::lower::scenario::Scenario;
-use crate::lower::trust::Launch;
+use crate::lower::net_circuit::NetCircuit;
+use crate::lower::trust::LaunchGroup;
 use crate::solve::Statistics;
 use crate::timing::checks::{Check, CheckId};
 use crate::timing::{Sta, Timer};
@@ -26,15 +26,15 @@ index_type!(WitnessId);
 
 /// The checks that trust the same signals, and so share one circuit.
 pub struct Group {
-    pub launch: Launch,
+    pub launch: LaunchGroup,
     checks: Vec<CheckId>,
-    scenario: OnceLock<Scenario>,
+    lowered: OnceLock<NetCircuit>,
 }
 
 impl Group {
     /// Whether the witness is for this group's circuit.
     pub fn is_for(&self, witnessed: &Witnessed) -> bool {
-        self.scenario.get().is_some_and(|scenario| std::ptr::eq(scenario, witnessed.scenario))
+        self.lowered.get().is_some_and(|lowered| std::ptr::eq(lowered, witnessed.lowered))
     }
 }
 
@@ -46,13 +46,13 @@ struct Known {
     witness: ByModel<Option<WitnessId>>,
     /// Where its upper and its lower bound come from, which is mostly one place. `None` if it keeps
     /// its STA figure.
-    proved_at: Option<Place>,
-    witnessed_at: Option<Place>,
+    proved_at: Option<GroupSlot>,
+    witnessed_at: Option<GroupSlot>,
 }
 
 /// A check's group, and its position among that group's outputs.
 #[derive(Clone, Copy, PartialEq)]
-pub struct Place {
+pub struct GroupSlot {
     pub group: GroupId,
     pub position: usize,
 }
@@ -71,7 +71,7 @@ pub struct CheckBounds<'a> {
 
 /// An output, with the vectors that reach its lower bound.
 pub struct Witnessed<'a> {
-    pub scenario: &'a Scenario,
+    pub lowered: &'a NetCircuit,
     pub output: Output,
     pub witness: &'a Witness,
 }
@@ -90,13 +90,13 @@ impl<'a> CheckBounds<'a> {
             }
         };
         let mut known: Vec<Known> = sta.checks.iter().map(unsolved).collect();
-        let groups: Vec<Group> = Launch::groups(timer, sta)
+        let groups: Vec<Group> = LaunchGroup::groups(timer, sta)
             .into_iter()
-            .map(|(launch, checks)| Group { launch, checks, scenario: OnceLock::new() })
+            .map(|(launch, checks)| Group { launch, checks, lowered: OnceLock::new() })
             .collect();
         for group in ids::<GroupId>(groups.len()) {
             for (position, &check) in groups[group].checks.iter().enumerate() {
-                let place = Some(Place { group, position });
+                let place = Some(GroupSlot { group, position });
                 if groups[group].launch.proves() {
                     known[check].proved_at = place;
                 }
@@ -137,7 +137,7 @@ impl<'a> CheckBounds<'a> {
 
     /// Where a check is solved: nowhere if it keeps its STA figure, and in two places if its
     /// witnesses need a circuit of their own.
-    pub fn places(&self, check: CheckId) -> impl Iterator<Item = Place> + use<> {
+    pub fn places(&self, check: CheckId) -> impl Iterator<Item = GroupSlot> + use<> {
         let Known { proved_at, witnessed_at, .. } = self.known[check];
         witnessed_at.filter(|_| witnessed_at != proved_at).into_iter().chain(proved_at)
     }
@@ -148,9 +148,9 @@ impl<'a> CheckBounds<'a> {
     }
 
     /// A group's circuit, which is built when it is first needed.
-    pub fn scenario(&self, group: GroupId) -> &Scenario {
+    pub fn lowered(&self, group: GroupId) -> &NetCircuit {
         let group = &self.groups[group];
-        group.scenario.get_or_init(|| Scenario::build(self.timer, self.sta, &group.launch, &group.checks))
+        group.lowered.get_or_init(|| NetCircuit::build(self.timer, self.sta, &group.launch, &group.checks))
     }
 
     /// The one group that both proves and witnesses a check, if it has one.
@@ -161,15 +161,15 @@ impl<'a> CheckBounds<'a> {
 
     /// A check's output in the circuit that proves it. `None` if it keeps its STA figure.
     pub fn output(&self, check: CheckId) -> Option<Output> {
-        self.known[check].proved_at.map(|place| self.scenario(place.group).circuit.outputs[place.position])
+        self.known[check].proved_at.map(|place| self.lowered(place.group).circuit.outputs[place.position])
     }
 
     /// The vectors behind a check's lower bound.
     pub fn witnessed(&self, model: Model, check: CheckId) -> Option<Witnessed<'_>> {
         let witness = &self.witnesses[self.known[check].witness[model]?];
         let place = self.known[check].witnessed_at?;
-        let scenario = self.scenario(place.group);
-        Some(Witnessed { scenario, output: scenario.circuit.outputs[place.position], witness })
+        let lowered = self.lowered(place.group);
+        Some(Witnessed { lowered, output: lowered.circuit.outputs[place.position], witness })
     }
 
     /// Lowers the upper bounds of some checks, if their group's proofs count. A floating bound holds
@@ -199,7 +199,7 @@ impl<'a> CheckBounds<'a> {
         if !self.groups[group].launch.witnesses() {
             return Ok(());
         }
-        let timed = Timed::on(&self.scenario(group).circuit, witness);
+        let timed = Timed::on(&self.lowered(group).circuit, witness);
         self.record_timed(&self.groups[group].checks.clone(), timed)
     }
 

@@ -58,7 +58,7 @@ pub fn solve<'a>(
 /// The floating search leaves some time for the rest.
 fn stages<'a>(goals: &'a Goals, request: &Request) -> Vec<Stage<'a>> {
     let clocks: Vec<&[CheckId]> = goals.by_clock.iter().map(|group| &group.checks[..]).collect();
-    let solved = request.wanted.solved_endpoints.unwrap_or(0);
+    let solved = request.extras.solved_endpoints.unwrap_or(0);
     let endpoints: Vec<&[CheckId]> = goals.by_endpoint.iter().take(solved).map(Vec::as_slice).collect();
     let stage = |model, aim, encoding, share| Stage {
         model,
@@ -78,7 +78,7 @@ fn stages<'a>(goals: &'a Goals, request: &Request) -> Vec<Stage<'a>> {
     };
     let encoding = request.settings.encoding;
     let signs_off_transition = request.signoff == Model::Transition;
-    let seeks_false_paths = request.wanted.false_paths.is_some();
+    let seeks_false_paths = request.extras.false_paths.is_some();
     let needs_more = signs_off_transition || encoding != Encoding::Windowed || seeks_false_paths;
     let last = if seeks_false_paths { 0.85 } else { 0.98 };
     let aim = if request.verdict_only { Aim::Verdict } else { Aim::Clocks };

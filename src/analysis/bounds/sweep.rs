@@ -99,7 +99,7 @@ fn batches<'a>(bounds: &CheckBounds, endpoints: &[&'a [CheckId]], gap: Time) -> 
     for (group, mut parts) in
         ids::<GroupId>(by_group.len()).zip(by_group).filter(|(_, parts)| !parts.is_empty())
     {
-        let ranks = ranks_by_longest_path(&bounds.scenario(group).circuit);
+        let ranks = ranks_by_longest_path(&bounds.lowered(group).circuit);
         parts.sort_by_key(|part| bounds.output(part.checks[0]).map(|output| ranks[output.signal]));
         batches.extend(parts.chunks(BATCH).map(|parts| Batch { group, parts: parts.to_vec() }));
     }
@@ -150,7 +150,7 @@ impl Batch<'_> {
                 vector: None,
             });
         }
-        let circuit = bounds.scenario(self.group).circuit.cone(outputs);
+        let circuit = bounds.lowered(self.group).circuit.cone(outputs);
         Sweep { circuit, goals, tolerance, statistics: Statistics::default() }
     }
 

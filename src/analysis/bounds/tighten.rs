@@ -6,7 +6,7 @@ use std::thread;
 use std::time::Instant;
 
 use super::progress::Progress;
-use super::{CheckBounds, GroupId, Place};
+use super::{CheckBounds, GroupId, GroupSlot};
 use crate::analysis::result::Bounds;
 use crate::base::error::Result;
 use crate::base::stop::Halt;
@@ -30,7 +30,7 @@ pub struct Tightening<'a, 'b> {
 #[derive(Clone, Copy)]
 struct Candidate {
     check: CheckId,
-    place: Place,
+    place: GroupSlot,
 }
 
 /// Checks of one group that share logic, and so one solver.
@@ -128,7 +128,7 @@ impl Tightening<'_, '_> {
     /// Takes the first candidate out, with those near it.
     fn take_batch(&self, open: &mut Vec<Candidate>) -> Option<Batch> {
         let group = open.first()?.place.group;
-        let circuit = &self.bounds.scenario(group).circuit;
+        let circuit = &self.bounds.lowered(group).circuit;
         let output = |candidate: &Candidate| circuit.outputs[candidate.place.position];
         let in_group = open.iter().filter(|candidate| candidate.place.group == group);
         let near = circuit.neighbourhood(in_group.map(|candidate| output(candidate).signal));
@@ -142,7 +142,7 @@ impl Tightening<'_, '_> {
     }
 
     fn problem(&self, batch: &Batch, floor: Time) -> Problem {
-        let circuit = self.bounds.scenario(batch.group).circuit.cone(batch.outputs.clone());
+        let circuit = self.bounds.lowered(batch.group).circuit.cone(batch.outputs.clone());
         log::info!(
             "{}: {} checks, {} primitives",
             self.model.name(),

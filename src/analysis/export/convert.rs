@@ -13,8 +13,8 @@ use crate::circuit::Circuit;
 use crate::circuit::facts::{self, Grid};
 use crate::design::constraints::Mode;
 use crate::design::{Design, NetId};
-use crate::lower::launch::{Launch, Limits};
-use crate::lower::scenario::{NetSignals, Scenario, Stimulus};
+use crate::lower::launch::{LaunchGroup, Limits};
+use crate::lower::net_circuit::{NetCircuit, NetSignals, Stimulus};
 use crate::lower::sequential::NetMachine;
 use crate::timing::checks::CheckId;
 use crate::timing::{Sta, Timer};
@@ -27,16 +27,16 @@ pub fn facts(
     resolution: Option<Time>,
     cycles: Option<usize>,
 ) -> Result<String> {
-    let sta = timer.analyse(&[])?;
+    let sta = timer.run_sta(&[])?;
     let launch = common_launch(timer, &sta)?;
     let checks: Vec<CheckId> = ids(sta.checks.len()).collect();
-    let scenario = Scenario::build(timer, &sta, &launch, &checks);
-    let whole_units = timer.integer_delays && scenario.circuit.step().0 % Time::UNIT.0 == 0;
-    let grid = Grid::choose(&scenario.circuit, resolution.or(whole_units.then_some(Time::UNIT)));
+    let lowered = NetCircuit::build(timer, &sta, &launch, &checks);
+    let whole_units = timer.integer_delays && lowered.circuit.step().0 % Time::UNIT.0 == 0;
+    let grid = Grid::choose(&lowered.circuit, resolution.or(whole_units.then_some(Time::UNIT)));
     let header = header(timer, delay_source, grid);
     let Some(cycles) = cycles else {
-        let names = names(timer.design, &scenario.circuit, &scenario.nets, grid, &[])?;
-        return Ok(header + &facts::write(&scenario.circuit, grid, false, |signal| names[signal].clone()));
+        let names = names(timer.design, &lowered.circuit, &lowered.nets, grid, &[])?;
+        return Ok(header + &facts::write(&lowered.circuit, grid, false, |signal| names[signal].clone()));
     };
     if checks.is_empty() {
         return Err(Error::in_file(
@@ -109,9 +109,9 @@ fn header(timer: &Timer, delay_source: &str, grid: Grid) -> String {
 }
 
 /// What all the checks may trust.
-fn common_launch(timer: &Timer, sta: &Sta) -> Result<Launch> {
-    let mut launches = Launch::groups(timer, sta).into_iter().map(|(launch, _)| launch);
-    let mut common = Launch { limits: Limits::Even, ..launches.next().unwrap_or_default() };
+fn common_launch(timer: &Timer, sta: &Sta) -> Result<LaunchGroup> {
+    let mut launches = LaunchGroup::groups(timer, sta).into_iter().map(|(launch, _)| launch);
+    let mut common = LaunchGroup { limits: Limits::Even, ..launches.next().unwrap_or_default() };
     let is_one = launches.all(|other| {
         common.resets.retain(|reset| other.resets.contains(reset));
         other.edges == common.edges && other.excepted == common.excepted

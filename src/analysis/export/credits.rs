@@ -80,7 +80,7 @@ impl Solved<'_> {
         if needs.is_empty() {
             return Ok(needs);
         }
-        let sta = self.timer.analyse(&zero_max_delays(needs.keys().copied().collect()))?;
+        let sta = self.timer.run_sta(&zero_max_delays(needs.keys().copied().collect()))?;
         for check in &sta.checks {
             let span = Span { launch: check.launch, end: sta.endpoints[check.endpoint].terminal };
             needs.entry(span).and_modify(|need| *need = check.lateness().max(*need));

@@ -13,8 +13,8 @@ use crate::base::time::Time;
 use crate::circuit::Model;
 use crate::circuit::aig::{Aig, Bit};
 use crate::circuit::machine::Machine;
-use crate::lower::launch::Launch;
-use crate::lower::scenario::Scenario;
+use crate::lower::launch::LaunchGroup;
+use crate::lower::net_circuit::NetCircuit;
 use crate::solve::history::{self, Property, Question};
 use crate::timing::checks::CheckId;
 
@@ -35,7 +35,7 @@ impl Solved<'_> {
             .collect();
         let is_sequential: FxHashSet<CheckId> =
             sequential.iter().flat_map(|group| group.checks.clone()).collect();
-        let mut floating = Launch::groups(self.timer, self.sta);
+        let mut floating = LaunchGroup::groups(self.timer, self.sta);
         floating
             .iter_mut()
             .for_each(|(_, checks)| checks.retain(|check| is_late(*check) && !is_sequential.contains(check)));
@@ -50,7 +50,7 @@ impl Solved<'_> {
         let count = floating.len() + sequential.len();
         let floating = floating.iter().map(|(launch, checks)| {
             (
-                Machine::combinational(Scenario::build(self.timer, self.sta, launch, checks).circuit),
+                Machine::combinational(NetCircuit::build(self.timer, self.sta, launch, checks).circuit),
                 Lookback::default(),
             )
         });

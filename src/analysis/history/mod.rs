@@ -26,7 +26,7 @@ use crate::base::time::Time;
 use crate::circuit::Model;
 use crate::circuit::machine::{Machine, Run};
 use crate::design::PinId;
-use crate::lower::scenario::NetSignals;
+use crate::lower::net_circuit::NetSignals;
 use crate::lower::sequential::{NetMachine, Unmet};
 use crate::solve::history::{self, Finding, Question};
 use crate::solve::{Statistics, limit_reached};
@@ -81,7 +81,7 @@ impl History {
         let mut history =
             History::new(timer, plan, floating, lookback, || limit_reached(&request.settings, deadline));
         let clocks = goals.by_clock.iter().map(|group| &group.checks[..]).collect();
-        let solved = request.wanted.solved_endpoints.unwrap_or(0);
+        let solved = request.extras.solved_endpoints.unwrap_or(0);
         let stages: [Vec<&[CheckId]>; 2] = match request.verdict_only {
             true => [vec![&goals.all], Vec::new()],
             false => [clocks, goals.by_endpoint.iter().take(solved).map(Vec::as_slice).collect()],

@@ -15,8 +15,8 @@ use crate::base::time::{BOTH, Pair, Time};
 use crate::design::cell::Role;
 use crate::design::constraints::{ClockEdge, Effect, Exception, ExceptionId};
 use crate::design::{NetId, Terminal};
-use crate::lower::launch::Launch;
-use crate::lower::scenario;
+use crate::lower::launch::LaunchGroup;
+use crate::lower::net_circuit;
 use crate::lower::sequential::{Asks, NetMachine, Target};
 use crate::timing::checks::{Check, CheckId, PathEnd};
 use crate::timing::exceptions::FalsePaths;
@@ -36,7 +36,7 @@ pub struct Plan {
 
 /// Some checks in their order, each with the output that stands for it.
 pub struct Group {
-    pub launch: Launch,
+    pub launch: LaunchGroup,
     pub checks: Vec<CheckId>,
     pub targets: Vec<Target>,
 }
@@ -74,7 +74,7 @@ impl Plan {
         let (paths, nodes) = governed.map(|governed| own_paths(governed, &single)).unwrap_or_default();
         let floors = floors(timer, sta, &single, stop)?;
 
-        let launches = Launch::groups(timer, &single.sta);
+        let launches = LaunchGroup::groups(timer, &single.sta);
         let counterparts = counterparts(&single.sta, &launches);
         let names_edges = timer.constraints.exceptions.iter().any(names_an_edge);
         let limited: FxHashSet<_> =
@@ -85,8 +85,8 @@ impl Plan {
             let Some(&Some((group, counterpart))) = counterparts.get(&span) else { continue };
             let plain = Target::of(timer, &single.sta, counterpart);
             let offset = match check.effect {
-                _ if check.maskable => scenario::offset(check),
-                Some(_) => scenario::offset(check).max(plain.offset),
+                _ if check.maskable => net_circuit::offset(check),
+                Some(_) => net_circuit::offset(check).max(plain.offset),
                 None => continue,
             };
             let nodes = nodes.get(&(span, check.exception));
@@ -138,7 +138,10 @@ fn names_an_edge(exception: &Exception) -> bool {
 
 /// For each span, its strictest single-cycle check and that one's group. `None` if a machine cannot time
 /// all of its checks.
-fn counterparts(sta: &Sta, launches: &[(Launch, Vec<CheckId>)]) -> FxHashMap<Span, Option<(usize, CheckId)>> {
+fn counterparts(
+    sta: &Sta,
+    launches: &[(LaunchGroup, Vec<CheckId>)],
+) -> FxHashMap<Span, Option<(usize, CheckId)>> {
     let mut group_of = vec![None; sta.checks.len()];
     for (group, (_, checks)) in
         launches.iter().enumerate().filter(|(_, (launch, _))| launch.proves() && launch.witnesses())
@@ -149,7 +152,7 @@ fn counterparts(sta: &Sta, launches: &[(Launch, Vec<CheckId>)]) -> FxHashMap<Spa
     for (id, check) in ids::<CheckId>(sta.checks.len()).zip(&sta.checks) {
         let own = group_of[id].map(|group| (group, id));
         let known = found.entry(Span::of(sta, check)).or_insert(own);
-        let strictness = |&(_, id): &(usize, CheckId)| scenario::offset(&sta.checks[id]);
+        let strictness = |&(_, id): &(usize, CheckId)| net_circuit::offset(&sta.checks[id]);
         *known = known
             .zip(own)
             .filter(|(known, own)| known.0 == own.0)
@@ -188,7 +191,7 @@ fn floors(timer: &Timer, sta: &Sta, single: &SingleCycle, stop: &Stop) -> Result
     if !single.waived_inputs.is_empty() {
         let starts = sta.arrivals.starts.iter().map(|start| start.terminal);
         let others = false_path_from(starts.filter(|start| !single.waived_inputs.contains(start)).collect());
-        let outside = timer.analyse_until(
+        let outside = timer.run_sta_until(
             &[&timer.constraints.exceptions[..], &others].concat(),
             FalsePaths::Cut,
             stop,

@@ -74,14 +74,14 @@ impl Solved<'_> {
 
 /// The witness's values in the check's cone, then the capture, then the launches that make it late.
 fn needs(witnessed: &Witnessed, Domain { machine, nets, .. }: &Domain, output: usize) -> Vec<(Fact, Need)> {
-    let circuit = &witnessed.scenario.circuit;
+    let circuit = &witnessed.lowered.circuit;
     let waves = evaluate::evaluate(circuit, Model::Floating, witnessed.witness);
     let in_cone = circuit.reaching([witnessed.output.signal]);
     let is_late = late_signals(circuit, &waves, witnessed.output.signal);
     let in_machine: FxHashMap<_, _> = nets.stimuli.iter().map(|stimulus| (stimulus.net, stimulus)).collect();
     let mut values = Vec::new();
     let mut changes = Vec::new();
-    for stimulus in witnessed.scenario.nets.stimuli.iter().filter(|stimulus| in_cone[stimulus.source]) {
+    for stimulus in witnessed.lowered.nets.stimuli.iter().filter(|stimulus| in_cone[stimulus.source]) {
         let Some(own) = in_machine.get(&stimulus.net) else { continue };
         let value = waves[stimulus.source].second != stimulus.inverted;
         values.push((

@@ -10,7 +10,7 @@ use crate::analysis::result::{CycleTrace, HistorySummary, Miss, Path};
 use crate::base::error::Result;
 use crate::base::time::Time;
 use crate::circuit::machine::Run;
-use crate::lower::scenario;
+use crate::lower::net_circuit;
 use crate::timing::checks::CheckId;
 
 impl Solved<'_> {
@@ -58,7 +58,7 @@ impl Solved<'_> {
     fn last_path(&self, history: &History, witness: &Witness) -> Option<(Vec<Stage>, Time)> {
         let Domain { machine, nets, .. } = &history.domains[witness.domain];
         let waves = machine.waves(witness.run.last(), witness.run.goal);
-        let end = nets.signals[scenario::net_of(self.timer, self.sta, history.check_of(witness))]?;
+        let end = nets.signals[net_circuit::net_of(self.timer, self.sta, history.check_of(witness))]?;
         let stages = paths::deciding_stages(machine.circuit(), nets, &waves, end);
         let first = stages.first()?.net;
         let start = nets.stimuli.iter().find(|stimulus| stimulus.net == first)?;
@@ -74,7 +74,7 @@ impl Solved<'_> {
         stages.iter_mut().for_each(|stage| stage.time = stage.time + head_start);
         let mut check = self.sta.checks[history.check_of(witness)].clone();
         let excepted =
-            machine.circuit().outputs[witness.run.last().critical].offset - scenario::offset(&check);
+            machine.circuit().outputs[witness.run.last().critical].offset - net_circuit::offset(&check);
         check.required.relation = check.required.relation - excepted + head_start;
         Some(self.lay_out(&Trace::of_stages(self.timer, self.sta, &check, stages)?, &Notes::default()))
     }

@@ -12,7 +12,7 @@ use crate::circuit::Signal;
 use crate::circuit::evaluate::Wave;
 use crate::circuit::machine::{Cycle, Machine, Run};
 use crate::design::{NetId, Terminal};
-use crate::lower::scenario::{self, NetSignals, Stimulus};
+use crate::lower::net_circuit::{self, NetSignals, Stimulus};
 use crate::timing::checks::CheckId;
 use crate::timing::{Sta, Timer};
 
@@ -32,7 +32,8 @@ impl Tracer<'_> {
     /// `reset` is the length of the reset that the run starts with.
     pub fn trace(&self, reset: Option<usize>) -> CycleTrace {
         let check = &self.sta.checks[self.check];
-        let end = self.nets.signals[scenario::net_of(self.timer, self.sta, self.check)].expect("it is timed");
+        let end =
+            self.nets.signals[net_circuit::net_of(self.timer, self.sta, self.check)].expect("it is timed");
         let waves = self.machine.waves(self.run.last(), self.run.goal);
         let matters = self.influence();
         let period = self.machine.period_below(self.run.goal);
@@ -69,7 +70,7 @@ impl Tracer<'_> {
     }
 
     /// The starts that matter, and then the nets after the start of the path that settles last.
-    fn shown_nets(&self, matters: &[bool], waves: &[Wave], end: Signal) -> Vec<Shown> {
+    fn shown_nets(&self, matters: &[bool], waves: &[Wave], end: Signal) -> Vec<TracedNet> {
         let registers = self.register_numbers();
         let start = |stimulus: &Stimulus| {
             let register = registers.get(&stimulus.source).copied();
@@ -88,12 +89,18 @@ impl Tracer<'_> {
             };
             let timed = self.nets.signals[stimulus.net];
             let inverted = timed.is_none() && stimulus.inverted;
-            Shown { net: stimulus.net, kind, signal: timed.unwrap_or(stimulus.source), inverted, register }
+            TracedNet {
+                net: stimulus.net,
+                kind,
+                signal: timed.unwrap_or(stimulus.source),
+                inverted,
+                register,
+            }
         };
         let starts =
             self.nets.stimuli.iter().filter(|stimulus| matters[usize::from(stimulus.source)]).map(start);
         let on_path = |net: NetId| {
-            Some(Shown {
+            Some(TracedNet {
                 net,
                 kind: SignalKind::Path,
                 signal: self.nets.signals[net]?,
@@ -109,8 +116,8 @@ impl Tracer<'_> {
         self.machine.registers.iter().map(|register| register.source).zip(0..).collect()
     }
 
-    fn signals(&self, shown: &[Shown], name: &impl Fn(NetId) -> String) -> Vec<TracedSignal> {
-        let signal = |shown: &Shown| TracedSignal {
+    fn signals(&self, shown: &[TracedNet], name: &impl Fn(NetId) -> String) -> Vec<TracedSignal> {
+        let signal = |shown: &TracedNet| TracedSignal {
             net: self.timer.design.net_name(shown.net),
             name: name(shown.net),
             kind: shown.kind,
@@ -174,7 +181,7 @@ impl Tracer<'_> {
 }
 
 /// A net that a trace shows, and the signal that has its value.
-struct Shown {
+struct TracedNet {
     net: NetId,
     kind: SignalKind,
     signal: Signal,

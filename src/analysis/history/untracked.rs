@@ -14,16 +14,16 @@ impl Solved<'_> {
     /// How many flip-flops there are, and those that no machine tracks.
     pub(super) fn untracked(&self, history: &History) -> (usize, Vec<Untracked>) {
         let design = self.timer.design;
-        let mut standings: FxHashMap<InstanceId, Result<(), Unmet>> = FxHashMap::default();
-        for &(output, standing) in history.domains.iter().flat_map(|domain| &domain.flip_flops) {
-            let known = standings.entry(design.pins[output].instance).or_insert(standing);
-            *known = standing.min(*known);
+        let mut verdicts: FxHashMap<InstanceId, Result<(), Unmet>> = FxHashMap::default();
+        for &(output, verdict) in history.domains.iter().flat_map(|domain| &domain.flip_flops) {
+            let known = verdicts.entry(design.pins[output].instance).or_insert(verdict);
+            *known = verdict.min(*known);
         }
         let is_flip_flop = |&instance: &InstanceId| {
             design.cell(instance).storage.iter().any(|bit| matches!(bit, Storage::FlipFlop(_)))
         };
         let untracked = |instance: InstanceId| {
-            let unmet = standings
+            let unmet = verdicts
                 .get(&instance)
                 .map_or(Some(self.why_in_no_machine(instance)), |known| known.err())?;
             let rtl_name = self.registers.register_name(instance);

@@ -64,8 +64,8 @@ fn by_conflict(prover: &Prover, conflict: &[Passage]) -> Explanation {
 
 /// Where other inputs settle a cell of the path before the path's own input can, under the witness.
 fn blockers(timer: &Timer, trace: &Trace, witnessed: &Witnessed) -> FxHashMap<ArcId, String> {
-    let waves = evaluate::evaluate(&witnessed.scenario.circuit, Model::Floating, witnessed.witness);
-    let wave_on = |net: NetId| witnessed.scenario.nets.signals[net].map(|signal| waves[signal]);
+    let waves = evaluate::evaluate(&witnessed.lowered.circuit, Model::Floating, witnessed.witness);
+    let wave_on = |net: NetId| witnessed.lowered.nets.signals[net].map(|signal| waves[signal]);
     let note = |id: ArcId| Some((id, blocker(timer, &timer.graph.arcs[id], wave_on)?));
     trace.stages.iter().filter_map(|stage| note(stage.arc?)).collect()
 }

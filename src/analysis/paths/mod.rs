@@ -1,8 +1,8 @@
 //! Traces paths back from an endpoint.
 
 pub mod conflict;
+mod critical;
 mod explain;
-mod route;
 pub mod rows;
 
 use rustc_hash::FxHashMap;
@@ -14,7 +14,7 @@ use crate::circuit::evaluate::{self, Wave};
 use crate::circuit::{Circuit, Model, Signal};
 use crate::design::NetId;
 use crate::design::cell::Role;
-use crate::lower::scenario::NetSignals;
+use crate::lower::net_circuit::NetSignals;
 use crate::timing::arrivals::Event;
 use crate::timing::checks::Check;
 use crate::timing::graph::ArcId;
@@ -68,14 +68,14 @@ impl<'a> Trace<'a> {
         witnessed: &Witnessed,
         model: Model,
     ) -> Option<Trace<'a>> {
-        let circuit = &witnessed.scenario.circuit;
+        let circuit = &witnessed.lowered.circuit;
         let waves: Vec<Wave> = evaluate::evaluate(circuit, model, witnessed.witness);
         if waves[witnessed.output.signal].late + witnessed.output.offset > witnessed.output.cap {
             return None;
         }
         let stages = deciding_stages(
-            &witnessed.scenario.circuit,
-            &witnessed.scenario.nets,
+            &witnessed.lowered.circuit,
+            &witnessed.lowered.nets,
             &waves,
             witnessed.output.signal,
         );

@@ -14,7 +14,7 @@ use std::time::{Duration, Instant};
 use super::Solved;
 use super::bounds::goals::{Goals, PathGroup};
 use super::bounds::schedule;
-use super::request::{Request, Wanted};
+use super::request::{Extras, Request};
 use super::result::{Bounds, ClockSummary};
 use crate::base::error::{Result, Warnings};
 use crate::base::index::ids;
@@ -150,7 +150,7 @@ impl Solved<'_> {
 
     /// A request for a verdict alone, within the limits of the run.
     fn side_request(&self) -> Request {
-        Request { verdict_only: true, wanted: Wanted::default(), ..self.request.clone() }
+        Request { verdict_only: true, extras: Extras::default(), ..self.request.clone() }
     }
 }
 

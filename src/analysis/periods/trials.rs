@@ -88,7 +88,7 @@ impl Trials<'_> {
         }
         // At a short period, a shifted edge can pass the next one.
         let Ok(timer) = self.solved.timer.with_clocks_scaled(scale.factor()) else { return Ok(false) };
-        let sta = match timer.analyse_until(&timer.constraints.exceptions, FalsePaths::Cut, self.stop) {
+        let sta = match timer.run_sta_until(&timer.constraints.exceptions, FalsePaths::Cut, self.stop) {
             Err(_) if self.stop.is_set() => return Ok(false),
             sta => sta?,
         };

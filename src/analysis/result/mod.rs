@@ -9,7 +9,7 @@ pub mod written;
 pub use crate::lower::sequential::Unmet;
 pub use evidence::{Assignment, Evidence, Replay, Waveform};
 pub use figures::{Bounds, Figure, Figures};
-pub use paths::{ClockPoint, NamedPin, Path, Reason, Route, Row};
+pub use paths::{ClockPoint, CriticalPaths, NamedPin, Path, Reason, Row};
 pub use trace::{CycleTrace, Sample, SignalKind, SourceStep, TracedLogic, TracedSignal, TracedSource};
 
 use super::request::{Declared, Lookback};
@@ -47,7 +47,7 @@ pub struct Report {
     /// Whether `--strict` is given.
     pub strict: bool,
     pub cross_check: Option<CrossCheck>,
-    pub route: Route,
+    pub critical_paths: CriticalPaths,
     pub evidence: Evidence,
     pub history: Option<HistorySummary>,
     /// Whether the history model, which was not asked for, could improve the worst check.

@@ -6,7 +6,7 @@ use crate::timing::checks::Required;
 
 /// The true critical path, and STA's.
 #[derive(Default)]
-pub struct Route {
+pub struct CriticalPaths {
     /// The path behind the sign-off figure's lower bound, and whether a witness shows it.
     pub critical: Option<Path>,
     pub is_witnessed: bool,

@@ -30,7 +30,7 @@ impl Solved<'_> {
             witness: Some(assignments(self.timer, self.sta, &witnessed)),
             floating_witness,
             waveforms: waveforms(self.timer, &self.trace(Model::Transition, check), &witnessed),
-            replay: self.request.wanted.replay.then(|| replay(self.timer, &witnessed, endpoint, delay)),
+            replay: self.request.extras.replay.then(|| replay(self.timer, &witnessed, endpoint, delay)),
         }
     }
 }
@@ -38,10 +38,10 @@ impl Solved<'_> {
 /// A value for every input and register output. One that the circuit does not read is 0.
 fn assignments(timer: &Timer, sta: &Sta, witnessed: &Witnessed) -> Vec<Assignment> {
     let design = timer.design;
-    let circuit = &witnessed.scenario.circuit;
+    let circuit = &witnessed.lowered.circuit;
     let reaches = circuit.reaching([witnessed.output.signal]);
     let mut set = vec![None; design.nets.len()];
-    witnessed.scenario.nets.stimuli.iter().for_each(|stimulus| set[stimulus.net] = Some(stimulus));
+    witnessed.lowered.nets.stimuli.iter().for_each(|stimulus| set[stimulus.net] = Some(stimulus));
     let mut listed = vec![false; design.nets.len()];
     let starts =
         sta.arrivals.starts.iter().filter(|start| {
@@ -68,7 +68,7 @@ fn assignments(timer: &Timer, sta: &Sta, witnessed: &Witnessed) -> Vec<Assignmen
 /// The nets of a path under the two vectors, each after the side inputs of the cell that drives it.
 fn waveforms(timer: &Timer, trace: &Trace, witnessed: &Witnessed) -> Vec<Waveform> {
     let design = timer.design;
-    let waves = evaluate::evaluate(&witnessed.scenario.circuit, Model::Transition, witnessed.witness);
+    let waves = evaluate::evaluate(&witnessed.lowered.circuit, Model::Transition, witnessed.witness);
     let mut listed = vec![false; design.nets.len()];
     let mut nets = Vec::new();
     trace.stages.iter().for_each(|stage| listed[stage.net] = true);
@@ -81,7 +81,7 @@ fn waveforms(timer: &Timer, trace: &Trace, witnessed: &Witnessed) -> Vec<Wavefor
         Some(Waveform {
             name: design.net_name(net),
             on_path,
-            wave: waves[witnessed.scenario.nets.signals[net]?],
+            wave: waves[witnessed.lowered.nets.signals[net]?],
         })
     };
     nets.into_iter().filter_map(waveform).collect()
@@ -89,12 +89,12 @@ fn waveforms(timer: &Timer, trace: &Trace, witnessed: &Witnessed) -> Vec<Wavefor
 
 /// `delay` is the report's figure for this witness.
 fn replay(timer: &Timer, witnessed: &Witnessed, endpoint: Terminal, delay: Time) -> Replay {
-    let whole = &witnessed.scenario.circuit;
+    let whole = &witnessed.lowered.circuit;
     let mut names = vec![None; whole.gates.len()];
-    for (net, signal) in ids::<NetId>(timer.design.nets.len()).zip(&witnessed.scenario.nets.signals) {
+    for (net, signal) in ids::<NetId>(timer.design.nets.len()).zip(&witnessed.lowered.nets.signals) {
         signal.iter().for_each(|&signal| names[signal] = Some(net));
     }
-    witnessed.scenario.nets.stimuli.iter().for_each(|stimulus| names[stimulus.source] = Some(stimulus.net));
+    witnessed.lowered.nets.stimuli.iter().for_each(|stimulus| names[stimulus.source] = Some(stimulus.net));
     let kept = names.into_iter().zip(whole.reaching([witnessed.output.signal])).filter(|&(_, kept)| kept);
     let names = kept.map(|(net, _)| net.map(|net| timer.design.net_name(net))).collect();
     Replay {

@@ -46,13 +46,13 @@ impl Solved<'_> {
 
     /// The worst endpoints and the critical one, which are listed, and the rest if an output has them.
     pub(super) fn endpoints(&self) -> Vec<EndpointSummary> {
-        let wanted = self.request.wanted;
-        let count = wanted.solved_endpoints.unwrap_or(LISTED_ENDPOINTS);
+        let extras = self.request.extras;
+        let count = extras.solved_endpoints.unwrap_or(LISTED_ENDPOINTS);
         let critical = self.critical(&self.goals.all).filter(|_| count > 0);
         let mut endpoints = Vec::new();
         for (rank, checks) in self.goals.by_endpoint.iter().enumerate() {
             let listed = rank < count || critical.is_some_and(|check| checks.contains(&check));
-            if listed || wanted.every_endpoint {
+            if listed || extras.every_endpoint {
                 endpoints.push(self.endpoint(checks, listed));
             }
         }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Constraints, Place};
+use super::{Constraints, SdcLine};
 use crate::base::index::index_type;
 use crate::base::time::{Pair, Time};
 use crate::design::Terminal;
@@ -47,7 +47,7 @@ pub struct Generated {
     pub invert: bool,
     /// Whether the paths from the master pass no register.
     pub combinational: bool,
-    pub place: Place,
+    pub place: SdcLine,
 }
 
 /// How a generated clock's edges come from its master's.

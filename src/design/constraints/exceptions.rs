@@ -1,6 +1,6 @@
 //! False paths, multicycle paths and maximum delays.
 
-use super::{ClockId, Place};
+use super::{ClockId, SdcLine};
 use crate::base::index::index_type;
 use crate::base::time::{Pair, Time};
 use crate::design::Terminal;
@@ -100,7 +100,7 @@ pub enum NamedBy {
 /// One run of `set_false_path`, `set_multicycle_path` or `set_max_delay`.
 #[derive(Clone, Debug)]
 pub struct ExceptionCommand {
-    pub place: Place,
+    pub place: SdcLine,
     /// The command as it is written, on one line. If it uses variables, they are filled in.
     pub text: String,
     pub effect: Effect,

@@ -158,12 +158,12 @@ pub struct DataCheck {
 
 /// A line of an SDC file.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Place {
+pub struct SdcLine {
     pub file: String,
     pub line: usize,
 }
 
-impl std::fmt::Display for Place {
+impl std::fmt::Display for SdcLine {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(f, "{}:{}", self.file, self.line)
     }
@@ -172,7 +172,7 @@ impl std::fmt::Display for Place {
 /// A pattern that matched no object.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Unmatched {
-    pub place: Place,
+    pub place: SdcLine,
     pub pattern: String,
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{ClockEdge, Place};
+use super::{ClockEdge, SdcLine};
 use crate::base::time::{Pair, Time};
 use crate::design::Terminal;
 use crate::design::cell::Cell;
@@ -23,7 +23,7 @@ pub struct PortDelay {
 pub struct ReferencePin {
     pub terminal: Terminal,
     pub edge: bool,
-    pub place: Place,
+    pub place: SdcLine,
 }
 
 /// What drives an input port. As in OpenSTA the first of these that is set counts, whatever their order.

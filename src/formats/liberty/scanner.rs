@@ -8,13 +8,13 @@ use crate::formats::source::Source;
 
 /// Where a statement starts.
 #[derive(Clone, Copy, Debug)]
-pub struct Place {
+pub struct TextPosition {
     offset: usize,
     pub line: usize,
 }
 
-impl Place {
-    pub const START: Place = Place { offset: 0, line: 1 };
+impl TextPosition {
+    pub const START: TextPosition = TextPosition { offset: 0, line: 1 };
 }
 
 /// A position in a Liberty file. The texts that it returns still hold their line breaks.
@@ -22,11 +22,11 @@ pub struct Scanner<'a> {
     source: &'a Source,
     at: usize,
     /// The line of an offset at or before `at`.
-    counted: Place,
+    counted: TextPosition,
 }
 
 impl<'a> Scanner<'a> {
-    pub fn new(source: &'a Source, start: Place) -> Self {
+    pub fn new(source: &'a Source, start: TextPosition) -> Self {
         Self { source, at: start.offset, counted: start }
     }
 
@@ -45,10 +45,10 @@ impl<'a> Scanner<'a> {
         found
     }
 
-    pub fn place(&mut self) -> Place {
+    pub fn place(&mut self) -> TextPosition {
         let between = &self.source.text.as_bytes()[self.counted.offset..self.at];
         let line = self.counted.line + memchr::memchr_iter(b'\n', between).count();
-        self.counted = Place { offset: self.at, line };
+        self.counted = TextPosition { offset: self.at, line };
         self.counted
     }
 
@@ -56,7 +56,7 @@ impl<'a> Scanner<'a> {
         self.source.error_at(self.at, message)
     }
 
-    pub fn fail_at(&self, place: Place, message: impl std::fmt::Display) -> Error {
+    pub fn fail_at(&self, place: TextPosition, message: impl std::fmt::Display) -> Error {
         Error::at_line(&self.source.name, place.line, message)
     }
 
@@ -69,7 +69,7 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    pub fn unclosed(&self, name: &str, start: Place) -> Error {
+    pub fn unclosed(&self, name: &str, start: TextPosition) -> Error {
         let name = excerpt(name);
         self.fail_at(
             start,
@@ -151,7 +151,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// Skips the rest of a group whose `{` has been passed.
-    pub fn skip_group(&mut self, name: &str, start: Place, depth: usize) -> Result<()> {
+    pub fn skip_group(&mut self, name: &str, start: TextPosition, depth: usize) -> Result<()> {
         let mut open = 1;
         while open > 0 {
             let next = self.rest().bytes().position(|byte| ENDS_PLAIN_TEXT[usize::from(byte)]);

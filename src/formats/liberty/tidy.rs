@@ -7,7 +7,7 @@
 use std::borrow::Cow;
 use std::fmt::Write;
 
-use super::scanner::{Place, Scanner};
+use super::scanner::{Scanner, TextPosition};
 use super::vocabulary::{is_read_attribute, is_read_group};
 use crate::base::error::Result;
 use crate::formats::source::Source;
@@ -42,12 +42,12 @@ pub struct Outline<'a> {
 pub struct Located {
     /// The group's arguments, joined by commas.
     pub name: String,
-    pub place: Place,
+    pub place: TextPosition,
 }
 
 /// The libraries of a file.
 pub fn outlines(source: &Source) -> Result<Vec<Outline<'_>>> {
-    let mut tidier = Tidier { scanner: Scanner::new(source, Place::START), out: Outline::default() };
+    let mut tidier = Tidier { scanner: Scanner::new(source, TextPosition::START), out: Outline::default() };
     let mut outlines = Vec::new();
     while tidier.scanner.skip_separators()? {
         if !tidier.scanner.rest().starts_with("library") {
@@ -60,7 +60,7 @@ pub fn outlines(source: &Source) -> Result<Vec<Outline<'_>>> {
 }
 
 /// The cell at a place that [`outlines`] gave.
-pub fn cell(source: &Source, place: Place) -> Result<Tidy<'_>> {
+pub fn cell(source: &Source, place: TextPosition) -> Result<Tidy<'_>> {
     let mut tidier = Tidier { scanner: Scanner::new(source, place), out: Outline::default() };
     tidier.statement(0)?;
     Ok(tidier.out.header)
@@ -75,7 +75,7 @@ struct Tidier<'a> {
 struct Statement<'a> {
     name: &'a str,
     arguments: Vec<Cow<'a, str>>,
-    start: Place,
+    start: TextPosition,
 }
 
 impl<'a> Tidier<'a> {

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::link::Linked;
-use super::{Bit, Element, Instance, Module, Netlist, Symbol, Symbols, black_box};
+use super::{Element, Instance, Module, Netlist, Symbol, Symbols, WireBit, black_box};
 use crate::base::error::Result;
 use crate::design::CellId;
 
@@ -30,7 +30,7 @@ enum Target {
 #[derive(Default)]
 pub struct Binding {
     /// For each pin of its type.
-    pub pins: Vec<Option<Bit>>,
+    pub pins: Vec<Option<WireBit>>,
     /// The nets on its power pins.
     pub supplies: Vec<u32>,
 }
@@ -143,7 +143,7 @@ impl Binding {
         Ok(())
     }
 
-    fn connect(&mut self, target: &Target, bits: &[Bit], element: Element) -> Result<(), Fault> {
+    fn connect(&mut self, target: &Target, bits: &[WireBit], element: Element) -> Result<(), Fault> {
         match target {
             Target::Pins(pins) => self.give(pins, bits, element),
             Target::Power => {
@@ -156,7 +156,7 @@ impl Binding {
 
     /// An array of instances shares out a connection that is wide enough for all. Only a constant
     /// is cut or padded to fit.
-    fn give(&mut self, pins: &[u32], bits: &[Bit], element: Element) -> Result<(), Fault> {
+    fn give(&mut self, pins: &[u32], bits: &[WireBit], element: Element) -> Result<(), Fault> {
         let width = pins.len();
         let own = match bits.len() {
             length if length == width => bits,
@@ -164,7 +164,7 @@ impl Binding {
             _ if bits.iter().any(|bit| bit.net().is_some()) => return Err(Fault::Width(width)),
             _ => bits,
         };
-        for (&pin, bit) in pins.iter().zip(Bit::padded(own)) {
+        for (&pin, bit) in pins.iter().zip(WireBit::padded(own)) {
             if self.pins[pin as usize].replace(bit).is_some() {
                 return Err(Fault::Twice);
             }

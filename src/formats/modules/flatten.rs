@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use super::binding::{Binding, Interface};
 use super::finish::{Segments, TIED};
 use super::link::{Linked, Type};
-use super::{Bit, Instance, Module, Netlist, Wire, black_box};
+use super::{Instance, Module, Netlist, Wire, WireBit, black_box};
 use crate::base::error::Result;
 use crate::design::hierarchy::{ModuleInstance, ModulePin, SegmentId};
 use crate::design::{CellId, Design, Name, NetId, Port, ScopeId};
@@ -81,17 +81,17 @@ impl<'a> Flattener<'a> {
         Scope { id, module, first_segment }
     }
 
-    fn segment(&mut self, scope: Scope, bit: Bit) -> NetId {
+    fn segment(&mut self, scope: Scope, bit: WireBit) -> NetId {
         match bit {
-            Bit::Net(number) => NetId(scope.first_segment + number),
-            Bit::Constant(value) => TIED[value],
-            Bit::Unknown => self.segments.add(1),
+            WireBit::Net(number) => NetId(scope.first_segment + number),
+            WireBit::Constant(value) => TIED[value],
+            WireBit::Unknown => self.segments.add(1),
         }
     }
 
     /// Like [`Flattener::segment`], but each constant is a segment of its own.
-    fn boundary_segment(&mut self, scope: Scope, bit: Bit) -> NetId {
-        let Bit::Constant(value) = bit else { return self.segment(scope, bit) };
+    fn boundary_segment(&mut self, scope: Scope, bit: WireBit) -> NetId {
+        let WireBit::Constant(value) = bit else { return self.segment(scope, bit) };
         let segment = self.segments.add(1);
         self.segments.tie(segment, value);
         segment
@@ -121,7 +121,7 @@ impl<'a> Flattener<'a> {
     fn add_cell(&mut self, scope: Scope, instance: &Instance, cell: CellId) {
         self.nets.clear();
         for pin in 0..self.binding.pins.len() {
-            let net = self.segment(scope, self.binding.pins[pin].unwrap_or(Bit::Unknown));
+            let net = self.segment(scope, self.binding.pins[pin].unwrap_or(WireBit::Unknown));
             self.nets.push(net);
         }
         let added = self.design.add_instance(scope.name_of(instance), cell, &self.nets);
@@ -136,7 +136,7 @@ impl<'a> Flattener<'a> {
         for port in &module.ports {
             for (name, bit) in inner.named_bits(&port.wire) {
                 let given = self.binding.pins[self.design.hierarchy.pins.len() - first_pin];
-                let outside = self.boundary_segment(outer, given.unwrap_or(Bit::Unknown));
+                let outside = self.boundary_segment(outer, given.unwrap_or(WireBit::Unknown));
                 let inside = self.boundary_segment(inner, bit);
                 self.design.hierarchy.pins.push(ModulePin {
                     instance: self.design.hierarchy.modules.len().into(),
@@ -163,7 +163,7 @@ impl<'a> Flattener<'a> {
             let names =
                 if wire.is_hidden { &mut self.segments.hidden_names } else { &mut self.design.net_names };
             for (name, bit) in scope.named_bits(wire) {
-                if let Bit::Net(number) = bit {
+                if let WireBit::Net(number) = bit {
                     names.push((name, NetId(scope.first_segment + number)));
                 }
             }
@@ -176,7 +176,7 @@ impl<'a> Scope<'a> {
         Name { scope: self.id, base: instance.name.clone(), bit: None }
     }
 
-    fn named_bits(self, wire: &'a Wire) -> impl Iterator<Item = (Name, Bit)> {
+    fn named_bits(self, wire: &'a Wire) -> impl Iterator<Item = (Name, WireBit)> {
         let name =
             move |position| Name { scope: self.id, base: wire.name.clone(), bit: wire.index(position) };
         self.module.bits(&wire.bits).iter().enumerate().map(move |(position, &bit)| (name(position), bit))

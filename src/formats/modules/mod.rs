@@ -66,7 +66,7 @@ pub struct Module {
     pub instances: Vec<Instance>,
     pub connections: Vec<Connection>,
     /// What all its wires and connections hold.
-    pub bits: Vec<Bit>,
+    pub bits: Vec<WireBit>,
     /// Its nets are numbered below this.
     pub net_count: u32,
     pub ties: Vec<Tie>,
@@ -74,7 +74,7 @@ pub struct Module {
 
 /// One bit of a wire or a connection.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Bit {
+pub enum WireBit {
     Net(u32),
     Constant(bool),
     /// `x` or `z`.
@@ -89,8 +89,8 @@ pub struct Tie {
 
 /// An `assign` of one bit.
 pub struct Alias {
-    pub target: Bit,
-    pub source: Bit,
+    pub target: WireBit,
+    pub source: WireBit,
 }
 
 /// A named net or bus.
@@ -186,13 +186,13 @@ impl Symbols {
 
 impl Module {
     /// Stores bits, and returns their part of [`Module::bits`].
-    pub fn add_bits(&mut self, bits: impl IntoIterator<Item = Bit>) -> Range<u32> {
+    pub fn add_bits(&mut self, bits: impl IntoIterator<Item = WireBit>) -> Range<u32> {
         let start = self.bits.len() as u32;
         self.bits.extend(bits);
         start..self.bits.len() as u32
     }
 
-    pub fn bits(&self, range: &Range<u32>) -> &[Bit] {
+    pub fn bits(&self, range: &Range<u32>) -> &[WireBit] {
         &self.bits[range.start as usize..range.end as usize]
     }
 
@@ -205,13 +205,13 @@ impl Module {
         let mut nets = DisjointSets::new(self.net_count);
         for alias in aliases {
             match (alias.target, alias.source) {
-                (Bit::Net(target), Bit::Net(source)) => nets.join(target, source),
-                (Bit::Net(net), Bit::Constant(value)) => self.ties.push(Tie { net, value }),
+                (WireBit::Net(target), WireBit::Net(source)) => nets.join(target, source),
+                (WireBit::Net(net), WireBit::Constant(value)) => self.ties.push(Tie { net, value }),
                 _ => {}
             }
         }
         for bit in &mut self.bits {
-            if let Bit::Net(net) = bit {
+            if let WireBit::Net(net) = bit {
                 *net = nets.root(*net);
             }
         }
@@ -226,14 +226,15 @@ impl Module {
     }
 }
 
-impl Bit {
+impl WireBit {
     pub fn net(self) -> Option<u32> {
-        if let Bit::Net(number) = self { Some(number) } else { None }
+        if let WireBit::Net(number) = self { Some(number) } else { None }
     }
 
     /// The bits of a value and then, without end, what Verilog pads it with.
-    pub fn padded(bits: &[Bit]) -> impl Iterator<Item = Bit> {
-        let padding = if bits.last() == Some(&Bit::Unknown) { Bit::Unknown } else { Bit::Constant(false) };
+    pub fn padded(bits: &[WireBit]) -> impl Iterator<Item = WireBit> {
+        let padding =
+            if bits.last() == Some(&WireBit::Unknown) { WireBit::Unknown } else { WireBit::Constant(false) };
         bits.iter().copied().chain(std::iter::repeat(padding))
     }
 }

@@ -32,7 +32,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::liberty::Libraries;
 use super::source::{Fingerprint, Format, Source};
 use crate::base::error::{Result, Warnings};
-use crate::design::constraints::{ClockId, Constraints, Mode, Place};
+use crate::design::constraints::{ClockId, Constraints, Mode, SdcLine};
 use crate::design::{Design, PinId, Terminal};
 use crate::tools::Allowance;
 use arguments::{Arguments, Outcome};
@@ -81,7 +81,7 @@ pub struct Reader<'a> {
     constraints: Constraints,
     units: units::Units,
     /// Where the current command is, and how it is written if that is known.
-    place: Place,
+    place: SdcLine,
     written: String,
     search: search::Search<'a>,
     wires: wires::Wires<'a>,
@@ -140,7 +140,7 @@ impl<'a> Reader<'a> {
             warnings,
             constraints: Constraints { mode: Mode::Sdc, ..Constraints::default() },
             units: units::Units::new(units, libraries.resistance_unit()),
-            place: Place::default(),
+            place: SdcLine::default(),
             written: String::new(),
             search: search::Search::new(design),
             wires: wires::Wires::new(design),
@@ -181,7 +181,7 @@ impl<'a> Reader<'a> {
     /// Carries out the command `name`, which is at `file:line`.
     pub fn run(&mut self, place: &str, name: &str, words: &[String]) -> Outcome {
         let (file, line) = place.rsplit_once(':').unwrap_or((place, ""));
-        self.place = Place { file: file.to_owned(), line: line.parse().unwrap_or(0) };
+        self.place = SdcLine { file: file.to_owned(), line: line.parse().unwrap_or(0) };
         if let Some(command) = commands().get(name) {
             let outcome =
                 Arguments::parse(command.syntax, words).and_then(|arguments| (command.run)(self, &arguments));

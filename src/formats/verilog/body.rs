@@ -10,7 +10,7 @@ use super::budget::Budget;
 use super::lexer::Lexer;
 use crate::base::index::{index_type, push};
 use crate::design::cell::Direction;
-use crate::formats::modules::{Alias, Bit, Formal, Indices, Module, Port, Symbol, Tie, Wire};
+use crate::formats::modules::{Alias, Formal, Indices, Module, Port, Symbol, Tie, Wire, WireBit};
 
 index_type!(
 /// A name that a module declares or uses as a net.
@@ -21,7 +21,7 @@ WireId);
 pub enum Term {
     Whole(WireId),
     Select { wire: WireId, left: i32, right: i32 },
-    Bit(Bit),
+    WireBit(WireBit),
 }
 
 /// What the module says of a name.
@@ -79,7 +79,7 @@ impl Term {
     fn wire(self) -> Option<WireId> {
         match self {
             Term::Whole(wire) | Term::Select { wire, .. } => Some(wire),
-            Term::Bit(_) => None,
+            Term::WireBit(_) => None,
         }
     }
 }
@@ -138,7 +138,7 @@ impl<'a> Body<'a> {
             self.budget.spend(wire.indices.map_or(1, Indices::width), lexer)?;
             wire.first_net = module.net_count;
             module.net_count = wire.nets().end;
-            let bits = module.add_bits(wire.nets().map(Bit::Net));
+            let bits = module.add_bits(wire.nets().map(WireBit::Net));
             module.wires.push(Wire { name: wire.name.into(), bits, indices: wire.indices, is_hidden: false });
             if let Some(value) = wire.supply {
                 module.ties.extend(wire.nets().map(|net| Tie { net, value }));
@@ -186,18 +186,18 @@ impl<'a> Body<'a> {
         let first = self.module.bits.len() as u32;
         for term in terms.rev() {
             match self.terms[term as usize] {
-                Term::Bit(bit) => self.module.bits.push(bit),
+                Term::WireBit(bit) => self.module.bits.push(bit),
                 Term::Whole(wire) => {
                     let nets = self.declarations[wire].nets();
                     self.budget.spend(nets.len() as u64, lexer)?;
-                    self.module.bits.extend(nets.map(Bit::Net));
+                    self.module.bits.extend(nets.map(WireBit::Net));
                 }
                 Term::Select { wire, left, right } => {
                     let indices = Indices { left: left.into(), right: right.into() };
                     self.budget.spend(indices.width(), lexer)?;
                     for position in 0..indices.width() {
                         let net = self.net(wire, indices.at(position));
-                        self.module.bits.push(Bit::Net(net));
+                        self.module.bits.push(WireBit::Net(net));
                     }
                 }
             }
@@ -232,7 +232,7 @@ impl<'a> Body<'a> {
             if self.has_signed && sources.len() < targets.len() {
                 return Err(lexer.not_structural("an `assign` may extend a sign"));
             }
-            let pairs = self.module.bits(&targets).iter().zip(Bit::padded(self.module.bits(&sources)));
+            let pairs = self.module.bits(&targets).iter().zip(WireBit::padded(self.module.bits(&sources)));
             aliases.extend(pairs.map(|(&target, source)| Alias { target, source }));
         }
         match aliases.iter().all(|alias| alias.target.net().is_some()) {
@@ -263,7 +263,7 @@ impl<'a> Body<'a> {
             if wire.is_declared {
                 self.stray_bits.push(format!("{}[{index}]", wire.name));
             }
-            let bits = self.module.add_bits([Bit::Net(net)]);
+            let bits = self.module.add_bits([WireBit::Net(net)]);
             let indices = Some(Indices { left: index, right: index });
             self.module.wires.push(Wire { name: wire.name.into(), bits, indices, is_hidden: false });
         }

@@ -89,7 +89,7 @@ fn number(lexer: &mut Lexer, body: &mut Body, digits: Option<&str>) -> Result<()
         let decimal = format!("'d{}", digits.unwrap_or_default());
         numbers::bits(&decimal, None).ok_or_else(|| lexer.unexpected("a shorter number"))?
     };
-    body.terms.extend(bits.into_iter().rev().map(Term::Bit));
+    body.terms.extend(bits.into_iter().rev().map(Term::WireBit));
     Ok(())
 }
 

@@ -8,7 +8,7 @@ use serde::Deserialize;
 use serde::de::{self, Deserializer, MapAccess, Visitor};
 
 use crate::design::cell::Direction;
-use crate::formats::modules::Bit;
+use crate::formats::modules::WireBit;
 
 /// A whole file.
 #[derive(Deserialize)]
@@ -46,7 +46,7 @@ pub struct Attributes {
 pub struct Wire {
     #[serde(default, deserialize_with = "direction")]
     pub direction: Option<Direction>,
-    pub bits: Vec<Bit>,
+    pub bits: Vec<WireBit>,
     #[serde(default)]
     pub offset: i32,
     #[serde(default)]
@@ -76,7 +76,7 @@ pub struct Instance<'a> {
     #[serde(borrow, default)]
     pub parameters: Entries<'a, de::IgnoredAny>,
     #[serde(borrow, default)]
-    pub connections: Entries<'a, Vec<Bit>>,
+    pub connections: Entries<'a, Vec<WireBit>>,
 }
 
 /// Of an entry of `cells`.
@@ -88,15 +88,15 @@ pub struct InstanceAttributes<'a> {
 
 impl Instance<'_> {
     /// What is connected to a port.
-    pub fn bits(&self, port: &str) -> &[Bit] {
+    pub fn bits(&self, port: &str) -> &[WireBit] {
         self.connections.0.iter().find(|(name, _)| name == port).map_or(&[], |(_, bits)| bits)
     }
 
     /// The connections in their order, if they are by position: Yosys calls those `$1`, `$2`.
-    pub fn positions(&self) -> Option<Vec<&[Bit]>> {
+    pub fn positions(&self) -> Option<Vec<&[WireBit]>> {
         let connections = &self.connections.0;
         connections.first().filter(|(port, _)| port.starts_with('$'))?;
-        let mut positions: Vec<&[Bit]> = vec![&[]; connections.len()];
+        let mut positions: Vec<&[WireBit]> = vec![&[]; connections.len()];
         for (port, bits) in connections {
             let number: usize = port.strip_prefix('$')?.parse().ok()?;
             *positions.get_mut(number.checked_sub(1)?)? = bits;
@@ -169,14 +169,14 @@ impl<T> Visitor<'_> for Scalar<T> {
     }
 }
 
-impl<'de> Deserialize<'de> for Bit {
+impl<'de> Deserialize<'de> for WireBit {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         deserializer.deserialize_any(Scalar {
             expected: "a net number, \"0\", \"1\", \"x\" or \"z\"",
-            number: |number| number.try_into().ok().map(Bit::Net),
+            number: |number| number.try_into().ok().map(WireBit::Net),
             text: |text| match text {
-                "0" | "1" => Some(Bit::Constant(text == "1")),
-                "x" | "z" => Some(Bit::Unknown),
+                "0" | "1" => Some(WireBit::Constant(text == "1")),
+                "x" | "z" => Some(WireBit::Unknown),
                 _ => None,
             },
         })

@@ -7,8 +7,8 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::modules::{
-    Alias, Bit, Connection, Element, Formal, Indices, Instance, Module, Netlist, Port, SourceLines, Symbols,
-    Wire,
+    Alias, Connection, Element, Formal, Indices, Instance, Module, Netlist, Port, SourceLines, Symbols, Wire,
+    WireBit,
 };
 use super::source::Source;
 use crate::base::error::{Error, Result};
@@ -106,12 +106,12 @@ impl Converter<'_> {
         Ok(self.module)
     }
 
-    fn bit(&mut self, bit: Bit) -> Bit {
+    fn bit(&mut self, bit: WireBit) -> WireBit {
         let next = self.nets.len() as u32;
-        bit.net().map_or(bit, |number| Bit::Net(*self.nets.entry(number).or_insert(next)))
+        bit.net().map_or(bit, |number| WireBit::Net(*self.nets.entry(number).or_insert(next)))
     }
 
-    fn bits(&mut self, bits: &[Bit]) -> std::ops::Range<u32> {
+    fn bits(&mut self, bits: &[WireBit]) -> std::ops::Range<u32> {
         let range = self.module.add_bits(bits.iter().copied());
         for index in range.start as usize..range.end as usize {
             self.module.bits[index] = self.bit(self.module.bits[index]);
@@ -150,7 +150,7 @@ impl Converter<'_> {
         }
     }
 
-    fn alias(&mut self, targets: &[Bit], sources: &[Bit]) {
+    fn alias(&mut self, targets: &[WireBit], sources: &[WireBit]) {
         for (&target, &source) in targets.iter().zip(sources) {
             let alias = Alias { target: self.bit(target), source: self.bit(source) };
             self.aliases.push(alias);

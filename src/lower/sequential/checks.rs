@@ -7,9 +7,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::base::time::{LATE, Pair, Time};
 use crate::design::constraints::PathKind;
 use crate::design::{PinId, Terminal};
-use crate::lower::launch::Launch;
+use crate::lower::launch::LaunchGroup;
+use crate::lower::net_circuit;
 use crate::lower::resets::{self, AsyncReset, Level};
-use crate::lower::scenario;
 use crate::timing::checks::Check;
 use crate::timing::endpoints::{CheckKind, Endpoint};
 use crate::timing::exceptions::{Point, TagId};
@@ -29,7 +29,7 @@ pub struct Deadline {
 pub struct OwnChecks<'a> {
     timer: &'a Timer<'a>,
     sta: &'a Sta,
-    launch: &'a Launch,
+    launch: &'a LaunchGroup,
     period: Time,
     at_pin: FxHashMap<PinId, Range<usize>>,
     /// The tags of the starts that no exception names. Any other start is not trusted anyway.
@@ -40,7 +40,7 @@ pub struct OwnChecks<'a> {
 }
 
 impl<'a> OwnChecks<'a> {
-    pub fn new(timer: &'a Timer, sta: &'a Sta, launch: &'a Launch, period: Time) -> Self {
+    pub fn new(timer: &'a Timer, sta: &'a Sta, launch: &'a LaunchGroup, period: Time) -> Self {
         let mut at_pin: FxHashMap<PinId, Range<usize>> = FxHashMap::default();
         for (at, check) in sta.checks.iter().enumerate() {
             if let Terminal::Pin(pin) = sta.endpoints[check.endpoint].terminal {
@@ -82,7 +82,7 @@ impl<'a> OwnChecks<'a> {
             checks
                 .clone()
                 .filter(|check| edge.is_none_or(|edge| check.edge == edge))
-                .map(scenario::offset)
+                .map(net_circuit::offset)
                 .max()
         };
         is_covered.then(|| Deadline {
@@ -94,7 +94,7 @@ impl<'a> OwnChecks<'a> {
     /// The deadline of a latch's `data`, which takes `delay` to the `enable` of a clock gate.
     pub fn through_latch(&self, data: PinId, delay: Time, enable: PinId) -> Option<Deadline> {
         let gating = self.checks_at(enable).iter().filter(|check| self.launch.edges.contains(&check.capture));
-        let gating = gating.map(|check| scenario::offset(check) + check.required.relation).max()?;
+        let gating = gating.map(|check| net_circuit::offset(check) + check.required.relation).max()?;
         let offset = (delay + gating).max(self.setup_before_edge(data, CheckKind::Latch)?) - self.period;
         let events = self.sta.arrivals.on(self.timer.design.pins[data].net);
         let latest = events.map(|(_, event)| event.time).max().unwrap_or(Time::NEVER);

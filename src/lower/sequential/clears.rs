@@ -11,9 +11,9 @@ use crate::circuit::machine::Asserted;
 use crate::circuit::{Circuit, INSTANT, Kind, Op, Signal};
 use crate::design::constraints::PathKind;
 use crate::design::{NetId, Terminal};
-use crate::lower::launch::Launch;
+use crate::lower::launch::LaunchGroup;
+use crate::lower::net_circuit::Prelude;
 use crate::lower::resets::{AsyncReset, Level};
-use crate::lower::scenario::Prelude;
 use crate::lower::trust::{self, Trust, Trusts};
 use crate::timing::graph::longest;
 use crate::timing::{Sta, Timer};
@@ -35,8 +35,8 @@ pub struct Echo {
 }
 
 impl Clears {
-    pub fn of(timer: &Timer, sta: &Sta, launch: &Launch, cone: &Cone) -> Clears {
-        let launch = Launch { resets: Vec::new(), ..launch.clone() };
+    pub fn of(timer: &Timer, sta: &Sta, launch: &LaunchGroup, cone: &Cone) -> Clears {
+        let launch = LaunchGroup { resets: Vec::new(), ..launch.clone() };
         let trusts = Trusts::of(timer, sta, &launch, cone.inner_resets.iter().map(|reset| reset.root.net));
         let is_stored = |net: NetId| matches!(trusts.plain_driver(net), Some(Terminal::Pin(output)) if trust::stored_bit(timer, output).is_some());
         let mut by_root: BTreeMap<Level, Vec<&AsyncReset>> = BTreeMap::new();

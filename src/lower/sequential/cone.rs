@@ -5,7 +5,7 @@ use crate::design::cell::{Drive, Role};
 use crate::design::storage::{FlipFlop, STORED, Storage};
 use crate::design::{InstanceId, NetId, PinId, Terminal};
 use crate::lower::clocking::{ClockPaths, GateKind};
-use crate::lower::launch::Launch;
+use crate::lower::launch::LaunchGroup;
 use crate::lower::resets::{self, AsyncReset};
 use crate::timing::{Sta, Timer};
 
@@ -19,7 +19,7 @@ pub struct Cone {
 
 impl Cone {
     /// All that reaches `ends`, through logic and through the flip-flops that `launch` clocks.
-    pub fn of(timer: &Timer, sta: &Sta, launch: &Launch, ends: &[Terminal]) -> Cone {
+    pub fn of(timer: &Timer, sta: &Sta, launch: &LaunchGroup, ends: &[Terminal]) -> Cone {
         let design = timer.design;
         let mut walk =
             Walk { timer, clocks: ClockPaths::new(timer, sta), waiting: Vec::new(), resets: Vec::new() };

@@ -16,9 +16,9 @@ use crate::circuit::{Circuit, Kind, Op, Signal};
 use crate::design::logic::{Function, Reduced, Truth};
 use crate::design::{NetId, PinId, Terminal};
 use crate::lower::clocking::ClockPaths;
-use crate::lower::launch::Launch;
+use crate::lower::launch::LaunchGroup;
+use crate::lower::net_circuit::{self, NetCircuit, NetSignals, Stimulus};
 use crate::lower::resets::{self, Level};
-use crate::lower::scenario::{self, NetSignals, Scenario, Stimulus};
 use crate::lower::trust::{Trust, Trusts};
 use crate::timing::followed::PathGraph;
 use crate::timing::single_cycle::SingleCycle;
@@ -34,7 +34,7 @@ pub(super) struct Mapper<'a> {
     pub clocks: ClockPaths<'a>,
     /// What registers may load, and the launch that says so.
     pub loadable: Trusts<'a>,
-    pub loading: &'a Launch,
+    pub loading: &'a LaunchGroup,
     /// Inputs that settle far too late: for what the model cannot follow, and for a port that really may.
     pub unknown: Signal,
     pub asynchronous: Signal,
@@ -70,7 +70,7 @@ impl NetMachine {
     pub fn build(
         timer: &Timer,
         single: &SingleCycle,
-        launch: &Launch,
+        launch: &LaunchGroup,
         targets: &[Target],
         paths: &PathGraph,
     ) -> NetMachine {
@@ -79,7 +79,7 @@ impl NetMachine {
             targets.iter().map(|target| sta.endpoints[sta.checks[target.check].endpoint].terminal).collect();
         let cone = Cone::of(timer, sta, launch, &ends);
         let clears = Clears::of(timer, sta, launch, &cone);
-        let loading = Launch { resets: clears.roots(), ..launch.clone() };
+        let loading = LaunchGroup { resets: clears.roots(), ..launch.clone() };
         let mut mapper = Mapper::new(timer, single, launch, &loading, &cone, &clears);
         cone.nets.iter().for_each(|&net| mapper.loaded[net] = mapper.load(net));
         mapper.track(&cone.nets);
@@ -93,7 +93,7 @@ impl NetMachine {
 /// Twice what any path and any required time add up to.
 fn horizon(sta: &Sta, period: Time) -> Time {
     let longest = sta.arrivals.events.iter().map(|event| event.time.0.abs()).max().unwrap_or(0);
-    let offset = sta.checks.iter().map(|check| scenario::offset(check).0.abs()).max().unwrap_or(0);
+    let offset = sta.checks.iter().map(|check| net_circuit::offset(check).0.abs()).max().unwrap_or(0);
     Time((2 * (longest + offset.max(period.0)) / Time::UNIT.0 + 1) * Time::UNIT.0)
 }
 
@@ -101,8 +101,8 @@ impl<'a> Mapper<'a> {
     fn new(
         timer: &'a Timer,
         single: &'a SingleCycle,
-        launch: &'a Launch,
-        loading: &'a Launch,
+        launch: &'a LaunchGroup,
+        loading: &'a LaunchGroup,
         cone: &Cone,
         clears: &Clears,
     ) -> Self {
@@ -111,15 +111,16 @@ impl<'a> Mapper<'a> {
         let period = timer.constraints.clocks[edge.clock].period;
         let horizon = horizon(sta, period);
         // The checks trust all that registers do, and what shares a reset from logic with them.
-        let checking = Launch { resets: [&launch.resets[..], &loading.resets].concat(), ..launch.clone() };
+        let checking =
+            LaunchGroup { resets: [&launch.resets[..], &loading.resets].concat(), ..launch.clone() };
         let checked = Trusts::of(timer, sta, &checking, cone.nets.iter().copied());
         let is_declared = |net: NetId| timer.constraints.resets.contains_key(&net);
         let (prelude, echoes) = clears.prelude(timer, horizon);
         let untimed = prelude.waits.values().copied().collect();
-        let mut scenario = Scenario::of_nets(timer, sta, launch, &checked, prelude, is_declared);
-        let sources = [(); 2].map(|()| scenario.circuit.source(Op::Input));
+        let mut lowered = NetCircuit::of_nets(timer, sta, launch, &checked, prelude, is_declared);
+        let sources = [(); 2].map(|()| lowered.circuit.source(Op::Input));
         let [unknown, asynchronous] =
-            sources.map(|any| scenario.circuit.gate(Kind::Buff, &[any], Pair::both(horizon)));
+            sources.map(|any| lowered.circuit.gate(Kind::Buff, &[any], Pair::both(horizon)));
         let mut mapper = Mapper {
             timer,
             single,
@@ -130,7 +131,7 @@ impl<'a> Mapper<'a> {
             unknown,
             asynchronous,
             loaded: vec![unknown; timer.design.nets.len()],
-            stimuli: scenario.nets.stimuli.iter().map(|&stimulus| (stimulus.net, stimulus)).collect(),
+            stimuli: lowered.nets.stimuli.iter().map(|&stimulus| (stimulus.net, stimulus)).collect(),
             next_values: FxHashMap::default(),
             pulses: FxHashMap::default(),
             raced: FxHashMap::default(),
@@ -141,9 +142,9 @@ impl<'a> Mapper<'a> {
                 period,
                 horizon,
                 loads: Vec::new(),
-                ..Machine::combinational(scenario.circuit)
+                ..Machine::combinational(lowered.circuit)
             },
-            nets: scenario.nets,
+            nets: lowered.nets,
             flip_flops: Vec::new(),
         };
         echoes.into_iter().for_each(|echo| mapper.add_echo(echo));
@@ -217,7 +218,7 @@ impl<'a> Mapper<'a> {
             return same;
         }
         let pins: Vec<_> =
-            inputs.map(|input| (read(input), scenario::pin_delays(timer, input, output))).collect();
+            inputs.map(|input| (read(input), net_circuit::pin_delays(timer, input, output))).collect();
         self.circuit().cover(cover, &pins)
     }
 

@@ -15,7 +15,7 @@ mod targets;
 pub use premises::Unmet;
 pub use targets::{Asks, Target};
 
-use super::scenario::NetSignals;
+use super::net_circuit::NetSignals;
 use crate::circuit::machine::Machine;
 use crate::design::PinId;
 

@@ -7,7 +7,7 @@
 use super::mapping::Mapper;
 use crate::base::time::{EDGE_PAIRS, Pair};
 use crate::circuit::{Kind, Signal};
-use crate::lower::scenario;
+use crate::lower::net_circuit;
 use crate::timing::followed::{PathGraph, PathNode};
 
 impl Mapper<'_> {
@@ -42,7 +42,7 @@ impl Mapper<'_> {
                 continue;
             };
             let arc = &timer.graph.arcs[way.arc];
-            let delays = scenario::pin_delays(timer, arc.from, arc.to);
+            let delays = net_circuit::pin_delays(timer, arc.from, arc.to);
             let pins =
                 timer.graph.constants.cover(timer.design, arc.to).into_iter().flat_map(|cover| &cover.pins);
             let follows = pins

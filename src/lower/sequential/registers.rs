@@ -38,8 +38,8 @@ impl Mapper<'_> {
         for (output, premises) in shown {
             let is_under_inner_reset = premises.reset().is_some_and(|reset| !reset.pin.is_external);
             registers.push((is_under_inner_reset, self.register(output, &premises)));
-            let standing = if premises.always_holds() { Ok(()) } else { Err(Unmet::Hold) };
-            self.flip_flops.push((output, standing));
+            let verdict = if premises.always_holds() { Ok(()) } else { Err(Unmet::Hold) };
+            self.flip_flops.push((output, verdict));
         }
         registers.sort_by_key(|&(is_under_inner_reset, _)| is_under_inner_reset);
         self.machine.registers.extend(registers.into_iter().map(|(_, register)| register));

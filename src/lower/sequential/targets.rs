@@ -7,7 +7,7 @@ use crate::circuit::{Kind, Output, Signal};
 use crate::design::logic::Truth;
 use crate::design::storage::{FlipFlop, STORED, Storage};
 use crate::design::{PinId, Terminal};
-use crate::lower::{launch, scenario};
+use crate::lower::{launch, net_circuit};
 use crate::timing::checks::{Check, CheckId};
 use crate::timing::endpoints::CheckKind;
 use crate::timing::{Sta, Timer};
@@ -42,7 +42,7 @@ impl Target {
         Target {
             check: id,
             asks: Asks::Setup,
-            offset: scenario::offset(check),
+            offset: net_circuit::offset(check),
             cap: check.lateness(),
             counts_pulses,
         }

@@ -7,7 +7,7 @@ use serde_json::{Map, Value, json};
 use super::html::markup::{self, Page};
 use super::layout::{Text, wrapped};
 use super::{json, testbench, vcd};
-use crate::analysis::audit::result::{Audit, Audited, Standing};
+use crate::analysis::audit::result::{Audit, AuditVerdict, Audited};
 use crate::analysis::result::{CycleTrace, VERSION};
 use crate::base::error::Result;
 
@@ -36,8 +36,8 @@ pub fn text(audit: &Audit) -> String {
 /// One offline web page.
 pub fn html(audit: &Audit) -> String {
     let class = match audit.worst() {
-        Some(Standing::Refuted) => " violated",
-        Some(Standing::Open) => " open",
+        Some(AuditVerdict::Refuted) => " violated",
+        Some(AuditVerdict::Open) => " open",
         _ => "",
     };
     let mut page =
@@ -81,7 +81,7 @@ pub fn json(audit: &Audit) -> String {
 
 fn exception(exception: &Audited) -> Value {
     let counts =
-        exception.counts.iter().map(|count| (count.standing.name().to_owned(), json!(count.endpoints)));
+        exception.counts.iter().map(|count| (count.verdict.name().to_owned(), json!(count.endpoints)));
     json!({
         "file": exception.file,
         "line": exception.line,

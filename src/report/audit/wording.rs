@@ -1,6 +1,6 @@
 //! The sentences and the table that an audit's reports for people share.
 
-use crate::analysis::audit::result::{Audit, Audited, Standing};
+use crate::analysis::audit::result::{Audit, AuditVerdict, Audited};
 use crate::analysis::result::Provenance;
 use crate::report::layout::Table;
 use crate::report::wording::lookback_phrase;
@@ -14,11 +14,11 @@ impl Audit {
     }
 
     pub(super) fn conclusions(&self) -> Vec<String> {
-        let count = |standing: Standing| {
-            let count = self.exceptions.iter().filter(|exception| exception.verdict == standing).count();
-            (count > 0).then(|| format!("{count} {}", standing.name()))
+        let count = |verdict: AuditVerdict| {
+            let count = self.exceptions.iter().filter(|exception| exception.verdict == verdict).count();
+            (count > 0).then(|| format!("{count} {}", verdict.name()))
         };
-        let counts: Vec<String> = Standing::ALL.into_iter().filter_map(count).collect();
+        let counts: Vec<String> = AuditVerdict::ALL.into_iter().filter_map(count).collect();
         let model = lookback_phrase(self.lookback, &self.resets);
         let summary = match self.exceptions.len() {
             0 => "The constraints have no false path and no multicycle path to audit.".to_owned(),
@@ -74,7 +74,7 @@ impl Audited {
 
     fn kinds(&self) -> Vec<String> {
         let counts = self.counts.iter().filter(|count| count.endpoints > 0);
-        counts.map(|count| format!("{} {}", count.endpoints, count.standing.name())).collect()
+        counts.map(|count| format!("{} {}", count.endpoints, count.verdict.name())).collect()
     }
 
     pub(super) fn sentences(&self, units: &Provenance) -> Vec<String> {

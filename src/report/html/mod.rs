@@ -50,7 +50,7 @@ fn endpoints(report: &Report) -> String {
 }
 
 fn path(report: &Report, path: &Path) -> String {
-    let is_sta_path = report.route.sta.as_ref().is_some_and(|sta| std::ptr::eq(sta, path));
+    let is_sta_path = report.critical_paths.sta.as_ref().is_some_and(|sta| std::ptr::eq(sta, path));
     each("p", path.end_lines().into_iter().chain(report.reason().filter(|_| is_sta_path)))
         + &charts::path(report, path)
         + &folded("As a table", &table(&report.path_table(path)))

@@ -9,7 +9,7 @@ use crate::circuit::{Output, Signal};
 use crate::solve::clauses::{Clauses, Literal};
 use crate::solve::network::{Network, Node, Rail, Role, Side, Term};
 use crate::solve::proof::ladder::{Ladder, Requests};
-use crate::solve::proof::refine::{self, Course, Demands, Target};
+use crate::solve::proof::refine::{self, Demands, Settling, Target};
 
 /// Beyond this many atoms, rungs come only from refinement.
 const MOST_ATOMS: usize = 1_000_000;
@@ -149,12 +149,13 @@ impl Frame {
     ) {
         let network = &self.rails.network;
         let times = machine.launch_times(cycle, goal);
-        let courses = refine::courses(network, |node, position| {
+        let settlings = refine::settlings(network, |node, position| {
             let value = cycle.vector[position];
-            Course::of_source(node, value, times[position].min(network.latest[node.rail(value)]))
+            Settling::of_source(node, value, times[position].min(network.latest[node.rail(value)]))
         });
-        let missed = targets.iter().copied().filter(|target| courses[target.rail.node()].time < target.time);
-        let mut demands = Demands::new(&courses, missed);
+        let missed =
+            targets.iter().copied().filter(|target| settlings[target.rail.node()].time < target.time);
+        let mut demands = Demands::new(&settlings, missed);
         let mut denials = Vec::new();
         for node in network.nodes().rev() {
             if let Some(time) = demands.on(node, network) {

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::ladder::Ladder;
-use super::refine::{Course, Demands, Target};
+use super::refine::{Demands, Settling, Target};
 use crate::base::time::{BOTH, Time};
 use crate::circuit::Witness;
 use crate::solve::clauses::{Clauses, Literal};
@@ -53,7 +53,7 @@ impl<T> IndexMut<End> for Ends<T> {
 #[derive(Default)]
 struct Waves {
     /// As they are before the node is found quiet.
-    courses: Ends<Vec<Course>>,
+    settlings: Ends<Vec<Settling>>,
     quiet: Vec<bool>,
 }
 
@@ -121,21 +121,21 @@ impl Motion {
         let mut waves = Waves::default();
         for node in late.network.nodes() {
             for end in ENDS {
-                let course = match networks[end].roles[node] {
+                let settling = match networks[end].roles[node] {
                     Role::Source { position, steady: true } => {
-                        Course::of_source(node, witness.second[position as usize], Time::NEVER)
+                        Settling::of_source(node, witness.second[position as usize], Time::NEVER)
                     }
                     Role::Source { position, steady: false } => {
-                        Course::of_source(node, vectors[end][position as usize], Time::ZERO)
+                        Settling::of_source(node, vectors[end][position as usize], Time::ZERO)
                     }
-                    _ => {
-                        Course::of_gate(networks[end], node, &waves.courses[end], |input| !waves.quiet[input])
-                    }
+                    _ => Settling::of_gate(networks[end], node, &waves.settlings[end], |input| {
+                        !waves.quiet[input]
+                    }),
                 };
-                waves.courses[end].push(course);
+                waves.settlings[end].push(settling);
             }
-            let last = waves.courses.late[node];
-            let first = waves.courses.early[node];
+            let last = waves.settlings.late[node];
+            let first = waves.settlings.early[node];
             let has_no_pulse = first.rail == last.rail
                 && self.needed_early(last.rail, last.time, late).is_some_and(|needed| first.time < needed);
             waves.quiet.push(last.time.is_never() || first.time.is_never() || has_no_pulse);
@@ -151,9 +151,9 @@ impl Motion {
         late: &mut Ladder,
         clauses: &mut Clauses,
     ) {
-        let Waves { courses, quiet } = self.evaluate(witness, late);
+        let Waves { settlings, quiet } = self.evaluate(witness, late);
         let mut demands =
-            Ends { late: Demands::new(&courses.late, targets), early: Demands::new(&courses.early, []) };
+            Ends { late: Demands::new(&settlings.late, targets), early: Demands::new(&settlings.early, []) };
         let mut denials = Vec::new();
         let mut splits = Vec::new();
         for node in late.network.nodes().rev() {
@@ -161,10 +161,10 @@ impl Motion {
             let asked = |end: End| Some((end, demands[end].on(node, networks[end])?));
             let mut times: Vec<(End, Time)> = ENDS.into_iter().filter_map(asked).collect();
             if quiet[node] && !times.is_empty() {
-                times = match ENDS.into_iter().find(|&end| courses[end][node].time.is_never()) {
+                times = match ENDS.into_iter().find(|&end| settlings[end][node].time.is_never()) {
                     Some(end) => vec![(end, Time::NEVER)],
                     None => {
-                        let last = courses.late[node];
+                        let last = settlings.late[node];
                         splits.push(last);
                         let early =
                             self.needed_early(last.rail, last.time, late).map(|time| (End::Early, time));
@@ -180,6 +180,6 @@ impl Motion {
         }
         let mut ladders = Ends { late: &mut *late, early: &mut self.early };
         denials.into_iter().for_each(|(end, denial)| denial.state(ladders[end], clauses));
-        splits.into_iter().for_each(|course| self.split(course.rail, course.time, late, clauses));
+        splits.into_iter().for_each(|settling| self.split(settling.rail, settling.time, late, clauses));
     }
 }

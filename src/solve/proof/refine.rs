@@ -23,37 +23,37 @@ impl Target {
 
 /// What a node really does under one vector.
 #[derive(Clone, Copy)]
-pub struct Course {
+pub struct Settling {
     pub rail: Rail,
     pub time: Time,
     /// The position of the cube that decides it.
     pub cube: usize,
 }
 
-impl Course {
+impl Settling {
     /// A source that has `value` from `time` on, which is [`Time::NEVER`] if it does not move.
-    pub fn of_source(node: Node, value: bool, time: Time) -> Course {
-        Course { rail: node.rail(value), time, cube: 0 }
+    pub fn of_source(node: Node, value: bool, time: Time) -> Settling {
+        Settling { rail: node.rail(value), time, cube: 0 }
     }
 
-    /// Any other node, from the `courses` of those before it. Only inputs that `move` take time.
+    /// Any other node, from the `settlings` of those before it. Only inputs that `move` take time.
     pub fn of_gate(
         network: &Network,
         node: Node,
-        courses: &[Course],
+        settlings: &[Settling],
         moves: impl Fn(Node) -> bool,
-    ) -> Course {
-        let course = |rail: Rail| courses[usize::from(rail.node())];
-        let mut best: Option<Course> = None;
+    ) -> Settling {
+        let settling = |rail: Rail| settlings[usize::from(rail.node())];
+        let mut best: Option<Settling> = None;
         for rail in BOTH.map(|value| node.rail(value)) {
             for (cube, terms) in network.cubes(rail).enumerate() {
-                if terms.clone().all(|term| course(term.rail).rail == term.rail) {
+                if terms.clone().all(|term| settling(term.rail).rail == term.rail) {
                     let moving = terms.filter(|term| moves(term.rail.node()));
-                    let time = moving.map(|term| course(term.rail).time + term.delay).max();
+                    let time = moving.map(|term| settling(term.rail).time + term.delay).max();
                     // In a slice, free sources can make a node later than it is proved to be.
                     let time = time.unwrap_or(Time::NEVER).min(network.latest[rail]);
                     if best.is_none_or(|best| time < best.time) {
-                        best = Some(Course { rail, time, cube });
+                        best = Some(Settling { rail, time, cube });
                     }
                 }
             }
@@ -62,54 +62,54 @@ impl Course {
     }
 }
 
-/// Each node's course. `source` gives that of a source, from its node and its position in a vector.
-pub fn courses(network: &Network, mut source: impl FnMut(Node, usize) -> Course) -> Vec<Course> {
-    let mut courses = Vec::with_capacity(network.roles.len());
+/// Each node's settling. `source` gives that of a source, from its node and its position in a vector.
+pub fn settlings(network: &Network, mut source: impl FnMut(Node, usize) -> Settling) -> Vec<Settling> {
+    let mut settlings = Vec::with_capacity(network.roles.len());
     for node in network.nodes() {
-        courses.push(match network.roles[node] {
+        settlings.push(match network.roles[node] {
             Role::Source { position, .. } => source(node, position as usize),
-            _ => Course::of_gate(network, node, &courses, |_| true),
+            _ => Settling::of_gate(network, node, &settlings, |_| true),
         });
     }
-    courses
+    settlings
 }
 
-/// Each covered node's course in the floating model. The others are given no time.
-pub fn floating_courses(ladder: &Ladder, vector: &Vector) -> Vec<Course> {
+/// Each covered node's settling in the floating model. The others are given no time.
+pub fn floating_courses(ladder: &Ladder, vector: &Vector) -> Vec<Settling> {
     let network = &ladder.network;
-    let mut courses = Vec::with_capacity(network.roles.len());
+    let mut settlings = Vec::with_capacity(network.roles.len());
     for node in network.nodes() {
-        courses.push(match network.roles[node] {
-            _ if !ladder.is_covered(node) => Course::of_source(node, false, Time::NEVER),
+        settlings.push(match network.roles[node] {
+            _ if !ladder.is_covered(node) => Settling::of_source(node, false, Time::NEVER),
             Role::Source { position, .. } => {
                 let value = vector[position as usize];
-                Course::of_source(node, value, network.latest[node.rail(value)])
+                Settling::of_source(node, value, network.latest[node.rail(value)])
             }
-            _ => Course::of_gate(network, node, &courses, |_| true),
+            _ => Settling::of_gate(network, node, &settlings, |_| true),
         });
     }
-    courses
+    settlings
 }
 
-/// Adds what lets unit propagation show that these courses miss every target, each of which must
-/// be later than its rail's course: at most one rung for each node, along the cubes that decide.
+/// Adds what lets unit propagation show that these settlings miss every target, each of which must
+/// be later than its rail's settling: at most one rung for each node, along the cubes that decide.
 ///
 /// Sources get no rungs. It returns what they are asked for and cannot be denied by
-/// [`Network::latest`], which is nothing unless their courses are earlier than that. The caller's own
+/// [`Network::latest`], which is nothing unless their settlings are earlier than that. The caller's own
 /// rules must deny those, as [`Ladder::require_motion`] does for a source that does not move.
 pub fn rule_out(
     ladder: &mut Ladder,
-    courses: &[Course],
+    settlings: &[Settling],
     targets: impl IntoIterator<Item = Target>,
     clauses: &mut Clauses,
 ) -> Vec<Target> {
-    let mut demands = Demands::new(courses, targets);
+    let mut demands = Demands::new(settlings, targets);
     let mut denials = Vec::new();
     let mut left = Vec::new();
     for node in ladder.network.nodes().rev() {
         let Some(time) = demands.on(node, &ladder.network) else { continue };
         if ladder.network.is_source(node) {
-            left.push(Target { rail: demands.course(node).rail, time });
+            left.push(Target { rail: demands.settling(node).rail, time });
         } else {
             denials.extend(demands.deny(node, time, ladder, clauses));
         }
@@ -118,39 +118,39 @@ pub fn rule_out(
     left
 }
 
-/// For each node, the earliest time that its course must be shown not to reach.
+/// For each node, the earliest time that its settling must be shown not to reach.
 pub struct Demands<'a> {
-    courses: &'a [Course],
+    settlings: &'a [Settling],
     times: Vec<Time>,
 }
 
-/// A rung that a course does not reach. Its rules wait until its inputs have their rungs.
+/// A rung that a settling does not reach. Its rules wait until its inputs have their rungs.
 pub struct Denial {
     target: Target,
     atom: Literal,
 }
 
 impl<'a> Demands<'a> {
-    pub fn new(courses: &'a [Course], targets: impl IntoIterator<Item = Target>) -> Self {
-        let mut demands = Demands { courses, times: vec![-Time::NEVER; courses.len()] };
+    pub fn new(settlings: &'a [Settling], targets: impl IntoIterator<Item = Target>) -> Self {
+        let mut demands = Demands { settlings, times: vec![-Time::NEVER; settlings.len()] };
         targets.into_iter().for_each(|target| demands.add(target));
         demands
     }
 
-    pub fn course(&self, node: Node) -> Course {
-        self.courses[usize::from(node)]
+    pub fn settling(&self, node: Node) -> Settling {
+        self.settlings[usize::from(node)]
     }
 
     /// A rail that does not hold needs no denial.
     fn add(&mut self, Target { rail, time }: Target) {
-        if self.course(rail.node()).rail == rail {
+        if self.settling(rail.node()).rail == rail {
             self.times[rail.node()] = self.times[rail.node()].min(time);
         }
     }
 
     /// The time to deny for a node, unless there is none or no path is that long.
     pub fn on(&self, node: Node, network: &Network) -> Option<Time> {
-        Some(self.times[node]).filter(|&time| time <= network.latest[self.course(node).rail])
+        Some(self.times[node]).filter(|&time| time <= network.latest[self.settling(node).rail])
     }
 
     /// Picks the rung that denies `time` for a node, and passes the demand on to its deciding cube.
@@ -161,7 +161,7 @@ impl<'a> Demands<'a> {
         ladder: &mut Ladder,
         clauses: &mut Clauses,
     ) -> Option<Denial> {
-        let Course { rail, time: real, cube } = self.course(node);
+        let Settling { rail, time: real, cube } = self.settling(node);
         if time > ladder.network.latest[rail] {
             return None;
         }

@@ -113,9 +113,9 @@ fn critical_length(slice: &Network, upper: Time) -> Time {
 
 /// The latest of `ends` under an answer.
 fn lateness(window: &Window, answer: &Witness, ends: &[Term]) -> Time {
-    let courses = window.courses(&answer.second);
-    let holding = ends.iter().filter(|end| courses[end.rail.node()].rail == end.rail);
-    holding.map(|end| courses[end.rail.node()].time + end.delay).max().unwrap_or(Time::NEVER)
+    let settlings = window.settlings(&answer.second);
+    let holding = ends.iter().filter(|end| settlings[end.rail.node()].rail == end.rail);
+    holding.map(|end| settlings[end.rail.node()].time + end.delay).max().unwrap_or(Time::NEVER)
 }
 
 /// The nodes that reach some outputs, each after its inputs and as late as it can come. A gate's

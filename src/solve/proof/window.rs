@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::ladder::{Ladder, Requests};
 use super::motion::Motion;
-use super::refine::{self, Course, Target};
+use super::refine::{self, Settling, Target};
 use crate::base::error::Result;
 use crate::base::stop::Stop;
 use crate::base::time::Time;
@@ -179,7 +179,7 @@ impl Window {
     }
 
     /// What each node does under a vector in the floating model, as far as the window goes.
-    pub fn courses(&self, vector: &Vector) -> Vec<Course> {
+    pub fn settlings(&self, vector: &Vector) -> Vec<Settling> {
         refine::floating_courses(&self.late, vector)
     }
 
@@ -189,8 +189,8 @@ impl Window {
         match &mut self.motion {
             Some(motion) => motion.rule_out(witness, targets, &mut self.late, &mut self.clauses),
             None => {
-                let courses = self.courses(&witness.second);
-                refine::rule_out(&mut self.late, &courses, targets, &mut self.clauses);
+                let settlings = self.settlings(&witness.second);
+                refine::rule_out(&mut self.late, &settlings, targets, &mut self.clauses);
             }
         }
     }

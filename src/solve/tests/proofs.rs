@@ -12,7 +12,7 @@ use crate::solve::network::{Network, Side};
 use crate::solve::problem::Scale;
 use crate::solve::proof::branch::Branching;
 use crate::solve::proof::enumerate::Enumeration;
-use crate::solve::proof::refine::{self, Course};
+use crate::solve::proof::refine::{self, Settling};
 use crate::solve::proof::slices::Slices;
 use crate::solve::simulate::{Decided, LANES, Simulator};
 use crate::solve::sweep::{Goal, Sweep};
@@ -40,9 +40,9 @@ fn no_vector_passes_a_bound_from_slices() {
         for vector in random::vectors(&circuit) {
             let source = |node, position: usize| {
                 let value = vector[position];
-                Course::of_source(node, value, network.latest[node.rail(value)])
+                Settling::of_source(node, value, network.latest[node.rail(value)])
             };
-            for course in refine::courses(&network, source) {
+            for course in refine::settlings(&network, source) {
                 assert!(course.time <= slices.network.latest[course.rail], "seed {seed}");
             }
         }

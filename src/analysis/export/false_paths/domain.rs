@@ -12,7 +12,7 @@ use crate::base::stop::Stop;
 use crate::base::time::{BOTH, Time};
 use crate::design::cell::Role;
 use crate::design::{NetId, Terminal};
-use crate::lower::trust::{Launch, Trusts};
+use crate::lower::trust::{LaunchGroup, Trusts};
 use crate::timing::Timer;
 use crate::timing::checks::{Check, CheckId};
 use crate::timing::graph::{Arc, ArcId};
@@ -34,7 +34,7 @@ struct Rules<'a> {
 
 impl<'a> Domain<'a> {
     /// The prover knows the logic before the checks that are later than `floor`.
-    pub fn new(solved: &'a Solved<'a>, launch: &Launch, floor: Time, stop: Stop) -> Result<Domain<'a>> {
+    pub fn new(solved: &'a Solved<'a>, launch: &LaunchGroup, floor: Time, stop: Stop) -> Result<Domain<'a>> {
         let Solved { timer, sta, request, .. } = *solved;
         let late = sta.checks.iter().filter(|check| check.lateness() > floor);
         let trusts = Trusts::of(timer, sta, launch, late.map(|check| end_of(solved, check)));
@@ -86,7 +86,7 @@ fn end_of(solved: &Solved, check: &Check) -> NetId {
 
 /// The nets of the checks on the same edge that trust less than `launch` does, such as multicycle
 /// paths. A `-through` point would cover those too.
-fn foreign_ends(solved: &Solved, launch: &Launch) -> impl Iterator<Item = NetId> {
+fn foreign_ends(solved: &Solved, launch: &LaunchGroup) -> impl Iterator<Item = NetId> {
     let is_foreign = move |&id: &CheckId| {
         launch.edges.contains(&solved.sta.checks[id].launch)
             && solved.bounds.group_of(id).is_none_or(|group| !launch.covers(&group.launch))

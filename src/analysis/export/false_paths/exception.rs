@@ -6,11 +6,11 @@ use crate::analysis::result::written::{Edges, FalsePath, SdcPoints};
 use crate::base::time::{Pair, Time};
 use crate::design::Terminal;
 use crate::design::constraints::{Effect, Exception, Points};
-use crate::lower::trust::Launch;
+use crate::lower::trust::LaunchGroup;
 use crate::timing::{Sta, Timer};
 
 /// The exception for the paths of `launch` that take all of a conflict's passages.
-pub fn covering(timer: &Timer, sta: &Sta, launch: &Launch, conflict: &[Passage]) -> Exception {
+pub fn covering(timer: &Timer, sta: &Sta, launch: &LaunchGroup, conflict: &[Passage]) -> Exception {
     let through: Vec<Points> = conflict.iter().flat_map(|passage| through_points(timer, passage)).collect();
     // The proof says nothing of other clocks' paths, so if any pass here it names its own.
     let carries_others = |&pin: &Terminal| {
@@ -38,7 +38,7 @@ fn pin_points(mut terminals: Vec<Terminal>, edges: Edges) -> Points {
 }
 
 /// `None` for paths that no clock launches.
-fn clock_points(launch: &Launch) -> Option<Points> {
+fn clock_points(launch: &LaunchGroup) -> Option<Points> {
     let edges = || launch.edges.iter().flatten();
     let clocks = edges().map(|edge| edge.clock).collect();
     Some(Points { clocks, ..pin_points(Vec::new(), Edges::Only(edges().next()?.edge)) })

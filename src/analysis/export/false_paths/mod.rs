@@ -14,7 +14,7 @@ use crate::base::stop::Stop;
 use crate::base::time::{LATE, Time};
 use crate::circuit::Model;
 use crate::design::constraints::Exception;
-use crate::lower::trust::Launch;
+use crate::lower::trust::LaunchGroup;
 use crate::timing::checks::{Check, CheckId};
 use crate::timing::{Sta, Timer};
 use domain::Domain;
@@ -29,7 +29,7 @@ struct Search<'a> {
     floor: Time,
     most: usize,
     stop: Stop,
-    domains: BTreeMap<&'a Launch, Domain<'a>>,
+    domains: BTreeMap<&'a LaunchGroup, Domain<'a>>,
     exceptions: Vec<Exception>,
     found: Vec<FalsePath>,
     /// Made when the first exception needs it.
@@ -94,7 +94,7 @@ impl<'a> Search<'a> {
             return Ok(Err(Remainder::Excepted));
         };
         self.exceptions.push(exception);
-        let retimed = solved.timer.analyse(&self.exceptions)?;
+        let retimed = solved.timer.run_sta(&self.exceptions)?;
         if self.beats_a_witness(&retimed) || self.may_beat_one_in_opensta()? {
             return Ok(Err(Remainder::Covering));
         }
@@ -103,7 +103,7 @@ impl<'a> Search<'a> {
     }
 
     /// The starts that launch with a check's, if one false path can speak for all their paths.
-    fn launch_of(&self, check: &Check) -> Option<&'a Launch> {
+    fn launch_of(&self, check: &Check) -> Option<&'a LaunchGroup> {
         let Solved { sta, bounds, .. } = self.solved;
         let is_alike = |other: &Check| (other.endpoint, other.launch) == (check.endpoint, check.launch);
         let original = sta.checks.iter().position(is_alike).filter(|_| check.maskable)?;
@@ -119,7 +119,7 @@ impl<'a> Search<'a> {
         self.stop.is_set().then_some(Remainder::Undecided)
     }
 
-    fn domain(&mut self, launch: &'a Launch) -> Result<&mut Domain<'a>> {
+    fn domain(&mut self, launch: &'a LaunchGroup) -> Result<&mut Domain<'a>> {
         Ok(match self.domains.entry(launch) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(slot) => {
@@ -149,7 +149,7 @@ impl<'a> Search<'a> {
             Some(known) => known,
             empty => empty.insert(Fastest::of(timer)?),
         };
-        let with = latest_by_endpoint(&fastest.analyse(&self.exceptions)?);
+        let with = latest_by_endpoint(&fastest.run_sta(&self.exceptions)?);
         Ok(goals.all.iter().any(|&id| {
             let endpoint = sta.checks[id].endpoint;
             let gains = with
@@ -167,7 +167,7 @@ impl<'a> Fastest<'a> {
             let delays = &mut fastest.graph.arcs[arc].delay[LATE];
             *delays = delays.map(|edges| edges.map(|delay| delay.min(Time::ZERO)));
         }
-        Ok(Fastest { latest: latest_by_endpoint(&fastest.analyse(&[])?), timer: fastest })
+        Ok(Fastest { latest: latest_by_endpoint(&fastest.run_sta(&[])?), timer: fastest })
     }
 }
 

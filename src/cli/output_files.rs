@@ -11,16 +11,16 @@ use crate::job::load::Loaded;
 pub type Writer<R> = fn(&R) -> Result<Vec<u8>>;
 
 /// The outputs that the user has asked for, each with its writer.
-pub struct Forms<R> {
+pub struct OutputFiles<R> {
     destinations: Vec<Destination>,
     writers: Vec<Writer<R>>,
 }
 
-impl<R> Forms<R> {
+impl<R> OutputFiles<R> {
     /// Claims each path that is given, and refuses one that is an input or another output. The first
     /// form goes to standard output, unless it has a path or another form goes there.
     pub fn claim(all: &[(&Option<PathBuf>, Writer<R>)], inputs: &Inputs) -> Result<Self> {
-        let mut forms = Forms { destinations: Vec::new(), writers: Vec::new() };
+        let mut forms = OutputFiles { destinations: Vec::new(), writers: Vec::new() };
         for &(path, writer) in all {
             path.iter().try_for_each(|path| forms.add(path, writer, inputs))?;
         }

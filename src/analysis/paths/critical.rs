@@ -3,7 +3,7 @@
 use super::Trace;
 use super::rows::Notes;
 use crate::analysis::Solved;
-use crate::analysis::result::{Path, Reason, Route};
+use crate::analysis::result::{CriticalPaths, Path, Reason};
 use crate::analysis::review::cross_check::Adopted;
 use crate::base::error::Result;
 use crate::base::time::Time;
@@ -11,12 +11,12 @@ use crate::circuit::Model;
 use crate::timing::checks::CheckId;
 
 impl<'a> Solved<'a> {
-    pub(in crate::analysis) fn route(&self) -> Result<Route> {
+    pub(in crate::analysis) fn critical_paths(&self) -> Result<CriticalPaths> {
         let model = self.request.signoff;
         let critical = self.critical(&self.goals.all);
         let within_a_cycle =
             || critical.and_then(|check| self.path(check, &self.trace(model, check), &Notes::default()));
-        let mut route = Route {
+        let mut critical_paths = CriticalPaths {
             critical: self
                 .history
                 .as_ref()
@@ -24,9 +24,9 @@ impl<'a> Solved<'a> {
                 .or_else(within_a_cycle),
             is_witnessed: critical.is_some_and(|check| self.sta.checks[check].maskable),
             is_adopted: critical.is_some_and(|check| self.adopted.contains_key(&check)),
-            ..Route::default()
+            ..CriticalPaths::default()
         };
-        let Some(worst) = self.worst_by_sta() else { return Ok(route) };
+        let Some(worst) = self.worst_by_sta() else { return Ok(critical_paths) };
         let check = &self.sta.checks[worst];
         let mut notes = Notes::default();
         if self.bounds.of(model, &[worst]).upper < check.lateness() {
@@ -35,13 +35,13 @@ impl<'a> Solved<'a> {
                 .critical(model, &self.goals.all)
                 .and_then(|check| self.bounds.witnessed(model, check));
             let explanation = self.explain(worst, witnessed.as_ref())?;
-            route.reason = Some(explanation.reason);
+            critical_paths.reason = Some(explanation.reason);
             notes = explanation.notes;
         } else if self.proved(&[worst]).upper < check.lateness() {
-            route.reason = Some(Reason::History);
+            critical_paths.reason = Some(Reason::History);
         }
-        route.sta = self.path(worst, &Trace::of_sta(self.timer, self.sta, check), &notes);
-        Ok(route)
+        critical_paths.sta = self.path(worst, &Trace::of_sta(self.timer, self.sta, check), &notes);
+        Ok(critical_paths)
     }
 
     /// A check's path as the report shows it. There is none for a check that only OpenSTA has.

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::doubt::Reading;
-use super::launch::{self, Launch};
+use super::launch::{self, LaunchGroup};
 use super::trust::{Trust, Trusts};
 use crate::base::index::ids;
 use crate::base::time::{LATE, Pair, Time};
@@ -19,7 +19,7 @@ use crate::timing::starts::StartId;
 use crate::timing::{Sta, Timer};
 
 /// A part of the design as primitives, with the way back to its nets.
-pub struct Scenario {
+pub struct NetCircuit {
     pub circuit: Circuit,
     pub nets: NetSignals,
 }
@@ -47,14 +47,14 @@ pub struct Stimulus {
 struct Builder<'a> {
     timer: &'a Timer<'a>,
     sta: &'a Sta,
-    launch: &'a Launch,
+    launch: &'a LaunchGroup,
     trusts: &'a Trusts<'a>,
-    scenario: Scenario,
+    lowered: NetCircuit,
     stored: StoredBits,
     waits: FxHashMap<NetId, Signal>,
 }
 
-/// What a scenario's circuit has before its nets.
+/// What a circuit has before its nets.
 #[derive(Default)]
 pub struct Prelude {
     pub circuit: Circuit,
@@ -116,14 +116,14 @@ pub fn pin_delays(timer: &Timer, input: PinId, output: PinId) -> EdgeDelays {
     })
 }
 
-impl Scenario {
+impl NetCircuit {
     /// The circuit has one output for each check, in order.
-    pub fn build(timer: &Timer, sta: &Sta, launch: &Launch, checks: &[CheckId]) -> Scenario {
+    pub fn build(timer: &Timer, sta: &Sta, launch: &LaunchGroup, checks: &[CheckId]) -> NetCircuit {
         let trusts = Trusts::of(timer, sta, launch, checks.iter().map(|&id| net_of(timer, sta, id)));
-        let mut scenario = Scenario::of_nets(timer, sta, launch, &trusts, Prelude::default(), |_| false);
-        checks.iter().for_each(|&check| scenario.add_output(timer, sta, check));
-        scenario.circuit.buses = scenario.buses(timer.design).into();
-        scenario
+        let mut lowered = NetCircuit::of_nets(timer, sta, launch, &trusts, Prelude::default(), |_| false);
+        checks.iter().for_each(|&check| lowered.add_output(timer, sta, check));
+        lowered.circuit.buses = lowered.buses(timer.design).into();
+        lowered
     }
 
     /// The circuit of the timed nets, with no output yet. A net that `is_cut` is a free input, which
@@ -131,24 +131,24 @@ impl Scenario {
     pub fn of_nets(
         timer: &Timer,
         sta: &Sta,
-        launch: &Launch,
+        launch: &LaunchGroup,
         trusts: &Trusts,
         Prelude { circuit, stored, waits }: Prelude,
         is_cut: impl Fn(NetId) -> bool,
-    ) -> Scenario {
+    ) -> NetCircuit {
         let signals = vec![None; timer.design.nets.len()];
         let is_trusted = ids(signals.len()).map(|net| trusts.net(net) == Trust::Trusted).collect();
-        let scenario = Scenario { circuit, nets: NetSignals { signals, is_trusted, stimuli: Vec::new() } };
-        let mut builder = Builder { timer, sta, launch, trusts, scenario, stored, waits };
+        let lowered = NetCircuit { circuit, nets: NetSignals { signals, is_trusted, stimuli: Vec::new() } };
+        let mut builder = Builder { timer, sta, launch, trusts, lowered, stored, waits };
         for &net in &trusts.timed {
             let signal = match trusts.logic_driver(net) {
                 _ if is_cut(net) => builder.cut(net),
                 Some(output) => builder.logic(output),
                 None => builder.start_or_bus(net),
             };
-            builder.scenario.nets.signals[net] = Some(signal);
+            builder.lowered.nets.signals[net] = Some(signal);
         }
-        builder.scenario
+        builder.lowered
     }
 
     /// Times a check whose net is in the circuit.
@@ -185,19 +185,19 @@ impl Builder<'_> {
     /// What `output` sees of the net on `input`.
     fn read(&mut self, input: PinId, output: PinId) -> Signal {
         let net = self.timer.design.pins[input].net;
-        match (self.trusts.across(input, output), self.scenario.nets.signals[net]) {
+        match (self.trusts.across(input, output), self.lowered.nets.signals[net]) {
             (Trust::Trusted, Some(signal)) => signal,
             (Trust::Doubtful, Some(signal)) => {
                 let signal = self.with_every_edge(signal, self.trusts.net(net));
-                self.scenario.circuit.distrusted(signal)
+                self.lowered.circuit.distrusted(signal)
             }
-            _ => self.scenario.circuit.source(Op::Steady),
+            _ => self.lowered.circuit.source(Op::Steady),
         }
     }
 
     /// A signal that stands for each of its edges. A trusted one stands only for its last.
     fn with_every_edge(&mut self, signal: Signal, trust: Trust) -> Signal {
-        if trust == Trust::Trusted { self.scenario.circuit.either_way(signal) } else { signal }
+        if trust == Trust::Trusted { self.lowered.circuit.either_way(signal) } else { signal }
     }
 
     fn logic(&mut self, output: PinId) -> Signal {
@@ -208,7 +208,7 @@ impl Builder<'_> {
             .clone()
             .map(|input| (self.read(input, output), pin_delays(self.timer, input, output)))
             .collect();
-        let last = self.scenario.circuit.cover(cover, &pins);
+        let last = self.lowered.circuit.cover(cover, &pins);
         if self.trusts.net(design.pins[output].net) == Trust::Trusted {
             return last;
         }
@@ -220,8 +220,8 @@ impl Builder<'_> {
         let pins: Vec<Reading> = inputs.zip(pins).map(reading).collect();
         match pins.iter().filter(|pin| pin.is_trusted).count() {
             0 => last,
-            all if all == pins.len() => self.scenario.circuit.either_way(last),
-            _ => self.scenario.circuit.with_held_edges(last, cover, &pins),
+            all if all == pins.len() => self.lowered.circuit.either_way(last),
+            _ => self.lowered.circuit.with_held_edges(last, cover, &pins),
         }
     }
 
@@ -241,7 +241,7 @@ impl Builder<'_> {
             }
             None => {}
         }
-        self.scenario.circuit.any_of(&arcs)
+        self.lowered.circuit.any_of(&arcs)
     }
 
     fn cut(&mut self, net: NetId) -> Signal {
@@ -249,9 +249,9 @@ impl Builder<'_> {
         let timed = events.filter(|event| self.launch.times(self.sta, event.tag));
         let latest = |edge| timed.clone().filter(|event| event.edge == edge).map(|event| event.time).max();
         let arrival = Pair::from_fn(|edge| latest(edge).or(latest(!edge)).expect("the net is timed"));
-        let source = self.scenario.circuit.source(Op::Input);
-        self.scenario.nets.stimuli.push(Stimulus { net, source, inverted: false });
-        self.scenario.circuit.gate(Kind::Buff, &[source], arrival)
+        let source = self.lowered.circuit.source(Op::Input);
+        self.lowered.nets.stimuli.push(Stimulus { net, source, inverted: false });
+        self.lowered.circuit.gate(Kind::Buff, &[source], arrival)
     }
 
     /// An input, and a buffer that delays it to its arrival.
@@ -260,8 +260,8 @@ impl Builder<'_> {
         let known = arrival.max().finite()?;
         let arrival = arrival.map(|time| time.finite().unwrap_or(known));
         let stimulus = self.stimulus(net);
-        self.scenario.nets.stimuli.push(stimulus);
-        let circuit = &mut self.scenario.circuit;
+        self.lowered.nets.stimuli.push(stimulus);
+        let circuit = &mut self.lowered.circuit;
         let signal = match self.timer.integer_delays && arrival == Pair::default() && !stimulus.inverted {
             true => stimulus.source,
             false => circuit.gate(Kind::unary(stimulus.inverted), &[stimulus.source], arrival),
@@ -283,7 +283,7 @@ impl Builder<'_> {
 
     fn stimulus(&mut self, net: NetId) -> Stimulus {
         let op = if self.is_steady(net) { Op::Steady } else { Op::Input };
-        self.stored.stimulus(self.timer, net, || self.scenario.circuit.source(op))
+        self.stored.stimulus(self.timer, net, || self.lowered.circuit.source(op))
     }
 
     /// Whether a start keeps its value for all time.
