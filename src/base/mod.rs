@@ -4,6 +4,7 @@ pub mod error;
 pub mod index;
 pub mod leftovers;
 pub mod limits;
+pub mod pair;
 pub mod stop;
 pub mod system;
 pub mod time;

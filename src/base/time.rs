@@ -1,7 +1,7 @@
-//! Exact time, and pairs of values indexed by edge or by early and late.
+//! Exact time.
 
 use std::fmt;
-use std::ops::{Add, Index, IndexMut, Neg, Sub};
+use std::ops::{Add, Neg, Sub};
 
 use crate::base::limits;
 
@@ -112,58 +112,6 @@ fn with_prefix(unit: &str, symbol: char) -> Option<f64> {
     let count = if count.is_empty() { 1.0 } else { count.trim().parse::<f64>().ok()? };
     (count.is_finite() && count > 0.0).then_some(count * scale)
 }
-
-/// An edge is named by the value that it ends at.
-pub const RISE: bool = true;
-pub const FALL: bool = false;
-/// The two sides of a setup check: data and its clock are late, the capturing clock is early.
-pub const LATE: bool = true;
-pub const EARLY: bool = false;
-/// Both indices of a [`Pair`].
-pub const BOTH: [bool; 2] = [false, true];
-
-/// One value for each logic value, edge, or side.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Pair<T>(pub [T; 2]);
-
-impl<T> Pair<T> {
-    pub const fn both(value: T) -> Self
-    where
-        T: Copy,
-    {
-        Pair([value; 2])
-    }
-
-    pub fn from_fn(make: impl FnMut(bool) -> T) -> Self {
-        Pair(BOTH.map(make))
-    }
-
-    pub fn map<U>(self, convert: impl FnMut(T) -> U) -> Pair<U> {
-        Pair(self.0.map(convert))
-    }
-}
-
-impl Pair<Time> {
-    pub fn max(self) -> Time {
-        self.0[0].max(self.0[1])
-    }
-}
-
-impl<T> Index<bool> for Pair<T> {
-    type Output = T;
-    fn index(&self, index: bool) -> &T {
-        &self.0[usize::from(index)]
-    }
-}
-
-impl<T> IndexMut<bool> for Pair<T> {
-    fn index_mut(&mut self, index: bool) -> &mut T {
-        &mut self.0[usize::from(index)]
-    }
-}
-
-/// The four pairs of an input edge and an output edge.
-pub const EDGE_PAIRS: [(bool, bool); 4] = [(FALL, FALL), (FALL, RISE), (RISE, FALL), (RISE, RISE)];
 
 #[cfg(test)]
 mod tests {

@@ -7,7 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::machine::Machine;
 use super::{Circuit, Kind, Op, Output, Signal};
 use crate::base::index::push;
-use crate::base::time::{BOTH, Pair, Time};
+use crate::base::pair::{BOTH, Pair};
+use crate::base::time::Time;
 
 /// The newest `truedelay_facts(N)`, which has registers.
 pub const VERSION: u32 = 2;

@@ -13,7 +13,8 @@ use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
 use crate::base::index::{Lists, ids, index_type, push};
-use crate::base::time::{Pair, Time};
+use crate::base::pair::Pair;
+use crate::base::time::Time;
 
 pub use gate::Kind;
 

@@ -3,7 +3,8 @@
 use fastrand::Rng;
 
 use super::{Circuit, Kind, Model, Op, Output, Signal, Vector, Witness, evaluate};
-use crate::base::time::{BOTH, Pair, Time};
+use crate::base::pair::{BOTH, Pair};
+use crate::base::time::Time;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Delays {
@@ -40,7 +41,7 @@ pub fn circuit(seed: u64, delays: Delays, inputs: usize, gates: usize) -> Circui
         let delay = match delays {
             Delays::Plain => Pair::both(time(&mut rng)),
             _ if rng.u8(..4) == 0 => Pair::default(),
-            _ => Pair([time(&mut rng), time(&mut rng)]),
+            _ => Pair::new([time(&mut rng), time(&mut rng)]),
         };
         circuit.gate(kind, &operands, delay);
     }

@@ -5,10 +5,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cell::{CellArc, ClockSpan, Role, ThreeState, When};
 use super::{Design, NetId, PinId, Terminal};
-use crate::base::time::{LATE, Pair, Time};
+use crate::base::pair::{ByEdge, BySide, EarlyLate, Edge, LATE, Pair};
+use crate::base::time::Time;
 
 /// By early or late, then by edge. [`Time::NEVER`] where no value is given.
-pub type Delays = Pair<Pair<Time>>;
+pub type Delays = BySide<ByEdge<Time>>;
 
 pub const NO_DELAYS: Delays = Pair::both(Pair::both(Time::NEVER));
 
@@ -46,7 +47,7 @@ pub struct Entry {
     /// The one arc of the cell that it is for, if that is known.
     pub arc: Option<usize>,
     /// The edge of the first pin, if the entry is for one only.
-    pub from_edge: Option<bool>,
+    pub from_edge: Option<Edge>,
     pub when: When,
     /// These replace the library's.
     pub delays: Delays,
@@ -126,10 +127,10 @@ impl Annotation {
 
 /// The earlier of the early delays and the later of the late ones.
 pub fn widest(a: Delays, b: Delays) -> Delays {
-    Pair::from_fn(|late| Pair::from_fn(|edge| worse(late, a[late][edge], b[late][edge])))
+    BySide::from_fn(|side| ByEdge::from_fn(|edge| worse(side, a[side][edge], b[side][edge])))
 }
 
 /// The later of two late delays, or the earlier of two early ones, of those that are given.
-pub fn worse(late: bool, a: Time, b: Time) -> Time {
-    if late || a.is_never() || b.is_never() { a.max(b) } else { a.min(b) }
+pub fn worse(side: EarlyLate, a: Time, b: Time) -> Time {
+    if side == LATE || a.is_never() || b.is_never() { a.max(b) } else { a.min(b) }
 }

@@ -4,7 +4,7 @@ use super::logic::{Function, Truth};
 use super::storage::{ActiveEdge, ClockGate, FlipFlop, Forcing, Storage};
 pub use super::table::Table;
 use super::thresholds::Thresholds;
-use crate::base::time::{Pair, RISE};
+use crate::base::pair::{ByEdge, BySide, EarlyLate, Edge, FALL, Pair, RISE};
 use crate::circuit::Kind;
 
 /// A library cell, one of Yosys's own, or a black box.
@@ -51,12 +51,12 @@ pub struct CellPin {
     pub bus: Option<String>,
     pub direction: Direction,
     /// By early or late, then by edge.
-    pub capacitance: Pair<Pair<f64>>,
+    pub capacitance: BySide<ByEdge<f64>>,
     pub drive: Drive,
     /// Set for an output that can let go of its net. Its `drive` is opaque.
     pub three_state: Option<ThreeStateDriver>,
     /// The delay of the clock tree behind a macro's clock pin: by early or late, then by edge.
-    pub clock_tree: Option<Box<Pair<Pair<Option<Table>>>>>,
+    pub clock_tree: Option<Box<BySide<ByEdge<Option<Table>>>>>,
     /// What the cell asks of a clock on this pin. The tables are over the slews of a span's two edges.
     pub shortest_spans: Vec<(ClockSpan, Table)>,
     /// The name of the clock that the library says the cell makes here.
@@ -75,13 +75,13 @@ impl ClockSpan {
     pub const ALL: [ClockSpan; 3] = [ClockSpan::Period, ClockSpan::HighPulse, ClockSpan::LowPulse];
 
     /// The pulse that starts with this edge.
-    pub fn pulse(edge: bool) -> ClockSpan {
+    pub fn pulse(edge: Edge) -> ClockSpan {
         if edge == RISE { ClockSpan::HighPulse } else { ClockSpan::LowPulse }
     }
 
     /// The edge that it starts with.
-    pub fn first_edge(self) -> bool {
-        self != ClockSpan::LowPulse
+    pub fn first_edge(self) -> Edge {
+        if self == ClockSpan::LowPulse { FALL } else { RISE }
     }
 
     /// As reports print it.
@@ -140,8 +140,8 @@ impl CellPin {
 
     /// The part of a macro's arcs that is its own clock tree. Under an ideal clock it is taken off
     /// each launch (the late value) and added to each setup margin (the early one).
-    pub fn clock_tree_delay(&self, late: bool, edge: bool, slew: f64) -> f64 {
-        let table = self.clock_tree.as_ref().and_then(|tables| tables[late][edge].as_ref());
+    pub fn clock_tree_delay(&self, side: EarlyLate, edge: Edge, slew: f64) -> f64 {
+        let table = self.clock_tree.as_ref().and_then(|tables| tables[side][edge].as_ref());
         table.map_or(0.0, |table| table.lookup(slew, 0.0))
     }
 }
@@ -180,12 +180,12 @@ pub struct CellArc {
     pub to: usize,
     pub role: Role,
     /// The edges that the arc joins: by the edge of `from`, then by that of `to`.
-    pub edges: Pair<Pair<bool>>,
+    pub edges: ByEdge<ByEdge<bool>>,
     pub when: When,
     pub three_state: Option<ThreeState>,
     /// By the edge of `to`. For a check, the margin.
-    pub delay: Pair<Option<Table>>,
-    pub slew: Pair<Option<Table>>,
+    pub delay: ByEdge<Option<Table>>,
+    pub slew: ByEdge<Option<Table>>,
 }
 
 /// The condition under which an arc applies.
@@ -200,7 +200,7 @@ pub enum When {
 
 impl CellArc {
     /// An arc with no tables, for unit and fan-out delays.
-    pub fn bare(from: usize, to: usize, role: Role, edges: Pair<Pair<bool>>) -> Self {
+    pub fn bare(from: usize, to: usize, role: Role, edges: ByEdge<ByEdge<bool>>) -> Self {
         Self {
             from,
             to,
@@ -215,16 +215,16 @@ impl CellArc {
 }
 
 /// The edges of an arc that joins any edge to any edge.
-pub const ALL_EDGES: Pair<Pair<bool>> = Pair::both(Pair::both(true));
+pub const ALL_EDGES: ByEdge<ByEdge<bool>> = Pair::both(Pair::both(true));
 
 /// The edges of an arc that starts at one edge only.
-pub fn from_edge(edge: bool) -> Pair<Pair<bool>> {
-    Pair::from_fn(|from| Pair::both(from == edge))
+pub fn from_edge(edge: Edge) -> ByEdge<ByEdge<bool>> {
+    ByEdge::from_fn(|from| Pair::both(from == edge))
 }
 
 /// The edges of an arc whose input's rise can make the output fall, and rise.
-pub fn following(follows: Pair<bool>) -> Pair<Pair<bool>> {
-    Pair::from_fn(|from| Pair::from_fn(|to| follows[from == to]))
+pub fn following(follows: Pair<bool>) -> ByEdge<ByEdge<bool>> {
+    ByEdge::from_fn(|from| ByEdge::from_fn(|to| follows[from == to]))
 }
 
 impl Cell {
@@ -254,13 +254,13 @@ impl Cell {
 
     /// A register with the pins `clock`, `checked` and `Q`, in that order. It launches at `edge`;
     /// a latch closes at the other edge.
-    pub fn register(name: &str, clock: &str, edge: bool, checked: &[(&str, Role)], storage: Storage) -> Cell {
+    pub fn register(name: &str, clock: &str, edge: Edge, checked: &[(&str, Role)], storage: Storage) -> Cell {
         let is_latch = matches!(storage, Storage::Latch(_));
         let output = checked.len() + 1;
         let mut pins = vec![CellPin::new(clock, Direction::Input)];
         let mut arcs = vec![CellArc::bare(0, output, Role::Launch, from_edge(edge))];
         for &(pin, role) in checked {
-            arcs.push(CellArc::bare(0, pins.len(), role, from_edge(edge ^ is_latch)));
+            arcs.push(CellArc::bare(0, pins.len(), role, from_edge(edge.inverted_if(is_latch))));
             if is_latch && role == Role::Setup {
                 arcs.push(CellArc::bare(pins.len(), output, Role::Transparent, ALL_EDGES));
             }

@@ -16,7 +16,8 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::index::{ids, index_type, push};
-use crate::base::time::{Pair, Time};
+use crate::base::pair::{ByEdge, Edge};
+use crate::base::time::Time;
 use cell::{Cell, CellPin, Direction};
 use hierarchy::Hierarchy;
 use rtl::SourceLine;
@@ -158,11 +159,11 @@ pub enum Terminal {
 #[derive(Debug, Default)]
 pub struct OwnTiming {
     /// The delay of each instance, by its output's edge.
-    pub delays: Vec<Pair<Time>>,
+    pub delays: Vec<ByEdge<Time>>,
     /// Inputs that hold one value for all time.
     pub steady: FxHashSet<PortId>,
     /// Outputs of which only one final value is timed.
-    pub only_edge: FxHashMap<PortId, bool>,
+    pub only_edge: FxHashMap<PortId, Edge>,
 }
 
 impl Design {

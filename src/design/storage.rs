@@ -1,6 +1,7 @@
 //! How a cell stores bits, and how an integrated clock gate passes its clock.
 
 use super::logic::Truth;
+use crate::base::pair::Edge;
 
 /// Stands for a register's own stored bit among the pins of [`FlipFlop::next_state`].
 pub const STORED: usize = usize::MAX;
@@ -39,7 +40,7 @@ pub struct Latch {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ActiveEdge {
     pub pin: usize,
-    pub edge: bool,
+    pub edge: Edge,
 }
 
 /// The asynchronous clear and preset of a stored bit, each true while it is asserted.
@@ -72,7 +73,7 @@ impl ActiveEdge {
     /// The edge that makes a function of one pin true.
     pub fn of(function: &Truth) -> Option<ActiveEdge> {
         match function.pins[..] {
-            [pin] => Some(ActiveEdge { pin, edge: function.value(|_| true) }),
+            [pin] => Some(ActiveEdge { pin, edge: Edge::to(function.value(|_| true)) }),
             _ => None,
         }
     }

@@ -1,6 +1,6 @@
 //! Where a library measures delays and slews, and the conversion between two libraries.
 
-use crate::base::time::{Pair, RISE};
+use crate::base::pair::{ByEdge, Edge, RISE};
 
 /// Shares of the supply voltage, each by edge.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -8,10 +8,10 @@ pub struct Thresholds {
     /// Which library of the run they are of, counted from 1. 0 for a cell from none.
     pub library: usize,
     /// Where a delay starts, and where it ends.
-    pub input: Pair<f64>,
-    pub output: Pair<f64>,
+    pub input: ByEdge<f64>,
+    pub output: ByEdge<f64>,
     /// The distance between the two slew thresholds.
-    pub slew_span: Pair<f64>,
+    pub slew_span: ByEdge<f64>,
     /// `slew_derate_from_library`.
     pub slew_derate: f64,
 }
@@ -27,7 +27,7 @@ pub struct Converted {
 impl Thresholds {
     /// Converts an edge from a driver with these thresholds. As in OpenSTA, nothing changes within
     /// one library.
-    pub fn convert(&self, load: &Thresholds, edge: bool, slew: f64) -> Converted {
+    pub fn convert(&self, load: &Thresholds, edge: Edge, slew: f64) -> Converted {
         if self.library == load.library || self.library == 0 || load.library == 0 {
             return Converted { slew, wire_delay: 0.0 };
         }

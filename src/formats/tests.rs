@@ -8,7 +8,7 @@ use super::source::Source;
 use super::verilog;
 use crate::base::error::Warnings;
 use crate::base::index::ids;
-use crate::base::time::{FALL, RISE};
+use crate::base::pair::{Edge, FALL, RISE};
 use crate::design::cell::{Cell, Drive};
 use crate::design::hierarchy::{ModulePinId, Wiring};
 use crate::design::logic::Truth;
@@ -98,7 +98,7 @@ fn a_clock_gate_is_known_by_what_it_does() {
             .clone()
     };
     let expected =
-        |edge: bool, enable: Truth| Some(ClockGate { clock: ActiveEdge { pin: 0, edge }, output: 4, enable });
+        |edge: Edge, enable: Truth| Some(ClockGate { clock: ActiveEdge { pin: 0, edge }, output: 4, enable });
     let table = "statetable(\"C D E\", M) { table : \"L L L : - : L, L H - : - : H, L - H : - : H, H - - : - : N\"; }";
     let open_while_high = "latch(M, MN) { enable : C; data_in : E; }";
     assert_eq!(gate(table, "C M"), expected(RISE, Truth::from_fn(vec![1, 2], |value| value(1) || value(2))));

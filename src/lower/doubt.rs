@@ -5,7 +5,8 @@
 //! the circuit keeps a stronger promise: for *each* timed edge that a net can have, some vector gives
 //! it that edge's value, no earlier than the edge.
 
-use crate::base::time::{BOTH, FALL, Pair, RISE, Time};
+use crate::base::pair::{BOTH, ByEdge, Edge, FALL, Pair, RISE};
+use crate::base::time::Time;
 use crate::circuit::{Circuit, INSTANT, Kind, Op, Signal};
 use crate::design::logic::Cover;
 use crate::timing::graph::EdgeDelays;
@@ -44,7 +45,7 @@ impl Circuit {
         let mut terms = Vec::new();
         for &(signal, delays) in arcs {
             for inverts in BOTH {
-                let delay = Pair::from_fn(|to| delays[to ^ inverts][to]);
+                let delay = ByEdge::from_fn(|to| delays[to.inverted_if(inverts)][to]).by_value();
                 if let Some(known) = delay.max().finite() {
                     let delay = delay.map(|delay| delay.finite().unwrap_or(known.min(Time::ZERO)));
                     let copy = self.gate(Kind::unary(inverts), &[signal], delay);
@@ -61,13 +62,13 @@ impl Circuit {
     pub fn with_held_edges(&mut self, last: Signal, cover: &Cover, pins: &[Reading]) -> Signal {
         let decided = self.decided_by_trusted(cover, pins);
         let settled: Vec<Signal> = pins.iter().map(|pin| self.settled(pin.signal)).collect();
-        let held = Pair::from_fn(|to| {
+        let held = ByEdge::from_fn(|to| {
             // Of signals that are always 1, an or takes the earliest and an and the latest.
             let by_pin = |(pin, &settled): (&Reading, &Signal)| {
                 self.gate(Kind::Or, &[settled, decided], Pair::both(delay_to(pin.delays, to)))
             };
             let edges: Vec<Signal> = pins.iter().zip(&settled).map(by_pin).collect();
-            self.gate(if to { Kind::And } else { Kind::Nand }, &edges, INSTANT)
+            self.gate(if to == RISE { Kind::And } else { Kind::Nand }, &edges, INSTANT)
         });
         let choices = [last, held[RISE], held[FALL]].map(|edge| self.if_chosen(edge));
         self.gate(Kind::Or, &choices, INSTANT)
@@ -92,6 +93,6 @@ impl Circuit {
 }
 
 /// A pin's delay towards one value of the output, by whichever of its own edges.
-fn delay_to(delays: EdgeDelays, to: bool) -> Time {
+fn delay_to(delays: EdgeDelays, to: Edge) -> Time {
     delays[RISE][to].max(delays[FALL][to])
 }

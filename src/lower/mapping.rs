@@ -1,6 +1,7 @@
 //! Maps a cell's output to primitives.
 
-use crate::base::time::{BOTH, EDGE_PAIRS, Pair, Time};
+use crate::base::pair::{ByEdge, EDGE_PAIRS, EDGES, Edge, Pair};
+use crate::base::time::Time;
 use crate::circuit::{Circuit, INSTANT, Kind, Signal};
 use crate::design::logic::{Cover, Literal};
 use crate::timing::graph::EdgeDelays;
@@ -17,13 +18,17 @@ impl Circuit {
             return self.gate(kind, &pins.iter().map(|&(signal, _)| signal).collect::<Vec<_>>(), delay);
         }
         if let Some(kind) = cover.parity.filter(|_| cover.cubes[true].is_empty()) {
-            let slowest = Pair::from_fn(|to| {
+            let slowest = ByEdge::from_fn(|to| {
                 pins.iter()
-                    .flat_map(|(_, delays)| BOTH.map(|from| delays[from][to]))
+                    .flat_map(|(_, delays)| EDGES.map(|from| delays[from][to]))
                     .max()
                     .unwrap_or_default()
             });
-            return self.gate(kind, &pins.iter().map(|&(signal, _)| signal).collect::<Vec<_>>(), slowest);
+            return self.gate(
+                kind,
+                &pins.iter().map(|&(signal, _)| signal).collect::<Vec<_>>(),
+                slowest.by_value(),
+            );
         }
         let size = |value: bool| {
             cover.cubes[value]
@@ -46,7 +51,7 @@ impl Circuit {
                 None => circuit.gate(
                     Kind::unary(!level),
                     &[signal],
-                    Pair([delays[!level][!value], delays[level][value]]),
+                    Pair::from_fn(|holds: bool| delays[Edge::to(level == holds)][Edge::to(value == holds)]),
                 ),
             })
         };
@@ -68,7 +73,7 @@ impl Circuit {
 
 /// The delay towards each output value, if all pins have the same.
 fn shared_delay(cover: &Cover, pins: &[(Signal, EdgeDelays)]) -> Option<Pair<Time>> {
-    let mut shared: Pair<Option<Time>> = Pair::default();
+    let mut shared: ByEdge<Option<Time>> = Pair::default();
     for (&(_, follows), (_, delays)) in cover.pins.iter().zip(pins) {
         for (from, to) in EDGE_PAIRS.into_iter().filter(|&(from, to)| follows[from == to]) {
             if *shared[to].get_or_insert(delays[from][to]) != delays[from][to] {
@@ -76,7 +81,7 @@ fn shared_delay(cover: &Cover, pins: &[(Signal, EdgeDelays)]) -> Option<Pair<Tim
             }
         }
     }
-    Some(shared.map(Option::unwrap_or_default))
+    Some(shared.map(Option::unwrap_or_default).by_value())
 }
 
 fn single_primitive(cover: &Cover) -> Option<Kind> {

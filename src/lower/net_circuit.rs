@@ -8,7 +8,8 @@ use super::doubt::Reading;
 use super::launch::{self, LaunchGroup};
 use super::trust::{Trust, Trusts};
 use crate::base::index::ids;
-use crate::base::time::{LATE, Pair, Time};
+use crate::base::pair::{ByEdge, Edge, LATE, Pair};
+use crate::base::time::Time;
 use crate::circuit::{Circuit, INSTANT, Kind, Op, Output, Signal};
 use crate::design::cell::{Drive, Role};
 use crate::design::constraints::PathKind;
@@ -161,7 +162,7 @@ impl NetCircuit {
         }
         self.circuit.outputs.push(Output {
             signal,
-            value: check.edge,
+            value: check.edge.value(),
             offset: offset(check),
             cap: check.lateness(),
         });
@@ -236,9 +237,10 @@ impl Builder<'_> {
         }
         match self.start(net) {
             Some(signal) if arcs.is_empty() => return signal,
-            Some(signal) => {
-                arcs.push((signal, Pair([Pair([Time::ZERO, Time::NEVER]), Pair([Time::NEVER, Time::ZERO])])))
-            }
+            Some(signal) => arcs.push((
+                signal,
+                Pair::new([Pair::new([Time::ZERO, Time::NEVER]), Pair::new([Time::NEVER, Time::ZERO])]),
+            )),
             None => {}
         }
         self.lowered.circuit.any_of(&arcs)
@@ -251,14 +253,14 @@ impl Builder<'_> {
         let arrival = Pair::from_fn(|edge| latest(edge).or(latest(!edge)).expect("the net is timed"));
         let source = self.lowered.circuit.source(Op::Input);
         self.lowered.nets.stimuli.push(Stimulus { net, source, inverted: false });
-        self.lowered.circuit.gate(Kind::Buff, &[source], arrival)
+        self.lowered.circuit.gate(Kind::Buff, &[source], arrival.by_value())
     }
 
     /// An input, and a buffer that delays it to its arrival.
     fn start(&mut self, net: NetId) -> Option<Signal> {
         let arrival = self.arrival(net);
         let known = arrival.max().finite()?;
-        let arrival = arrival.map(|time| time.finite().unwrap_or(known));
+        let arrival = arrival.map(|time| time.finite().unwrap_or(known)).by_value();
         let stimulus = self.stimulus(net);
         self.lowered.nets.stimuli.push(stimulus);
         let circuit = &mut self.lowered.circuit;
@@ -270,7 +272,7 @@ impl Builder<'_> {
     }
 
     /// The latest timed start on a net, by edge.
-    fn arrival(&self, net: NetId) -> Pair<Time> {
+    fn arrival(&self, net: NetId) -> ByEdge<Time> {
         let arrivals = &self.sta.arrivals;
         Pair::from_fn(|edge| {
             let is_timed = |&&id: &&StartId| {
@@ -299,7 +301,7 @@ impl Builder<'_> {
 /// Gives a delay to each pair of edges that the library does not time:
 /// the pin's other delay to that output edge, or none for a pin that the output only waits for.
 fn complete(delays: EdgeDelays, outside_function: bool) -> EdgeDelays {
-    let other = |from: bool, to: bool| delays[!from][to].finite().filter(|_| !outside_function);
+    let other = |from: Edge, to: Edge| delays[!from][to].finite().filter(|_| !outside_function);
     Pair::from_fn(|from| {
         Pair::from_fn(|to| delays[from][to].finite().or_else(|| other(from, to)).unwrap_or_default())
     })

@@ -44,8 +44,9 @@ pub fn of_bit(timer: &Timer, instance: InstanceId, forcing: &Forcing) -> Option<
         if condition.constant() == Some(false) {
             continue;
         }
-        let ActiveEdge { pin, edge: active } = ActiveEdge::of(&condition)?;
+        let ActiveEdge { pin, edge } = ActiveEdge::of(&condition)?;
         let pin = design.pin(instance, pin);
+        let active = edge.value();
         let root = root(timer, Level { net: design.pins[pin].net, value: active });
         let is_external =
             is_port(timer, root.net) || timer.constraints.resets.get(&root.net) == Some(&root.value);

@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use fastrand::Rng;
 
-use crate::base::time::{BOTH, EDGE_PAIRS, Pair, Time};
+use crate::base::pair::{BOTH, EDGE_PAIRS, Edge, Pair};
+use crate::base::time::Time;
 use crate::circuit::random::{self, Delays};
 use crate::circuit::{Circuit, Kind, Model, Op, Signal, Witness, evaluate};
 use crate::design::cell::{Cell, Drive, following};
@@ -119,7 +120,9 @@ fn check_mapping(name: &str, table: &Truth, rng: &mut Rng) {
         for (row, witness) in random::witnesses(&circuit, Model::Floating).enumerate() {
             let (wave, value) =
                 (evaluate::evaluate(&circuit, Model::Floating, &witness)[output], table.rows[row]);
-            let arrival = |(pin, &level): (usize, &bool)| starts[pin][level] + pins[pin].1[level][value];
+            let arrival = |(pin, &level): (usize, &bool)| {
+                starts[pin][level] + pins[pin].1[Edge::to(level)][Edge::to(value)]
+            };
             // A unate pin that pulls the other way has no arc to this value, and cannot help force it.
             let helps = |pin: usize| table.follows(pin)[witness.second[pin] == value];
             let arrivals: Vec<Time> = witness
@@ -137,8 +140,9 @@ fn check_mapping(name: &str, table: &Truth, rng: &mut Rng) {
         for value in BOTH {
             let arcs = (0..pins.len())
                 .flat_map(|pin| EDGE_PAIRS.map(|edges| (pin, edges)))
-                .filter(|&(pin, (from, to))| to == value && following(table.follows(pin))[from][to]);
-            let longest = arcs.map(|(pin, (from, to))| starts[pin][from] + pins[pin].1[from][to]).max();
+                .filter(|&(pin, (from, to))| to.value() == value && following(table.follows(pin))[from][to]);
+            let longest =
+                arcs.map(|(pin, (from, to))| starts[pin][from.value()] + pins[pin].1[from][to]).max();
             assert_eq!(Some(random::sta(&circuit)[output][value]), longest, "STA of {name}");
         }
     }

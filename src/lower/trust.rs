@@ -7,7 +7,7 @@
 use super::clocking::{ClockPaths, Gating};
 pub use super::launch::LaunchGroup;
 use super::resets::{self, AsyncReset};
-use crate::base::time::BOTH;
+use crate::base::pair::{EDGES, Edge};
 use crate::design::cell::{Drive, Role};
 use crate::design::constraints::Mode;
 use crate::design::storage::Storage;
@@ -154,11 +154,11 @@ impl<'a> Trusts<'a> {
             (StartKind::Register { .. }, Terminal::Pin(_)) => true,
             _ => false,
         };
-        let is_timed = |edge: bool| arrivals.origins[id][edge].is_some_and(|tag| launch.times(self.sta, tag));
+        let is_timed = |edge: Edge| arrivals.origins[id][edge].is_some_and(|tag| launch.times(self.sta, tag));
         is_own
             && start.entry == Entry::Driver
             && !self.is_excepted(start.terminal)
-            && BOTH.into_iter().all(is_timed)
+            && EDGES.into_iter().all(is_timed)
     }
 
     /// With no constraints there is no cycle for a latch to be open in, and it is timed as a register.

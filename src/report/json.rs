@@ -58,7 +58,7 @@ fn vector(assignments: &[Assignment], pick: fn(&Assignment) -> bool) -> Value {
 fn path(path: &Path, constrained: bool) -> Value {
     let row = |row: &Row| {
         json!({
-            "pin": row.pin, "from": row.input, "cell": row.cell, "net": row.net, "edge": if row.edge { "rise" } else { "fall" },
+            "pin": row.pin, "from": row.input, "cell": row.cell, "net": row.net, "edge": row.edge.name(),
             "delay": time(row.delay), "time": time(row.time), "note": row.note,
         })
     };

@@ -2,6 +2,7 @@
 
 use super::layout::Table;
 use crate::analysis::result::{ClockPoint, Path, Report, Row};
+use crate::base::pair::RISE;
 use crate::base::time::Time;
 use crate::timing::endpoints::CheckKind;
 
@@ -60,7 +61,7 @@ impl Sheet<'_> {
         self.table.rows.push(vec![
             self.report.time(row.delay),
             self.report.time(row.time),
-            (if row.edge { "^" } else { "v" }).to_owned(),
+            (if row.edge == RISE { "^" } else { "v" }).to_owned(),
             row.pin.clone(),
             row.input.clone().unwrap_or_default(),
             row.cell.clone(),
@@ -93,7 +94,7 @@ impl Sheet<'_> {
 }
 
 fn clock_name(point: &ClockPoint) -> String {
-    format!("clock {} ({} edge)", point.name, if point.edge { "rise" } else { "fall" })
+    format!("clock {} ({} edge)", point.name, point.edge.name())
 }
 
 fn margin_name(kind: CheckKind) -> &'static str {

@@ -8,6 +8,7 @@ use crate::analysis::result::written::{
 };
 use crate::analysis::review::past;
 use crate::base::error::{printable, some_of};
+use crate::base::pair::{FALL, RISE};
 use crate::base::time::Time;
 
 const FALSE_PATHS_PURPOSE: &str = "These paths are false under all delays, so they stay false when cells are \
@@ -15,7 +16,7 @@ const FALSE_PATHS_PURPOSE: &str = "These paths are false under all delays, so th
 const WITHOUT_SDC: &str = " No SDC was given, so this holds only for one clock and no multicycle path.";
 const CREDITS_PURPOSE: &str = "These credits hold ONLY for this netlist, these delays and these constraints, \
     whose SHA-256 hashes follow. Read this file last, after your own SDC and any SDF or SPEF, for the final \
-    timing report. Never give it to place and critical_paths.";
+    timing report. Never give it to place and route.";
 
 /// The procedures with which OpenSTA checks the credits.
 const CHECK_CREDITS: &str = include_str!("check_credits.tcl");
@@ -143,8 +144,8 @@ fn comment(lines: impl IntoIterator<Item = String>) -> String {
 fn option(name: &str, points: &SdcPoints) -> String {
     let edge = match points.edges {
         Edges::Both => "",
-        Edges::Only(true) => "rise_",
-        Edges::Only(false) => "fall_",
+        Edges::Only(RISE) => "rise_",
+        Edges::Only(FALL) => "fall_",
     };
     format!("-{edge}{name} {}", query(&points.names))
 }

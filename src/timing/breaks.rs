@@ -6,8 +6,9 @@ use rustc_hash::FxHashMap;
 use super::exceptions::FalsePaths;
 use super::{Sta, Timer};
 use crate::base::error::Result;
+use crate::base::pair::Pair;
 use crate::base::stop::Stop;
-use crate::base::time::{Pair, Time};
+use crate::base::time::Time;
 use crate::design::Terminal;
 use crate::design::constraints::{Effect, Exception, Points};
 

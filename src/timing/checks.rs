@@ -13,7 +13,8 @@ pub use super::required::Required;
 use super::required::{self, Checker, Requirement};
 use super::starts::{Entry, StartKind};
 use crate::base::index::{ids, index_type};
-use crate::base::time::{LATE, Time};
+use crate::base::pair::{Edge, LATE};
+use crate::base::time::Time;
 use crate::design::Terminal;
 use crate::design::constraints::{ClockEdge, Effect, ExceptionId, PathKind};
 
@@ -24,7 +25,7 @@ index_type!(CheckId);
 pub struct Check {
     pub endpoint: EndpointId,
     pub event: EventId,
-    pub edge: bool,
+    pub edge: Edge,
     pub origin: TagId,
     pub launch: Option<ClockEdge>,
     pub capture: Option<ClockEdge>,

@@ -6,7 +6,8 @@ use std::collections::BTreeSet;
 
 use super::Timer;
 use super::clocks::ClockAtPin;
-use crate::base::time::{EARLY, LATE, Time};
+use crate::base::pair::{EARLY, LATE};
+use crate::base::time::Time;
 use crate::design::cell::ClockSpan;
 use crate::design::constraints::{ClockEdge, ClockId, Mode, Scope};
 use crate::design::{PinId, Terminal};

@@ -2,15 +2,17 @@
 
 use super::graph::Graph;
 use crate::base::index::ids;
-use crate::base::time::{Pair, Time};
+use crate::base::pair::{ByEdge, Pair};
+use crate::base::time::Time;
 use crate::design::cell::Role;
 use crate::design::{Design, NetId, PinId};
 
 /// Gives each arc through logic the delay of its output pin, by edge. Registers take no time.
-fn assign(graph: &mut Graph, delay: impl Fn(PinId) -> Pair<Time>) {
+fn assign(graph: &mut Graph, delay: impl Fn(PinId) -> ByEdge<Time>) {
     for arc in graph.arcs.iter_mut().filter(|arc| arc.role == Role::Through) {
         let delay = delay(arc.to);
-        arc.delay = arc.delay.map(|side| side.map(|joined| Pair::from_fn(|edge| joined[edge] + delay[edge])));
+        arc.delay =
+            arc.delay.map(|side| side.map(|joined| ByEdge::from_fn(|edge| joined[edge] + delay[edge])));
     }
 }
 
@@ -28,6 +30,6 @@ pub fn fanout(design: &Design, graph: &mut Graph) {
     assign(graph, |pin| Pair::both(delay(design.pins[pin].net)));
 }
 
-pub fn own(design: &Design, delays: &[Pair<Time>], graph: &mut Graph) {
+pub fn own(design: &Design, delays: &[ByEdge<Time>], graph: &mut Graph) {
     assign(graph, |pin| delays[usize::from(design.pins[pin].instance)]);
 }

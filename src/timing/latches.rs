@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::Timer;
 use super::starts::{Entry, Start, StartKind};
+use crate::base::pair::Edge;
 use crate::base::time::Time;
 use crate::design::cell::Role;
 use crate::design::constraints::ClockEdge;
@@ -18,10 +19,10 @@ pub const LAST_PLAIN_ROUND: usize = 2 * PATIENT_ROUNDS;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Passage {
     pub data: PinId,
-    pub edge: bool,
+    pub edge: Edge,
     pub enable: PinId,
     /// The edge at `enable`.
-    pub enable_edge: bool,
+    pub enable_edge: Edge,
     pub opens: ClockEdge,
 }
 

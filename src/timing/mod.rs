@@ -28,8 +28,9 @@ use rustc_hash::FxHashSet;
 
 use crate::base::error::{Result, Warnings};
 use crate::base::index::ids;
+use crate::base::pair::{ByEdge, EDGES, LATE};
 use crate::base::stop::Stop;
-use crate::base::time::{BOTH, LATE, Pair, Time};
+use crate::base::time::Time;
 use crate::design::annotation::Annotation;
 use crate::design::cell::Role;
 use crate::design::constraints::{ClockId, Constraints, Exception, Mode};
@@ -49,7 +50,7 @@ pub enum DelayModel<'a> {
     Liberty(Option<&'a Annotation>),
     Unit,
     Fanout,
-    Own(&'a [Pair<Time>]),
+    Own(&'a [ByEdge<Time>]),
 }
 
 /// Where the constraints come from.
@@ -218,7 +219,7 @@ impl<'a> Timer<'a> {
                 .iter()
                 .any(|arc| arc.role == Role::Launch && !arc.delay[LATE][edge].max().is_never())
         };
-        if self.constraints.mode == Mode::Free && BOTH.into_iter().all(launches) {
+        if self.constraints.mode == Mode::Free && EDGES.into_iter().all(launches) {
             warnings.add("registers or latches use both clock edges, but with no constraints all launch at 0; give --period or --sdc to time half cycles");
         }
     }

@@ -8,7 +8,8 @@ use super::endpoints::{Capture, CaptureEdge, CheckKind, Opening};
 use super::latches::{Borrowing, Passage, Passed};
 use super::reason::Reason;
 use super::waveforms::Relation;
-use crate::base::time::{BOTH, EARLY, LATE, Time};
+use crate::base::pair::{EARLY, EDGES, Edge, LATE};
+use crate::base::time::Time;
 use crate::design::Terminal;
 use crate::design::constraints::{ClockEdge, ClockId, Effect, Mode};
 
@@ -43,7 +44,7 @@ pub struct PathEnd<'a> {
     pub terminal: Terminal,
     pub capture: &'a Capture,
     /// The data's edge.
-    pub edge: bool,
+    pub edge: Edge,
     pub arrival: Time,
     pub launch: Option<ClockEdge>,
     /// The part of the launching clock's latency that `-ignore_clock_latency` ignores.
@@ -272,8 +273,8 @@ impl<'a> Checker<'a> {
         if clocks.is_blurred {
             return constraints.clocks[clock].period;
         }
-        let latency = |edge, late| clocks.source_latency(constraints, ClockEdge { clock, edge }, late);
-        BOTH.into_iter().map(|edge| latency(edge, EARLY) - latency(edge, LATE)).fold(Time::ZERO, Time::max)
+        let latency = |edge, side| clocks.source_latency(constraints, ClockEdge { clock, edge }, side);
+        EDGES.into_iter().map(|edge| latency(edge, EARLY) - latency(edge, LATE)).fold(Time::ZERO, Time::max)
     }
 
     /// The required time against `edge`, which comes `relation` after the launch.

@@ -5,7 +5,8 @@ use rustc_hash::FxHashSet;
 use super::graph::{ArcId, Graph};
 use crate::base::error::Warnings;
 use crate::base::index::ids;
-use crate::base::time::{BOTH, EDGE_PAIRS, LATE, Time};
+use crate::base::pair::{EDGE_PAIRS, EarlyLate, Edge, LATE, SIDES};
+use crate::base::time::Time;
 use crate::design::annotation::{Annotation, Entry, Origin, Target, worse};
 use crate::design::cell::{Cell, CellArc, Role, When};
 use crate::design::constraints::Constraints;
@@ -31,20 +32,20 @@ pub struct Annotated<'a> {
     pub cell: &'a Cell,
     /// The arc's position among the cell's.
     pub arc: usize,
-    pub from: bool,
-    pub to: bool,
+    pub from: Edge,
+    pub to: Edge,
 }
 
 impl<'a> Annotated<'a> {
     /// The arc's early or late delay, or `None` if the library's stands. `estimate` gives the
     /// library's delay to the same output edge, from each input edge.
-    pub fn delay(self, late: bool, estimate: impl Fn(bool) -> Option<Time>) -> Option<Time> {
+    pub fn delay(self, side: EarlyLate, estimate: impl Fn(Edge) -> Option<Time>) -> Option<Time> {
         let library = || estimate(self.from).unwrap_or(Time::NEVER);
-        let worst = |a: Time, b: Time| worse(late, a, b);
+        let worst = |a: Time, b: Time| worse(side, a, b);
         let mut stated = Time::NEVER;
         let mut hinted = Time::NEVER;
-        for entry in self.applying(late) {
-            let delay = entry.delays[late][self.to];
+        for entry in self.applying(side) {
+            let delay = entry.delays[side][self.to];
             if self.is_lost_in(entry) {
                 // The entry is the other input edge's, so add what the library has between the two.
                 let apart = estimate(self.from).zip(estimate(!self.from)).map(|(own, other)| own - other);
@@ -54,7 +55,7 @@ impl<'a> Annotated<'a> {
             } else {
                 stated = worst(stated, delay);
             }
-            hinted = worst(hinted, entry.hints[late][self.to]);
+            hinted = worst(hinted, entry.hints[side][self.to]);
         }
         match (stated.finite(), hinted.finite()) {
             (None, None) => None,
@@ -68,19 +69,19 @@ impl<'a> Annotated<'a> {
     }
 
     /// The entries for this kind of arc and these edges, whatever their group and condition.
-    fn candidates(self, late: bool) -> impl Iterator<Item = &'a Entry> + Clone {
+    fn candidates(self, side: EarlyLate) -> impl Iterator<Item = &'a Entry> + Clone {
         self.entries.iter().filter(move |entry| {
             entry.target == Target::of(self.arc())
                 && entry.from_edge != Some(!self.from)
-                && !entry.delays[late][self.to].max(entry.hints[late][self.to]).is_never()
+                && !entry.delays[side][self.to].max(entry.hints[side][self.to]).is_never()
         })
     }
 
     /// An entry with the arc's own condition replaces the unconditional ones. One whose condition
     /// is that of no arc counts for them all.
-    fn applying(self, late: bool) -> impl Iterator<Item = &'a Entry> + Clone {
-        let has_own = self.candidates(late).any(|entry| has_condition_of(entry, self.arc()));
-        self.candidates(late).filter(move |entry| match (entry.arc, &entry.when) {
+    fn applying(self, side: EarlyLate) -> impl Iterator<Item = &'a Entry> + Clone {
+        let has_own = self.candidates(side).any(|entry| has_condition_of(entry, self.arc()));
+        self.candidates(side).filter(move |entry| match (entry.arc, &entry.when) {
             (Some(arc), _) => arc == self.arc,
             (None, When::Default) => !has_own,
             (None, _) => has_condition_of(entry, self.arc()) || self.is_foreign(entry),
@@ -121,17 +122,17 @@ impl<'a> Annotated<'a> {
     }
 
     /// Whether a value counts that was not stated for this arc and these edges.
-    fn is_guessed(self, late: bool) -> bool {
-        self.applying(late).any(|entry| {
-            !entry.hints[late][self.to].is_never() || self.is_lost_in(entry) || self.is_partial(entry)
+    fn is_guessed(self, side: EarlyLate) -> bool {
+        self.applying(side).any(|entry| {
+            !entry.hints[side][self.to].is_never() || self.is_lost_in(entry) || self.is_partial(entry)
         })
     }
 
     /// Whether the file leaves the early or the late delay open to more than one reading.
     fn is_unclear(self) -> bool {
-        BOTH.into_iter().any(|late| {
-            let values = self.applying(late).map(|entry| entry.delays[late][self.to]);
-            self.is_guessed(late) || values.clone().min() != values.max()
+        SIDES.into_iter().any(|side| {
+            let values = self.applying(side).map(|entry| entry.delays[side][self.to]);
+            self.is_guessed(side) || values.clone().min() != values.max()
         })
     }
 }

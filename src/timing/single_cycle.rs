@@ -12,8 +12,9 @@ use super::followed::Followed;
 use super::starts::{Start, StartKind};
 use super::{Sta, Timer};
 use crate::base::error::Result;
+use crate::base::pair::Pair;
 use crate::base::stop::Stop;
-use crate::base::time::{Pair, Time};
+use crate::base::time::Time;
 use crate::design::constraints::{Effect, Exception, ExceptionId, HoldRelief, Points, Relief};
 use crate::design::{NetId, Terminal};
 

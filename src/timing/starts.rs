@@ -4,7 +4,8 @@ use super::Timer;
 use super::clocks::{Branch, ClockAtPin};
 use super::graph::{Arc, ArcId, Cut};
 use crate::base::index::{Lists, ids, index_type};
-use crate::base::time::{BOTH, Pair, Time};
+use crate::base::pair::{ByEdge, EDGES, EarlyLate, Edge, LATE, Pair};
+use crate::base::time::Time;
 use crate::design::cell::{Direction, Role};
 use crate::design::constraints::{ClockEdge, ClockId, PathKind, PortDelay};
 use crate::design::{NetId, PinId, PortId, Terminal};
@@ -26,7 +27,7 @@ pub struct Start {
     pub ignored_latency: Time,
     pub branch: Option<Branch>,
     /// The arrival on `net` since the clock's edge, by the data's edge.
-    pub time: Pair<Time>,
+    pub time: ByEdge<Time>,
 }
 
 /// What starts a path.
@@ -36,7 +37,7 @@ pub enum StartKind {
     /// `arc` is from the clock pin, or from the data pin of a latch that borrows.
     Register {
         arc: ArcId,
-        clock_edge: bool,
+        clock_edge: Edge,
     },
     /// A clock's edge that is used as data.
     Clock,
@@ -48,7 +49,7 @@ pub enum Entry {
     /// From the net's driver.
     Driver,
     /// By one arc, with this edge at its first pin. The start reaches that pin, but not all of its net.
-    Arc { arc: ArcId, edge: bool },
+    Arc { arc: ArcId, edge: Edge },
     /// They reach only this load, and so are on no net's list.
     Load(Terminal),
 }
@@ -66,8 +67,8 @@ impl Start {
 
 impl Timer<'_> {
     /// The starts with their late times, or with their early ones.
-    pub(super) fn starts(&self, late: bool) -> Vec<Start> {
-        let mut finder = Finder { timer: self, late, loads: None, starts: Vec::new() };
+    pub(super) fn starts(&self, side: EarlyLate) -> Vec<Start> {
+        let mut finder = Finder { timer: self, side, loads: None, starts: Vec::new() };
         finder.inputs();
         finder.registers();
         finder.clocks();
@@ -82,10 +83,10 @@ impl Timer<'_> {
     }
 
     /// The part of a clock's latency that an input or output delay does not already include.
-    pub(super) fn port_latency(&self, delay: &PortDelay, late: bool) -> Time {
+    pub(super) fn port_latency(&self, delay: &PortDelay, side: EarlyLate) -> Time {
         let source = delay.clock.filter(|_| !delay.source_latency_included);
-        let source = source.map(|edge| self.clocks.source_latency(&self.constraints, edge, late));
-        source.unwrap_or_default() + self.port_network_latency(delay, late)
+        let source = source.map(|edge| self.clocks.source_latency(&self.constraints, edge, side));
+        source.unwrap_or_default() + self.port_network_latency(delay, side)
     }
 
     /// The edges of a delay's clock at its `-reference_pin`.
@@ -96,19 +97,19 @@ impl Timer<'_> {
             .collect()
     }
 
-    fn port_network_latency(&self, delay: &PortDelay, late: bool) -> Time {
+    fn port_network_latency(&self, delay: &PortDelay, side: EarlyLate) -> Time {
         let edge = delay.clock.filter(|_| !delay.network_latency_included);
-        edge.map(|edge| self.constraints.network_latency(edge, late)).unwrap_or_default()
+        edge.map(|edge| self.constraints.network_latency(edge, side)).unwrap_or_default()
     }
 
     /// The delay of the clock tree behind a macro's pin, if the clock is ideal and so takes no time for it.
-    pub(super) fn ideal_macro_tree(&self, pin: PinId, clock: ClockAtPin, late: bool) -> Time {
+    pub(super) fn ideal_macro_tree(&self, pin: PinId, clock: ClockAtPin, side: EarlyLate) -> Time {
         let tree = self
             .graph
             .macro_clock_trees
             .get(&pin)
             .filter(|_| !self.constraints.clocks[clock.source.clock].propagated);
-        tree.map_or(Time::ZERO, |delays| delays[late][clock.edge])
+        tree.map_or(Time::ZERO, |delays| delays[side][clock.edge])
     }
 
     /// The clock edges at a terminal.
@@ -120,7 +121,7 @@ impl Timer<'_> {
 
 struct Finder<'a> {
     timer: &'a Timer<'a>,
-    late: bool,
+    side: EarlyLate,
     /// The loads of each net, once they are needed.
     loads: Option<Lists<Terminal>>,
     starts: Vec<Start>,
@@ -149,13 +150,13 @@ impl Finder<'_> {
     fn input(&mut self, terminal: Terminal, late_delays: &[PortDelay]) {
         let Timer { design, constraints, graph, clocks, .. } = self.timer;
         let early_delays = constraints.early_input_delays.get(&terminal).map_or(&[][..], Vec::as_slice);
-        for delay in if self.late { late_delays } else { early_delays } {
+        for delay in if self.side == LATE { late_delays } else { early_delays } {
             // As in OpenSTA, a delay against a clock has no meaning at that clock's own source.
             if delay.clock.is_some_and(|edge| constraints.clocks[edge.clock].sources.contains(&terminal)) {
                 continue;
             }
-            let latency = self.timer.port_latency(delay, self.late);
-            let drive = |edge| graph.drive(constraints, terminal, PathKind::Data, self.late, edge);
+            let latency = self.timer.port_latency(delay, self.side);
+            let drive = |edge| graph.drive(constraints, terminal, PathKind::Data, self.side, edge);
             let start = Start {
                 terminal,
                 net: design.net(terminal),
@@ -163,17 +164,17 @@ impl Finder<'_> {
                 entry: Entry::Driver,
                 clock: delay.clock,
                 latency,
-                ignored_latency: self.timer.port_network_latency(delay, self.late),
+                ignored_latency: self.timer.port_network_latency(delay, self.side),
                 branch: delay.clock.and_then(|edge| clocks.port_branch(constraints, edge)),
-                time: Pair::from_fn(|edge| latency + delay.delay[edge] + drive(edge)),
+                time: ByEdge::from_fn(|edge| latency + delay.delay[edge] + drive(edge)),
             };
             for reference in self.timer.reference_edges(delay) {
                 self.add(Start {
                     clock: Some(reference.source),
-                    latency: reference.latency[self.late],
-                    ignored_latency: reference.ignored_latency[self.late],
+                    latency: reference.latency[self.side],
+                    ignored_latency: reference.ignored_latency[self.side],
                     branch: None,
-                    time: start.time.map(|time| time - latency + reference.latency[self.late]),
+                    time: start.time.map(|time| time - latency + reference.latency[self.side]),
                     ..start.clone()
                 });
             }
@@ -196,12 +197,12 @@ impl Finder<'_> {
     fn register(&mut self, id: ArcId, arc: &Arc) {
         let timer = self.timer;
         let terminal = Terminal::Pin(arc.from);
-        let delays = timer.graph.delays(&timer.constraints, arc, PathKind::Data, self.late);
-        for clock_edge in BOTH.into_iter().filter(|&edge| !delays[edge].max().is_never()) {
+        let delays = timer.graph.delays(&timer.constraints, arc, PathKind::Data, self.side);
+        for clock_edge in EDGES.into_iter().filter(|&edge| !delays[edge].max().is_never()) {
             let start = |clock: Option<ClockAtPin>| {
-                let latency = clock.map_or(Time::ZERO, |clock| clock.latency[self.late]);
+                let latency = clock.map_or(Time::ZERO, |clock| clock.latency[self.side]);
                 let inner_tree =
-                    clock.map_or(Time::ZERO, |clock| timer.ideal_macro_tree(arc.from, clock, self.late));
+                    clock.map_or(Time::ZERO, |clock| timer.ideal_macro_tree(arc.from, clock, self.side));
                 Start {
                     terminal,
                     net: timer.design.pins[arc.to].net,
@@ -209,7 +210,7 @@ impl Finder<'_> {
                     entry: Entry::Driver,
                     clock: clock.map(|clock| clock.source),
                     latency,
-                    ignored_latency: clock.map_or(Time::ZERO, |clock| clock.ignored_latency[self.late]),
+                    ignored_latency: clock.map_or(Time::ZERO, |clock| clock.ignored_latency[self.side]),
                     branch: clock.and_then(|clock| clock.branch),
                     time: delays[clock_edge].map(|delay| latency + delay - inner_tree),
                 }
@@ -236,14 +237,14 @@ impl Finder<'_> {
             {
                 for seed in self.timer.clocks.seeds_at(id, terminal) {
                     let mut time = Pair::both(Time::NEVER);
-                    time[seed.edge.edge] = seed.time[self.late];
+                    time[seed.edge.edge] = seed.time[self.side];
                     self.add(Start {
                         terminal,
                         net: self.timer.design.net(terminal),
                         kind: StartKind::Clock,
                         entry: Entry::Driver,
                         clock: Some(seed.edge),
-                        latency: seed.source_latency[self.late],
+                        latency: seed.source_latency[self.side],
                         ignored_latency: Time::ZERO,
                         branch: None,
                         time,
@@ -295,10 +296,10 @@ impl Finder<'_> {
         {
             let path = if arc.passes_clock { start.path_kind() } else { PathKind::Data };
             let delays = match load == start.terminal {
-                true => graph.cell_delays(constraints, arc, path, self.late),
-                false => graph.delays(constraints, arc, path, self.late),
+                true => graph.cell_delays(constraints, arc, path, self.side),
+                false => graph.delays(constraints, arc, path, self.side),
             };
-            for edge in BOTH.into_iter().filter(|&edge| !start.time[edge].is_never()) {
+            for edge in EDGES.into_iter().filter(|&edge| !start.time[edge].is_never()) {
                 self.starts.push(Start {
                     net: design.pins[arc.to].net,
                     entry: Entry::Arc { arc: id, edge },

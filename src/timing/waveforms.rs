@@ -4,7 +4,8 @@ use super::clocks::ClockNetwork;
 use super::graph::Graph;
 use crate::base::error::{Error, Result};
 use crate::base::index::ids;
-use crate::base::time::{FALL, Pair, RISE, Time};
+use crate::base::pair::{ByEdge, FALL, Pair, RISE};
+use crate::base::time::Time;
 use crate::design::cell::Role;
 use crate::design::constraints::{
     Clock, ClockEdge, ClockId, Constraints, Derivation, Generated, Mode, PortDelay,
@@ -16,7 +17,7 @@ use crate::design::{Design, Terminal};
 pub fn of_period(design: &Design, graph: &Graph, period: Time) -> Constraints {
     let clocks_register = buffered_clock_nets(design, graph);
     let mut constraints = Constraints { mode: Mode::Period, ..Constraints::default() };
-    let waveform = Pair([Time(period.0 / 2), Time::ZERO]);
+    let waveform = Pair::new([Time(period.0 / 2), Time::ZERO]);
     let mut clock = Clock { name: "clock".to_owned(), period, waveform, ..Clock::default() };
     let at_zero =
         PortDelay { clock: Some(ClockEdge { clock: ClockId(0), edge: RISE }), ..PortDelay::default() };
@@ -107,7 +108,7 @@ fn masters_of(design: &Design, network: &ClockNetwork, id: ClockId, generated: &
 /// A clock's period, and the time of each edge.
 struct Cycle {
     period: Time,
-    waveform: Pair<Time>,
+    waveform: ByEdge<Time>,
 }
 
 fn derive(master: &Clock, generated: &Generated) -> Option<Cycle> {
@@ -130,7 +131,7 @@ fn derive(master: &Clock, generated: &Generated) -> Option<Cycle> {
         }
     };
     let [Some(rise), Some(fall), Some(next)] = times.map(Time::from_units) else { return None };
-    let waveform = if generated.invert { Pair([next, fall]) } else { Pair([fall, rise]) };
+    let waveform = if generated.invert { Pair::new([next, fall]) } else { Pair::new([fall, rise]) };
     (rise < fall && fall < next).then_some(Cycle { period: next - rise, waveform })
 }
 
@@ -172,12 +173,12 @@ fn common_step(first: Time, second: Time) -> f64 {
 mod tests {
     use super::*;
 
-    fn between(launch_period: f64, capture_period: f64, capture_edge: bool) -> f64 {
+    fn between(launch_period: f64, capture_period: f64, capture_edge: crate::base::pair::Edge) -> f64 {
         let clock = |period: f64| {
             let time = |units| Time::from_units(units).unwrap();
             Clock {
                 period: time(period),
-                waveform: Pair([time(period / 2.0), Time::ZERO]),
+                waveform: Pair::new([time(period / 2.0), Time::ZERO]),
                 ..Clock::default()
             }
         };

@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::base::time::{Pair, Time};
+use crate::base::pair::{ByEdge, Edge, Pair};
+use crate::base::time::Time;
 use crate::design::Terminal;
 use crate::design::constraints::{ClockEdge, ExceptionId};
 use crate::design::storage::Storage;
@@ -40,7 +41,7 @@ pub struct InnerEnd {
     pub terminal: Terminal,
     pub launch: ClockEdge,
     pub capture: ClockEdge,
-    pub edge: bool,
+    pub edge: Edge,
     /// Its node among the paths, and the latest arrival there.
     pub node: usize,
     pub arrival: Time,
@@ -50,7 +51,7 @@ pub struct InnerEnd {
 #[derive(Clone, Copy)]
 struct Reached {
     /// The latest arrival from a register, by edge.
-    arrival: Pair<Time>,
+    arrival: ByEdge<Time>,
     from_outside: bool,
 }
 

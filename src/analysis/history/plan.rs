@@ -10,8 +10,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::analysis::review::cross_check::Disputes;
 use crate::base::error::Result;
 use crate::base::index::ids;
+use crate::base::pair::{EDGES, Edge, Pair};
 use crate::base::stop::Stop;
-use crate::base::time::{BOTH, Pair, Time};
+use crate::base::time::Time;
 use crate::design::cell::Role;
 use crate::design::constraints::{ClockEdge, Effect, Exception, ExceptionId};
 use crate::design::{NetId, Terminal};
@@ -47,7 +48,7 @@ struct Span {
     end: Terminal,
     launch: Option<ClockEdge>,
     capture: Option<ClockEdge>,
-    edge: bool,
+    edge: Edge,
 }
 
 /// The paths of a span that one exception governs, or that none does.
@@ -220,7 +221,7 @@ fn later_latches(timer: &Timer, sta: &Sta, single: &Sta) -> impl Iterator<Item =
         let mut others =
             single.arrivals.starts_on.get(start.net).iter().map(|&id| &single.arrivals.starts[id]);
         !others.any(|other| {
-            other.clock == start.clock && BOTH.into_iter().all(|edge| other.time[edge] >= start.time[edge])
+            other.clock == start.clock && EDGES.into_iter().all(|edge| other.time[edge] >= start.time[edge])
         })
     };
     sta.arrivals.starts.iter().filter(borrows).filter(is_later).map(|start| start.net)

@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::bounds::Witnessed;
 use crate::base::index::ids;
+use crate::base::pair::Edge;
 use crate::base::time::Time;
 use crate::circuit::evaluate::{self, Wave};
 use crate::circuit::{Circuit, Model, Signal};
@@ -26,7 +27,7 @@ use crate::timing::{Sta, Timer};
 pub struct Stage {
     pub arc: Option<ArcId>,
     pub net: NetId,
-    pub edge: bool,
+    pub edge: Edge,
     pub time: Time,
 }
 
@@ -109,7 +110,7 @@ pub fn deciding_stages(circuit: &Circuit, nets: &NetSignals, waves: &[Wave], end
     let back = std::iter::successors(Some(end), |&gate| evaluate::deciding_input(circuit, waves, gate));
     let stage = |signal: Signal| {
         let wave = waves[usize::from(signal)];
-        Some(Stage { arc: None, net: *net_of.get(&signal)?, edge: wave.second, time: wave.late })
+        Some(Stage { arc: None, net: *net_of.get(&signal)?, edge: Edge::to(wave.second), time: wave.late })
     };
     let mut stages: Vec<Stage> = back.filter_map(stage).collect();
     stages.reverse();

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use super::Trace;
 use crate::analysis::Solved;
 use crate::analysis::result::{ClockPoint, Path, Row};
+use crate::base::pair::Edge;
 use crate::base::time::Time;
 use crate::design::constraints::{ClockEdge, Effect};
 use crate::design::{PinId, Terminal};
@@ -19,7 +20,7 @@ struct Point {
     terminal: Terminal,
     /// The arc through logic that leads to it.
     arc: Option<ArcId>,
-    edge: bool,
+    edge: Edge,
     time: Time,
 }
 

@@ -1,5 +1,6 @@
 //! The paths that a report shows.
 
+use crate::base::pair::Edge;
 use crate::base::time::Time;
 use crate::design::rtl::SourceLine;
 use crate::timing::checks::Required;
@@ -57,7 +58,7 @@ impl Path {
 /// An edge of a clock, and when it comes.
 pub struct ClockPoint {
     pub name: String,
-    pub edge: bool,
+    pub edge: Edge,
     pub time: Time,
 }
 
@@ -68,7 +69,7 @@ pub struct Row {
     pub input: Option<String>,
     pub cell: String,
     pub net: String,
-    pub edge: bool,
+    pub edge: Edge,
     pub delay: Time,
     pub time: Time,
     /// What blocks the path here.

@@ -1,5 +1,6 @@
 //! What the two SDC files hold: false paths, and credits.
 
+use crate::base::pair::Edge;
 use crate::base::time::Time;
 
 /// Kept back from each credit, so that another tool's rounding cannot make the slack better.
@@ -18,11 +19,11 @@ pub enum SdcName {
 pub enum Edges {
     Both,
     /// Rising, if true.
-    Only(bool),
+    Only(Edge),
 }
 
 impl Edges {
-    pub fn include(self, edge: bool) -> bool {
+    pub fn include(self, edge: Edge) -> bool {
         self != Edges::Only(!edge)
     }
 }

@@ -9,7 +9,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::analysis::result::{CrossCheck, Difference};
 use crate::base::index::{ids, push};
-use crate::base::time::{RISE, Time};
+use crate::base::pair::RISE;
+use crate::base::time::Time;
 use crate::design::Terminal;
 use crate::design::constraints::{ClockEdge, ClockId};
 use crate::formats::opensta::{EndpointSlack, NamedEdge, Slacks};

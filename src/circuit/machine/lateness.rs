@@ -6,7 +6,8 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::base::time::{BOTH, Pair, Time};
+use crate::base::pair::{BOTH, Pair};
+use crate::base::time::Time;
 use crate::circuit::aig::{Aig, Bit};
 use crate::circuit::{Circuit, Kind, Op, Signal};
 

@@ -15,7 +15,8 @@ pub use obligation::{Obligation, Observed};
 pub use run::{Cycle, Run};
 
 use super::{Circuit, Kind, Signal};
-use crate::base::time::{Pair, Time};
+use crate::base::pair::Pair;
+use crate::base::time::Time;
 
 /// The logic of one clock edge, and the registers on that edge that are tracked.
 #[derive(Clone)]

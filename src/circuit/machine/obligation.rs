@@ -6,7 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::lateness::{Comparisons, Late, Thresholds};
 use super::{Machine, Register};
-use crate::base::time::{BOTH, Time};
+use crate::base::pair::BOTH;
+use crate::base::time::Time;
 use crate::circuit::aig::{Aig, Bit};
 
 /// A launch is remembered for this many cycles. An older one counts as recent.

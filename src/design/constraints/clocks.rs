@@ -4,16 +4,17 @@ use rustc_hash::FxHashMap;
 
 use super::{Constraints, SdcLine};
 use crate::base::index::index_type;
-use crate::base::time::{Pair, Time};
+use crate::base::pair::{ByEdge, BySide, EarlyLate, Edge};
+use crate::base::time::Time;
 use crate::design::Terminal;
 
 index_type!(ClockId);
 
 /// A network latency: by early or late, then by the clock's edge.
-pub type Latency = Pair<Pair<Option<Time>>>;
+pub type Latency = BySide<ByEdge<Option<Time>>>;
 
 /// A source latency: by `-min` or `-max`, and then as a [`Latency`].
-pub type SourceLatency = Pair<Latency>;
+pub type SourceLatency = BySide<Latency>;
 
 /// A clock, real, virtual or generated.
 #[derive(Clone, Debug, Default)]
@@ -21,7 +22,7 @@ pub struct Clock {
     pub name: String,
     pub period: Time,
     /// The time of each edge.
-    pub waveform: Pair<Time>,
+    pub waveform: ByEdge<Time>,
     /// Empty for a virtual clock. A module's pin is replaced by the loads behind it.
     pub sources: Vec<Terminal>,
     /// Whether it was given a source that matched nothing.
@@ -31,7 +32,7 @@ pub struct Clock {
     pub source_latency: SourceLatency,
     pub network_latency: Latency,
     /// By early or late, then by edge.
-    pub slew: Pair<Pair<Time>>,
+    pub slew: BySide<ByEdge<Time>>,
     pub uncertainty: Time,
 }
 
@@ -77,7 +78,7 @@ impl Derivation {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct ClockEdge {
     pub clock: ClockId,
-    pub edge: bool,
+    pub edge: Edge,
 }
 
 /// What is set on one port or pin, for the clocks that pass it. The key `None` is for any clock.
@@ -104,15 +105,15 @@ pub enum Sense {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct GatingCheck {
     /// By the enable's edge.
-    pub setup: Pair<Option<Time>>,
+    pub setup: ByEdge<Option<Time>>,
     /// The level of the clock during which the enable must not change, if it is given.
     pub active_level: Option<bool>,
 }
 
 impl ClockPin {
     /// The network latency that is set here for an edge.
-    pub fn latency(&self, edge: ClockEdge, late: bool) -> Option<Time> {
-        let set_for = |clock| self.network_latency.get(&clock)?[late][edge.edge];
+    pub fn latency(&self, edge: ClockEdge, side: EarlyLate) -> Option<Time> {
+        let set_for = |clock| self.network_latency.get(&clock)?[side][edge.edge];
         set_for(Some(edge.clock)).or_else(|| set_for(None))
     }
 
@@ -129,15 +130,15 @@ impl ClockPin {
 
 impl Constraints {
     /// The source latency that is set for an edge, on one of its sources or else on its clock.
-    pub fn source_latency(&self, edge: ClockEdge, source: Option<Terminal>, late: bool) -> Option<Time> {
+    pub fn source_latency(&self, edge: ClockEdge, source: Option<Terminal>, side: EarlyLate) -> Option<Time> {
         let on_pin = source.and_then(|source| self.clock_pins.get(&source)).map(|pin| &pin.source_latency);
         let on_pin = on_pin.and_then(|set| set.get(&Some(edge.clock)).or(set.get(&None)));
         let latency = on_pin.unwrap_or(&self.clocks[edge.clock].source_latency);
-        latency[self.settings.clock_side(late)][late][edge.edge]
+        latency[self.settings.clock_side(side)][side][edge.edge]
     }
 
     /// The network latency that is set on a clock itself.
-    pub fn network_latency(&self, edge: ClockEdge, late: bool) -> Time {
-        self.clocks[edge.clock].network_latency[self.settings.clock_side(late)][edge.edge].unwrap_or_default()
+    pub fn network_latency(&self, edge: ClockEdge, side: EarlyLate) -> Time {
+        self.clocks[edge.clock].network_latency[self.settings.clock_side(side)][edge.edge].unwrap_or_default()
     }
 }

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::base::time::{Pair, Time};
+use crate::base::pair::{ByEdge, BySide, EarlyLate, Edge};
+use crate::base::time::Time;
 use crate::design::Terminal;
 
 /// All the factors.
@@ -29,8 +30,8 @@ pub struct Derate {
 /// The factors that are set on one object: by early or late, then by edge.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Factors {
-    pub clock: Pair<Pair<Option<f64>>>,
-    pub data: Pair<Pair<Option<f64>>>,
+    pub clock: BySide<ByEdge<Option<f64>>>,
+    pub data: BySide<ByEdge<Option<f64>>>,
 }
 
 /// What a path carries.
@@ -41,37 +42,37 @@ pub enum PathKind {
 }
 
 impl Factors {
-    fn get(&self, path: PathKind, late: bool, edge: bool) -> Option<f64> {
+    fn get(&self, path: PathKind, side: EarlyLate, edge: Edge) -> Option<f64> {
         match path {
-            PathKind::Clock => self.clock[late][edge],
-            PathKind::Data => self.data[late][edge],
+            PathKind::Clock => self.clock[side][edge],
+            PathKind::Data => self.data[side][edge],
         }
     }
 
     /// Those of these factors that make late delays longer, or early ones shorter, than `other`'s do.
     pub fn where_worse(&self, other: &Factors) -> Factors {
-        Factors::from_fn(|path, late, edge| {
-            self.get(path, late, edge)
-                .filter(|&own| (own > other.get(path, late, edge).unwrap_or(1.0)) == late)
+        Factors::from_fn(|path, side, edge| {
+            self.get(path, side, edge)
+                .filter(|&own| side.prefers(own, other.get(path, side, edge).unwrap_or(1.0)))
         })
     }
 
-    fn from_fn(factor: impl Fn(PathKind, bool, bool) -> Option<f64>) -> Factors {
-        let table = |path| Pair::from_fn(|late| Pair::from_fn(|edge| factor(path, late, edge)));
+    fn from_fn(factor: impl Fn(PathKind, EarlyLate, Edge) -> Option<f64>) -> Factors {
+        let table = |path| BySide::from_fn(|side| ByEdge::from_fn(|edge| factor(path, side, edge)));
         Factors { clock: table(PathKind::Clock), data: table(PathKind::Data) }
     }
 
     /// These factors, with `other`'s where there are none.
     pub fn or(&self, other: &Factors) -> Factors {
-        Factors::from_fn(|path, late, edge| self.get(path, late, edge).or(other.get(path, late, edge)))
+        Factors::from_fn(|path, side, edge| self.get(path, side, edge).or(other.get(path, side, edge)))
     }
 }
 
 impl Derate {
     /// `delay`, times the factor for an edge at a terminal.
-    pub fn apply(&self, delay: Time, at: Terminal, path: PathKind, late: bool, edge: bool) -> Time {
-        let own = self.own.get(&at).and_then(|own| own.get(path, late, edge));
-        own.or(self.design.get(path, late, edge)).map_or(delay, |factor| delay.scaled(factor))
+    pub fn apply(&self, delay: Time, at: Terminal, path: PathKind, side: EarlyLate, edge: Edge) -> Time {
+        let own = self.own.get(&at).and_then(|own| own.get(path, side, edge));
+        own.or(self.design.get(path, side, edge)).map_or(delay, |factor| delay.scaled(factor))
     }
 }
 

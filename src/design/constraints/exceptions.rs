@@ -2,7 +2,8 @@
 
 use super::{ClockId, SdcLine};
 use crate::base::index::index_type;
-use crate::base::time::{Pair, Time};
+use crate::base::pair::{ByEdge, Pair};
+use crate::base::time::Time;
 use crate::design::Terminal;
 
 index_type!(ExceptionId);
@@ -15,7 +16,7 @@ pub struct Exception {
     pub through: Vec<Points>,
     pub to: Option<Points>,
     /// The data edges at the endpoint that it applies to.
-    pub end_edges: Pair<bool>,
+    pub end_edges: ByEdge<bool>,
     pub spelling: Spelling,
 }
 
@@ -63,18 +64,18 @@ pub enum CountedClock {
 pub struct Points {
     pub terminals: Vec<Terminal>,
     pub clocks: Vec<ClockId>,
-    pub edges: Pair<bool>,
+    pub edges: ByEdge<bool>,
     /// Those of `terminals` that a path passes only if it comes to them by their wire, and not if it
     /// starts there.
     pub wire_ends: Vec<Terminal>,
 }
 
 impl Points {
-    pub fn of_terminals(terminals: Vec<Terminal>, edges: Pair<bool>) -> Points {
+    pub fn of_terminals(terminals: Vec<Terminal>, edges: ByEdge<bool>) -> Points {
         Points { terminals, clocks: Vec::new(), edges, wire_ends: Vec::new() }
     }
 
-    pub fn of_clocks(clocks: Vec<ClockId>, edges: Pair<bool>) -> Points {
+    pub fn of_clocks(clocks: Vec<ClockId>, edges: ByEdge<bool>) -> Points {
         Points { clocks, ..Points::of_terminals(Vec::new(), edges) }
     }
 }

@@ -18,7 +18,8 @@ pub use ports::{Driver, DrivingCell, NetLoad, PortDelay, ReferencePin};
 
 use super::cell::ClockSpan;
 use super::{InstanceId, NetId, PinId, PortId, Terminal};
-use crate::base::time::{Pair, Time};
+use crate::base::pair::{ByEdge, BySide, EarlyLate, LATE};
+use crate::base::time::Time;
 
 /// All that the SDC files say about setup timing.
 #[derive(Clone, Debug, Default)]
@@ -39,12 +40,12 @@ pub struct Constraints {
     /// The `-min` input delays, which matter only to the related pin of a data check.
     pub early_input_delays: FxHashMap<Terminal, Vec<PortDelay>>,
     /// Loads in fF, by early or late and then by edge: a port's pin, and a port's wire.
-    pub pin_loads: FxHashMap<PortId, Pair<Pair<f64>>>,
-    pub wire_loads: FxHashMap<PortId, Pair<Pair<f64>>>,
+    pub pin_loads: FxHashMap<PortId, BySide<ByEdge<f64>>>,
+    pub wire_loads: FxHashMap<PortId, BySide<ByEdge<f64>>>,
     /// By early or late, then by edge.
-    pub net_loads: FxHashMap<NetId, Pair<Pair<NetLoad>>>,
+    pub net_loads: FxHashMap<NetId, BySide<ByEdge<NetLoad>>>,
     /// By early or late, then by edge.
-    pub drivers: FxHashMap<PortId, Pair<Pair<Driver>>>,
+    pub drivers: FxHashMap<PortId, BySide<ByEdge<Driver>>>,
     pub exceptions: Vec<Exception>,
     /// Every command for an exception, in the files' order.
     pub exception_commands: Vec<ExceptionCommand>,
@@ -131,8 +132,8 @@ pub enum Analysis {
 
 impl Settings {
     /// The side whose delays a late or an early clock has. Only on-chip variation mixes the two.
-    pub fn clock_side(&self, late: bool) -> bool {
-        late || self.analysis != Analysis::OnChipVariation
+    pub fn clock_side(&self, side: EarlyLate) -> EarlyLate {
+        if self.analysis == Analysis::OnChipVariation { side } else { LATE }
     }
 }
 
@@ -153,7 +154,7 @@ pub struct DataCheck {
     /// Its `-clock`, which only sets it apart from another between the same pins.
     pub clock: Option<ClockId>,
     /// By the edge of `from`, then by that of `to`. [`Time::NEVER`] where none is set.
-    pub margin: Pair<Pair<Time>>,
+    pub margin: ByEdge<ByEdge<Time>>,
 }
 
 /// A line of an SDC file.

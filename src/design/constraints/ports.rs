@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::{ClockEdge, SdcLine};
-use crate::base::time::{Pair, Time};
+use crate::base::pair::{ByEdge, Edge};
+use crate::base::time::Time;
 use crate::design::Terminal;
 use crate::design::cell::Cell;
 
@@ -12,7 +13,7 @@ use crate::design::cell::Cell;
 pub struct PortDelay {
     pub clock: Option<ClockEdge>,
     /// By the data's edge. [`Time::NEVER`] where none is set.
-    pub delay: Pair<Time>,
+    pub delay: ByEdge<Time>,
     pub source_latency_included: bool,
     pub network_latency_included: bool,
     pub reference: Option<ReferencePin>,
@@ -22,7 +23,7 @@ pub struct PortDelay {
 #[derive(Clone, Debug)]
 pub struct ReferencePin {
     pub terminal: Terminal,
-    pub edge: bool,
+    pub edge: Edge,
     pub place: SdcLine,
 }
 
@@ -42,7 +43,7 @@ pub struct DrivingCell {
     pub from: usize,
     pub to: usize,
     /// By the edge of `from`.
-    pub input_slew: Pair<Time>,
+    pub input_slew: ByEdge<Time>,
 }
 
 /// `set_load` on a net.

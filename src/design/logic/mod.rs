@@ -3,7 +3,7 @@
 mod truth;
 
 use crate::base::limits;
-use crate::base::time::{BOTH, Pair};
+use crate::base::pair::{BOTH, Pair};
 use crate::circuit::Kind;
 pub use truth::Truth;
 use truth::bit;
@@ -160,6 +160,6 @@ mod tests {
     fn a_constant_select_leaves_a_buffer() {
         let select = |pin| (pin == 2).then_some(true);
         let Some(Reduced::Cover(cover)) = mux().reduce(select, &[]) else { panic!() };
-        assert_eq!(cover.pins, [(1, Pair([false, true]))]);
+        assert_eq!(cover.pins, [(1, Pair::new([false, true]))]);
     }
 }

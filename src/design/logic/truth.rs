@@ -1,6 +1,6 @@
 //! Truth tables over the pins of a cell.
 
-use crate::base::time::Pair;
+use crate::base::pair::Pair;
 
 /// A truth table. Bit `i` of a row's number is the value of cell pin `pins[i]`.
 #[derive(Clone, Debug, PartialEq, Eq)]

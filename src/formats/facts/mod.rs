@@ -11,7 +11,8 @@ use super::source::Source;
 use crate::base::error::{Error, Result, excerpt};
 use crate::base::index::ids;
 use crate::base::limits;
-use crate::base::time::{BOTH, Pair, Time};
+use crate::base::pair::{ByEdge, EDGES, Edge, Pair};
+use crate::base::time::Time;
 use crate::circuit::Kind;
 use crate::circuit::facts::VERSION;
 use crate::design::{Design, NetId, OwnTiming};
@@ -26,8 +27,8 @@ struct Facts {
     repeated_input: bool,
     read: bool,
     delay: Option<Time>,
-    edge_delay: Pair<Option<Time>>,
-    output: Pair<bool>,
+    edge_delay: ByEdge<Option<Time>>,
+    output: ByEdge<bool>,
 }
 
 struct Reader<'a> {
@@ -106,7 +107,7 @@ let most = limits::DELAY;
                 set(&mut facts.delay, delay(time)?).ok_or_else(|| differs("delays"))?;
             }
             ("edge_delay", [output, edge, time]) => {
-                let slot = &mut self.about(output, line).1.edge_delay[value(edge)?];
+                let slot = &mut self.about(output, line).1.edge_delay[Edge::to(value(edge)?)];
                 set(slot, delay(time)?).ok_or_else(|| differs("delays"))?;
             }
             ("input" | "steady", [signal]) => {
@@ -115,7 +116,7 @@ let most = limits::DELAY;
                 self.own.steady.extend((name == "steady").then_some(port));
             }
             ("output", [signal]) => self.about(signal, line).1.output = Pair::both(true),
-            ("output", [signal, edge]) => self.about(signal, line).1.output[value(edge)?] = true,
+            ("output", [signal, edge]) => self.about(signal, line).1.output[Edge::to(value(edge)?)] = true,
             ("truedelay_facts", [version]) if (1..=VERSION).any(|known| *version == known.to_string()) => {
                 self.versioned = true;
             }
@@ -178,7 +179,7 @@ let most = limits::DELAY;
                 ));
             }
             let edges = if declared { facts.output } else { Pair::both(!facts.read) };
-            if let Some(edge) = BOTH.into_iter().find(|&edge| edges[edge]) {
+            if let Some(edge) = EDGES.into_iter().find(|&edge| edges[edge]) {
                 let port = self.signals.output(net);
                 self.own.only_edge.extend((!edges[!edge]).then_some((port, edge)));
             }

@@ -8,7 +8,7 @@ use super::storage::{Control, StoredBits};
 use super::timing_type::{ArcType, Use, meaning};
 use crate::base::error::{Result, excerpt};
 use crate::base::limits;
-use crate::base::time::{FALL, Pair, RISE};
+use crate::base::pair::{ByEdge, EDGES, Edge, FALL, Pair, RISE};
 use crate::design::cell::{
     ALL_EDGES, Cell, CellArc, ClockSpan, Drive, Role, Table, ThreeState, When, following, from_edge,
 };
@@ -34,15 +34,15 @@ struct Timing<'a> {
 
 /// The tables of a timing group, by the edge of its own pin.
 struct Tables {
-    delay: Pair<Option<Table>>,
-    slew: Pair<Option<Table>>,
+    delay: ByEdge<Option<Table>>,
+    slew: ByEdge<Option<Table>>,
 }
 
 impl Tables {
     /// The edges that have a table. A group with no delays at all stands for both.
-    fn edges(&self) -> Pair<bool> {
+    fn edges(&self) -> ByEdge<bool> {
         let is_bare = self.delay.0.iter().all(Option::is_none);
-        Pair::from_fn(|edge| is_bare || self.delay[edge].is_some() || self.slew[edge].is_some())
+        ByEdge::from_fn(|edge| is_bare || self.delay[edge].is_some() || self.slew[edge].is_some())
     }
 }
 
@@ -62,11 +62,11 @@ impl ArcReader<'_> {
         let name = timing.group.text("timing_type").unwrap_or("combinational");
         match meaning(name) {
             Some(Use::Arc(stated)) => self.add_arcs(timing, name, stated),
-            Some(Use::ClockTree { late }) if self.group.text("is_macro_cell") == Some("true") => {
+            Some(Use::ClockTree { side }) if self.group.text("is_macro_cell") == Some("true") => {
                 let tables = self.table_pair(timing.group, "cell_{}", "", &Factors::default())?;
                 let follows = stated_sense(timing.group)?.is_none_or(|sense| sense[true]);
                 if follows {
-                    self.cell.pins[timing.to].clock_tree.get_or_insert_default()[late] = tables;
+                    self.cell.pins[timing.to].clock_tree.get_or_insert_default()[side] = tables;
                 }
                 Ok(())
             }
@@ -80,11 +80,11 @@ impl ArcReader<'_> {
     }
 
     /// `span` says what the table of each edge is for. A condition is dropped, so the limit always holds.
-    fn add_spans(&mut self, timing: Timing, span: fn(bool) -> ClockSpan) -> Result<()> {
+    fn add_spans(&mut self, timing: Timing, span: fn(Edge) -> ClockSpan) -> Result<()> {
         let factors = self.header.scaling.of(self.group);
         let quantity = if span(RISE) == ClockSpan::Period { "min_period" } else { "min_pulse_width_high" };
         let tables = self.table_pair(timing.group, "{}_constraint", quantity, factors)?;
-        let spans = [FALL, RISE].into_iter().filter_map(|edge| Some((span(edge), tables[edge].clone()?)));
+        let spans = EDGES.into_iter().filter_map(|edge| Some((span(edge), tables[edge].clone()?)));
         self.cell.pins[timing.to].shortest_spans.extend(spans);
         Ok(())
     }
@@ -152,7 +152,7 @@ impl ArcReader<'_> {
         name: &str,
         quantity: &str,
         factors: &Factors,
-    ) -> Result<Pair<Option<Table>>> {
+    ) -> Result<ByEdge<Option<Table>>> {
         let table = |edge: &str| {
             let name = name.replace("{}", edge);
             let factor = factors.on(&quantity.replace("{}", edge));
@@ -166,7 +166,7 @@ impl ArcReader<'_> {
             }
             Ok(first)
         };
-        Ok(Pair([table("fall")?, table("rise")?]))
+        Ok(Pair::new([table("fall")?, table("rise")?]))
     }
 
     /// The pins that a timing group is from.
@@ -250,7 +250,8 @@ impl ArcReader<'_> {
             }
             (_, Some(driver), Some(turn)) => {
                 let enabling = driver.enabled.sense(from);
-                enabling.map(|sense| Pair::from_fn(|edge| sense[edge == (turn == ThreeState::Enable)]))
+                enabling
+                    .map(|sense| Pair::from_fn(|rises: bool| sense[rises == (turn == ThreeState::Enable)]))
             }
             _ => None,
         };
@@ -262,8 +263,8 @@ impl ArcReader<'_> {
 fn stated_sense(timing: Group) -> Result<Option<Pair<bool>>> {
     match timing.text("timing_sense") {
         None => Ok(None),
-        Some("positive_unate") => Ok(Some(Pair([false, true]))),
-        Some("negative_unate") => Ok(Some(Pair([true, false]))),
+        Some("positive_unate") => Ok(Some(Pair::new([false, true]))),
+        Some("negative_unate") => Ok(Some(Pair::new([true, false]))),
         Some("non_unate") => Ok(Some(Pair::both(true))),
         Some(other) => {
             Err(timing.error(format_args!("{} is not a timing_sense; correct it", excerpt(other))))
@@ -272,9 +273,9 @@ fn stated_sense(timing: Group) -> Result<Option<Pair<bool>>> {
 }
 
 /// By the edge of the related pin, then by that of the group's own.
-fn joined_edges(kind: ArcType, sense: Pair<bool>, mut tabulated: Pair<bool>) -> Pair<Pair<bool>> {
+fn joined_edges(kind: ArcType, sense: Pair<bool>, mut tabulated: ByEdge<bool>) -> ByEdge<ByEdge<bool>> {
     // An inverted output may have its one table under the other's type.
-    let is_misnamed = |edge: bool| kind.role == Role::SetClear && !tabulated[edge];
+    let is_misnamed = |edge: Edge| kind.role == Role::SetClear && !tabulated[edge];
     if let Some(only) = kind.to_edge.filter(|&edge| !is_misnamed(edge)) {
         tabulated[!only] = false;
     }
@@ -282,8 +283,8 @@ fn joined_edges(kind: ArcType, sense: Pair<bool>, mut tabulated: Pair<bool>) -> 
         Some(edge) => from_edge(edge),
         None if kind.role == Role::Launch => ALL_EDGES,
         // The sense names the edge of the enable; the output may go either way.
-        None if kind.three_state.is_some() => sense.map(Pair::both),
+        None if kind.three_state.is_some() => ByEdge::from_fn(|from| Pair::both(sense[from.value()])),
         None => following(sense),
     };
-    edges.map(|row| Pair::from_fn(|edge| row[edge] && tabulated[edge]))
+    edges.map(|row| ByEdge::from_fn(|edge| row[edge] && tabulated[edge]))
 }

@@ -7,7 +7,7 @@ use super::pins::{Declared, Pins};
 use super::storage::StoredBits;
 use super::{clock_gate, clock_limits};
 use crate::base::error::Result;
-use crate::base::time::{BOTH, EARLY, FALL, LATE, Pair, RISE};
+use crate::base::pair::{ByEdge, BySide, EARLY, EDGES, Edge, FALL, LATE, Pair, RISE};
 use crate::design::cell::{
     ALL_EDGES, Cell, CellArc, CellPin, Direction, Drive, Role, ThreeStateDriver, from_edge,
 };
@@ -77,9 +77,9 @@ fn capacitance(
     cell: Group,
     pin: &Declared,
     direction: Direction,
-) -> Result<Pair<Pair<f64>>> {
-    const ATTRIBUTES: [(&str, &[bool]); 5] = [
-        ("capacitance", &BOTH),
+) -> Result<BySide<ByEdge<f64>>> {
+    const ATTRIBUTES: [(&str, &[Edge]); 5] = [
+        ("capacitance", &EDGES),
         ("rise_capacitance", &[RISE]),
         ("fall_capacitance", &[FALL]),
         ("rise_capacitance_range", &[RISE]),
@@ -159,7 +159,8 @@ fn complete_logic_arcs(cell: &mut Cell, output: usize) {
     for &from in function.pins() {
         let between =
             || cell.arcs.iter().filter(|arc| (arc.from, arc.to, arc.role) == (from, output, Role::Through));
-        let timed = Pair::from_fn(|edge| between().any(|arc| arc.edges[FALL][edge] || arc.edges[RISE][edge]));
+        let timed =
+            ByEdge::from_fn(|edge| between().any(|arc| arc.edges[FALL][edge] || arc.edges[RISE][edge]));
         lacks_an_edge |= timed[FALL] != timed[RISE];
         if timed == Pair::both(false) {
             cell.arcs.push(CellArc::bare(from, output, Role::Through, ALL_EDGES));
@@ -182,12 +183,17 @@ fn complete_storage_arcs(cell: &mut Cell, pins: &Pins, stored: &StoredBits, outp
     let clock = group.expression(if is_latch { "enable" } else { "clocked_on" })?;
     let clock = clock.and_then(|clock| clock.table(|name| pins.resolve(name, output)));
     let Some(clock) = clock.filter(|table| !table.pins.is_empty()) else { return Ok(()) };
-    let edge = clock.follows(0)[RISE];
+    let edge = Edge::to(clock.follows(0)[true]);
     cell.arcs.push(CellArc::bare(clock.pins[0], output, Role::Launch, from_edge(edge)));
     let data = group.expression(if is_latch { "data_in" } else { "next_state" })?;
     for name in data.map(|data| data.names).unwrap_or_default() {
         if let Some(pin) = pins.resolve(&name, output).filter(|&pin| !is_timed(cell, pin)) {
-            cell.arcs.push(CellArc::bare(clock.pins[0], pin, Role::Setup, from_edge(edge ^ is_latch)));
+            cell.arcs.push(CellArc::bare(
+                clock.pins[0],
+                pin,
+                Role::Setup,
+                from_edge(edge.inverted_if(is_latch)),
+            ));
         }
     }
     Ok(())

@@ -49,7 +49,7 @@ fn latch_table(pins: &Pins, cell: Group, node: &str, output: usize) -> Option<La
     let enable = ActiveEdge::of(&gives(&["L", "H"]))?;
     let holds_when_closed =
         ActiveEdge::of(&gives(&["N"])) == Some(ActiveEdge { edge: !enable.edge, ..enable });
-    let data = gives(&["H"]).restrict(|pin| (pin == enable.pin).then_some(enable.edge));
+    let data = gives(&["H"]).restrict(|pin| (pin == enable.pin).then_some(enable.edge.value()));
     holds_when_closed.then(|| Latch { enable: Some(enable), data: Some(data), forcing: Forcing::default() })
 }
 
@@ -88,8 +88,8 @@ fn gate_of(function: &Truth, latch: Latch, output: usize) -> Option<ClockGate> {
     let data = latch.data?;
     let at_level = |level: bool| function.restrict(|pin| (pin == opening.pin).then_some(level));
     let clock = ActiveEdge { edge: !opening.edge, ..opening };
-    let pulse = ActiveEdge::of(&at_level(clock.edge)).filter(|literal| literal.pin == STORED)?;
-    let is_gate = at_level(opening.edge).constant() == Some(opening.edge)
+    let pulse = ActiveEdge::of(&at_level(clock.edge.value())).filter(|literal| literal.pin == STORED)?;
+    let is_gate = at_level(opening.edge.value()).constant() == Some(opening.edge.value())
         && latch.forcing.clear.or(latch.forcing.preset).is_none()
         && !data.pins.contains(&clock.pin);
     let enabling_value = pulse.edge == clock.edge;

@@ -6,7 +6,8 @@ use super::group::Group;
 use super::scaling::Scaling;
 use super::tables::{Scales, Template};
 use crate::base::error::{Result, excerpt};
-use crate::base::time::{self, Pair};
+use crate::base::pair::{ByEdge, Pair};
+use crate::base::time::{self};
 use crate::design::cell::{Direction, Table};
 use crate::design::thresholds::Thresholds;
 
@@ -108,9 +109,10 @@ fn brackets(style: &str) -> Option<[char; 2]> {
 }
 
 fn thresholds(library: Group, number: usize) -> Result<Thresholds> {
-    let shares = |name: &str, default: f64| -> Result<Pair<f64>> {
+    let shares = |name: &str, default: f64| -> Result<ByEdge<f64>> {
         let share = |edge: &str| library.number(&format!("{name}_threshold_pct_{edge}"));
-        Ok(Pair([share("fall")?, share("rise")?]).map(|percent| percent.map_or(default, |it| it / 100.0)))
+        Ok(Pair::new([share("fall")?, share("rise")?])
+            .map(|percent| percent.map_or(default, |it| it / 100.0)))
     };
     let lower = shares("slew_lower", 0.2)?;
     let upper = shares("slew_upper", 0.8)?;
@@ -118,7 +120,7 @@ fn thresholds(library: Group, number: usize) -> Result<Thresholds> {
         library: number,
         input: shares("input", 0.5)?,
         output: shares("output", 0.5)?,
-        slew_span: Pair::from_fn(|edge| (upper[edge] - lower[edge]).abs()),
+        slew_span: ByEdge::from_fn(|edge| (upper[edge] - lower[edge]).abs()),
         slew_derate: library.number("slew_derate_from_library")?.unwrap_or(1.0),
     };
     if thresholds.slew_derate <= 0.0 || thresholds.slew_span.0.contains(&0.0) {

@@ -3,7 +3,7 @@
 use super::group::Group;
 use super::pins::Pins;
 use crate::base::error::Result;
-use crate::base::time::{FALL, Pair, RISE};
+use crate::base::pair::{Edge, Pair};
 use crate::design::cell::Drive;
 use crate::design::logic::Truth;
 use crate::design::storage::{ActiveEdge, FlipFlop, Forcing, Latch, STORED, Storage};
@@ -25,7 +25,7 @@ pub struct StoredBits<'a> {
 /// What an input does to a stored bit.
 pub enum Control {
     /// This edge of it loads the bit, or opens the latch.
-    Clock { edge: bool },
+    Clock { edge: Edge },
     /// The open latch takes its value, or the opposite.
     LatchData { inverts: bool },
     /// It clears or presets the bit.
@@ -80,7 +80,7 @@ impl<'a> StoredBits<'a> {
         if !group.kind.ends_with("_bank") && !has_both {
             self.shared[number] = Some(variable);
         }
-        Ok(Some(Drive::State { variable, inverted: literal.edge == of_complement }))
+        Ok(Some(Drive::State { variable, inverted: literal.edge.value() == of_complement }))
     }
 
     /// The bit of a group that `output` shows, through the group's complement or not.
@@ -152,9 +152,9 @@ impl<'a> StoredBits<'a> {
         };
         let is_latch = group.kind.starts_with("latch");
         Ok(if let Some(sense) = sense(if is_latch { "enable" } else { "clocked_on" })? {
-            (sense[RISE] != sense[FALL]).then_some(Control::Clock { edge: sense[RISE] })
+            (sense[true] != sense[false]).then_some(Control::Clock { edge: Edge::to(sense[true]) })
         } else if let Some(sense) = sense("data_in")?.filter(|_| is_latch) {
-            Some(Control::LatchData { inverts: !sense[RISE] })
+            Some(Control::LatchData { inverts: !sense[true] })
         } else {
             sense("clear")?.or(sense("preset")?).map(|_| Control::Forcing)
         })

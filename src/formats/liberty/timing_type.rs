@@ -1,6 +1,6 @@
 //! What each `timing_type` means for setup timing.
 
-use crate::base::time::{FALL, RISE};
+use crate::base::pair::{EARLY, EarlyLate, Edge, FALL, LATE, RISE};
 use crate::design::cell::{Role, ThreeState};
 
 /// What a timing group is used for.
@@ -9,7 +9,7 @@ pub enum Use {
     Arc(ArcType),
     /// The delay of the clock tree inside a macro, early or late.
     ClockTree {
-        late: bool,
+        side: EarlyLate,
     },
     MinPulseWidth,
     MinPeriod,
@@ -22,9 +22,9 @@ pub enum Use {
 pub struct ArcType {
     pub role: Role,
     /// The only edge of the related pin. Without one, the timing sense decides.
-    pub from_edge: Option<bool>,
+    pub from_edge: Option<Edge>,
     /// The only edge of the group's own pin.
-    pub to_edge: Option<bool>,
+    pub to_edge: Option<Edge>,
     pub three_state: Option<ThreeState>,
 }
 
@@ -35,11 +35,11 @@ impl ArcType {
         ArcType { role, from_edge: None, to_edge: None, three_state: None }
     }
 
-    pub fn starting(self, edge: bool) -> ArcType {
+    pub fn starting(self, edge: Edge) -> ArcType {
         ArcType { from_edge: Some(edge), ..self }
     }
 
-    pub fn ending(self, edge: bool) -> ArcType {
+    pub fn ending(self, edge: Edge) -> ArcType {
         ArcType { to_edge: Some(edge), ..self }
     }
 }
@@ -76,8 +76,8 @@ pub fn meaning(timing_type: &str) -> Option<Use> {
         "nochange_low_low" => setup.starting(FALL).ending(FALL),
         "min_pulse_width" => return Some(Use::MinPulseWidth),
         "minimum_period" => return Some(Use::MinPeriod),
-        "min_clock_tree_path" => return Some(Use::ClockTree { late: false }),
-        "max_clock_tree_path" => return Some(Use::ClockTree { late: true }),
+        "min_clock_tree_path" => return Some(Use::ClockTree { side: EARLY }),
+        "max_clock_tree_path" => return Some(Use::ClockTree { side: LATE }),
         "hold_rising"
         | "hold_falling"
         | "removal_rising"

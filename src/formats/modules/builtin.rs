@@ -1,5 +1,6 @@
 //! Yosys's own gate, flip-flop and latch cells, such as `$_AND_` and `$_DFFE_PP_`.
 
+use crate::base::pair::{Edge, FALL, RISE};
 use crate::design::cell::{Cell, CellPin, Direction, Role, ThreeStateDriver};
 use crate::design::logic::{Function, Truth};
 use crate::design::storage::{ActiveEdge, FlipFlop, Forcing, Latch, STORED, Storage};
@@ -104,7 +105,13 @@ fn register(name: &str, family: &str) -> Option<Cell> {
         pins.into_iter().filter_map(|(pin, role, present)| present.then_some((pin, role))).collect();
     let register = Register { family, letters, flags, checked };
     let clock = if family.starts_with("DLATCH") { "E" } else { "C" };
-    Some(Cell::register(name, clock, !flags.starts_with('N'), &register.checked, register.storage()))
+    Some(Cell::register(
+        name,
+        clock,
+        if flags.starts_with('N') { FALL } else { RISE },
+        &register.checked,
+        register.storage(),
+    ))
 }
 
 impl Register<'_> {
@@ -119,7 +126,7 @@ impl Register<'_> {
     }
 
     fn storage(&self) -> Storage {
-        let edge = Some(ActiveEdge { pin: 0, edge: self.flag("C").unwrap_or(true) });
+        let edge = Some(ActiveEdge { pin: 0, edge: self.flag("C").map_or(RISE, Edge::to) });
         let forcing = match self.flag("V") {
             _ if self.family.starts_with("SDFF") => Forcing::default(),
             Some(true) => Forcing { preset: self.active("R"), ..Forcing::default() },

@@ -4,13 +4,13 @@ use super::is_supply_name;
 use super::nets::DisjointSets;
 use crate::base::error::{Error, Result};
 use crate::base::index::ids;
-use crate::base::time::{BOTH, Pair};
+use crate::base::pair::{BOTH, Pair};
 use crate::design::cell::Direction;
 use crate::design::hierarchy::SegmentId;
 use crate::design::{Design, Name, NetId};
 
 /// The segments, and later the nets, of the constants that pins are connected to.
-pub const TIED: Pair<NetId> = Pair([NetId(0), NetId(1)]);
+pub const TIED: Pair<NetId> = Pair::new([NetId(0), NetId(1)]);
 
 /// The nets of all module instances, before they are joined.
 pub struct Segments {

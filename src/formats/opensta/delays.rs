@@ -1,7 +1,7 @@
 //! OpenSTA's timing graph, as `run.tcl` writes it, turned into an annotation of the design.
 
 use super::results::{Names, Outcome, malformed, time};
-use crate::base::time::{EARLY, FALL, LATE, RISE};
+use crate::base::pair::{EARLY, EDGES, Edge, FALL, LATE, RISE};
 use crate::design::annotation::{Annotation, Delays, Entry, NO_DELAYS, Origin, Target};
 use crate::design::cell::{ClockSpan, Role, ThreeState, When};
 use crate::design::{Design, PinId, Terminal};
@@ -27,8 +27,8 @@ enum Kind {
 /// The edges that one arc of a group joins.
 #[derive(Clone, Copy)]
 struct Transitions {
-    from: bool,
-    to: bool,
+    from: Edge,
+    to: Edge,
 }
 
 struct Reader<'a> {
@@ -90,7 +90,7 @@ impl Reader<'_> {
         match (group.kind, ends) {
             (Kind::Wire, Some((_, load))) => self.annotation.add_wire(load, group.delays(delays, |_| true)?),
             (Kind::PulseWidth | Kind::Period, Some((_, Terminal::Pin(pin)))) => {
-                for edge in [FALL, RISE] {
+                for edge in EDGES {
                     let limits = group.delays(delays, |arc| arc.from == edge)?;
                     let is_period = matches!(group.kind, Kind::Period);
                     let span = if is_period { ClockSpan::Period } else { ClockSpan::pulse(edge) };
@@ -103,7 +103,7 @@ impl Reader<'_> {
                 let target = own_target(self.design, target, from, to);
                 let when = group.when(self.design, from);
                 let entries = self.annotation.arcs.entry((from, to)).or_default();
-                for edge in [FALL, RISE] {
+                for edge in EDGES {
                     let delays = group.delays(delays, |arc| arc.from == edge)?;
                     if delays != NO_DELAYS {
                         entries.push(Entry {
@@ -174,7 +174,7 @@ fn kind_of(role: &str) -> Kind {
 }
 
 /// A change to or from `z` counts as the edge that it is a part of.
-fn edge_of(transition: &str) -> Option<bool> {
+fn edge_of(transition: &str) -> Option<Edge> {
     match transition {
         "^" | "0Z" | "Z1" => Some(RISE),
         "v" | "1Z" | "Z0" => Some(FALL),

@@ -6,7 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::log::Log;
 use crate::base::error::excerpt;
-use crate::base::time::{FALL, RISE, Time};
+use crate::base::pair::{Edge, FALL, RISE};
+use crate::base::time::Time;
 use crate::design::{Design, Terminal};
 
 /// A value, or why OpenSTA's output is of no use, with the remedy.
@@ -40,7 +41,7 @@ pub struct EndpointSlack {
 #[derive(Clone, Debug)]
 pub struct NamedEdge {
     pub clock: String,
-    pub edge: bool,
+    pub edge: Edge,
 }
 
 /// The design's terminals by their printed names. `None` for a name that several have.
@@ -174,7 +175,7 @@ mod tests {
         for tag in ["12 ^ max/1 clk v clk_src clk", "12 ^ max/1clk v clk_src clk", "12 default ^ max clk v x"]
         {
             let launch = launch_in(tag).unwrap();
-            assert_eq!((launch.clock.as_str(), launch.edge), ("clk", false), "{tag}");
+            assert_eq!((launch.clock.as_str(), launch.edge), ("clk", super::FALL), "{tag}");
         }
     }
 }

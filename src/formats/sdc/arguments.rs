@@ -1,7 +1,7 @@
 //! A command's options and operands, and the Tcl lists inside them.
 
 use crate::base::error::excerpt;
-use crate::base::time::{BOTH, Pair};
+use crate::base::pair::{ByEdge, BySide, EarlyLate, Key, Pair};
 
 /// A command's result, or the cause and remedy of its failure.
 pub type Outcome<T = String> = Result<T, String>;
@@ -14,8 +14,8 @@ pub struct Given<'a> {
 
 impl Given<'_> {
     /// The edges that an option such as `-rise_from` or `-to` is for.
-    pub fn edges(&self) -> Pair<bool> {
-        Pair([!self.name.starts_with("-rise"), !self.name.starts_with("-fall")])
+    pub fn edges(&self) -> ByEdge<bool> {
+        Pair::new([!self.name.starts_with("-rise"), !self.name.starts_with("-fall")])
     }
 }
 
@@ -82,25 +82,24 @@ impl<'a> Arguments<'a> {
     }
 
     /// Which of two opposite flags apply. Neither means both.
-    pub fn either(&self, low: &str, high: &str) -> Pair<bool> {
-        Pair([self.has(low) || !self.has(high), self.has(high) || !self.has(low)])
+    pub fn either<K: Key>(&self, low: &str, high: &str) -> Pair<bool, K> {
+        Pair::new([self.has(low) || !self.has(high), self.has(high) || !self.has(low)])
     }
 
-    /// The indices of a [`Pair`] that [`Arguments::either`] selects.
-    pub fn chosen(&self, low: &str, high: &str) -> impl Iterator<Item = bool> + use<> {
-        let is_chosen = self.either(low, high);
-        BOTH.into_iter().filter(move |&index| is_chosen[index])
+    /// The sides that two opposite flags select, such as `-min` and `-max`.
+    pub fn sides(&self, early: &str, late: &str) -> impl Iterator<Item = EarlyLate> + use<> {
+        self.either(early, late).chosen()
     }
 
     /// The edges that `-rise` and `-fall` select.
-    pub fn edges(&self) -> Pair<bool> {
+    pub fn edges(&self) -> ByEdge<bool> {
         self.either("-fall", "-rise")
     }
 
     /// Sets the entries that `-min`, `-max`, `-rise` and `-fall` select.
-    pub fn assign<T: Copy>(&self, slots: &mut Pair<Pair<T>>, value: T) {
-        for late in self.chosen("-min", "-max") {
-            self.chosen("-fall", "-rise").for_each(|edge| slots[late][edge] = value);
+    pub fn assign<T: Copy>(&self, slots: &mut BySide<ByEdge<T>>, value: T) {
+        for side in self.sides("-min", "-max") {
+            self.edges().chosen().for_each(|edge| slots[side][edge] = value);
         }
     }
 }

@@ -3,7 +3,8 @@
 use super::arguments::{Arguments, Outcome};
 use super::objects::{Class, Object};
 use super::{Command, Reader, done};
-use crate::base::time::{BOTH, Pair, Time};
+use crate::base::pair::{ByEdge, EDGES, Pair};
+use crate::base::time::Time;
 use crate::design::Terminal;
 use crate::design::cell::ClockSpan;
 use crate::design::constraints::{DataCheck, Scope};
@@ -29,7 +30,7 @@ pub const COMMANDS: &[Command] = &[
 /// One end of a data check.
 struct CheckedPin {
     terminal: Terminal,
-    edges: Pair<bool>,
+    edges: ByEdge<bool>,
 }
 
 impl Reader<'_> {
@@ -61,9 +62,7 @@ impl Reader<'_> {
         for scope in scopes {
             let check = self.constraints.gating_checks.entry(scope).or_default();
             check.active_level = active_level;
-            arguments
-                .chosen("-fall", "-rise")
-                .for_each(|edge| check.setup[edge] = margin.or(check.setup[edge]));
+            arguments.edges().chosen().for_each(|edge| check.setup[edge] = margin.or(check.setup[edge]));
         }
         done()
     }
@@ -84,8 +83,8 @@ impl Reader<'_> {
         let design = |list: &&&str| self.object(list.trim()) == Some(Object::Design);
         let list = arguments.operands.get(1).filter(|list| !design(list));
         for scope in list.map_or(Ok(vec![Scope::Design]), |list| self.scopes(list))? {
-            for level in arguments.chosen("-low", "-high") {
-                self.constraints.min_pulse_widths.insert((scope, ClockSpan::pulse(level)), width);
+            for first_edge in arguments.either("-low", "-high").chosen() {
+                self.constraints.min_pulse_widths.insert((scope, ClockSpan::pulse(first_edge)), width);
             }
         }
         done()
@@ -122,8 +121,9 @@ impl Reader<'_> {
             });
             checks.len() - 1
         });
-        for first in BOTH.into_iter().filter(|&edge| from.edges[edge]) {
-            BOTH.into_iter()
+        for first in EDGES.into_iter().filter(|&edge| from.edges[edge]) {
+            EDGES
+                .into_iter()
                 .filter(|&edge| to.edges[edge])
                 .for_each(|second| checks[at].margin[first][second] = margin);
         }

@@ -4,7 +4,8 @@ use super::arguments::{Arguments, Outcome};
 use super::objects::{Class, Object};
 use super::{Command, Reader, done};
 use crate::base::error::excerpt;
-use crate::base::time::{BOTH, FALL, RISE, Time};
+use crate::base::pair::{EDGES, Edge, FALL, RISE};
+use crate::base::time::Time;
 use crate::design::Terminal;
 use crate::design::constraints::{ClockEdge, ClockId, ClockPin, Latency, Sense, SourceLatency};
 
@@ -159,7 +160,7 @@ impl Reader<'_> {
     }
 
     fn clock_edges(&mut self, arguments: &Arguments, side: &str) -> Outcome<Option<Vec<ClockEdge>>> {
-        let forms: [(&str, &[bool]); 3] = [("-", &BOTH), ("-rise_", &[RISE]), ("-fall_", &[FALL])];
+        let forms: [(&str, &[Edge]); 3] = [("-", &EDGES), ("-rise_", &[RISE]), ("-fall_", &[FALL])];
         let given = forms
             .into_iter()
             .find_map(|(prefix, edges)| Some((arguments.value(&format!("{prefix}{side}"))?, edges)));
@@ -239,9 +240,9 @@ impl Reader<'_> {
 
 /// Sets the entries that `-min`, `-max`, `-early`, `-late`, `-rise` and `-fall` select.
 fn assign_source(arguments: &Arguments, slots: &mut SourceLatency, latency: Time) {
-    for max in arguments.chosen("-min", "-max") {
-        for late in arguments.chosen("-early", "-late") {
-            arguments.chosen("-fall", "-rise").for_each(|edge| slots[max][late][edge] = Some(latency));
+    for max in arguments.sides("-min", "-max") {
+        for side in arguments.sides("-early", "-late") {
+            arguments.edges().chosen().for_each(|edge| slots[max][side][edge] = Some(latency));
         }
     }
 }

@@ -6,7 +6,8 @@ use super::arguments::{Arguments, Outcome, count, elements, number};
 use super::objects::{Class, Object};
 use super::{Command, Reader, done};
 use crate::base::index::{ids, push};
-use crate::base::time::{Pair, Time};
+use crate::base::pair::Pair;
+use crate::base::time::Time;
 use crate::design::Terminal;
 use crate::design::constraints::{Clock, ClockEdge, ClockId, Derivation, Generated, Scope};
 
@@ -38,8 +39,8 @@ impl Reader<'_> {
         }
         let waveform =
             match arguments.value("-waveform").map(|list| self.times(list)).transpose()?.as_deref() {
-                None => Pair([Time(period.0 / 2), Time::ZERO]),
-                Some(&[rise, fall]) if rise < fall && fall - rise < period => Pair([fall, rise]),
+                None => Pair::new([Time(period.0 / 2), Time::ZERO]),
+                Some(&[rise, fall]) if rise < fall && fall - rise < period => Pair::new([fall, rise]),
                 Some(_) => {
                     return Err("the waveform is not one rise and then one fall within a period; correct it"
                         .to_owned());

@@ -131,10 +131,10 @@ impl Reader<'_> {
 
 /// Sets the entries that `-clock`, `-data`, `-early`, `-late`, `-rise` and `-fall` select.
 fn assign(arguments: &Arguments, factors: &mut Factors, factor: f64) {
-    for is_clock in arguments.chosen("-data", "-clock") {
+    for is_clock in arguments.either("-data", "-clock").chosen() {
         let slots = if is_clock { &mut factors.clock } else { &mut factors.data };
-        for late in arguments.chosen("-early", "-late") {
-            arguments.chosen("-fall", "-rise").for_each(|edge| slots[late][edge] = Some(factor));
+        for side in arguments.sides("-early", "-late") {
+            arguments.edges().chosen().for_each(|edge| slots[side][edge] = Some(factor));
         }
     }
 }

@@ -6,7 +6,7 @@ use super::arguments::{Arguments, Outcome};
 use super::objects::{Class, Object};
 use super::{Command, Reader, done};
 use crate::base::error::excerpt;
-use crate::base::time::Pair;
+use crate::base::pair::Pair;
 use crate::design::cell::{Cell, Role};
 use crate::design::constraints::{Driver, DrivingCell, NetLoad};
 
@@ -56,7 +56,7 @@ impl Reader<'_> {
                     // As in OpenSTA, a net's load is for both edges.
                     let load = NetLoad { capacitance, includes_pins: arguments.has("-subtract_pin_load") };
                     let slots = constraints.net_loads.entry(self.design.net_names[name].1).or_default();
-                    arguments.chosen("-min", "-max").for_each(|late| slots[late] = Pair::both(load));
+                    arguments.sides("-min", "-max").for_each(|side| slots[side] = Pair::both(load));
                 }
                 _ => {}
             }
@@ -73,8 +73,8 @@ impl Reader<'_> {
                 continue;
             }
             let drivers = self.constraints.drivers.entry(port).or_default();
-            for late in arguments.chosen("-min", "-max") {
-                arguments.chosen("-fall", "-rise").for_each(|edge| change(&mut drivers[late][edge]));
+            for side in arguments.sides("-min", "-max") {
+                arguments.edges().chosen().for_each(|edge| change(&mut drivers[side][edge]));
             }
         }
         done()
@@ -104,7 +104,7 @@ impl Reader<'_> {
             format!("`{}` does not have exactly one output with such an arc; name it with -pin", cell.name)
         })?;
         let slew = |option: &str| self.time(arguments.value(option).unwrap_or("0"));
-        let input_slew = Pair([slew("-input_transition_fall")?, slew("-input_transition_rise")?]);
+        let input_slew = Pair::new([slew("-input_transition_fall")?, slew("-input_transition_rise")?]);
         Ok(DrivingCell { from: arc.from, to: arc.to, input_slew, cell: cell.clone() })
     }
 

@@ -3,7 +3,8 @@
 use super::arguments::{Arguments, Outcome};
 use super::objects::{Class, Object};
 use super::{Command, Reader, done};
-use crate::base::time::{BOTH, EARLY, LATE, Pair, Time};
+use crate::base::pair::{EARLY, EDGES, EarlyLate, Edge, FALL, LATE, Pair, RISE};
+use crate::base::time::Time;
 use crate::design::Terminal;
 use crate::design::constraints::{ClockEdge, PortDelay, ReferencePin};
 
@@ -58,7 +59,7 @@ impl Reader<'_> {
         let delay = self.time(arguments.operands[0])?;
         let clock = arguments.value("-clock").map(|name| self.one_clock(name)).transpose()?;
         Ok(PortDelay {
-            clock: clock.map(|clock| ClockEdge { clock, edge: !arguments.has("-clock_fall") }),
+            clock: clock.map(|clock| ClockEdge { clock, edge: clock_edge(arguments) }),
             delay: arguments.edges().map(|is_chosen| if is_chosen { delay } else { Time::NEVER }),
             source_latency_included: arguments.has("-source_latency_included"),
             network_latency_included: arguments.has("-network_latency_included"),
@@ -75,7 +76,7 @@ impl Reader<'_> {
         if !arguments.has("-clock") {
             return Err("-reference_pin has no -clock; name the clock that reaches it".to_owned());
         }
-        Ok(Some(ReferencePin { terminal, edge: !arguments.has("-clock_fall"), place: self.place.clone() }))
+        Ok(Some(ReferencePin { terminal, edge: clock_edge(arguments), place: self.place.clone() }))
     }
 
     /// The ports and pins of the command, but for the sources of its own clock and ports that face the wrong way.
@@ -101,18 +102,22 @@ impl Reader<'_> {
 
 /// Sets a delay in the list for one side, if the command is for that side. Without `-add_delay` it
 /// replaces those against other clock edges, and a delay for hold alone never removes one for setup.
-fn set(delays: &mut Vec<PortDelay>, new: &PortDelay, arguments: &Arguments, late: bool) {
+fn set(delays: &mut Vec<PortDelay>, new: &PortDelay, arguments: &Arguments, side: EarlyLate) {
     let adds = arguments.has("-add_delay");
     let reference = |delay: &PortDelay| delay.reference.as_ref().map(|pin| pin.terminal);
     let known =
         delays.iter().position(|other| other.clock == new.clock && reference(other) == reference(new));
     let mut merged = known.map_or(Pair::both(Time::NEVER), |at| delays.remove(at).delay);
-    if arguments.either("-min", "-max")[late] {
+    if arguments.either("-min", "-max")[side] {
         delays.retain(|_| adds);
-        for edge in BOTH.into_iter().filter(|&edge| !new.delay[edge].is_never()) {
-            let is_kept = adds && !merged[edge].is_never() && (merged[edge] > new.delay[edge]) == late;
+        for edge in EDGES.into_iter().filter(|&edge| !new.delay[edge].is_never()) {
+            let is_kept = adds && !merged[edge].is_never() && side.prefers(merged[edge], new.delay[edge]);
             merged[edge] = if is_kept { merged[edge] } else { new.delay[edge] };
         }
     }
     delays.extend(merged.max().finite().map(|_| PortDelay { delay: merged, ..new.clone() }));
+}
+
+fn clock_edge(arguments: &Arguments) -> Edge {
+    if arguments.has("-clock_fall") { FALL } else { RISE }
 }

@@ -5,7 +5,7 @@ use super::filter::Compared;
 use super::objects::{Class, Object, handles};
 use super::{Command, Reader};
 use crate::base::error::excerpt;
-use crate::base::time::{LATE, RISE};
+use crate::base::pair::{LATE, RISE};
 use crate::design::cell::{Cell, Direction, Drive, Role};
 use crate::design::constraints::ClockId;
 use crate::design::logic::Function;

@@ -6,7 +6,7 @@ use super::arguments::{Arguments, Outcome};
 use super::objects::{Object, handles};
 use super::{Command, Reader};
 use crate::base::index::ids;
-use crate::base::time::{BOTH, FALL, RISE};
+use crate::base::pair::{EDGES, Edge, FALL, RISE};
 use crate::design::cell::{CellArc, Drive, Role};
 use crate::design::constraints::ClockId;
 use crate::design::{InstanceId, NetId, PinId, Terminal};
@@ -21,7 +21,7 @@ pub const COMMANDS: &[Command] = &[Command::new(
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct PinEdge {
     pin: PinId,
-    edge: bool,
+    edge: Edge,
 }
 
 impl Reader<'_> {
@@ -33,7 +33,7 @@ impl Reader<'_> {
         for instance in ids::<InstanceId>(design.instances.len()) {
             let cell = design.cell(instance);
             let is_clocked = |arc: &CellArc| {
-                let edges = BOTH.into_iter().filter(|&edge| arc.edges[edge].0.contains(&true));
+                let edges = EDGES.into_iter().filter(|&edge| arc.edges[edge].0.contains(&true));
                 let mut edges = edges.map(|edge| PinEdge { pin: design.pin(instance, arc.from), edge });
                 clocked.as_ref().is_none_or(|clocked| edges.any(|edge| clocked.contains(&edge)))
             };
@@ -68,8 +68,8 @@ impl Reader<'_> {
 
     /// The edges that the named clocks make, or `None` if no clocks are named.
     fn clocked_edges(&mut self, arguments: &Arguments) -> Outcome<Option<FxHashSet<PinEdge>>> {
-        let forms: [(&str, &[bool]); 3] =
-            [("-fall_clock", &[FALL]), ("-rise_clock", &[RISE]), ("-clock", &BOTH)];
+        let forms: [(&str, &[Edge]); 3] =
+            [("-fall_clock", &[FALL]), ("-rise_clock", &[RISE]), ("-clock", &EDGES)];
         let Some((list, edges)) =
             forms.into_iter().find_map(|(option, edges)| Some((arguments.value(option)?, edges)))
         else {
@@ -83,7 +83,7 @@ impl Reader<'_> {
     }
 
     /// Follows a clock through logic, up to the sources of others.
-    fn follow_clock(&self, clock: ClockId, edges: &[bool]) -> Outcome<FxHashSet<PinEdge>> {
+    fn follow_clock(&self, clock: ClockId, edges: &[Edge]) -> Outcome<FxHashSet<PinEdge>> {
         let design = self.design;
         let mut waiting = Vec::new();
         for &source in &self.constraints.clocks[clock].sources {
@@ -122,7 +122,8 @@ impl Reader<'_> {
             }
             for pin in self.clock_loads(design.pins[output].net) {
                 after.extend(
-                    BOTH.into_iter()
+                    EDGES
+                        .into_iter()
                         .filter(|&edge| arc.edges[input.edge][edge])
                         .map(|edge| PinEdge { pin, edge }),
                 );

@@ -4,7 +4,8 @@ use super::Reader;
 use super::syntax::{Item, List};
 use super::values::{Value, Values};
 use crate::base::error::Result;
-use crate::base::time::{EARLY, FALL, LATE, Pair, RISE, Time};
+use crate::base::pair::{ByEdge, EARLY, EDGES, Edge, FALL, LATE, Pair, RISE};
+use crate::base::time::Time;
 use crate::design::annotation::{Entry, NO_DELAYS, Target, widest};
 use crate::design::cell::{ClockSpan, Role, ThreeState, When};
 use crate::design::{PinId, Terminal};
@@ -16,7 +17,7 @@ const OTHER_CHECKS: [&str; 5] = ["HOLD", "REMOVAL", "SKEW", "BIDIRECTSKEW", "NOC
 /// A pin's name as the file has it, and the edge that is meant, if only one is.
 struct Port<'s> {
     name: &'s str,
-    edge: Option<bool>,
+    edge: Option<Edge>,
 }
 
 impl Reader<'_> {
@@ -117,7 +118,8 @@ impl Reader<'_> {
         let data = self.port(check, data)?;
         let clock = self.port(check, clock)?;
         let value = self.value(value)?;
-        let values = Values(Pair::from_fn(|edge| if data.edge == Some(!edge) { Value::NONE } else { value }));
+        let values =
+            Values(ByEdge::from_fn(|edge| if data.edge == Some(!edge) { Value::NONE } else { value }));
         let Some((from, to)) = self.pins(clock.name, data.name) else { return Ok(()) };
         match roles.map(Target::Check).into_iter().find(|&target| target.is_between(self.design, from, to)) {
             Some(target) => {
@@ -138,7 +140,7 @@ impl Reader<'_> {
         let (Some(Terminal::Pin(pin)), Some(shortest)) = (self.terminal(port.name), shortest) else {
             return Ok(());
         };
-        for edge in [FALL, RISE].into_iter().filter(|&edge| port.edge != Some(!edge)) {
+        for edge in EDGES.into_iter().filter(|&edge| port.edge != Some(!edge)) {
             let span = if keyword == "PERIOD" { ClockSpan::Period } else { ClockSpan::pulse(edge) };
             self.annotation.add_span(pin, span, shortest);
         }
@@ -164,6 +166,6 @@ impl Reader<'_> {
     }
 }
 
-fn entry(target: Target, from_edge: Option<bool>, values: Values) -> Entry {
+fn entry(target: Target, from_edge: Option<Edge>, values: Values) -> Entry {
     Entry { from_edge, hints: values.hints(), ..Entry::new(target, values.stated()) }
 }

@@ -3,7 +3,7 @@
 //! OpenSTA's `write_sdf` writes one entry for each group between two pins, from the library's last
 //! to its first, and mostly says nothing of which is which.
 
-use crate::base::time::{BOTH, LATE};
+use crate::base::pair::{EDGES, Edge, LATE};
 use crate::design::Design;
 use crate::design::annotation::{Annotation, Entry, Target};
 use crate::design::cell::{CellArc, ThreeState, When};
@@ -32,7 +32,7 @@ pub fn line_up(design: &Design, annotation: &mut Annotation) {
 
 /// Whether `write_sdf` could have written the entry for this group.
 fn fits(entry: &Entry, arc: &CellArc) -> bool {
-    let has_value = |edge: bool| arc.delay[edge].is_none() || !entry.delays[LATE][edge].is_never();
+    let has_value = |edge: Edge| arc.delay[edge].is_none() || !entry.delays[LATE][edge].is_never();
     let agrees = !matches!(entry.when, When::Pins(_)) || entry.when == arc.when;
-    entry.from_edge.is_none() && agrees && BOTH.into_iter().all(has_value)
+    entry.from_edge.is_none() && agrees && EDGES.into_iter().all(has_value)
 }

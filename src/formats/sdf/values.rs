@@ -3,7 +3,8 @@
 use super::Reader;
 use super::syntax::{Item, List};
 use crate::base::error::{Result, excerpt};
-use crate::base::time::{FALL, Pair, RISE, Time};
+use crate::base::pair::{ByEdge, BySide, EarlyLate, Edge, FALL, Pair, RISE};
+use crate::base::time::Time;
 use crate::design::annotation::{Delays, NO_DELAYS, worse};
 use crate::design::cell::ThreeState;
 
@@ -11,14 +12,14 @@ use crate::design::cell::ThreeState;
 #[derive(Clone, Copy)]
 pub struct Value {
     /// Its minimum and its maximum.
-    pub stated: Pair<Time>,
+    pub stated: BySide<Time>,
     /// Where one of those is left out, the nearest number that is there.
-    pub hint: Pair<Time>,
+    pub hint: BySide<Time>,
 }
 
 /// A value for each edge of an output.
 #[derive(Clone, Copy)]
-pub struct Values(pub Pair<Value>);
+pub struct Values(pub ByEdge<Value>);
 
 /// The 1 to 12 values of a delay, for the changes 01, 10, 0z, z1, 1z and z0, and then for those of `x`.
 pub struct DelayList(Vec<Value>);
@@ -28,17 +29,17 @@ impl Value {
 
     /// The same numbers, for a change that they were not written for.
     fn borrowed(self) -> Value {
-        Value { hint: Pair::from_fn(|late| worse(late, self.stated[late], self.hint[late])), ..Value::NONE }
+        Value { hint: BySide::from_fn(|side| worse(side, self.stated[side], self.hint[side])), ..Value::NONE }
     }
 }
 
 impl Values {
     pub fn stated(self) -> Delays {
-        Pair::from_fn(|late| self.0.map(|value| value.stated[late]))
+        BySide::from_fn(|side| self.0.map(|value| value.stated[side]))
     }
 
     pub fn hints(self) -> Delays {
-        Pair::from_fn(|late| self.0.map(|value| value.hint[late]))
+        BySide::from_fn(|side| self.0.map(|value| value.hint[side]))
     }
 
     pub fn borrowed(self) -> Values {
@@ -53,11 +54,11 @@ impl Values {
 impl DelayList {
     /// The values for a plain arc, or for one that turns a tri-state output on or off.
     pub fn of(&self, three_state: Option<ThreeState>) -> Values {
-        Values(Pair::from_fn(|edge| self.change(three_state, edge)))
+        Values(ByEdge::from_fn(|edge| self.change(three_state, edge)))
     }
 
     /// A short list lends its other values to the changes of `z`. OpenSTA keeps the library's there.
-    fn change(&self, three_state: Option<ThreeState>, edge: bool) -> Value {
+    fn change(&self, three_state: Option<ThreeState>, edge: Edge) -> Value {
         let plain = if edge == RISE { 0 } else { 1 };
         let position = match (three_state, edge) {
             (None, _) => plain,
@@ -97,11 +98,12 @@ impl Reader<'_> {
         let times: Vec<Time> = text.split(':').map(|word| self.time(list, word)).collect::<Result<_>>()?;
         let stated = match times[..] {
             [only] => Pair::both(only),
-            [min, max] | [min, _, max] => Pair([min, max]),
+            [min, max] | [min, _, max] => Pair::new([min, max]),
             _ => return Err(self.malformed(list)),
         };
-        let nearest = |late: bool| times.iter().fold(Time::NEVER, |known, &time| worse(late, known, time));
-        let hint = Pair::from_fn(|late| if stated[late].is_never() { nearest(late) } else { Time::NEVER });
+        let nearest =
+            |side: EarlyLate| times.iter().fold(Time::NEVER, |known, &time| worse(side, known, time));
+        let hint = BySide::from_fn(|side| if stated[side].is_never() { nearest(side) } else { Time::NEVER });
         Ok(Value { stated, hint })
     }
 

@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::base::time::{LATE, Pair, Time};
+use crate::base::pair::{ByEdge, Edge, LATE, Pair};
+use crate::base::time::Time;
 use crate::design::constraints::PathKind;
 use crate::design::{PinId, Terminal};
 use crate::lower::launch::LaunchGroup;
@@ -20,7 +21,7 @@ use crate::timing::{Sta, Timer};
 #[derive(Clone, Copy)]
 pub struct Deadline {
     /// What turns its net's settling time into a lateness, by the final value.
-    pub offset: Pair<Time>,
+    pub offset: ByEdge<Time>,
     /// STA's lateness.
     pub cap: Time,
 }
@@ -58,7 +59,7 @@ impl<'a> OwnChecks<'a> {
     }
 
     /// The pin's deadline, if each of `edges` is checked from every start that may be trusted.
-    pub fn deadline(&self, pin: PinId, edges: &[bool]) -> Option<Deadline> {
+    pub fn deadline(&self, pin: PinId, edges: &[Edge]) -> Option<Deadline> {
         let arrivals = &self.sta.arrivals;
         let checks = self.checks_at(pin);
         let starts_here = |check: &Check| {
@@ -78,7 +79,7 @@ impl<'a> OwnChecks<'a> {
                 && self.plain_origins.contains(&origin);
             !matters || checks.clone().any(|check| check.origin == origin && check.edge == event.edge)
         });
-        let worst = |edge: Option<bool>| {
+        let worst = |edge: Option<Edge>| {
             checks
                 .clone()
                 .filter(|check| edge.is_none_or(|edge| check.edge == edge))

@@ -6,7 +6,8 @@ use std::collections::BTreeMap;
 
 use super::checks::longest_wire;
 use super::cone::Cone;
-use crate::base::time::{LATE, Pair, Time};
+use crate::base::pair::{LATE, Pair};
+use crate::base::time::Time;
 use crate::circuit::machine::Asserted;
 use crate::circuit::{Circuit, INSTANT, Kind, Op, Signal};
 use crate::design::constraints::PathKind;
@@ -105,7 +106,7 @@ impl Echo {
     /// early, since the registers may have had that value already.
     fn began(&self, circuit: &mut Circuit, horizon: Time) -> Signal {
         let Asserted { source, level } = self.reset;
-        let is_asserted = circuit.gate(Kind::unary(!level), &[source], Pair([-horizon, Time::ZERO]));
+        let is_asserted = circuit.gate(Kind::unary(!level), &[source], Pair::new([-horizon, Time::ZERO]));
         let early = circuit.gate(Kind::Buff, &[is_asserted], Pair::both(-horizon));
         let echoed = circuit.settled(self.source);
         let times = [circuit.settled(is_asserted), circuit.gate(Kind::Or, &[echoed, early], INSTANT)];

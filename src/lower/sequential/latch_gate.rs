@@ -1,7 +1,8 @@
 //! A clock gate that is made of a latch and an and or an or.
 
 use super::checks::{Deadline, OwnChecks};
-use crate::base::time::{BOTH, Time};
+use crate::base::pair::{BOTH, Edge};
+use crate::base::time::Time;
 use crate::design::cell::{Drive, Role};
 use crate::design::storage::{ActiveEdge, Storage};
 use crate::design::{PinId, Terminal};
@@ -15,7 +16,7 @@ pub struct LatchGate {
     pub data: PinId,
     pub passing: bool,
     /// The edge at the gate's output that a pulse starts with.
-    pub first_edge: bool,
+    pub first_edge: Edge,
     /// The gate's pin that the latch drives, and the longest delay from `data` to that pin's net.
     enable: PinId,
     delay: Time,
@@ -44,8 +45,8 @@ impl LatchGate {
         let through = through.map(|(_, arc)| longest(graph.data_delays(constraints, arc))).max()?;
         Some(LatchGate {
             data: design.pin(instance, setting.pin),
-            passing: (root.value != inverted) == setting.edge,
-            first_edge: !resting,
+            passing: (root.value != inverted) == setting.edge.value(),
+            first_edge: Edge::to(!resting),
             enable,
             delay: through + resets::delay_from_root(timer, open),
         })

@@ -5,7 +5,7 @@
 //! gates added here compute the latest time at which that can hold of a chosen path.
 
 use super::mapping::Mapper;
-use crate::base::time::{EDGE_PAIRS, Pair};
+use crate::base::pair::{EDGE_PAIRS, Pair};
 use crate::circuit::{Kind, Signal};
 use crate::lower::net_circuit;
 use crate::timing::followed::{PathGraph, PathNode};
@@ -55,8 +55,9 @@ impl Mapper<'_> {
                 // An or settles with its earliest 1, so other edges than these take no time. An
                 // untrusted net may hold an edge that its input has taken back.
                 let delayed = self.machine.circuit.gate(Kind::Buff, &[before], Pair::both(delays[from][to]));
-                let mut inputs = vec![delayed, self.machine.early(own, !to)];
-                inputs.extend(self.nets.is_trusted[node.net].then(|| self.machine.early(input, !from)));
+                let mut inputs = vec![delayed, self.machine.early(own, !to.value())];
+                inputs
+                    .extend(self.nets.is_trusted[node.net].then(|| self.machine.early(input, !from.value())));
                 arrivals.push(self.machine.instant(Kind::Or, &inputs));
             }
         }

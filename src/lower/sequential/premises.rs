@@ -13,7 +13,8 @@
 use super::checks::Deadline;
 use super::latch_gate::LatchGate;
 use super::mapping::Mapper;
-use crate::base::time::{BOTH, Time};
+use crate::base::pair::{BOTH, EDGES, Edge};
+use crate::base::time::Time;
 use crate::design::logic::Truth;
 use crate::design::storage::{ActiveEdge, FlipFlop, STORED};
 use crate::design::{InstanceId, NetId, PinId, Terminal};
@@ -123,7 +124,7 @@ impl Premises {
 }
 
 /// Setup and hold, for some `edges` of one pin.
-pub(super) fn sampled(mapper: &Mapper, pin: PinId, edges: &[bool]) -> Result<Sampled, Unmet> {
+pub(super) fn sampled(mapper: &Mapper, pin: PinId, edges: &[Edge]) -> Result<Sampled, Unmet> {
     let racers = match mapper.single.races.get(&Terminal::Pin(pin)) {
         Some(Race::Lost) => return Err(Unmet::Hold),
         Some(Race::With(racers)) => racers.clone(),
@@ -139,7 +140,7 @@ pub(super) fn condition(mapper: &Mapper, instance: InstanceId, truth: &Truth) ->
     let constant = |index: usize| mapper.timer.graph.constants.pin(design, design.pin(instance, index));
     let truth = truth.restrict(|index| if index == STORED { None } else { constant(index) });
     let indices = truth.pins.iter().copied().filter(|&index| index != STORED);
-    let pins = indices.map(|index| (index, sampled(mapper, design.pin(instance, index), &BOTH))).collect();
+    let pins = indices.map(|index| (index, sampled(mapper, design.pin(instance, index), &EDGES))).collect();
     Condition { truth, pins }
 }
 
@@ -152,13 +153,14 @@ pub(super) fn pulses(
     let gates =
         mapper.clocks.gates_before(mapper.timer.design.pin(instance, clock.pin)).ok_or(Unmet::Pulses)?;
     let passing = |gate: Gating| {
-        enable(mapper, gate, clock.edge != gate.inverted).map_or(Pulses::Any(gate.net), Pulses::While)
+        enable(mapper, gate, clock.edge.inverted_if(gate.inverted))
+            .map_or(Pulses::Any(gate.net), Pulses::While)
     };
     Ok(gates.into_iter().map(passing).collect())
 }
 
 /// The enable of a gate whose pulses start with `edge`.
-fn enable(mapper: &Mapper, gating: Gating, edge: bool) -> Option<Condition> {
+fn enable(mapper: &Mapper, gating: Gating, edge: Edge) -> Option<Condition> {
     match gating.kind {
         GateKind::Integrated(instance) => {
             let gate = mapper.timer.design.cell(instance).clock_gate.as_ref()?;
@@ -189,7 +191,7 @@ pub(super) fn asynchronous_pins(
         _ => return Err(Unmet::AsynchronousPins),
     };
     let is_timed = mapper.loadable.at(pin.pin) == Trust::Trusted;
-    let release = match sampled(mapper, pin.pin, &[!pin.active]) {
+    let release = match sampled(mapper, pin.pin, &[Edge::to(!pin.active)]) {
         _ if is_timed && mapper.single.races.contains_key(&Terminal::Pin(pin.pin)) => {
             return Err(Unmet::Hold);
         }

@@ -14,7 +14,7 @@ impl Mapper<'_> {
     pub(super) fn at_edge(&mut self, sampled: &Sampled) -> Signal {
         let raced = self.raced(self.timer.design.pins[sampled.pin].net, &sampled.racers);
         let signal = raced.map_or(self.read(sampled.pin), |raced| raced.signal);
-        let signal = self.circuit().gate(Kind::Buff, &[signal], sampled.deadline.offset);
+        let signal = self.circuit().gate(Kind::Buff, &[signal], sampled.deadline.offset.by_value());
         // A racer whose own check fails may change whatever its next value is.
         let Some(on_time) = raced.and_then(|raced| raced.on_time) else { return signal };
         self.machine.instant(Kind::Xnor, &[signal, on_time])

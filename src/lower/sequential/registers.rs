@@ -4,7 +4,8 @@ use rustc_hash::FxHashSet;
 
 use super::mapping::Mapper;
 use super::premises::{Condition, Premises, Pulses, Release, Reset, Unmet};
-use crate::base::time::{Pair, Time};
+use crate::base::pair::{Edge, Pair};
+use crate::base::time::Time;
 use crate::circuit::machine::Register;
 use crate::circuit::{Kind, Op, Signal};
 use crate::design::cell::Drive;
@@ -132,7 +133,7 @@ impl Mapper<'_> {
                 self.circuit().gate(
                     Kind::unary(active),
                     &[signal],
-                    Pair::both(sampled.deadline.offset[!active]),
+                    Pair::both(sampled.deadline.offset[Edge::to(!active)]),
                 )
             }
         }

@@ -2,7 +2,8 @@
 
 use super::mapping::Mapper;
 use super::premises::{self, Pulses};
-use crate::base::time::{BOTH, Pair, Time};
+use crate::base::pair::{EDGES, Pair};
+use crate::base::time::Time;
 use crate::circuit::{Kind, Output, Signal};
 use crate::design::logic::Truth;
 use crate::design::storage::{FlipFlop, STORED, Storage};
@@ -64,19 +65,19 @@ impl Mapper<'_> {
         if target.counts_pulses {
             signal = self.circuit().either_way(signal);
         }
-        let mut output = Output { signal, value: check.edge, offset: target.offset, cap: target.cap };
+        let mut output = Output { signal, value: check.edge.value(), offset: target.offset, cap: target.cap };
         let pin = if let Terminal::Pin(pin) = end { Some(pin) } else { None };
         match &target.asks {
             Asks::Setup => {}
             Asks::SetupBy(nodes) => {
                 let mut inputs: Vec<Signal> = nodes.iter().filter_map(|&node| by_paths[node]).collect();
                 let cap = if inputs.is_empty() { Time::NEVER } else { output.cap };
-                inputs.push(self.machine.early(signal, check.edge));
+                inputs.push(self.machine.early(signal, check.edge.value()));
                 output =
                     Output { signal: self.machine.instant(Kind::And, &inputs), value: true, cap, ..output };
             }
             Asks::Hold => {
-                let sampled = pin.and_then(|pin| premises::sampled(self, pin, &BOTH).ok());
+                let sampled = pin.and_then(|pin| premises::sampled(self, pin, &EDGES).ok());
                 let taken = sampled.map_or(self.unknown, |sampled| self.at_edge(&sampled));
                 output = Output {
                     signal: self.circuit().settled(taken),

@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use super::markup::escaped;
 use crate::analysis::result::{EndpointSummary, Path, Report};
+use crate::base::pair::RISE;
 use crate::base::time::Time;
 
 const WIDTH: f64 = 1100.0;
@@ -152,7 +153,7 @@ pub fn path(report: &Report, path: &Path) -> String {
             [middle, y + 39.0],
             "middle",
             16,
-            &format!("{} {}", if row.edge { "↑" } else { "↓" }, report.time(row.time)),
+            &format!("{} {}", if row.edge == RISE { "↑" } else { "↓" }, report.time(row.time)),
         );
         if let Some(note) = &row.note {
             drawing.line("wire blocked", &[[middle, y - 9.0], [middle, y]]);

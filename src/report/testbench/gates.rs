@@ -3,7 +3,8 @@
 use std::fmt::Write;
 
 use crate::base::error::printable;
-use crate::base::time::{FALL, Pair, RISE, Time};
+use crate::base::pair::Pair;
+use crate::base::time::Time;
 use crate::circuit::{Circuit, Kind, Signal};
 
 /// Verilog's own gate delays are inertial, and would swallow the glitches that the model keeps.
@@ -60,8 +61,8 @@ impl<'a> Gates<'a> {
 
     fn delay(&mut self, output: &str, input: &str, level: usize, delay: Pair<Time>, name: Option<&String>) {
         let name = name.map_or(String::new(), |name| format!("  // {}", printable(name)));
-        let rise = delay[RISE].0;
-        let fall = delay[FALL].0;
+        let rise = delay[true].0;
+        let fall = delay[false].0;
         _ = match self.timing {
             Timing::Transport => writeln!(
                 self.text,
@@ -90,7 +91,7 @@ impl<'a> Gates<'a> {
             operands.push(operand);
         }
         let delay = self.circuit.gates[signal].delay;
-        let lift = -delay[RISE].min(delay[FALL]).min(Time::ZERO);
+        let lift = -delay[true].min(delay[false]).min(Time::ZERO);
         self.delay(
             &self.wire(signal),
             &expression(kind, &operands),

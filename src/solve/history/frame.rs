@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use crate::base::index::push;
-use crate::base::time::{BOTH, Pair, Time};
+use crate::base::pair::{BOTH, Pair};
+use crate::base::time::Time;
 use crate::circuit::machine::{Cycle, Machine, Thresholds};
 use crate::circuit::{Output, Signal};
 use crate::solve::clauses::{Clauses, Literal};

@@ -5,8 +5,8 @@ use fastrand::Rng;
 
 use super::abc::LatchValue;
 use super::*;
+use crate::base::pair::BOTH;
 use crate::base::stop::Stop;
-use crate::base::time::BOTH;
 use crate::circuit::facts::{self, Grid};
 use crate::circuit::machine::{Asserted, Register, Thresholds};
 use crate::circuit::random::{self, Delays};

@@ -10,8 +10,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::frame::{Frame, Rails};
 use crate::base::error::Result;
+use crate::base::pair::BOTH;
 use crate::base::stop::Stop;
-use crate::base::time::{BOTH, Time};
+use crate::base::time::Time;
 use crate::circuit::Vector;
 use crate::circuit::machine::{Machine, Run};
 use crate::solve::clauses::{Clauses, Literal};

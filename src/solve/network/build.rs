@@ -1,7 +1,8 @@
 //! Builds a [`Network`] from a circuit, by collapsing each cell's inner gates into two-level form.
 
 use super::{Network, Node, Role, Side, Term};
-use crate::base::time::{BOTH, Pair, Time};
+use crate::base::pair::{BOTH, Pair};
+use crate::base::time::Time;
 use crate::circuit::{Circuit, Kind, Op, Signal};
 
 /// The most cubes that folding a cell's inner gates may give a rail.
@@ -64,8 +65,11 @@ impl Builder<'_> {
     fn signal(&mut self, signal: Signal) -> Pair<Term> {
         let gate = self.circuit.gates[signal];
         let inputs = self.circuit.inputs(signal);
-        let delay =
-            if self.side == Side::Early { Pair::from_fn(|value| -gate.delay[!value]) } else { gate.delay };
+        let delay = if self.side == Side::Early {
+            Pair::from_fn(|value: bool| -gate.delay[!value])
+        } else {
+            gate.delay
+        };
         let kind = match gate.op {
             Op::Input(position) => {
                 return self.node(signal, Role::Source { position, steady: false }, Pair::default());
@@ -119,7 +123,7 @@ impl Builder<'_> {
             let mut product = 0;
             for &signal in signals {
                 let alias = self.alias(signal);
-                let literal = Pair([alias[level], alias[!level]]);
+                let literal = Pair::new([alias[level], alias[!level]]);
                 let at = literals.iter().position(|&known| known == literal).unwrap_or(literals.len());
                 literals.extend((at == literals.len()).then_some(literal));
                 product |= 1u64.checked_shl(at as u32)?;

@@ -10,7 +10,8 @@ mod slice;
 use std::ops::Range;
 
 use crate::base::index::{Lists, ids, index_type};
-use crate::base::time::{BOTH, Pair, Time};
+use crate::base::pair::{BOTH, Pair};
+use crate::base::time::Time;
 use crate::circuit::{Circuit, Signal};
 
 index_type!(Node);

@@ -2,7 +2,8 @@
 
 use super::{Network, Node, Rail, Role, Term};
 use crate::base::index::push;
-use crate::base::time::{BOTH, Time};
+use crate::base::pair::BOTH;
+use crate::base::time::Time;
 
 impl Network {
     /// For each rail, the longest way on to any of `ends`, with that end's offset.

@@ -16,7 +16,8 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::base::time::{BOTH, Time};
+use crate::base::pair::BOTH;
+use crate::base::time::Time;
 use crate::solve::clauses::{Clauses, Literal};
 use crate::solve::network::{Network, Node, Rail, Role, Term};
 

@@ -9,7 +9,8 @@ use rustc_hash::FxHashMap;
 
 use super::ladder::Ladder;
 use super::refine::{Demands, Settling, Target};
-use crate::base::time::{BOTH, Time};
+use crate::base::pair::BOTH;
+use crate::base::time::Time;
 use crate::circuit::Witness;
 use crate::solve::clauses::{Clauses, Literal};
 use crate::solve::network::{Network, Node, Rail, Role};

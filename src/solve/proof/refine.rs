@@ -2,7 +2,8 @@
 //! and the rungs that keep the solver from claiming more for it.
 
 use super::ladder::Ladder;
-use crate::base::time::{BOTH, Time};
+use crate::base::pair::BOTH;
+use crate::base::time::Time;
 use crate::circuit::Vector;
 use crate::solve::clauses::{Clauses, Literal};
 use crate::solve::network::{Network, Node, Rail, Role, Term};

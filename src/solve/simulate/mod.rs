@@ -12,7 +12,8 @@ use super::bounds::SharedBounds;
 use super::network::{Network, Node, Rail, Role};
 use super::problem::Scale;
 use crate::base::error::{Error, Result};
-use crate::base::time::{BOTH, Time};
+use crate::base::pair::BOTH;
+use crate::base::time::Time;
 use crate::circuit::{Circuit, Vector};
 
 pub use ternary::Decided;

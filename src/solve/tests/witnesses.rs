@@ -1,7 +1,8 @@
 //! The simulators against the evaluator, and the local searches on arithmetic.
 
 use super::{one_thread, problem};
-use crate::base::time::{Pair, Time};
+use crate::base::pair::Pair;
+use crate::base::time::Time;
 use crate::circuit::random::{self, Delays};
 use crate::circuit::{Circuit, Kind, Model, Op, Output, Signal, evaluate};
 use crate::solve::bounds::SharedBounds;

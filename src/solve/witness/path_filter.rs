@@ -8,7 +8,8 @@ use std::ops::Not;
 
 use multiversion::multiversion;
 
-use crate::base::time::{BOTH, Time};
+use crate::base::pair::BOTH;
+use crate::base::time::Time;
 use crate::solve::network::{Network, Rail, Role, Term};
 
 pub const WORDS: usize = 32;

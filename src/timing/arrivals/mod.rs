@@ -9,8 +9,9 @@ use rustc_hash::FxHashMap;
 use crate::base::error::{Error, Result};
 use crate::base::index::{Lists, ids, index_type, push};
 use crate::base::limits;
+use crate::base::pair::{ByEdge, EDGES, Edge, LATE, Pair, RISE};
 use crate::base::stop::{Halt, Stop};
-use crate::base::time::{BOTH, LATE, Pair, RISE, Time};
+use crate::base::time::Time;
 use crate::design::cell::Role;
 use crate::design::constraints::{ClockEdge, PathKind};
 use crate::design::{NetId, PinId, Terminal};
@@ -32,7 +33,7 @@ const NETS_BETWEEN_LOOKS: usize = 64;
 #[derive(Clone, Copy, Debug)]
 pub struct Event {
     pub tag: TagId,
-    pub edge: bool,
+    pub edge: Edge,
     pub time: Time,
     pub start: StartId,
     /// The arc and the event that it came by, unless it is at its start.
@@ -43,7 +44,7 @@ pub struct Event {
 pub struct Arrivals {
     pub starts: Vec<Start>,
     /// The tag of each start, by the data's edge. `None` where all its paths are false.
-    pub origins: Vec<Pair<Option<TagId>>>,
+    pub origins: Vec<ByEdge<Option<TagId>>>,
     pub starts_on: Lists<StartId>,
     pub tags: Tags,
     pub events: Vec<Event>,
@@ -73,7 +74,7 @@ impl Timer<'_> {
     ) -> Result<Arrivals> {
         let nets = self.design.nets.len();
         let origins =
-            starts.iter().map(|start| Pair::from_fn(|edge| self.origin(start, edge, &mut tags))).collect();
+            starts.iter().map(|start| ByEdge::from_fn(|edge| self.origin(start, edge, &mut tags))).collect();
         let on_nets = ids::<StartId>(starts.len()).filter(|&id| !matches!(starts[id].entry, Entry::Load(_)));
         let starts_on = Lists::group(nets, on_nets.map(|id| (starts[id].net, id)));
         let on_net = vec![0..0; nets];
@@ -152,7 +153,7 @@ impl Timer<'_> {
     }
 
     /// The tag that a start gives an edge on its net, before any `-through`.
-    fn origin(&self, start: &Start, edge: bool, tags: &mut Tags) -> Option<TagId> {
+    fn origin(&self, start: &Start, edge: Edge, tags: &mut Tags) -> Option<TagId> {
         start.time[edge].finite()?;
         let first = (start.terminal, first_edge(start, edge));
         let pins: &[_] = match (start.kind, start.entry) {
@@ -170,7 +171,7 @@ impl Timer<'_> {
     }
 
     /// A start's event for one edge on its net, unless a false path has ended it.
-    fn start_event(&self, id: StartId, edge: bool, arrivals: &mut Arrivals) -> Option<Event> {
+    fn start_event(&self, id: StartId, edge: Edge, arrivals: &mut Arrivals) -> Option<Event> {
         let start = &arrivals.starts[id];
         let tags = &mut arrivals.tags;
         let mut tag = tags.leave(arrivals.origins[id][edge]?, start.terminal, first_edge(start, edge))?;
@@ -191,7 +192,7 @@ impl Timer<'_> {
     fn start_at_loads(&self, arrivals: &mut Arrivals) {
         for id in ids::<StartId>(arrivals.starts.len()) {
             let Entry::Load(load) = arrivals.starts[id].entry else { continue };
-            for edge in BOTH {
+            for edge in EDGES {
                 let Some(event) = self.start_event(id, edge, arrivals) else { continue };
                 arrivals.on_load.entry(load).or_default().push(push(&mut arrivals.events, event));
             }
@@ -216,7 +217,7 @@ impl Timer<'_> {
     fn add_starts(&self, net: NetId, arrivals: &mut Arrivals, found: &mut Vec<Event>) {
         for index in 0..arrivals.starts_on.get(net).len() {
             let id = arrivals.starts_on.get(net)[index];
-            found.extend(BOTH.into_iter().filter_map(|edge| self.start_event(id, edge, arrivals)));
+            found.extend(EDGES.into_iter().filter_map(|edge| self.start_event(id, edge, arrivals)));
         }
     }
 
@@ -237,7 +238,7 @@ impl Timer<'_> {
             let tag =
                 if is_load { tags.pass(input.tag, pin_point(arc.from), input.edge) } else { Some(input.tag) };
             let Some(tag) = tag else { continue };
-            for edge in BOTH.into_iter().filter(|&edge| !data_delays[input.edge][edge].is_never()) {
+            for edge in EDGES.into_iter().filter(|&edge| !data_delays[input.edge][edge].is_never()) {
                 let Some(tag) = self.after_arc(tags, tag, arc, input.edge, edge) else { continue };
                 let delays = match tags.tag(tag).kind {
                     PathKind::Clock => self.graph.delays(&self.constraints, arc, PathKind::Clock, LATE),
@@ -250,7 +251,7 @@ impl Timer<'_> {
     }
 
     /// The tag on an arc's output. A clock that the arc does not pass goes on as data.
-    fn after_arc(&self, tags: &mut Tags, mut id: TagId, arc: &Arc, from: bool, to: bool) -> Option<TagId> {
+    fn after_arc(&self, tags: &mut Tags, mut id: TagId, arc: &Arc, from: Edge, to: Edge) -> Option<TagId> {
         let tag = tags.tag(id);
         if let (PathKind::Clock, Some(edge)) = (tag.kind, tag.clock) {
             let passes = |pin: PinId, inverts: bool| {
@@ -287,7 +288,7 @@ fn pin_point(pin: PinId) -> Point {
 }
 
 /// The edge at a start's own terminal that makes `edge` on its net.
-fn first_edge(start: &Start, edge: bool) -> bool {
+fn first_edge(start: &Start, edge: Edge) -> Edge {
     match (start.kind, start.entry) {
         (StartKind::Register { clock_edge, .. }, _) => clock_edge,
         (_, Entry::Arc { edge, .. }) => edge,

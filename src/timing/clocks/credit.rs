@@ -2,7 +2,8 @@
 //! cannot be both late and early.
 
 use super::{Arrival, ArrivalId, ClockNetwork};
-use crate::base::time::{EARLY, LATE, Pair, Time};
+use crate::base::pair::{BySide, EARLY, EarlyLate, LATE, Pair};
+use crate::base::time::Time;
 use crate::design::constraints::{Analysis, Constraints};
 use crate::design::{PinId, Terminal};
 
@@ -22,7 +23,7 @@ impl ClockNetwork {
         &self,
         constraints: &Constraints,
         id: ArrivalId,
-        pin: Option<(Terminal, Pair<Time>)>,
+        pin: Option<(Terminal, BySide<Time>)>,
     ) -> Option<Branch> {
         let settings = &constraints.settings;
         let is_propagated = self.arrivals[id].declared.ideal_latency == Pair::both(None);
@@ -52,28 +53,28 @@ impl ClockNetwork {
     /// The spread at the last place that a late and an early path share. As in OpenSTA, two drivers of
     /// one net are two places.
     fn shared_spread(&self, constraints: &Constraints, launch: ArrivalId, capture: ArrivalId) -> Time {
-        let spread = self.path(launch, LATE).find_map(|late| {
+        let spread = self.path(launch, LATE).find_map(|side| {
             let is_alike = |early: &&Arrival| {
-                self.is_shared(constraints, late, early)
-                    && !are_other_drivers(late.driver[LATE], early.driver[EARLY])
+                self.is_shared(constraints, side, early)
+                    && !are_other_drivers(side.driver[LATE], early.driver[EARLY])
             };
             let early = self.path(capture, EARLY).find(is_alike)?;
-            let is_one_driver = !late.is_meshed() && !early.is_meshed();
-            is_one_driver.then(|| late.spread().min(early.spread()))
+            let is_one_driver = !side.is_meshed() && !early.is_meshed();
+            is_one_driver.then(|| side.spread().min(early.spread()))
         });
         spread.unwrap_or_default()
     }
 
-    fn is_shared(&self, constraints: &Constraints, late: &Arrival, early: &Arrival) -> bool {
+    fn is_shared(&self, constraints: &Constraints, side: &Arrival, early: &Arrival) -> bool {
         let needs_same_edge = constraints.settings.crpr_needs_same_edge || self.is_blurred;
-        late.node == early.node
-            && (late.edge == early.edge || !needs_same_edge)
-            && share_source(constraints, late, early)
+        side.node == early.node
+            && (side.edge == early.edge || !needs_same_edge)
+            && share_source(constraints, side, early)
     }
 
     /// An arrival and those before it, back to the source.
-    fn path(&self, id: ArrivalId, late: bool) -> impl Iterator<Item = &Arrival> {
-        let before = move |arrival: &&Arrival| Some(&self.arrivals[arrival.before[late]?]);
+    fn path(&self, id: ArrivalId, side: EarlyLate) -> impl Iterator<Item = &Arrival> {
+        let before = move |arrival: &&Arrival| Some(&self.arrivals[arrival.before[side]?]);
         std::iter::successors(Some(&self.arrivals[id]), before)
     }
 }

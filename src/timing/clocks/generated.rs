@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::trace::Tracer;
 use super::{Arrival, ArrivalId, Node, Reach};
-use crate::base::time::{FALL, Pair, RISE};
+use crate::base::pair::{ByEdge, Edge, FALL, RISE};
 use crate::design::cell::Role;
 use crate::design::constraints::{ClockId, Derivation, Generated};
 use crate::design::{NetId, Terminal};
@@ -17,7 +17,7 @@ impl Tracer<'_> {
     /// For each source of a clock and each edge there, the earliest and latest of those paths. As
     /// in OpenSTA, they pass other generated clocks, and also registers unless the clock is
     /// `-combinational`. Behind an ideal master there are none to look for.
-    pub(super) fn paths_from_master(&mut self, id: ClockId) -> FxHashMap<Terminal, Pair<Option<Arrival>>> {
+    pub(super) fn paths_from_master(&mut self, id: ClockId) -> FxHashMap<Terminal, ByEdge<Option<Arrival>>> {
         let clocks = &self.constraints.clocks;
         let Some(generated) = &clocks[id].generated else { return FxHashMap::default() };
         let Some(master) = generated.master.filter(|&master| clocks[master].propagated) else {
@@ -31,7 +31,7 @@ impl Tracer<'_> {
         let paths = self.follow(&at_source, &clocks[id].sources, generated.combinational);
         paths
             .into_iter()
-            .map(|(pin, paths)| (pin, Pair::from_fn(|edge| widest(generated, &paths, edge))))
+            .map(|(pin, paths)| (pin, ByEdge::from_fn(|edge| widest(generated, &paths, edge))))
             .collect()
     }
 
@@ -104,7 +104,7 @@ fn ways_into(graph: &Graph, net: NetId, combinational: bool) -> impl Iterator<It
 }
 
 /// The earliest and the latest of the paths that can make `edge` of a generated clock.
-fn widest(generated: &Generated, paths: &[Arrival], edge: bool) -> Option<Arrival> {
+fn widest(generated: &Generated, paths: &[Arrival], edge: Edge) -> Option<Arrival> {
     let fits = |path: &&Arrival| match generated.rule {
         Derivation::Divide(1) if generated.combinational => {
             (path.source.edge != path.edge) == generated.invert

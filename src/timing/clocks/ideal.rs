@@ -2,14 +2,15 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::base::time::{Pair, Time};
+use crate::base::pair::{ByEdge, BySide};
+use crate::base::time::Time;
 use crate::design::annotation::widest;
 use crate::design::constraints::{Clock, Constraints, Mode};
 use crate::design::{Design, NetId, PinId, Terminal};
 use crate::timing::graph::Graph;
 
 /// By early or late, then by edge.
-pub type Slews = Pair<Pair<Time>>;
+pub type Slews = BySide<ByEdge<Time>>;
 
 /// The pins in ideal clock trees. As in OpenSTA a tree is traced whatever the constants, and its
 /// slew stands even where a propagated clock arrives too.

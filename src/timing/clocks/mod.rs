@@ -11,7 +11,8 @@ pub use credit::Branch;
 
 use super::graph::Graph;
 use crate::base::index::{index_type, push};
-use crate::base::time::{BOTH, EARLY, LATE, Pair, Time};
+use crate::base::pair::{BySide, EARLY, EarlyLate, Edge, LATE, SIDES};
+use crate::base::time::Time;
 use crate::design::constraints::{ClockEdge, ClockId, Constraints, PathKind};
 use crate::design::{Design, NetId, PinId, Terminal};
 
@@ -43,22 +44,22 @@ impl Node {
 pub struct Arrival {
     pub source: ClockEdge,
     /// The edge that it is here.
-    pub edge: bool,
+    pub edge: Edge,
     node: Node,
     declared: Declared,
     /// By early or late: the delay since the source's edge, and where it came from.
-    time: Pair<Time>,
-    before: Pair<Option<ArrivalId>>,
+    time: BySide<Time>,
+    before: BySide<Option<ArrivalId>>,
     /// The output pin that it came out of.
-    driver: Pair<Option<PinId>>,
+    driver: BySide<Option<PinId>>,
 }
 
 /// What the constraints have said of a clock on its way so far. The pairs are by early or late.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 struct Declared {
-    source_latency: Pair<Time>,
+    source_latency: BySide<Time>,
     /// The network latency of an ideal clock. `None` while the clock is propagated.
-    ideal_latency: Pair<Option<Time>>,
+    ideal_latency: BySide<Option<Time>>,
     uncertainty: Time,
 }
 
@@ -67,13 +68,13 @@ struct Declared {
 pub struct ClockAtPin {
     pub source: ClockEdge,
     /// The edge that it is here.
-    pub edge: bool,
+    pub edge: Edge,
     /// The delay since the source's edge that a register here sees, ideal or propagated.
-    pub latency: Pair<Time>,
+    pub latency: BySide<Time>,
     /// The delay through the real cells and wires, also for an ideal clock.
-    pub real_delay: Pair<Time>,
+    pub real_delay: BySide<Time>,
     /// The latency less an ideal clock's source latency: what `-ignore_clock_latency` ignores.
-    pub ignored_latency: Pair<Time>,
+    pub ignored_latency: BySide<Time>,
     pub uncertainty: Time,
     pub branch: Option<Branch>,
 }
@@ -82,9 +83,9 @@ pub struct ClockAtPin {
 #[derive(Clone, Copy, Debug)]
 pub struct Seed {
     pub edge: ClockEdge,
-    pub source_latency: Pair<Time>,
+    pub source_latency: BySide<Time>,
     /// With a port's driver, or the wire from a module's pin.
-    pub time: Pair<Time>,
+    pub time: BySide<Time>,
 }
 
 type Reach = FxHashMap<Node, Vec<ArrivalId>>;
@@ -143,19 +144,19 @@ impl ClockNetwork {
     ) -> ClockAtPin {
         let arrival = &self.arrivals[id];
         let declared = arrival.declared;
-        let real_delay = Pair::from_fn(|late| {
-            arrival.time[late] + arrival.wire(constraints, graph, pin, constraints.settings.clock_side(late))
+        let real_delay = BySide::from_fn(|side| {
+            arrival.time[side] + arrival.wire(constraints, graph, pin, constraints.settings.clock_side(side))
         });
-        let latency = Pair::from_fn(|late| {
-            declared.ideal_latency[late]
-                .map_or(real_delay[late], |ideal| declared.source_latency[late] + ideal)
+        let latency = BySide::from_fn(|side| {
+            declared.ideal_latency[side]
+                .map_or(real_delay[side], |ideal| declared.source_latency[side] + ideal)
         });
         ClockAtPin {
             source: arrival.source,
             edge: arrival.edge,
             latency,
             real_delay,
-            ignored_latency: Pair::from_fn(|late| declared.ideal_latency[late].unwrap_or(real_delay[late])),
+            ignored_latency: BySide::from_fn(|side| declared.ideal_latency[side].unwrap_or(real_delay[side])),
             uncertainty: declared.uncertainty,
             branch: self.branch(
                 constraints,
@@ -171,10 +172,10 @@ impl ClockNetwork {
     }
 
     /// The source latency that port delays against this edge have.
-    pub fn source_latency(&self, constraints: &Constraints, edge: ClockEdge, late: bool) -> Time {
+    pub fn source_latency(&self, constraints: &Constraints, edge: ClockEdge, side: EarlyLate) -> Time {
         match self.roots.get(&edge) {
-            Some(&root) => self.arrivals[root].declared.source_latency[late],
-            None => constraints.source_latency(edge, None, late).unwrap_or_default(),
+            Some(&root) => self.arrivals[root].declared.source_latency[side],
+            None => constraints.source_latency(edge, None, side).unwrap_or_default(),
         }
     }
 
@@ -187,9 +188,9 @@ impl ClockNetwork {
 
 impl Arrival {
     /// The wire delay from this arrival to a load on its node.
-    fn wire(&self, constraints: &Constraints, graph: &Graph, load: Terminal, late: bool) -> Time {
+    fn wire(&self, constraints: &Constraints, graph: &Graph, load: Terminal, side: EarlyLate) -> Time {
         match self.node {
-            Node::Net(_) => graph.wire(constraints, load, PathKind::Clock, late, self.edge),
+            Node::Net(_) => graph.wire(constraints, load, PathKind::Clock, side, self.edge),
             Node::Load(_) => Time::ZERO,
         }
     }
@@ -212,11 +213,11 @@ impl Arrival {
 
     /// Keeps the earlier early time and the later late one.
     fn widen(&mut self, other: &Arrival) {
-        for late in BOTH {
-            if other.time[late] != self.time[late] && (other.time[late] > self.time[late]) == late {
-                self.time[late] = other.time[late];
-                self.before[late] = other.before[late];
-                self.driver[late] = other.driver[late];
+        for side in SIDES {
+            if other.time[side] != self.time[side] && side.prefers(other.time[side], self.time[side]) {
+                self.time[side] = other.time[side];
+                self.before[side] = other.before[side];
+                self.driver[side] = other.driver[side];
             }
         }
     }

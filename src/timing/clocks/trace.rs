@@ -7,7 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Arrival, ArrivalId, ClockNetwork, Declared, Node, Reach, Seed};
 use crate::base::error::Warnings;
 use crate::base::index::push;
-use crate::base::time::{BOTH, LATE, Pair, Time};
+use crate::base::pair::{BySide, EDGES, EarlyLate, Edge, LATE, Pair, SIDES};
+use crate::base::time::Time;
 use crate::design::cell::Role;
 use crate::design::constraints::{ClockEdge, ClockId, ClockPin, Constraints, Mode, PathKind};
 use crate::design::{Design, NetId, Terminal};
@@ -69,7 +70,7 @@ impl<'a> Tracer<'a> {
         let from_master = self.paths_from_master(id);
         let mut seeds = Vec::new();
         for &terminal in &clock.sources {
-            for edge in BOTH {
+            for edge in EDGES {
                 let source = ClockEdge { clock: id, edge };
                 let path = from_master.get(&terminal).map(|paths| paths[edge]);
                 if matches!(path, Some(None))
@@ -102,19 +103,20 @@ impl<'a> Tracer<'a> {
     fn seed(&mut self, source: ClockEdge, terminal: Terminal, path: Option<Arrival>) -> Arrival {
         let constraints = self.constraints;
         let clock = &constraints.clocks[source.clock];
-        let given = Pair::from_fn(|late| constraints.source_latency(source, Some(terminal), late));
-        let paths = Pair::from_fn(|late| path.filter(|_| given[late].is_none()));
-        let source_latency =
-            Pair::from_fn(|late| given[late].or(paths[late].map(|path| path.time[late])).unwrap_or_default());
+        let given = BySide::from_fn(|side| constraints.source_latency(source, Some(terminal), side));
+        let paths = BySide::from_fn(|side| path.filter(|_| given[side].is_none()));
+        let source_latency = BySide::from_fn(|side| {
+            given[side].or(paths[side].map(|path| path.time[side])).unwrap_or_default()
+        });
         let ideal_latency =
-            Pair::from_fn(|late| (!clock.propagated).then(|| constraints.network_latency(source, late)));
+            BySide::from_fn(|side| (!clock.propagated).then(|| constraints.network_latency(source, side)));
         let mut seed = Arrival {
             source,
             edge: source.edge,
             node: Node::own(self.design, terminal),
             declared: Declared { source_latency, ideal_latency, uncertainty: clock.uncertainty },
-            time: Pair::from_fn(|late| source_latency[late] + self.drive(terminal, late, source.edge)),
-            before: Pair::from_fn(|late| paths[late].and_then(|path| path.before[late])),
+            time: BySide::from_fn(|side| source_latency[side] + self.drive(terminal, side, source.edge)),
+            before: BySide::from_fn(|side| paths[side].and_then(|path| path.before[side])),
             driver: Pair::default(),
         };
         if let Some(set) = constraints.clock_pins.get(&terminal) {
@@ -126,31 +128,31 @@ impl<'a> Tracer<'a> {
         seed
     }
 
-    fn drive(&self, port: Terminal, late: bool, edge: bool) -> Time {
-        let side = self.constraints.settings.clock_side(late);
+    fn drive(&self, port: Terminal, side: EarlyLate, edge: Edge) -> Time {
+        let side = self.constraints.settings.clock_side(side);
         self.graph.drive(self.constraints, port, PathKind::Clock, side, edge)
     }
 
     /// A clock on a module's pin starts at the net's driver, although it reaches only some loads.
     fn moved_to_driver(&mut self, seed: Arrival, load: Terminal) -> Arrival {
         let net = self.design.net(load);
-        let drive = |late| {
+        let drive = |side| {
             let delays =
-                self.graph.drivers.get(net).iter().map(|&driver| self.drive(driver, late, seed.edge));
-            if late { delays.max() } else { delays.min() }.unwrap_or_default()
+                self.graph.drivers.get(net).iter().map(|&driver| self.drive(driver, side, seed.edge));
+            delays.reduce(|a, b| side.worse(a, b)).unwrap_or_default()
         };
-        let time = Pair::from_fn(|late| seed.time[late] + drive(late));
+        let time = BySide::from_fn(|side| seed.time[side] + drive(side));
         let on_net = push(&mut self.network.arrivals, Arrival { node: Node::Net(net), time, ..seed });
-        self.onto_load(on_net, load, |late| self.constraints.settings.clock_side(late))
+        self.onto_load(on_net, load, |side| self.constraints.settings.clock_side(side))
     }
 
     /// Applies what is set on the pin that a clock has come to.
     fn declare(&self, arrival: &mut Arrival, set: &ClockPin) {
         let declared = &mut arrival.declared;
-        for late in BOTH {
-            let latency = set.latency(arrival.source, self.constraints.settings.clock_side(late));
+        for side in SIDES {
+            let latency = set.latency(arrival.source, self.constraints.settings.clock_side(side));
             if latency.is_some() || set.propagated {
-                declared.ideal_latency[late] = latency;
+                declared.ideal_latency[side] = latency;
             }
         }
         declared.uncertainty = set.uncertainty.unwrap_or(declared.uncertainty);
@@ -163,11 +165,16 @@ impl<'a> Tracer<'a> {
         set.passes(arrival.source.clock, inverts).then_some(arrival)
     }
 
-    /// An arrival on a net, at one of its loads. `side` says which delays the early and late times take.
-    pub fn onto_load(&self, id: ArrivalId, load: Terminal, side: impl Fn(bool) -> bool) -> Arrival {
+    /// An arrival on a net, at one of its loads. `delays_of` says which delays the early and late times take.
+    pub fn onto_load(
+        &self,
+        id: ArrivalId,
+        load: Terminal,
+        delays_of: impl Fn(EarlyLate) -> EarlyLate,
+    ) -> Arrival {
         let input = &self.network.arrivals[id];
-        let wire = |late| input.wire(self.constraints, self.graph, load, side(late));
-        let time = Pair::from_fn(|late| input.time[late] + wire(late));
+        let wire = |side| input.wire(self.constraints, self.graph, load, delays_of(side));
+        let time = BySide::from_fn(|side| input.time[side] + wire(side));
         Arrival {
             node: Node::Load(load),
             time,
@@ -177,16 +184,22 @@ impl<'a> Tracer<'a> {
         }
     }
 
-    /// What an arc makes of arrivals at its first pin. `side` is as for [`Tracer::onto_load`].
-    pub fn across(&self, inputs: &[ArrivalId], arc: &Arc, side: impl Fn(bool) -> bool) -> Vec<Arrival> {
-        let delays =
-            Pair::from_fn(|late| self.graph.cell_delays(self.constraints, arc, PathKind::Clock, side(late)));
+    /// What an arc makes of arrivals at its first pin. `delays_of` is as for [`Tracer::onto_load`].
+    pub fn across(
+        &self,
+        inputs: &[ArrivalId],
+        arc: &Arc,
+        delays_of: impl Fn(EarlyLate) -> EarlyLate,
+    ) -> Vec<Arrival> {
+        let delays = BySide::from_fn(|side| {
+            self.graph.cell_delays(self.constraints, arc, PathKind::Clock, delays_of(side))
+        });
         let node = Node::Net(self.design.pins[arc.to].net);
         let mut found = Vec::new();
         for &id in inputs {
-            let input = self.onto_load(id, Terminal::Pin(arc.from), &side);
-            for edge in BOTH.into_iter().filter(|&edge| !arc.delay[LATE][input.edge][edge].is_never()) {
-                let time = Pair::from_fn(|late| input.time[late] + delays[late][input.edge][edge]);
+            let input = self.onto_load(id, Terminal::Pin(arc.from), &delays_of);
+            for edge in EDGES.into_iter().filter(|&edge| !arc.delay[LATE][input.edge][edge].is_never()) {
+                let time = BySide::from_fn(|side| input.time[side] + delays[side][input.edge][edge]);
                 let output = Arrival { edge, node, time, driver: Pair::both(Some(arc.to)), ..input };
                 found.extend(self.enter(output, Terminal::Pin(arc.to), edge != input.edge));
             }
@@ -207,8 +220,8 @@ impl<'a> Tracer<'a> {
             let Some(rank) = waiting.pop_first() else { return reach };
             let arcs =
                 self.graph.into.get(self.graph.order[rank as usize]).iter().map(|&id| &self.graph.arcs[id]);
-            let side = |late| self.constraints.settings.clock_side(late);
-            found = arcs.flat_map(|arc| self.across(self.inputs(&reach, arc), arc, side)).collect();
+            let delays_of = |side| self.constraints.settings.clock_side(side);
+            found = arcs.flat_map(|arc| self.across(self.inputs(&reach, arc), arc, delays_of)).collect();
         }
     }
 
@@ -219,10 +232,11 @@ impl<'a> Tracer<'a> {
         let mut at_loads = Vec::new();
         for net in &nets {
             for &load in self.marked_loads.get(net).into_iter().flatten() {
-                let side = |late| self.constraints.settings.clock_side(late);
+                let delays_of = |side| self.constraints.settings.clock_side(side);
                 let on_net = reach.get(&Node::Net(*net)).into_iter().flatten();
-                at_loads
-                    .extend(on_net.filter_map(|&id| self.enter(self.onto_load(id, load, side), load, false)));
+                at_loads.extend(
+                    on_net.filter_map(|&id| self.enter(self.onto_load(id, load, delays_of), load, false)),
+                );
             }
         }
         at_loads.into_iter().for_each(|arrival| self.network.merge(reach, arrival));
@@ -258,7 +272,7 @@ impl<'a> Tracer<'a> {
                 before: Pair::default(),
                 driver: Pair::default(),
             };
-            network.reach.insert(node, BOTH.map(|edge| push(&mut network.arrivals, root(edge))).to_vec());
+            network.reach.insert(node, EDGES.map(|edge| push(&mut network.arrivals, root(edge))).to_vec());
             network.loads.insert(terminal);
             network.assumed.push(pin);
         }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::base::error::{Error, Result};
 use crate::base::limits;
-use crate::base::time::{BOTH, Pair};
+use crate::base::pair::{ByEdge, EDGES, Edge, Pair};
 use crate::design::cell::{Cell, CellArc, Drive, Role, ThreeStateDriver, When, following};
 use crate::design::constraints::Settings;
 use crate::design::logic::{Function, Literal, Reduced};
@@ -24,7 +24,7 @@ pub struct ArcGroup {
     pub to: usize,
     pub role: Role,
     /// Each arc's index in the cell, and the edges that it can still join.
-    pub members: Vec<(usize, Pair<Pair<bool>>)>,
+    pub members: Vec<(usize, ByEdge<ByEdge<bool>>)>,
     /// Whether the output is to wait for `from` although its function does not name it.
     pub outside_function: bool,
 }
@@ -102,7 +102,7 @@ impl Fixed<'_> {
     /// A latch whose enable is constant is a wire if it is open, and nothing if it is closed.
     fn latch(&self, group: &mut ArcGroup) {
         let mut enables = self.cell.arcs.iter().filter(|arc| arc.role == Role::Launch && arc.to == group.to);
-        match enables.find_map(|arc| Some(arc.edges[self.value(arc.from)?] != Pair::both(false))) {
+        match enables.find_map(|arc| Some(arc.edges[Edge::to(self.value(arc.from)?)] != Pair::both(false))) {
             Some(true) => group.role = Role::Through,
             Some(false) => group.members.clear(),
             None if !is_latch_output(self.cell, group.to) => group.role = Role::Through,
@@ -111,7 +111,7 @@ impl Fixed<'_> {
         // OpenSTA has the inverted output follow the data's own edge, so both ways are timed.
         if matches!(self.cell.pins[group.to].drive, Drive::State { inverted: true, .. }) {
             for (_, edges) in &mut group.members {
-                BOTH.into_iter().for_each(|edge| edges[edge][edge] |= edges[!edge][edge]);
+                EDGES.into_iter().for_each(|edge| edges[edge][edge] |= edges[!edge][edge]);
             }
         }
     }
@@ -133,7 +133,7 @@ impl Fixed<'_> {
     /// The level of an integrated clock gate's output, if the constants let no pulse through.
     fn resting_clock(&self, output: usize) -> Option<bool> {
         let gate = self.cell.clock_gate.as_ref().filter(|gate| gate.output == output)?;
-        let rest = !gate.clock.edge;
+        let rest = !gate.clock.edge.value();
         let is_off = gate.enable.restrict(|pin| self.value(pin)).constant() == Some(false);
         (is_off || self.value(gate.clock.pin) == Some(rest)).then_some(rest)
     }
@@ -182,10 +182,10 @@ impl Fixed<'_> {
     }
 
     /// As in OpenSTA, a stated sense stands unless constants narrow the function.
-    fn narrow(&self, group: &mut ArcGroup, possible: Pair<Pair<bool>>) {
+    fn narrow(&self, group: &mut ArcGroup, possible: ByEdge<ByEdge<bool>>) {
         for (arc, edges) in &mut group.members {
             if !self.constants.is_empty() || self.cell.arcs[*arc].delay.0.iter().all(Option::is_none) {
-                *edges = Pair::from_fn(|from| Pair::from_fn(|to| edges[from][to] && possible[from][to]));
+                *edges = ByEdge::from_fn(|from| ByEdge::from_fn(|to| edges[from][to] && possible[from][to]));
             }
         }
     }

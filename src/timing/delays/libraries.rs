@@ -1,7 +1,8 @@
 //! Edges that pass from one library to another, which measures delays and slews at other thresholds.
 
 use super::{Calculator, Quantities};
-use crate::base::time::{BOTH, EARLY, LATE, Pair, Time};
+use crate::base::pair::{ByEdge, BySide, EARLY, EDGES, EarlyLate, Edge, LATE};
+use crate::base::time::Time;
 use crate::design::constraints::Constraints;
 use crate::design::thresholds::{Converted, Thresholds};
 use crate::design::{Design, NetId, Terminal};
@@ -17,7 +18,7 @@ pub fn differ(design: &Design, constraints: &Constraints) -> bool {
     all.dedup_by_key(|thresholds| thresholds.library);
     let changes = |edge: Converted| (edge.slew - 1.0).abs() + edge.wire_delay.abs() > 1e-9;
     all.iter()
-        .any(|from| all.iter().any(|to| BOTH.into_iter().any(|edge| changes(from.convert(to, edge, 1.0)))))
+        .any(|from| all.iter().any(|to| EDGES.into_iter().any(|edge| changes(from.convert(to, edge, 1.0)))))
 }
 
 impl Calculator<'_> {
@@ -26,17 +27,17 @@ impl Calculator<'_> {
         if !self.libraries_differ {
             return slews;
         }
-        self.worst_of(graph, load, |from, to, late, edge| from.convert(to, edge, slews[late][edge]).slew)
+        self.worst_of(graph, load, |from, to, side, edge| from.convert(to, edge, slews[side][edge]).slew)
     }
 
     /// Makes the time between a driver's threshold and a load's the delay of the wire.
     pub(super) fn add_threshold_delays(&self, graph: &mut Graph) {
         for load in self.design.terminals().filter(|&load| self.libraries_differ && self.design.reads(load)) {
             let slews = self.slews[self.design.net(load)];
-            let delays = self.worst_of(graph, load, |from, to, late, edge| {
+            let delays = self.worst_of(graph, load, |from, to, side, edge| {
                 let [fast, slow] =
                     [EARLY, LATE].map(|side| from.convert(to, edge, slews[side][edge]).wire_delay);
-                if late { fast.max(slow) } else { fast.min(slow) }
+                side.worse(fast, slow)
             });
             if delays != Quantities::default() {
                 let delays = delays.map(|edges| edges.map(|delay| Time::UNIT.scaled(delay)));
@@ -50,17 +51,17 @@ impl Calculator<'_> {
         &self,
         graph: &Graph,
         load: Terminal,
-        quantity: impl Fn(&Thresholds, &Thresholds, bool, bool) -> f64,
+        quantity: impl Fn(&Thresholds, &Thresholds, EarlyLate, Edge) -> f64,
     ) -> Quantities {
         let to = match load {
             Terminal::Port(_) => self.design.port_thresholds,
             Terminal::Pin(pin) => self.design.cell(self.design.pins[pin].instance).thresholds,
         };
-        Pair::from_fn(|late| {
-            Pair::from_fn(|edge| {
-                let drivers = self.driver_thresholds(graph, self.design.net(load), late, edge);
-                let values = drivers.map(|from| quantity(&from, &to, late, edge));
-                values.reduce(if late { f64::max } else { f64::min }).unwrap_or_default()
+        BySide::from_fn(|side| {
+            ByEdge::from_fn(|edge| {
+                let drivers = self.driver_thresholds(graph, self.design.net(load), side, edge);
+                let values = drivers.map(|from| quantity(&from, &to, side, edge));
+                values.reduce(|a, b| side.worse(a, b)).unwrap_or_default()
             })
         })
     }
@@ -70,14 +71,14 @@ impl Calculator<'_> {
         &self,
         graph: &Graph,
         net: NetId,
-        late: bool,
-        edge: bool,
+        side: EarlyLate,
+        edge: Edge,
     ) -> impl Iterator<Item = Thresholds> {
         graph.drivers.get(net).iter().map(move |&driver| match driver {
             Terminal::Pin(pin) => self.design.cell(self.design.pins[pin].instance).thresholds,
             Terminal::Port(port) => {
                 let driver =
-                    self.constraints.drivers.get(&port).and_then(|drivers| drivers[late][edge].cell.as_ref());
+                    self.constraints.drivers.get(&port).and_then(|drivers| drivers[side][edge].cell.as_ref());
                 driver.map(|driver| driver.cell.thresholds).unwrap_or_default()
             }
         })

@@ -14,14 +14,15 @@ use super::graph::{Arc, ArcId, EdgeDelays, Graph, longest};
 use super::sdf_match::Annotated;
 use crate::base::error::{Error, Result};
 use crate::base::index::ids;
-use crate::base::time::{BOTH, EARLY, EDGE_PAIRS, LATE, Pair, Time};
+use crate::base::pair::{ByEdge, BySide, EARLY, EDGE_PAIRS, EarlyLate, Edge, LATE, Pair, SIDES};
+use crate::base::time::Time;
 use crate::design::annotation::{Annotation, Delays};
 use crate::design::cell::{Cell, ClockSpan, Drive, Role};
 use crate::design::constraints::{Analysis, Constraints, Effect, Mode};
 use crate::design::{Design, NetId, PinId, Terminal};
 
 /// Slews in ps, or loads in fF: by early or late, then by edge.
-type Quantities = Pair<Pair<f64>>;
+type Quantities = BySide<ByEdge<f64>>;
 
 struct Calculator<'a> {
     design: &'a Design,
@@ -29,7 +30,7 @@ struct Calculator<'a> {
     annotation: Option<&'a Annotation>,
     ideal: IdealSlews<'a>,
     /// Late alone, unless something needs early delays.
-    sides: &'static [bool],
+    sides: &'static [EarlyLate],
     libraries_differ: bool,
     loads: Vec<Quantities>,
     /// The slews that input ports give their nets.
@@ -52,7 +53,7 @@ pub fn from_liberty(
         constraints,
         annotation,
         ideal: IdealSlews::trace(design, constraints, graph),
-        sides: if libraries_differ || needs_early_delays(design, constraints) { &BOTH } else { &[LATE] },
+        sides: if libraries_differ || needs_early_delays(design, constraints) { &SIDES } else { &[LATE] },
         libraries_differ,
         port_slews: ports::drive(design, constraints, &loads, graph)?,
         loads,
@@ -112,8 +113,8 @@ fn annotate_wires(design: &Design, annotation: &Annotation, graph: &mut Graph) {
 }
 
 /// Keeps the larger of two late values, or the smaller of two early ones.
-fn worst<T: PartialOrd + Copy>(slot: &mut Option<T>, value: T, late: bool) {
-    if slot.is_none_or(|known| (value > known) == late) {
+fn worst<T: PartialOrd + Copy>(slot: &mut Option<T>, value: T, side: EarlyLate) {
+    if slot.is_none_or(|known| side.prefers(value, known)) {
         *slot = Some(value);
     }
 }
@@ -121,9 +122,9 @@ fn worst<T: PartialOrd + Copy>(slot: &mut Option<T>, value: T, late: bool) {
 /// One side of an arc, with the edges at its first pin and its second.
 #[derive(Clone, Copy)]
 struct Transition {
-    late: bool,
-    from: bool,
-    to: bool,
+    side: EarlyLate,
+    from: Edge,
+    to: Edge,
 }
 
 impl Calculator<'_> {
@@ -151,36 +152,36 @@ impl Calculator<'_> {
         input_slews: &Quantities,
         transition: Transition,
     ) -> Option<f64> {
-        let Transition { late, from, to } = transition;
+        let Transition { side, from, to } = transition;
         let output = self.design.pins[arc.to].net;
         let table = self.design.cell(self.design.pins[arc.to].instance).arcs[member].delay[to].as_ref()?;
         if arc.role.is_check() {
             // Under on-chip variation a check sees the early clock against the late data.
             let clock_side = match self.constraints.settings.analysis {
                 Analysis::Single => EARLY,
-                Analysis::BestAndWorstCase => late,
-                Analysis::OnChipVariation => !late,
+                Analysis::BestAndWorstCase => side,
+                Analysis::OnChipVariation => !side,
             };
             let data_slews = self.slews_at(graph, Terminal::Pin(arc.to), self.slews[output]);
-            Some(table.lookup(input_slews[clock_side][from], data_slews[late][to]))
+            Some(table.lookup(input_slews[clock_side][from], data_slews[side][to]))
         } else if self.is_parallel(graph, arc.to) {
             self.parallel_delay(graph, arc.to, member, transition)
         } else {
-            Some(table.lookup(input_slews[late][from], self.loads[output][late][to]))
+            Some(table.lookup(input_slews[side][from], self.loads[output][side][to]))
         }
     }
 
     /// The worst of the library's arcs that an arc stands for.
-    fn delays(&self, graph: &Graph, arc: &Arc) -> Result<Pair<EdgeDelays>> {
+    fn delays(&self, graph: &Graph, arc: &Arc) -> Result<BySide<EdgeDelays>> {
         let group = graph.group_of(self.design, arc);
         let input_slews = self.input_slews(graph, arc.from, group.role);
-        let mut delays: Pair<Pair<Pair<Option<Time>>>> = Pair::default();
+        let mut delays: BySide<ByEdge<ByEdge<Option<Time>>>> = Pair::default();
         for &(member, edges) in group.members.iter().filter(|_| arc.role != Role::Disabled) {
             for (from, to) in EDGE_PAIRS.into_iter().filter(|&(from, to)| edges[from][to]) {
-                for &late in self.sides {
+                for &side in self.sides {
                     let delay =
-                        self.delay(graph, arc, member, &input_slews, Transition { late, from, to })?;
-                    worst(&mut delays[late][from][to], delay, late);
+                        self.delay(graph, arc, member, &input_slews, Transition { side, from, to })?;
+                    worst(&mut delays[side][from][to], delay, side);
                 }
             }
         }
@@ -191,7 +192,7 @@ impl Calculator<'_> {
 
     /// OpenSTA calculates no such delay from parasitics. The register's annotated delay from its clock
     /// then stands in for what the wires add.
-    fn forcing_delays(&self, graph: &Graph, arc: &Arc) -> Pair<EdgeDelays> {
+    fn forcing_delays(&self, graph: &Graph, arc: &Arc) -> BySide<EdgeDelays> {
         let lacks_wires = self.annotation.is_some_and(|given| !given.arcs.contains_key(&(arc.from, arc.to)));
         let launches = graph.arcs_into(self.design.pins[arc.to].net, Role::Launch).filter(|_| lacks_wires);
         let wires = launches.map(|(_, launch)| longest(launch.delay[LATE])).fold(Time::ZERO, Time::max);
@@ -208,14 +209,14 @@ impl Calculator<'_> {
         input_slews: &Quantities,
         transition: Transition,
     ) -> Result<Time> {
-        let Transition { late, from, to } = transition;
+        let Transition { side, from, to } = transition;
         let cell = self.design.cell(self.design.pins[arc.from].instance);
         let looked_up =
             |from| self.looked_up(graph, arc, member, input_slews, Transition { from, ..transition });
         let entries = self.annotation.and_then(|annotation| annotation.arcs.get(&(arc.from, arc.to)));
         let annotated = entries.map(|entries| Annotated { entries, cell, arc: member, from, to });
         if let Some(delay) =
-            annotated.and_then(|annotated| annotated.delay(late, |from| Time::from_units(looked_up(from)?)))
+            annotated.and_then(|annotated| annotated.delay(side, |from| Time::from_units(looked_up(from)?)))
         {
             return Ok(delay);
         }
@@ -228,8 +229,8 @@ impl Calculator<'_> {
         let design = self.design;
         let delays = |pin: PinId| {
             let slews = self.slews[design.pins[pin].net];
-            let delay = |late, edge| design.cell_pin(pin).clock_tree_delay(late, edge, slews[late][edge]);
-            Pair::from_fn(|late| Pair::from_fn(|edge| Time::UNIT.scaled(delay(late, edge))))
+            let delay = |side, edge| design.cell_pin(pin).clock_tree_delay(side, edge, slews[side][edge]);
+            BySide::from_fn(|side| ByEdge::from_fn(|edge| Time::UNIT.scaled(delay(side, edge))))
         };
         let pins = ids::<PinId>(design.pins.len()).filter(|&pin| design.cell_pin(pin).clock_tree.is_some());
         pins.map(|pin| (pin, delays(pin))).collect()
@@ -253,7 +254,7 @@ impl Calculator<'_> {
     }
 
     /// Where early values are not worked out, they are the late ones.
-    fn both_sides<T: Copy>(&self, values: Pair<T>) -> Pair<T> {
+    fn both_sides<T: Copy>(&self, values: BySide<T>) -> BySide<T> {
         if self.sides.contains(&EARLY) { values } else { Pair::both(values[LATE]) }
     }
 

@@ -43,7 +43,7 @@ impl Calculator<'_> {
             });
             let delays =
                 arcs.filter_map(|(_, arc)| Some(self.split_delay(graph, pin, arc, transition)?.of_load));
-            let worst = delays.reduce(if transition.late { f64::max } else { f64::min });
+            let worst = delays.reduce(|a, b| transition.side.worse(a, b));
             conductance += worst.filter(|&delay| delay > 0.0).map_or(0.0, f64::recip);
         }
         Some(own.intrinsic + if conductance > 0.0 { conductance.recip() } else { own.of_load })
@@ -56,14 +56,14 @@ impl Calculator<'_> {
         arc: &CellArc,
         transition: Transition,
     ) -> Option<SplitDelay> {
-        let Transition { late, from, to } = transition;
+        let Transition { side, from, to } = transition;
         let input = self.design.pin(self.design.pins[output].instance, arc.from);
-        let slew = self.input_slews(graph, input, arc.role)[late][from];
+        let slew = self.input_slews(graph, input, arc.role)[side][from];
         let table = arc.delay[to].as_ref()?;
         let intrinsic = table.lookup(slew, 0.0);
         Some(SplitDelay {
             intrinsic,
-            of_load: table.lookup(slew, self.loads[self.design.pins[output].net][late][to]) - intrinsic,
+            of_load: table.lookup(slew, self.loads[self.design.pins[output].net][side][to]) - intrinsic,
         })
     }
 }

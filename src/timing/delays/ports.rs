@@ -5,7 +5,8 @@ use rustc_hash::FxHashMap;
 use super::{Quantities, checked, untimed, worst};
 use crate::base::error::{Error, Result};
 use crate::base::index::ids;
-use crate::base::time::{BOTH, EDGE_PAIRS, Time};
+use crate::base::pair::{EDGES, EarlyLate, Edge, SIDES_AND_EDGES};
+use crate::base::time::Time;
 use crate::design::annotation::Delays;
 use crate::design::cell::Role;
 use crate::design::constraints::{Constraints, Driver, DrivingCell};
@@ -23,23 +24,25 @@ struct Driven {
 /// The capacitance of every pin of a net, its driver's too, plus `set_load`.
 pub fn loads(design: &Design, constraints: &Constraints) -> Vec<Quantities> {
     let mut loads = vec![Quantities::default(); design.nets.len()];
-    let includes_pins = |net: NetId, late: bool, edge: bool| {
-        constraints.net_loads.get(&net).is_some_and(|load| load[late][edge].includes_pins)
+    let includes_pins = |net: NetId, side: EarlyLate, edge: Edge| {
+        constraints.net_loads.get(&net).is_some_and(|load| load[side][edge].includes_pins)
     };
     let pins =
         ids::<PinId>(design.pins.len()).map(|pin| (design.pins[pin].net, &design.cell_pin(pin).capacitance));
     let ports = constraints.pin_loads.iter().map(|(&port, load)| (design.ports[port].net, load));
     for (net, load) in pins.chain(ports) {
-        for (late, edge) in EDGE_PAIRS.into_iter().filter(|&(late, edge)| !includes_pins(net, late, edge)) {
-            loads[net][late][edge] += load[late][edge];
+        for (side, edge) in
+            SIDES_AND_EDGES.into_iter().filter(|&(side, edge)| !includes_pins(net, side, edge))
+        {
+            loads[net][side][edge] += load[side][edge];
         }
     }
-    for (late, edge) in EDGE_PAIRS {
+    for (side, edge) in SIDES_AND_EDGES {
         for (&port, load) in &constraints.wire_loads {
-            loads[design.ports[port].net][late][edge] += load[late][edge];
+            loads[design.ports[port].net][side][edge] += load[side][edge];
         }
         for (&net, load) in &constraints.net_loads {
-            loads[net][late][edge] += load[late][edge].capacitance;
+            loads[net][side][edge] += load[side][edge].capacitance;
         }
     }
     loads
@@ -59,12 +62,12 @@ pub fn drive(
         let is_first = !drives.contains_key(&net);
         let slews = drives.entry(net).or_default();
         let mut delays = Delays::default();
-        for (late, edge) in EDGE_PAIRS {
-            let load = loads[usize::from(net)][late][edge];
-            let driven = driven(design, &drivers[late][edge], load, late, edge)?;
-            delays[late][edge] = driven.delay;
-            if is_first || (driven.slew > slews[late][edge]) == late {
-                slews[late][edge] = driven.slew;
+        for (side, edge) in SIDES_AND_EDGES {
+            let load = loads[usize::from(net)][side][edge];
+            let driven = driven(design, &drivers[side][edge], load, side, edge)?;
+            delays[side][edge] = driven.delay;
+            if is_first || side.prefers(driven.slew, slews[side][edge]) {
+                slews[side][edge] = driven.slew;
             }
         }
         graph.port_drive.insert(Terminal::Port(port), delays);
@@ -72,9 +75,9 @@ pub fn drive(
     Ok(drives)
 }
 
-fn driven(design: &Design, driver: &Driver, load: f64, late: bool, edge: bool) -> Result<Driven> {
+fn driven(design: &Design, driver: &Driver, load: f64, side: EarlyLate, edge: Edge) -> Result<Driven> {
     match driver {
-        Driver { cell: Some(cell), .. } => by_cell(design, cell, load, late, edge),
+        Driver { cell: Some(cell), .. } => by_cell(design, cell, load, side, edge),
         Driver { resistance: Some(resistance), .. } => {
             let too_slow =
                 || Error::new("set_drive makes a delay of more than 1 ms; check its unit and the load's");
@@ -85,7 +88,7 @@ fn driven(design: &Design, driver: &Driver, load: f64, late: bool, edge: bool) -
     }
 }
 
-fn by_cell(design: &Design, driver: &DrivingCell, load: f64, late: bool, edge: bool) -> Result<Driven> {
+fn by_cell(design: &Design, driver: &DrivingCell, load: f64, side: EarlyLate, edge: Edge) -> Result<Driven> {
     let cell = &driver.cell;
     let mut delay = None;
     let mut slew = None;
@@ -93,16 +96,16 @@ fn by_cell(design: &Design, driver: &DrivingCell, load: f64, late: bool, edge: b
     for arc in
         cell.arcs.iter().filter(|arc| (arc.from, arc.to) == (driver.from, driver.to) && drives(arc.role))
     {
-        for from in BOTH.into_iter().filter(|&from| arc.edges[from][edge]) {
+        for from in EDGES.into_iter().filter(|&from| arc.edges[from][edge]) {
             let input_slew = driver.input_slew[from].units();
             let table = arc.delay[edge].as_ref();
             let table = table.ok_or_else(|| untimed(design, cell, &cell.pins[arc.from].name, arc.to))?;
             worst(
                 &mut delay,
                 checked(cell, table.lookup(input_slew, load) - table.lookup(input_slew, 0.0))?,
-                late,
+                side,
             );
-            arc.slew[edge].iter().for_each(|table| worst(&mut slew, table.lookup(input_slew, load), late));
+            arc.slew[edge].iter().for_each(|table| worst(&mut slew, table.lookup(input_slew, load), side));
         }
     }
     Ok(Driven { delay: delay.unwrap_or_default(), slew: slew.unwrap_or_default() })

@@ -2,14 +2,14 @@
 
 use super::{Calculator, worst};
 use crate::base::index::Lists;
-use crate::base::time::{EDGE_PAIRS, Pair};
+use crate::base::pair::{ByEdge, BySide, EDGE_PAIRS};
 use crate::design::cell::{Cell, CellArc, Role};
 use crate::design::{NetId, PinId, Terminal};
 use crate::timing::constants::yields_to_conditions;
 use crate::timing::graph::Graph;
 
 /// By early or late, then by edge.
-type Slews = Pair<Pair<Option<f64>>>;
+type Slews = BySide<ByEdge<Option<f64>>>;
 
 impl Calculator<'_> {
     pub(super) fn find_slews(&mut self, graph: &Graph) {
@@ -66,9 +66,9 @@ impl Calculator<'_> {
         let input_slews = self.input_slews(graph, input, arc.role);
         for (from, to) in EDGE_PAIRS.into_iter().filter(|&(from, to)| arc.edges[from][to]) {
             let Some(table) = &arc.slew[to] else { continue };
-            for &late in self.sides {
-                let slew = table.lookup(input_slews[late][from], self.loads[output][late][to]);
-                worst(&mut slews[late][to], slew, late);
+            for &side in self.sides {
+                let slew = table.lookup(input_slews[side][from], self.loads[output][side][to]);
+                worst(&mut slews[side][to], slew, side);
             }
         }
     }

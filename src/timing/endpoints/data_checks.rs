@@ -3,7 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::{Capture, CaptureEdge, CheckKind, EndpointList};
-use crate::base::time::{BOTH, EARLY, Time};
+use crate::base::pair::{EARLY, EDGES, Edge};
+use crate::base::time::Time;
 use crate::design::cell::Role;
 use crate::design::constraints::{ClockEdge, PathKind};
 use crate::design::{NetId, Terminal};
@@ -17,7 +18,7 @@ struct Earliest {
     clock: ClockEdge,
     kind: PathKind,
     branch: Option<Branch>,
-    edge: bool,
+    edge: Edge,
     time: Time,
 }
 
@@ -41,7 +42,7 @@ impl Timer<'_> {
                 Capture::new(CheckKind::Data, edge, check.margin[change.edge])
             };
             let unclocked =
-                BOTH.map(|edge| Capture::new(CheckKind::Data, CaptureEdge::default(), check.margin[edge]));
+                EDGES.map(|edge| Capture::new(CheckKind::Data, CaptureEdge::default(), check.margin[edge]));
             list.add(
                 check.to,
                 changes.iter().map(capture).chain(unclocked.into_iter().filter(|_| changes.is_empty())),
@@ -73,7 +74,7 @@ impl Timer<'_> {
                 for input in on_nets.get(&self.design.pins[arc.from].net).into_iter().flatten() {
                     let kind = if arc.passes_clock { input.kind } else { PathKind::Data };
                     let delays = self.graph.delays(&self.constraints, arc, kind, EARLY)[input.edge];
-                    for edge in BOTH.into_iter().filter(|&edge| !delays[edge].is_never()) {
+                    for edge in EDGES.into_iter().filter(|&edge| !delays[edge].is_never()) {
                         keep_earliest(
                             &mut found,
                             Earliest { kind, edge, time: input.time + delays[edge], ..*input },
@@ -104,7 +105,7 @@ impl Timer<'_> {
 
 /// A start's edges, if a clock launches them.
 fn changes_of(start: &Start) -> impl Iterator<Item = Earliest> {
-    BOTH.into_iter().filter_map(|edge| {
+    EDGES.into_iter().filter_map(|edge| {
         let time = start.time[edge].finite()?;
         Some(Earliest { clock: start.clock?, kind: start.path_kind(), branch: start.branch, edge, time })
     })

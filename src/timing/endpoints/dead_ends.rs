@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 
 use super::{Capture, CaptureEdge, CheckKind, Endpoint};
 use crate::base::index::ids;
-use crate::base::time::Pair;
+use crate::base::pair::Pair;
 use crate::design::cell::Role;
 use crate::design::constraints::Effect;
 use crate::design::{PinId, Terminal};

@@ -5,7 +5,8 @@ use std::cell::OnceCell;
 
 use super::{Capture, CheckKind, EndpointList};
 use crate::base::index::{Lists, ids};
-use crate::base::time::{BOTH, Pair, Time};
+use crate::base::pair::{BOTH, ByEdge, Edge};
+use crate::base::time::Time;
 use crate::design::cell::Role;
 use crate::design::constraints::{GatingCheck, Scope};
 use crate::design::logic::{Cover, Literal};
@@ -86,12 +87,13 @@ impl<'a> Gates<'a> {
         let instance = self.timer.design.pins[enable].instance;
         let on_gate = [Scope::Pin(enable), Scope::Instance(instance), Scope::Pin(clock_pin)].map(set_on);
         let given_level = on_gate.into_iter().flatten().next().and_then(|check| check.active_level);
-        let clocks = self.timer.edges_at(clock_pin, given_level.unwrap_or(active_level));
+        let clocks = self.timer.edges_at(clock_pin, Edge::to(given_level.unwrap_or(active_level)));
         let capture = |clock: ClockAtPin| {
             let on_clock = [Scope::Clock(clock.source.clock), Scope::Design].map(set_on);
             let checks: Vec<&GatingCheck> = on_gate.into_iter().chain(on_clock).flatten().collect();
-            let margin =
-                Pair::from_fn(|edge| checks.iter().find_map(|check| check.setup[edge]).unwrap_or(Time::ZERO));
+            let margin = ByEdge::from_fn(|edge| {
+                checks.iter().find_map(|check| check.setup[edge]).unwrap_or(Time::ZERO)
+            });
             Capture::new(CheckKind::ClockGating, clock.into(), margin)
         };
         clocks.map(capture).collect()

@@ -12,7 +12,8 @@ use super::constants::is_latch_output;
 use super::graph::{Arc, Cut};
 use super::starts::Start;
 use crate::base::index::{ids, index_type, push};
-use crate::base::time::{BOTH, EARLY, LATE, Pair, Time};
+use crate::base::pair::{ByEdge, EARLY, EDGES, Edge, LATE};
+use crate::base::time::Time;
 use crate::design::cell::{CellArc, Role};
 use crate::design::constraints::{ClockEdge, Mode, PathKind, PortDelay, Scope};
 use crate::design::{PinId, PortId, Terminal};
@@ -68,7 +69,7 @@ pub struct Capture {
     pub edge: CaptureEdge,
     pub opening: Option<Opening>,
     /// The setup time or output delay, by the data's edge. [`Time::NEVER`] if it is not checked.
-    pub margin: Pair<Time>,
+    pub margin: ByEdge<Time>,
 }
 
 /// A clock edge at a capturing pin, or no clock at all.
@@ -88,13 +89,13 @@ pub struct Opening {
     pub clock: ClockAtPin,
     pub borrow_limit: Option<Time>,
     /// The early setup time, by the data's edge. OpenSTA lets data pass until that before the close.
-    pub early_margin: Pair<Time>,
+    pub early_margin: ByEdge<Time>,
     /// False if the check is disabled, and the data only passes.
     pub is_checked: bool,
 }
 
 impl Capture {
-    fn new(kind: CheckKind, edge: CaptureEdge, margin: Pair<Time>) -> Capture {
+    fn new(kind: CheckKind, edge: CaptureEdge, margin: ByEdge<Time>) -> Capture {
         Capture { kind, edge, opening: None, margin }
     }
 }
@@ -196,16 +197,16 @@ impl Timer<'_> {
     }
 
     /// The clocks that make `edge` at a pin.
-    fn edges_at(&self, pin: PinId, edge: bool) -> impl Iterator<Item = ClockAtPin> {
+    fn edges_at(&self, pin: PinId, edge: Edge) -> impl Iterator<Item = ClockAtPin> {
         self.clocks_at(Terminal::Pin(pin)).filter(move |clock| clock.edge == edge)
     }
 
     fn register_captures(&self, arc: &Arc) -> Vec<Capture> {
         let kind = self.check_kind(arc);
         let mut captures = Vec::new();
-        for pin_edge in BOTH.into_iter().filter(|&edge| !arc.delay[LATE][edge].max().is_never()) {
+        for pin_edge in EDGES.into_iter().filter(|&edge| !arc.delay[LATE][edge].max().is_never()) {
             let derate = &self.constraints.derates.check;
-            let margin = Pair::from_fn(|edge| {
+            let margin = ByEdge::from_fn(|edge| {
                 derate.apply(
                     arc.delay[LATE][pin_edge][edge],
                     Terminal::Pin(arc.to),
@@ -256,7 +257,7 @@ impl Timer<'_> {
             Scope::Clock(opposite.clock),
         ];
         let borrow_limit = scopes.iter().find_map(|scope| self.constraints.borrow_limits.get(scope)).copied();
-        let early_margin = Pair::from_fn(|edge| {
+        let early_margin = ByEdge::from_fn(|edge| {
             let margin = check.delay[EARLY][closing.edge][edge];
             self.constraints.derates.check.apply(margin, Terminal::Pin(check.to), PathKind::Data, EARLY, edge)
         });

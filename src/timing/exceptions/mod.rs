@@ -9,7 +9,8 @@ use std::cmp;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::index::{index_type, push};
-use crate::base::time::{Pair, Time};
+use crate::base::pair::{Edge, Pair};
+use crate::base::time::Time;
 use crate::design::Terminal;
 use crate::design::constraints::{
     ClockEdge, ClockId, Constraints, Effect, Exception, ExceptionId, PathKind, Points,
@@ -62,7 +63,7 @@ pub enum FalsePaths {
 /// Where and how a path starts.
 pub struct Beginning<'a> {
     /// The terminals that `-from` can name, each with its edge.
-    pub pins: &'a [(Terminal, bool)],
+    pub pins: &'a [(Terminal, Edge)],
     pub clock: Option<ClockEdge>,
     pub kind: PathKind,
     /// See [`Tag::latency`].
@@ -154,12 +155,12 @@ impl Tags {
 
     /// The tag after the pin that a path starts at. There OpenSTA passes one list at most, and takes
     /// either edge for a first `-through`. That is followed for maximum delays, and never for false paths.
-    pub fn leave(&mut self, id: TagId, pin: Terminal, edge: bool) -> Option<TagId> {
+    pub fn leave(&mut self, id: TagId, pin: Terminal, edge: Edge) -> Option<TagId> {
         self.leave_for(id, pin, edge, |_| true)
     }
 
     /// The same for an open latch's data pin, where a path starts again. A `-from` has to name that pin.
-    pub fn leave_latch(&mut self, id: TagId, data: Terminal, edge: bool) -> Option<TagId> {
+    pub fn leave_latch(&mut self, id: TagId, data: Terminal, edge: Edge) -> Option<TagId> {
         self.leave_for(id, data, edge, |from| from.terminals.binary_search(&data).is_ok())
     }
 
@@ -167,7 +168,7 @@ impl Tags {
         &mut self,
         id: TagId,
         pin: Terminal,
-        edge: bool,
+        edge: Edge,
         starts_here: impl Fn(&Points) -> bool,
     ) -> Option<TagId> {
         self.advance(id, Point::Terminal(pin), edge, |rule, position| {
@@ -181,7 +182,7 @@ impl Tags {
     }
 
     /// The tag after `point`.
-    pub fn pass(&mut self, id: TagId, point: Point, edge: bool) -> Option<TagId> {
+    pub fn pass(&mut self, id: TagId, point: Point, edge: Edge) -> Option<TagId> {
         self.advance(id, point, edge, |rule, position| rule.through[position].edges[edge])
     }
 
@@ -190,7 +191,7 @@ impl Tags {
         &mut self,
         id: TagId,
         point: Point,
-        edge: bool,
+        edge: Edge,
         fits: impl Fn(&Exception, usize) -> bool,
     ) -> Option<TagId> {
         let Some(lists) = self.rules.through.get(&point) else { return Some(id) };
@@ -233,7 +234,7 @@ impl Tags {
         constraints: &Constraints,
         id: TagId,
         end: Terminal,
-        edge: bool,
+        edge: Edge,
         capture: Option<ClockEdge>,
     ) -> Option<ExceptionId> {
         let completed = self.tags[id].progress.iter().filter(|progress| self.is_complete(progress));
@@ -253,7 +254,7 @@ impl Tags {
     }
 
     /// The `set_path_margin` of a path that ends here.
-    pub fn path_margin(&self, id: TagId, end: Terminal, edge: bool, capture: Option<ClockEdge>) -> Time {
+    pub fn path_margin(&self, id: TagId, end: Terminal, edge: Edge, capture: Option<ClockEdge>) -> Time {
         if !self.rules.has_margins {
             return Time::ZERO;
         }

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Point;
 use crate::base::index::{ids, index_type, push};
-use crate::base::time::Pair;
+use crate::base::pair::{Edge, Pair};
 use crate::design::Terminal;
 use crate::design::constraints::{ClockEdge, CountedClock, Effect, Exception, ExceptionId, NamedBy, Points};
 
@@ -116,7 +116,7 @@ impl Rules {
     }
 
     /// The rules whose `-from` has this edge of this point.
-    pub fn starting_at(&self, point: Point, edge: bool) -> impl Iterator<Item = RuleId> {
+    pub fn starting_at(&self, point: Point, edge: Edge) -> impl Iterator<Item = RuleId> {
         let named = self.from.get(&point).into_iter().flatten().copied();
         named.filter(move |&rule| self[rule].from.as_ref().is_some_and(|from| from.edges[edge]))
     }
@@ -128,7 +128,7 @@ impl Rules {
         is_margin: bool,
         completed: impl Iterator<Item = RuleId>,
         end: Terminal,
-        edge: bool,
+        edge: Edge,
         capture: Option<ClockEdge>,
     ) -> Option<ExceptionId> {
         let keys = [None, Some(Point::Terminal(end))].into_iter();

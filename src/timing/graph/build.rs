@@ -6,7 +6,8 @@ use super::structure::Structure;
 use super::{Arc, ArcId, Cut, Graph, doubts};
 use crate::base::error::{Error, Result, Warnings};
 use crate::base::index::{Lists, ids};
-use crate::base::time::{Pair, Time};
+use crate::base::pair::{ByEdge, Edge, Pair};
+use crate::base::time::Time;
 use crate::design::cell::Role;
 use crate::design::constraints::{Constraints, Effect, ExceptionCommand, Fate};
 use crate::design::{Design, InstanceId, NetId, PinId, Terminal};
@@ -120,7 +121,7 @@ impl Builder<'_> {
             return None;
         }
         let role = self.role(instance, group)?;
-        let joined = |first: bool, second: bool| {
+        let joined = |first: Edge, second: Edge| {
             let is_joined = group.members.iter().any(|(_, edges)| edges[first][second]);
             if is_joined { Time::ZERO } else { Time::NEVER }
         };
@@ -135,7 +136,7 @@ impl Builder<'_> {
                 && !super::structure::is_enable(cell, group.from, group.to),
             is_open_latch: role == Role::Through && group.members.iter().any(is_latch_data),
             group: number,
-            delay: Pair::both(Pair::from_fn(|first| Pair::from_fn(|second| joined(first, second)))),
+            delay: Pair::both(ByEdge::from_fn(|first| ByEdge::from_fn(|second| joined(first, second)))),
         })
     }
 

@@ -12,7 +12,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::constants::{ArcGroup, Constants};
 use crate::base::index::{Lists, index_type};
-use crate::base::time::{LATE, Pair, Time};
+use crate::base::pair::{ByEdge, BySide, EarlyLate, Edge, LATE, Pair};
+use crate::base::time::Time;
 use crate::design::annotation::Delays;
 use crate::design::cell::{ClockSpan, Role};
 use crate::design::constraints::{Constraints, PathKind};
@@ -24,7 +25,7 @@ index_type!(ArcId);
 
 /// Delays by the edge of the arc's first pin, then by that of its second.
 /// [`Time::NEVER`] for edges that it does not join.
-pub type EdgeDelays = Pair<Pair<Time>>;
+pub type EdgeDelays = ByEdge<ByEdge<Time>>;
 
 /// The largest delay, whatever the edges.
 pub fn longest(delays: EdgeDelays) -> Time {
@@ -45,7 +46,7 @@ pub struct Arc {
     pub is_open_latch: bool,
     group: u32,
     /// By early or late, before derating. For a check, the margin.
-    pub delay: Pair<EdgeDelays>,
+    pub delay: BySide<EdgeDelays>,
 }
 
 /// Why an arc that has a delay is no part of the paths on its net.
@@ -171,11 +172,11 @@ impl Graph {
         constraints: &Constraints,
         load: Terminal,
         path: PathKind,
-        late: bool,
-        edge: bool,
+        side: EarlyLate,
+        edge: Edge,
     ) -> Time {
         let derated =
-            |wire: &Delays| constraints.derates.wire.apply(wire[late][edge], load, path, late, edge);
+            |wire: &Delays| constraints.derates.wire.apply(wire[side][edge], load, path, side, edge);
         self.wires.get(&load).map_or(Time::ZERO, derated)
     }
 
@@ -185,11 +186,11 @@ impl Graph {
         constraints: &Constraints,
         port: Terminal,
         path: PathKind,
-        late: bool,
-        edge: bool,
+        side: EarlyLate,
+        edge: Edge,
     ) -> Time {
         let derated =
-            |drive: &Delays| constraints.derates.wire.apply(drive[late][edge], port, path, late, edge);
+            |drive: &Delays| constraints.derates.wire.apply(drive[side][edge], port, path, side, edge);
         self.port_drive.get(&port).map_or(Time::ZERO, derated)
     }
 
@@ -199,22 +200,28 @@ impl Graph {
         constraints: &Constraints,
         arc: &Arc,
         path: PathKind,
-        late: bool,
+        side: EarlyLate,
     ) -> EdgeDelays {
         let derated =
-            |delay, edge| constraints.derates.cell.apply(delay, Terminal::Pin(arc.from), path, late, edge);
-        Pair::from_fn(|edge| arc.delay[late][edge].map(|delay| derated(delay, edge)))
+            |delay, edge| constraints.derates.cell.apply(delay, Terminal::Pin(arc.from), path, side, edge);
+        ByEdge::from_fn(|edge| arc.delay[side][edge].map(|delay| derated(delay, edge)))
     }
 
     /// The derated delays from the net of an arc's first pin to its output. The wire to a register's
     /// clock or data pin is part of that pin's arrival, and is left out.
-    pub fn delays(&self, constraints: &Constraints, arc: &Arc, path: PathKind, late: bool) -> EdgeDelays {
-        let delays = self.cell_delays(constraints, arc, path, late);
+    pub fn delays(
+        &self,
+        constraints: &Constraints,
+        arc: &Arc,
+        path: PathKind,
+        side: EarlyLate,
+    ) -> EdgeDelays {
+        let delays = self.cell_delays(constraints, arc, path, side);
         if arc.role != Role::Through || self.wires.is_empty() {
             return delays;
         }
-        Pair::from_fn(|edge| {
-            let wire = self.wire(constraints, Terminal::Pin(arc.from), path, late, edge);
+        ByEdge::from_fn(|edge| {
+            let wire = self.wire(constraints, Terminal::Pin(arc.from), path, side, edge);
             delays[edge].map(|delay| wire + delay)
         })
     }

@@ -8,8 +8,9 @@ use crate::analysis::paths::conflict::{Finding, Naming, Passage, Prover};
 use crate::analysis::result::written::Remainder;
 use crate::base::error::Result;
 use crate::base::index::ids;
+use crate::base::pair::EDGES;
 use crate::base::stop::Stop;
-use crate::base::time::{BOTH, Time};
+use crate::base::time::Time;
 use crate::design::cell::Role;
 use crate::design::{NetId, Terminal};
 use crate::lower::trust::{LaunchGroup, Trusts};
@@ -107,6 +108,6 @@ fn lacks_an_edge_pair(timer: &Timer, arc: &Arc) -> bool {
     });
     is_binate && {
         let delays = timer.graph.data_delays(&timer.constraints, arc);
-        BOTH.into_iter().any(|from| BOTH.into_iter().any(|to| delays[from][to].is_never()))
+        EDGES.into_iter().any(|from| EDGES.into_iter().any(|to| delays[from][to].is_never()))
     }
 }

@@ -3,7 +3,8 @@
 use crate::analysis::export::names::{sdc_clock, sdc_terminal};
 use crate::analysis::paths::conflict::{Passage, has_one_output};
 use crate::analysis::result::written::{Edges, FalsePath, SdcPoints};
-use crate::base::time::{Pair, Time};
+use crate::base::pair::{Edge, Pair, RISE};
+use crate::base::time::Time;
 use crate::design::Terminal;
 use crate::design::constraints::{Effect, Exception, Points};
 use crate::lower::trust::LaunchGroup;
@@ -58,6 +59,10 @@ pub fn named(timer: &Timer, exception: &Exception, conflict: String, lateness: T
 fn named_points(timer: &Timer, points: &Points) -> Option<SdcPoints> {
     let clocks = points.clocks.iter().map(|&clock| sdc_clock(&timer.constraints, clock));
     let pins = points.terminals.iter().map(|&pin| sdc_terminal(timer.design, pin));
-    let edges = if points.edges == Pair::both(true) { Edges::Both } else { Edges::Only(points.edges[true]) };
+    let edges = if points.edges == Pair::both(true) {
+        Edges::Both
+    } else {
+        Edges::Only(Edge::to(points.edges[RISE]))
+    };
     Some(SdcPoints { edges, names: clocks.chain(pins).collect::<Option<_>>()? })
 }

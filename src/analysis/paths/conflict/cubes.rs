@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Passage;
-use crate::base::time::BOTH;
+use crate::base::pair::{BOTH, Edge};
 use crate::design::logic::Cover;
 use crate::design::{NetId, PinId};
 use crate::lower::trust::{Trust, Trusts};
@@ -98,8 +98,9 @@ impl<'a> Cubes<'a> {
             BOTH.into_iter().flat_map(|value| cover.cubes[value].iter().map(move |cube| (value, cube)));
         let mut entries = Vec::new();
         for (cube, (value, literals)) in (first..).zip(cubes) {
-            let enters = literals.iter().any(|&(pin, level)| pin == own && passage.input.include(level));
-            if enters && passage.output.include(value) {
+            let enters =
+                literals.iter().any(|&(pin, level)| pin == own && passage.input.include(Edge::to(level)));
+            if enters && passage.output.include(Edge::to(value)) {
                 let others = literals.iter().filter(|&&(pin, _)| pin != own);
                 let sides = others.map(|&(pin, level)| SideInput { pin: self.beside(arc.to, pin), level });
                 entries.push(Entry { cube, sides: sides.collect() });

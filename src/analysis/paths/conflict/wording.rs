@@ -3,7 +3,7 @@
 use super::cubes::{Need, SideInput};
 use super::{Passage, Prover};
 use crate::analysis::result::written::Edges;
-use crate::base::time::BOTH;
+use crate::base::pair::EDGES;
 
 /// More ways through a cell than this are not listed.
 const MOST_WAYS: usize = 3;
@@ -43,10 +43,12 @@ impl Prover<'_> {
         let pin = self.timer.graph.arcs[passage.own()].from;
         let on_net = |side: SideInput| Need { net: self.timer.design.pins[side.pin].net, level: side.level };
         let mut ways = Vec::new();
-        for level in BOTH.into_iter().filter(|&edge| passage.input.include(edge)) {
-            let one_edge = Passage { input: Edges::Only(level), ..passage.clone() };
+        for edge in EDGES.into_iter().filter(|&edge| passage.input.include(edge)) {
+            let one_edge = Passage { input: Edges::Only(edge), ..passage.clone() };
             for entry in self.cubes.entries(passage.own(), &one_edge) {
-                ways.push(self.list([SideInput { pin, level }].into_iter().chain(entry.sides).map(on_net)));
+                ways.push(self.list(
+                    [SideInput { pin, level: edge.value() }].into_iter().chain(entry.sides).map(on_net),
+                ));
             }
         }
         ways
