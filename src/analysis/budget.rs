@@ -3,6 +3,9 @@
 use std::time::Instant;
 
 use super::request::{Lookback, Request};
+use crate::circuit::Model;
+use crate::solve::Encoding;
+use crate::solve::history::Past;
 
 /// The last search ends here, which leaves time to write the result.
 pub const LAST_SEARCH: f64 = 0.98;
@@ -27,9 +30,49 @@ pub fn history_share(request: &Request) -> f64 {
     }
 }
 
-/// When the search from any state ends, if it has until `deadline` together with any search from reset.
-pub fn before_reset(lookback: Lookback, deadline: Option<Instant>) -> Option<Instant> {
-    part_of(deadline, if lookback.reset.is_some() { 0.3 } else { 1.0 })
+/// Where the search of one model ends, as a part of the floating and transition searches' own time.
+pub fn model_share(request: &Request, model: Model) -> f64 {
+    let seeks_false_paths = request.extras.false_paths.is_some();
+    let needs_transition =
+        request.signoff == Model::Transition || request.settings.encoding != Encoding::Windowed;
+    match model {
+        Model::Floating if needs_transition || seeks_false_paths => 0.6,
+        Model::Floating => 0.95,
+        Model::Transition if seeks_false_paths => 0.85,
+        Model::Transition => LAST_SEARCH,
+    }
+}
+
+/// The part of a stage's time in which easy endpoints share solvers. The rest is for the hard ones.
+pub const SWEEP: f64 = 0.875;
+
+/// One search over cycles.
+#[derive(Clone, Copy)]
+pub struct Stage {
+    pub past: Past,
+    /// Whether it is in the model that was asked for, so that what it reaches counts too.
+    pub is_final: bool,
+    /// The part of the time that is left when it begins.
+    share: f64,
+}
+
+impl Stage {
+    /// History, and then reset: what holds from any state holds after a reset, and is far quicker to show.
+    pub fn all(Lookback { cycles, reset }: Lookback) -> Vec<Stage> {
+        let last = |past| Stage { past, is_final: true, share: 1.0 };
+        match reset {
+            Some(length) => vec![
+                Stage { past: Past::Cycles(cycles), is_final: false, share: 0.3 },
+                last(Past::Reset(length)),
+            ],
+            None => vec![last(Past::Cycles(cycles))],
+        }
+    }
+
+    /// When it ends if it begins now, and all stages have until `deadline`.
+    pub fn end(self, deadline: Option<Instant>) -> Option<Instant> {
+        part_of(deadline, self.share)
+    }
 }
 
 /// The time at which a share of what is left until `deadline` is used up.

@@ -1,5 +1,6 @@
 //! What every stage uses: errors, typed indices, exact time, limits, and the operating system.
 
+pub mod bounds;
 pub mod error;
 pub mod index;
 pub mod leftovers;

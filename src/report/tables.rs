@@ -15,8 +15,12 @@ fn pin_cells(pin: &NamedPin) -> Vec<String> {
 impl Report {
     pub(super) fn summary_table(&self) -> Table {
         let mut table = Table::new(&["Figure", ">Delay", ">Against STA", ">Frequency", ">Slack", ""]);
-        let exactly = |time: Time| Bounds { lower: time, upper: time };
-        table.rows.push(self.summary_row("STA", exactly(self.delay.sta), exactly(self.lateness.sta)));
+
+        table.rows.push(self.summary_row(
+            "STA",
+            Bounds::exactly(self.delay.sta),
+            Bounds::exactly(self.lateness.sta),
+        ));
         let history = self.history.as_ref().map(|_| Figure::History);
         for figure in [Figure::Floating, Figure::Transition].into_iter().chain(history) {
             table.rows.push(self.summary_row(figure.name(), self.delay.of(figure), self.lateness.of(figure)));

@@ -2,8 +2,10 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError, mpsc};
 
+use super::Proof;
 use super::problem::Problem;
-use crate::base::error::{Error, Result};
+use crate::base::bounds::Bounds;
+use crate::base::error::Result;
 use crate::base::stop::{Halt, Stop};
 use crate::base::time::Time;
 use crate::circuit::{Witness, evaluate};
@@ -31,22 +33,15 @@ pub struct Outcome {
     /// The best vectors, and what they reach.
     pub witness: Witness,
     pub reached: Time,
-    /// No output is later. It is not below the problem's floor, unless the caps are.
-    pub upper: Time,
+    /// Its bound is not below the problem's floor, unless the caps are.
+    pub proof: Proof,
     pub halt: Option<Halt>,
     pub statistics: Statistics,
 }
 
 impl Outcome {
-    /// Fails if the witness and the proof contradict each other.
-    pub(super) fn check(&self) -> Result<()> {
-        let Outcome { reached, upper, .. } = *self;
-        if reached > upper {
-            return Err(Error::internal(format_args!(
-                "a witness reaches {reached}, past the proved bound of {upper}"
-            )));
-        }
-        Ok(())
+    pub fn bounds(&self) -> Bounds {
+        Bounds { lower: self.reached, upper: self.proof.upper() }
     }
 }
 
@@ -77,7 +72,7 @@ impl SharedBounds {
         let outcome = Outcome {
             reached: evaluate::lateness(&problem.circuit, problem.model, &witness),
             witness,
-            upper: problem.circuit.cap(),
+            proof: Proof::of_caps(&problem.circuit),
             halt: None,
             statistics: Statistics::default(),
         };
@@ -97,8 +92,8 @@ impl SharedBounds {
         let outcome = self.lock();
         let beaten = outcome.reached.max(self.problem.floor) + self.tolerance;
         let is_decided = self.problem.is_decision && outcome.reached > self.problem.floor;
-        (outcome.upper > beaten && !is_decided && !self.stop.is_set())
-            .then_some(Gap { beaten, upper: outcome.upper })
+        let upper = outcome.proof.upper();
+        (upper > beaten && !is_decided && !self.stop.is_set()).then_some(Gap { beaten, upper })
     }
 
     /// The best vectors so far.
@@ -123,9 +118,8 @@ impl SharedBounds {
         Ok(reached)
     }
 
-    /// Records a proof that no output is later than `upper`.
-    pub fn prove(&self, upper: Time) -> Result<()> {
-        self.update(|outcome| outcome.upper = outcome.upper.min(upper))
+    pub fn prove(&self, proof: Proof) -> Result<()> {
+        self.update(|outcome| outcome.proof.tighten(proof))
     }
 
     pub fn count(&self, statistics: Statistics) {
@@ -135,7 +129,7 @@ impl SharedBounds {
     fn update(&self, change: impl FnOnce(&mut Outcome)) -> Result<()> {
         let mut outcome = self.lock();
         change(&mut outcome);
-        outcome.check()
+        outcome.bounds().check()
     }
 
     /// Ends the search, without a wait for any thread to free its memory. A thread counts its work

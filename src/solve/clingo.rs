@@ -28,10 +28,22 @@ impl From<ClingoError> for Error {
 /// What the solver says to one question.
 pub enum Answer<T> {
     Found(T),
-    /// With the positions of the assumptions that are to blame.
-    Impossible(Vec<usize>),
+    Impossible(Refutation),
     /// Stopped, or out of conflicts.
     Unknown,
+}
+
+/// clingo's finding that a question has no answer. Only this file makes one.
+#[derive(Clone, Debug)]
+pub struct Refutation {
+    blamed: Vec<usize>,
+}
+
+impl Refutation {
+    /// The positions of the assumptions that are to blame.
+    pub fn blamed(&self) -> &[usize] {
+        &self.blamed
+    }
 }
 
 /// A logic program, solved many times as it grows.
@@ -85,13 +97,13 @@ impl Program {
         Ok(self.control()?.ground(&[Part::new(name, vec![Symbol::create_number(k)])?])?)
     }
 
-    /// Calls `better` with each improving answer, for as long as it wants more. Says whether the last
-    /// was proved the best, or that there is none.
+    /// Calls `better` with each improving answer, for as long as it wants more. The refutation, if any, shows that
+    /// the last was the best, or that there is none.
     pub fn optimise(
         &mut self,
         stop: &Stop,
         mut better: impl FnMut(ShownAtoms) -> Result<bool>,
-    ) -> Result<bool> {
+    ) -> Result<Option<Refutation>> {
         let shown = |symbol: Symbol| {
             Ok((symbol.name()?, symbol.arguments()?.first().map_or(Ok(0), |number| number.number())?))
         };
@@ -100,7 +112,7 @@ impl Program {
                 better(model.symbols(ShowType::SHOWN)?.into_iter().map(shown).collect::<Result<_>>()?)?;
             Ok((!wants_more).then_some(()))
         })?;
-        Ok(matches!(outcome, Answer::Impossible(_)))
+        Ok(if let Answer::Impossible(refutation) = outcome { Some(refutation) } else { None })
     }
 
     /// The atoms `name(N)`, in the order of `N`.
@@ -155,7 +167,9 @@ impl Program {
                 let blamed = |at: &usize| {
                     core.iter().any(|literal| literal.get_integer() == assumptions[*at].get_integer())
                 };
-                break Answer::Impossible((0..assumptions.len()).filter(blamed).collect());
+                break Answer::Impossible(Refutation {
+                    blamed: (0..assumptions.len()).filter(blamed).collect(),
+                });
             } else {
                 break Answer::Unknown;
             }

@@ -1,6 +1,7 @@
 //! Runs one of the `.lp` encodings as it stands: clingo grounds it and maximises the delay by
 //! branch and bound.
 
+use super::Proof;
 use super::bounds::{Gap, SharedBounds, Statistics};
 use super::clingo::Program;
 use super::problem::Encoding;
@@ -78,7 +79,7 @@ pub fn search(
         let mut program = program(model, least, threads)?;
         program.ground(&program_text(encoding, circuit, grid))?;
         let mut best = None;
-        let complete = program.optimise(&bounds.stop, |shown| {
+        let refutation = program.optimise(&bounds.stop, |shown| {
             let (witness, delay) = read_answer(circuit, &shown);
             let claimed = *best.insert(grid.lateness(delay));
             let reached = evaluate::lateness(circuit, model, &witness);
@@ -94,8 +95,9 @@ pub fn search(
         let unreached = least
             .filter(|&least| least > lowest || !beaten.is_never())
             .map_or(Time::NEVER, |least| grid.lateness(least - 1));
-        if complete {
-            bounds.prove(best.unwrap_or(unreached))?;
+        let complete = refutation.is_some();
+        if let Some(refutation) = refutation {
+            bounds.prove(Proof::refuted_above(best.unwrap_or(unreached), refutation))?;
         }
         if bounds.gap().is_none() {
             bounds.finish(Ok(()));

@@ -1,7 +1,7 @@
 //! The search for bounds on a circuit's lateness. [`search`] is the algorithm.
 //!
 //! Upper bounds come from [`proof`], and a sign-off rests on them. Lower bounds come only from
-//! [`crate::primitives::evaluate`], so a fault in [`witness`] can cost time but not safety.
+//! [`crate::circuit::evaluate`], so a fault in [`witness`] can cost time but not safety.
 
 mod bounds;
 mod clauses;
@@ -24,6 +24,7 @@ use std::time::Instant;
 pub use bounds::{Outcome, Statistics};
 pub use clingo::Answer;
 pub use problem::{Encoding, Grounder, Problem, Settings};
+pub use proof::evidence::Proof;
 pub use proof::sensitize;
 pub use supervise::limit_reached;
 

@@ -7,6 +7,7 @@
 use std::sync::OnceLock;
 use std::thread;
 
+use super::Proof;
 use super::bounds::{Gap, SharedBounds};
 use super::problem::Scale;
 use super::proof::branch::Branching;
@@ -16,6 +17,7 @@ use super::proof::refine::Target;
 use super::proof::slices::Slices;
 use super::proof::window::Networks;
 use super::witness::{LocalSearch, first_vector};
+use crate::base::bounds::Gallop;
 use crate::base::error::Result;
 use crate::base::time::Time;
 use crate::circuit::Model;
@@ -82,8 +84,7 @@ struct Worker<'a> {
     branching: Option<Option<Branching>>,
     enumeration: &'a OnceLock<Option<Enumeration>>,
     local: LocalSearch<'a>,
-    /// How far below the upper bound the next goal is.
-    stride: Time,
+    gallop: Gallop,
 }
 
 impl<'a> Worker<'a> {
@@ -112,7 +113,7 @@ impl<'a> Worker<'a> {
             branching: None,
             enumeration,
             local: LocalSearch::new(bounds, &networks.late, scale, number as u64),
-            stride: if problem.is_decision { scale.top - scale.least } else { Time::ZERO },
+            gallop: Gallop::new(if problem.is_decision { scale.top - scale.least } else { Time::ZERO }),
         })
     }
 
@@ -140,7 +141,7 @@ impl<'a> Worker<'a> {
     fn lower_upper_bound(&mut self, simulates: bool) -> Result<()> {
         let mut simulated = 0;
         while let Some(gap) = self.bounds.gap() {
-            let is_stuck = self.descend(gap, u64::MAX)? == Decision::Open;
+            let is_stuck = !self.descend(gap, u64::MAX)?;
             let is_enumerating = self.enumeration.get().into_iter().flatten().any(Enumeration::has_begun);
             let spent = self.proof_work() - simulated;
             if simulates || is_enumerating {
@@ -169,22 +170,20 @@ impl<'a> Worker<'a> {
     }
 
     /// Tries to lower the upper bound by one stride, for at most `most` steps. Strides grow while
-    /// proofs are cheap.
-    fn descend(&mut self, Gap { beaten, upper }: Gap, most: u64) -> Result<Decision> {
-        let goal = self.scale.above(beaten.max(upper - self.stride - Time::TICK)).min(upper);
+    /// proofs are cheap. Says whether the goal was decided.
+    fn descend(&mut self, Gap { beaten, upper }: Gap, most: u64) -> Result<bool> {
+        let goal = self.scale.above(self.gallop.goal(upper - Time::TICK, beaten)).min(upper);
         let before = self.prover.work;
         let would_close = goal == self.scale.above(beaten);
         let budget = (FIRST_BUDGET * if would_close { CLOSING_FACTOR } else { 1 }).max(before / 2).min(most);
-        let decision = self.decide(goal, budget)?;
-        self.stride = match decision {
-            Decision::Open => Time((upper - goal).0 / 2),
-            _ if self.prover.work - before > budget / 2 => self.stride,
-            _ => Time(self.stride.0 * 2)
-                .max(Time(self.scale.depth.0 / 256))
-                .max(self.scale.step)
-                .min(self.scale.top - self.scale.least),
-        };
-        Ok(decision)
+        let is_decided = self.decide(goal, budget)?;
+        if !is_decided {
+            self.gallop.back_off(goal, upper);
+        } else if self.prover.work - before <= budget / 2 {
+            let Scale { step, depth, least, top } = self.scale;
+            self.gallop.speed_up(Time(depth.0 / 256).max(step), top - least);
+        }
+        Ok(is_decided)
     }
 
     /// Makes passes of slices for as long as they gain, or have cost little. After a gain the prover
@@ -198,7 +197,11 @@ impl<'a> Worker<'a> {
             && let Some(Gap { upper, .. }) = bounds.gap()
         {
             slices.pass(bounds, self.scale)?;
-            log::debug!("slices of {}: the upper bound is {}", slices.size / 2, bounds.outcome().upper);
+            log::debug!(
+                "slices of {}: the upper bound is {}",
+                slices.size / 2,
+                bounds.outcome().proof.upper()
+            );
             has_gained = bounds.gap().is_some_and(|gap| gap.upper < upper);
             if has_gained {
                 self.networks = Networks::floating(slices.network.clone());
@@ -220,8 +223,8 @@ impl<'a> Worker<'a> {
         branching.run(bounds, if leads { spent * PROOF_SHARE } else { spent / PROOF_SHARE })
     }
 
-    /// Asks whether any output can be `goal` late, and records the proof or the witness.
-    fn decide(&mut self, goal: Time, budget: u64) -> Result<Decision> {
+    /// Asks whether any output can be `goal` late, and records the proof or the witness. Says whether there is one.
+    fn decide(&mut self, goal: Time, budget: u64) -> Result<bool> {
         let bounds = self.bounds;
         let outputs = self.networks.late.outputs.iter().zip(&bounds.problem.circuit.outputs);
         let targets: Vec<Target> = outputs
@@ -243,10 +246,14 @@ impl<'a> Worker<'a> {
             self.prover.window.clauses.atoms(),
             bounds.reached()
         );
-        if decision == Decision::Proved {
-            bounds.prove(self.scale.below(goal))?;
+        match decision {
+            Decision::Proved(refutation) => {
+                bounds.prove(Proof::refuted_above(self.scale.below(goal), refutation))?
+            }
+            Decision::Reached => {}
+            Decision::Open => return Ok(false),
         }
-        Ok(decision)
+        Ok(true)
     }
 
     /// Spends `steps` on local search, or on trying every vector once that is within reach.

@@ -55,7 +55,7 @@ pub fn supervise(
         ending => ending?,
     };
     let outcome = Outcome { halt, ..bounds.outcome() };
-    outcome.check().map(|()| outcome)
+    outcome.bounds().check().map(|()| outcome)
 }
 
 /// The limit that has been reached, if any.

@@ -7,7 +7,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::Proof;
 use super::bounds::Statistics;
+use super::clingo::Refutation;
 use super::problem::Scale;
 use super::proof::prover::{Configuration, Decision, Prover};
 use super::proof::refine::Target;
@@ -35,6 +37,8 @@ pub struct Sweep {
     /// A goal is done when its bounds are this close.
     pub tolerance: Time,
     pub statistics: Statistics,
+    /// The goals that are done, by their positions.
+    pub proofs: Vec<(usize, Proof)>,
 }
 
 impl Sweep {
@@ -53,9 +57,17 @@ impl Sweep {
             let mut prover = Prover::new(&networks, Configuration::Tweety, default.clone(), stop.clone())?;
             prover.rungs = RUNGS;
             let chosen = next..next + questions.take(&self.goals[next..], &mut prover);
-            if questions.close(&mut self.goals, chosen.clone(), &mut prover, &mut elites)? == Ending::Finished
-            {
-                next = chosen.end;
+            match questions.close(&mut self.goals, chosen.clone(), &mut prover, &mut elites)? {
+                Ending::Outgrown => {}
+                Ending::TooHard => next = chosen.end,
+                Ending::Closed(refutation) => {
+                    next = chosen.end;
+                    for at in chosen {
+                        let goal = &mut self.goals[at];
+                        goal.cap = goal.cap.min(scale.below(questions.next(goal)));
+                        self.proofs.push((at, Proof::refuted_above(goal.cap, refutation.clone())));
+                    }
+                }
             }
             self.statistics += prover.take_statistics();
         }
@@ -64,10 +76,10 @@ impl Sweep {
 }
 
 /// Why a solver is put away.
-#[derive(PartialEq)]
 enum Ending {
-    /// Its goals are closed, or too hard.
-    Finished,
+    /// None of its goals can beat its witness.
+    Closed(Refutation),
+    TooHard,
     /// Better witnesses have left most of its rungs useless, so a new one will be faster.
     Outgrown,
 }
@@ -143,14 +155,10 @@ impl Questions<'_> {
             };
             match prover.decide(&targets, BUDGET.saturating_sub(prover.work), accept)? {
                 Decision::Reached => {}
-                Decision::Open => return Ok(Ending::Finished),
-                Decision::Proved => break,
+                Decision::Open => return Ok(Ending::TooHard),
+                Decision::Proved(refutation) => return Ok(Ending::Closed(refutation)),
             }
         }
-        for goal in &mut goals[chosen] {
-            goal.upper = goal.upper.min(self.scale.below(self.next(goal)));
-        }
-        Ok(Ending::Finished)
     }
 }
 

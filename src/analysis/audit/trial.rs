@@ -7,7 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::coverage::{Coverage, InnerEnd};
 use super::result::AuditVerdict;
-use crate::analysis::budget::{self, part_of};
+use crate::analysis::budget::Stage;
+use crate::analysis::budget::part_of;
 use crate::analysis::history::resets;
 use crate::analysis::history::trace::Tracer;
 use crate::analysis::request::Lookback;
@@ -245,27 +246,21 @@ impl<'a> Trials<'a> {
     /// History proves what it can. What fails there, or is undecided, goes on to the reset model.
     fn try_machine(
         &mut self,
-        NetMachine { mut machine, nets, .. }: NetMachine,
+        NetMachine { machine, nets, .. }: NetMachine,
         targets: &[Target],
         deadline: Option<Instant>,
         judgement: &mut Judgement,
     ) -> Result<()> {
-        let caps: Vec<Time> = machine.circuit().outputs.iter().map(|output| output.cap).collect();
-        let mut sorted = self.sort(
-            &mut machine,
-            &caps,
-            (0..targets.len()).collect(),
-            None,
-            budget::before_reset(self.lookback, deadline),
-        )?;
-        let mut shown = sorted.run.take().map(|(run, output)| (run, output, None));
-        let mut open = [&sorted.failing[..], &sorted.undecided].concat();
-        if self.lookback.reset.is_some() {
-            sorted = self.sort(&mut machine, &caps, open, self.lookback.reset, deadline)?;
+        let mut open: Vec<usize> = (0..targets.len()).collect();
+        let mut sorted = Sorted::default();
+        let mut shown = None;
+        for stage in Stage::all(self.lookback) {
+            sorted = self.sort(&machine, open, stage, stage.end(deadline))?;
             open = [&sorted.failing[..], &sorted.undecided].concat();
-            judgement.has_unreal_trace |= sorted.certain.len() < sorted.failing.len();
-            shown = sorted.run.take().map(|(run, output)| (run, output, self.lookback.reset)).or(shown);
+            shown = sorted.run.take().map(|(run, output)| (run, output, stage.past.reset())).or(shown);
         }
+        judgement.has_unreal_trace |=
+            self.lookback.reset.is_some() && sorted.certain.len() < sorted.failing.len();
         targets.iter().for_each(|target| judgement.note(self.endpoint(target), AuditVerdict::Proved));
         open.iter().for_each(|&at| judgement.note(self.endpoint(&targets[at]), AuditVerdict::Open));
         sorted
@@ -304,42 +299,25 @@ impl<'a> Trials<'a> {
     /// Asks whether any of the `open` outputs can fail, takes out those that the run shows to, and repeats.
     fn sort(
         &mut self,
-        machine: &mut Machine,
-        caps: &[Time],
+        whole: &Machine,
         open: Vec<usize>,
-        reset: Option<usize>,
+        stage: Stage,
         mut deadline: Option<Instant>,
     ) -> Result<Sorted> {
         let mut sorted = Sorted { undecided: open, ..Sorted::default() };
         while !sorted.undecided.is_empty() {
-            let outputs = &mut machine.circuit.outputs;
-            outputs.iter_mut().for_each(|output| output.cap = Time::NEVER);
-            sorted.undecided.iter().for_each(|&at| outputs[at].cap = caps[at]);
-            let upper = machine.circuit().cap();
-            let question = Question {
-                machine,
-                upper,
-                floor: Time::ZERO,
-                only_floor: true,
-                settings: self.settings,
-                deadline,
-            };
-            let finding = match reset {
-                Some(length) => {
-                    history::bound_reset(question, length, sorted.run.as_ref().map(|(run, _)| run))?
-                }
-                None => history::bound_history(question, self.lookback.cycles)?,
-            };
+            let asked: FxHashSet<usize> = sorted.undecided.iter().copied().collect();
+            let machine = &whole.with_caps(|at| if asked.contains(&at) { -Time::NEVER } else { Time::NEVER });
+            let question =
+                Question { machine, floor: Time::ZERO, only_floor: true, settings: self.settings, deadline };
+            let finding = history::bound(question, stage.past, sorted.run.as_ref().map(|(run, _)| run))?;
             let Some(run) = finding.run else {
-                sorted.undecided.retain(|_| finding.upper > Time::ZERO);
-                self.halt = finding
-                    .halt
-                    .filter(|_| reset == self.lookback.reset && sorted.run.is_none())
-                    .or(self.halt);
+                sorted.undecided.retain(|_| finding.proof.upper() > Time::ZERO);
+                self.halt = finding.halt.filter(|_| stage.is_final && sorted.run.is_none()).or(self.halt);
                 break;
             };
             let was_refuted = !sorted.certain.is_empty();
-            sorted.take_out(machine, run, reset.is_some());
+            sorted.take_out(machine, run, stage.past.reset().is_some());
             if !was_refuted && !sorted.certain.is_empty() {
                 deadline = deadline.into_iter().chain([Instant::now() + AFTER_REFUTATION]).min();
             }

@@ -10,13 +10,14 @@ use std::cmp::Reverse;
 use std::sync::OnceLock;
 
 use super::result::{Bounds, Figures};
-use crate::base::error::{Error, Result};
+use crate::base::error::Result;
 use crate::base::index::{ids, index_type, push};
 use crate::base::stop::Halt;
 use crate::base::time::Time;
 use crate::circuit::{ByModel, Circuit, Model, Output, Witness, evaluate};
 use crate::lower::net_circuit::NetCircuit;
 use crate::lower::trust::LaunchGroup;
+use crate::solve::Proof;
 use crate::solve::Statistics;
 use crate::timing::checks::{Check, CheckId};
 use crate::timing::{Sta, Timer};
@@ -179,7 +180,7 @@ impl<'a> CheckBounds<'a> {
         group: GroupId,
         model: Model,
         checks: &[CheckId],
-        upper: Time,
+        proof: Proof,
     ) -> Result<()> {
         if !self.groups[group].launch.proves() {
             return Ok(());
@@ -187,8 +188,8 @@ impl<'a> CheckBounds<'a> {
         for &check in checks {
             for model in [model, Model::Transition] {
                 let bounds = &mut self.known[check].bounds[model];
-                bounds.upper = bounds.upper.min(upper);
-                agree(*bounds)?;
+                bounds.upper = bounds.upper.min(proof.upper());
+                bounds.check()?;
             }
         }
         Ok(())
@@ -212,7 +213,7 @@ impl<'a> CheckBounds<'a> {
                 if reached[model] > known.bounds[model].lower {
                     known.bounds[model].lower = reached[model];
                     known.witness[model] = Some(id);
-                    agree(known.bounds[model])?;
+                    known.bounds[model].check()?;
                 }
             }
         }
@@ -237,14 +238,4 @@ impl Timed {
         }
         Timed { witness, reached }
     }
-}
-
-/// Fails if a witness and a proof contradict each other.
-fn agree(Bounds { lower, upper }: Bounds) -> Result<()> {
-    if lower > upper {
-        return Err(Error::internal(format_args!(
-            "a witness reaches {lower}, past the proved bound of {upper}"
-        )));
-    }
-    Ok(())
 }

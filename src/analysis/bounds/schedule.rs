@@ -7,6 +7,7 @@ use super::goals::Goals;
 use super::progress::Progress;
 use super::sweep::sweep;
 use super::tighten::Tightening;
+use crate::analysis::budget;
 use crate::analysis::request::Request;
 use crate::base::error::Result;
 use crate::base::stop::Halt;
@@ -78,12 +79,10 @@ fn stages<'a>(goals: &'a Goals, request: &Request) -> Vec<Stage<'a>> {
     };
     let encoding = request.settings.encoding;
     let signs_off_transition = request.signoff == Model::Transition;
-    let seeks_false_paths = request.extras.false_paths.is_some();
-    let needs_more = signs_off_transition || encoding != Encoding::Windowed || seeks_false_paths;
-    let last = if seeks_false_paths { 0.85 } else { 0.98 };
+    let last = budget::model_share(request, Model::Transition);
     let aim = if request.verdict_only { Aim::Verdict } else { Aim::Clocks };
     let mut stages =
-        vec![stage(Model::Floating, aim, Encoding::Windowed, if needs_more { 0.6 } else { 0.95 })];
+        vec![stage(Model::Floating, aim, Encoding::Windowed, budget::model_share(request, Model::Floating))];
     if signs_off_transition || !request.verdict_only {
         stages.push(stage(Model::Transition, aim, encoding, last));
     }
@@ -103,8 +102,7 @@ impl<'a> Stage<'a> {
         if !is_shared || self.settings.grounder == Grounder::Clingo {
             return Ok(());
         }
-        let deadline = self.end.map(|end| end - end.saturating_duration_since(Instant::now()) / 8);
-        sweep(bounds, &self.goals, &self.settings, deadline)
+        sweep(bounds, &self.goals, &self.settings, budget::part_of(self.end, budget::SWEEP))
     }
 
     /// Gives each goal an equal part of the time that is left. If there is to be another round, it
@@ -118,9 +116,7 @@ impl<'a> Stage<'a> {
     ) -> Result<Vec<&'a [CheckId]>> {
         let mut halted = Vec::new();
         for (done, &goal) in goals.iter().enumerate() {
-            let now = Instant::now();
-            let left = (goals.len() - done) as u32;
-            let deadline = self.end.map(|end| now + end.saturating_duration_since(now) / left);
+            let deadline = budget::part_of(self.end, 1.0 / (goals.len() - done) as f64);
             let settings = &self.settings;
             let verdict_only = self.aim == Aim::Verdict;
             match (Tightening { bounds, model: self.model, verdict_only, settings, deadline, progress })

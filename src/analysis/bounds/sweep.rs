@@ -146,12 +146,12 @@ impl Batch<'_> {
             goals.push(Goal {
                 outputs: first..outputs.len(),
                 lower: bounds.of(Model::Floating, part.endpoint).lower,
-                upper: bounds.of(Model::Floating, &part.checks).upper,
+                cap: bounds.of(Model::Floating, &part.checks).upper,
                 vector: None,
             });
         }
         let circuit = bounds.lowered(self.group).circuit.cone(outputs);
-        Sweep { circuit, goals, tolerance, statistics: Statistics::default() }
+        Sweep { circuit, goals, tolerance, statistics: Statistics::default(), proofs: Vec::new() }
     }
 
     fn record(&self, sweep: &Sweep, shared: &Mutex<&mut CheckBounds>) -> Result<()> {
@@ -164,8 +164,8 @@ impl Batch<'_> {
         }
         let mut bounds = lock(shared);
         bounds.statistics += sweep.statistics;
-        for (part, goal) in self.parts.iter().zip(&sweep.goals) {
-            bounds.record_proof(self.group, Model::Floating, &part.checks, goal.upper)?;
+        for &(part, proof) in &sweep.proofs {
+            bounds.record_proof(self.group, Model::Floating, &self.parts[part].checks, proof)?;
         }
         Ok(())
     }

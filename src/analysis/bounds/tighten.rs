@@ -60,7 +60,8 @@ impl Tightening<'_, '_> {
             let halt = outcomes.iter().find_map(|outcome| outcome.halt);
             for (batch, outcome) in batches.iter().zip(outcomes) {
                 self.bounds.statistics += outcome.statistics;
-                self.bounds.record_proof(batch.group, self.model, &batch.checks, outcome.upper)?;
+                log::info!("{}: {}", self.model.name(), outcome.proof);
+                self.bounds.record_proof(batch.group, self.model, &batch.checks, outcome.proof)?;
                 if outcome.reached > reached {
                     self.bounds.record_witness(batch.group, outcome.witness)?;
                     reached = self.bounds.of(self.model, goal).lower;

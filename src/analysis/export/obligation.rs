@@ -82,7 +82,7 @@ impl Solved<'_> {
     ) -> Result<Property> {
         let question = Question {
             machine,
-            upper: machine.circuit().cap(),
+
             floor: bound,
             only_floor: true,
             settings: &self.request.settings,

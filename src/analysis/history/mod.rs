@@ -12,8 +12,10 @@ use std::time::Instant;
 
 use plan::Plan;
 
-use super::budget::{self, part_of};
+use super::budget::Stage;
+use super::budget::part_of;
 use super::review::cross_check::Disputes;
+use crate::solve::history::Past;
 
 use super::bounds::CheckBounds;
 use super::bounds::goals::Goals;
@@ -60,6 +62,8 @@ struct Domain {
 struct Witness {
     domain: usize,
     run: Run,
+    /// Whether the run is held to a bound that was known before, and would else be later.
+    is_capped: bool,
 }
 
 impl History {
@@ -157,18 +161,9 @@ impl History {
         let mut parts: Vec<(usize, Vec<CheckId>)> = parts.into_iter().enumerate().collect();
         parts.sort_by_cached_key(|(_, checks)| Reverse(self.of(checks).upper));
         for (domain, checks) in parts {
-            if self.lookback.cycles > 0 {
-                self.search(
-                    domain,
-                    &checks,
-                    goal,
-                    request,
-                    None,
-                    budget::before_reset(self.lookback, deadline),
-                )?;
-            }
-            if self.lookback.reset.is_some() {
-                self.search(domain, &checks, goal, request, self.lookback.reset, deadline)?;
+            // With no earlier cycle, the history model is the floating one.
+            for stage in Stage::all(self.lookback).into_iter().filter(|stage| stage.past != Past::Cycles(0)) {
+                self.search(domain, &checks, goal, request, stage, deadline)?;
             }
         }
         Ok(())
@@ -181,7 +176,7 @@ impl History {
         checks: &[CheckId],
         goal: &[CheckId],
         request: &Request,
-        reset: Option<usize>,
+        stage: Stage,
         deadline: Option<Instant>,
     ) -> Result<()> {
         let reached = self.of(goal).lower;
@@ -190,43 +185,43 @@ impl History {
         if upper <= floor || reached > floor {
             return Ok(());
         }
-        self.aim_at(domain, checks);
-        let machine = &self.domains[domain].machine;
+        let machine = &self.aimed_at(domain, checks);
+        let settings = &request.settings;
         let question = Question {
             machine,
-            upper,
             floor,
             only_floor: request.verdict_only,
-            settings: &request.settings,
-            deadline,
+            settings,
+            deadline: stage.end(deadline),
         };
         log::info!(
-            "history: {} checks, {} registers, reset {reset:?}",
+            "history: {} checks, {} registers, {:?}",
             checks.len(),
-            machine.registers.len()
+            machine.registers.len(),
+            stage.past
         );
-        let finding = match reset {
-            Some(length) => history::bound_reset(question, length, None)?,
-            None => history::bound_history(question, self.lookback.cycles)?,
-        };
-        self.record(domain, checks, finding, reset == self.lookback.reset);
+        let finding = history::bound(question, stage.past, None)?;
+        log::info!("history: {}", finding.proof);
+        self.record(domain, checks, finding, stage.is_final);
         Ok(())
     }
 
-    /// Caps the outputs of `checks`, which are in order, at their bounds, and leaves the others out.
-    fn aim_at(&mut self, domain: usize, checks: &[CheckId]) {
-        let Domain { checks: all, machine, .. } = &mut self.domains[domain];
-        for (output, check) in machine.circuit.outputs.iter_mut().zip(all.iter()) {
-            output.cap = checks.binary_search(check).map_or(Time::NEVER, |_| self.bounds[*check].upper);
-        }
+    /// A domain's machine with only the outputs of `checks`, which are in order, each capped at its bound.
+    fn aimed_at(&self, domain: usize, checks: &[CheckId]) -> Machine {
+        let Domain { checks: all, machine, .. } = &self.domains[domain];
+        machine.with_caps(|at| {
+            checks.binary_search(&all[at]).map_or(Time::NEVER, |_| self.bounds[all[at]].upper)
+        })
     }
 
     /// A proof always counts. A run, and a limit, count only in the model that is signed off.
     fn record(&mut self, domain: usize, checks: &[CheckId], finding: Finding, is_final: bool) {
         self.statistics += finding.statistics;
+        let critical = finding.run.as_ref().map(|run| self.domains[domain].checks[run.last().critical]);
+        let cap = critical.map_or(Time::NEVER, |check| self.bounds[check].upper);
         for &check in checks {
             let floor = self.plan.as_ref().map_or(Time::NEVER, |plan| plan.floor(check));
-            self.bounds[check].upper = self.bounds[check].upper.min(finding.upper.max(floor));
+            self.bounds[check].upper = self.bounds[check].upper.min(finding.proof.at_least(floor).upper());
         }
         if !is_final {
             return;
@@ -234,7 +229,7 @@ impl History {
         self.halt = finding.halt.or(self.halt);
         let Some(run) = finding.run else {
             // With no check that can fail at any period, the bound is reached for want of a shorter one.
-            if finding.upper <= -self.domains[domain].machine.period {
+            if finding.proof.upper() <= -self.domains[domain].machine.period {
                 checks.iter().for_each(|&check| self.bounds[check].lower = self.bounds[check].upper);
             }
             return;
@@ -242,7 +237,7 @@ impl History {
         let check = self.domains[domain].checks[run.last().critical];
         self.bounds[check].lower = self.bounds[check].lower.max(run.goal);
         if self.witness.as_ref().is_none_or(|best| run.goal > best.run.goal) {
-            self.witness = Some(Witness { domain, run });
+            self.witness = Some(Witness { domain, is_capped: run.goal >= cap, run });
         }
     }
 

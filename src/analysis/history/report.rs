@@ -51,7 +51,7 @@ impl Solved<'_> {
         let stretch =
             Some(machine.period_below(goal) - machine.period).filter(|&stretch| stretch > Time::ZERO)?;
         let more = (by - stretched).steps_down(stretch);
-        (more > 0 && goal < output.cap).then_some(Miss { cycles: more as usize + 1, by })
+        (more > 0 && !witness.is_capped).then_some(Miss { cycles: more as usize + 1, by })
     }
 
     /// The stages of the path that settles last, and how long before the last cycle it was launched.

@@ -1,26 +1,7 @@
 //! A time by STA and in each model.
 
+use crate::base::bounds::Bounds;
 use crate::base::time::Time;
-
-/// `lower` is what a witness reaches, and `upper` is proved. Either may be [`Time::NEVER`].
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Bounds {
-    pub lower: Time,
-    pub upper: Time,
-}
-
-impl Bounds {
-    pub const NEVER: Bounds = Bounds { lower: Time::NEVER, upper: Time::NEVER };
-
-    /// The bounds on the later of two times.
-    pub fn max(self, other: Bounds) -> Bounds {
-        Bounds { lower: self.lower.max(other.lower), upper: self.upper.max(other.upper) }
-    }
-
-    pub fn within(self, tolerance: Time) -> bool {
-        self.upper <= self.lower + tolerance
-    }
-}
 
 /// A lateness, which is the opposite of slack, or a delay.
 #[derive(Clone, Copy, Debug)]
@@ -61,12 +42,11 @@ impl Figures {
     }
 
     pub fn plus(self, time: Time) -> Figures {
-        let plus = |bounds: Bounds| Bounds { lower: bounds.lower + time, upper: bounds.upper + time };
         Figures {
             sta: self.sta + time,
-            floating: plus(self.floating),
-            transition: plus(self.transition),
-            history: self.history.map(plus),
+            floating: self.floating.plus(time),
+            transition: self.transition.plus(time),
+            history: self.history.map(|history| history.plus(time)),
         }
     }
 }

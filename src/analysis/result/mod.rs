@@ -6,9 +6,10 @@ mod paths;
 mod trace;
 pub mod written;
 
+pub use crate::base::bounds::Bounds;
 pub use crate::lower::sequential::Unmet;
 pub use evidence::{Assignment, Evidence, Replay, Waveform};
-pub use figures::{Bounds, Figure, Figures};
+pub use figures::{Figure, Figures};
 pub use paths::{ClockPoint, CriticalPaths, NamedPin, Path, Reason, Row};
 pub use trace::{CycleTrace, Sample, SignalKind, SourceStep, TracedLogic, TracedSignal, TracedSource};
 

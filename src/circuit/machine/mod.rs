@@ -94,6 +94,15 @@ impl Machine {
         &self.circuit
     }
 
+    /// The same machine with other caps on its outputs. One that is capped at [`Time::NEVER`] is left out.
+    pub fn with_caps(&self, cap: impl Fn(usize) -> Time) -> Machine {
+        let mut machine = self.clone();
+        for (at, output) in machine.circuit.outputs.iter_mut().enumerate() {
+            output.cap = output.cap.min(cap(at));
+        }
+        machine
+    }
+
     /// A signal's value, so early that it delays nothing.
     pub fn early(&mut self, signal: Signal, level: bool) -> Signal {
         self.circuit.gate(Kind::unary(!level), &[signal], Pair::both(-self.horizon))

@@ -3,11 +3,13 @@
 use std::sync::Mutex;
 use std::time::Instant;
 
+use crate::base::bounds::{Bounds, Gallop};
 use crate::base::error::{Error, Result};
 use crate::base::stop::{Halt, Stop};
 use crate::base::time::Time;
 use crate::circuit::Vector;
 use crate::circuit::machine::{Machine, Run};
+use crate::solve::Proof;
 use crate::solve::bounds::Statistics;
 use crate::solve::problem::Settings;
 use crate::solve::supervise::limit_reached;
@@ -20,9 +22,8 @@ const MOST_DOUBLINGS: u32 = 8;
 /// "How late can this machine's checks be?"
 #[derive(Clone, Copy)]
 pub struct Question<'a> {
+    /// The search starts from the caps of its outputs.
     pub machine: &'a Machine,
-    /// A proved bound to start from.
-    pub upper: Time,
     /// A lateness that is reached elsewhere. Nothing below it needs a proof.
     pub floor: Time,
     /// Whether it is enough to know if any check is later than the floor.
@@ -34,8 +35,8 @@ pub struct Question<'a> {
 /// What a search has found.
 #[derive(Clone)]
 pub struct Finding {
-    /// At any longer period no check fails. It is not below the question's floor, unless its bound was.
-    pub upper: Time,
+    /// At any longer period no check fails. It is not below the question's floor, unless the caps are.
+    pub proof: Proof,
     /// The run with the highest goal at which a check fails.
     pub run: Option<Run>,
     pub halt: Option<Halt>,
@@ -44,7 +45,7 @@ pub struct Finding {
 
 /// Whether a check can be as late as a goal.
 pub enum Decision {
-    Safe,
+    Safe(Proof),
     Fails(Run),
     /// The budget is spent.
     Unknown,
@@ -54,8 +55,7 @@ pub enum Decision {
 pub struct Bracket<'a> {
     question: Question<'a>,
     found: Finding,
-    /// How far below the upper bound the next goal is.
-    stride: Time,
+    gallop: Gallop,
     /// Whether the last goal was reached, and was the lowest that is open.
     is_climbing: bool,
     doublings: u32,
@@ -65,9 +65,16 @@ pub struct Bracket<'a> {
 
 impl<'a> Bracket<'a> {
     pub fn new(question: Question<'a>) -> Self {
-        let upper = question.upper.min(question.machine.circuit().cap());
-        let found = Finding { upper, run: None, halt: None, statistics: Statistics::default() };
-        Bracket { question, found, stride: Time::ZERO, is_climbing: false, doublings: 0, published: None }
+        let proof = Proof::of_caps(question.machine.circuit());
+        let found = Finding { proof, run: None, halt: None, statistics: Statistics::default() };
+        Bracket {
+            question,
+            found,
+            gallop: Gallop::new(Time::ZERO),
+            is_climbing: false,
+            doublings: 0,
+            published: None,
+        }
     }
 
     pub fn publishing_to(self, finding: &'a Mutex<Finding>) -> Self {
@@ -80,12 +87,18 @@ impl<'a> Bracket<'a> {
 
     /// A new search between these bounds.
     pub fn what_is_open(&self) -> Bracket<'a> {
-        Bracket::new(Question { upper: self.found.upper, floor: self.lower(), ..self.question })
+        let mut open = Bracket::new(Question { floor: self.lower(), ..self.question });
+        open.found.proof = self.found.proof;
+        open
     }
 
     /// Whether more is asked than if any check is later than the floor.
     pub fn wants_figure(&self) -> bool {
         !self.question.only_floor
+    }
+
+    fn upper(&self) -> Time {
+        self.found.proof.upper()
     }
 
     /// The lateness that is reached, or that needs no look. No period is shorter than nothing.
@@ -99,18 +112,18 @@ impl<'a> Bracket<'a> {
         let gap = if self.question.only_floor { Time::ZERO } else { self.question.settings.gap };
         let beaten = self.lower() + gap;
         let is_answered = self.question.only_floor && self.found.run.is_some();
-        if is_answered || self.found.upper <= beaten || self.is_halted() {
+        if is_answered || self.upper() <= beaten || self.is_halted() {
             return None;
         }
         let lowest = beaten + Time::TICK;
-        Some(if self.question.only_floor { lowest } else { lowest.max(self.found.upper - self.stride) })
+        Some(if self.question.only_floor { lowest } else { self.gallop.goal(self.upper(), lowest) })
     }
 
-    /// Records that no check is `goal` late. The strides grow.
-    pub fn prove(&mut self, goal: Time) -> Result<()> {
-        self.found.upper = goal - Time::TICK;
-        let delay = self.question.machine.period + goal;
-        self.stride = Time((2 * self.stride.0).max(delay.0 / FIRST_STRIDES).max(1));
+    /// Lowers the upper bound. The strides grow.
+    pub fn prove(&mut self, proof: Proof) -> Result<()> {
+        self.found.proof.tighten(proof);
+        let delay = self.question.machine.period + proof.upper() + Time::TICK;
+        self.gallop.speed_up(Time(delay.0 / FIRST_STRIDES).max(Time::TICK), -Time::NEVER);
         self.is_climbing = false;
         self.check()
     }
@@ -125,20 +138,23 @@ impl<'a> Bracket<'a> {
         };
         let Some(run) = better else { return Ok(()) };
         self.found.run = Some(run);
-        let gap = self.found.upper - self.lower();
-        self.stride = if self.is_climbing { Time(gap.0 / 2) } else { gap };
+        if self.is_climbing {
+            self.gallop.back_off(self.lower(), self.upper());
+        } else {
+            self.try_to_close();
+        }
         self.is_climbing = !self.is_climbing;
         self.check()
     }
 
     /// Makes the next goal the one just above the lower bound, which is thought to be the best.
     pub fn try_to_close(&mut self) {
-        self.stride = self.found.upper - self.lower();
+        self.gallop = Gallop::new(self.upper() - self.lower());
     }
 
     /// After an undecided goal, tries an easier one if there is any, and gives more to each.
     pub fn back_off(&mut self, goal: Time) {
-        self.stride = Time((self.found.upper - goal).0 / 2);
+        self.gallop.back_off(goal, self.upper());
         self.doublings = (self.doublings + 1).min(MOST_DOUBLINGS);
     }
 
@@ -186,16 +202,12 @@ impl<'a> Bracket<'a> {
 
     /// Publishes the bounds, unless they contradict each other.
     fn check(&self) -> Result<()> {
-        match &self.found.run {
-            Some(run) if run.goal > self.found.upper => Err(Error::internal(format_args!(
-                "a run reaches {}, past the proved bound of {}",
-                run.goal, self.found.upper
-            ))),
-            _ => self.published.map_or(Ok(()), |shared| {
-                *shared.lock().map_err(Error::internal)? = self.found.clone();
-                Ok(())
-            }),
+        let lower = self.found.run.as_ref().map_or(Time::NEVER, |run| run.goal);
+        Bounds { lower, upper: self.upper() }.check()?;
+        if let Some(shared) = self.published {
+            *shared.lock().map_err(Error::internal)? = self.found.clone();
         }
+        Ok(())
     }
 }
 
@@ -203,7 +215,7 @@ impl Decision {
     /// For the log.
     pub fn name(&self) -> &'static str {
         match self {
-            Decision::Safe => "is safe",
+            Decision::Safe(_) => "is safe",
             Decision::Fails(_) => "is reached",
             Decision::Unknown => "is open",
         }

@@ -6,6 +6,7 @@ use super::unrolling::Unrolling;
 use crate::base::error::Result;
 use crate::base::time::Time;
 use crate::circuit::machine::{Machine, Thresholds};
+use crate::solve::Proof;
 use crate::solve::bounds::Statistics;
 use crate::solve::clingo::Answer;
 
@@ -53,7 +54,10 @@ impl<'a> CycleProver<'a> {
             budget = budget.saturating_sub(conflicts + CALL_COST);
             let claim = match answer {
                 Answer::Found(claim) => claim,
-                Answer::Impossible(_) => return Ok(self.logged(goal, Decision::Safe)),
+                Answer::Impossible(refutation) => {
+                    let proof = Proof::refuted_above(goal - Time::TICK, refutation);
+                    return Ok(self.logged(goal, Decision::Safe(proof)));
+                }
                 Answer::Unknown => break,
             };
             let run = self.unrolling.machine.run(&claim.vectors, goal);

@@ -40,8 +40,8 @@ pub fn impossible_needs(
         let assumed: Vec<Literal> =
             chosen.iter().map(|&at| atoms[at]).chain([unrolling.all_on_time]).collect();
         Ok(match unrolling.clauses.solve(&assumed, &[], PATIENCE, stop)? {
-            Answer::Impossible(blamed) => {
-                Some(blamed.into_iter().filter_map(|at| chosen.get(at).copied()).collect())
+            Answer::Impossible(refutation) => {
+                Some(refutation.blamed().iter().filter_map(|&at| chosen.get(at).copied()).collect())
             }
             _ => None,
         })

@@ -7,11 +7,11 @@ use crate::circuit::aig::{Aig, Node};
 use crate::solve::clauses::{Clauses, Literal};
 use crate::solve::clingo::Answer;
 
-/// Whether the states outside `cubes` include the first, have no successor inside them, and are never
-/// bad. `None` if it was stopped.
-pub fn proves(aig: &Aig, cubes: &[Vec<LatchValue>], stop: &Stop) -> Result<Option<bool>> {
+/// Looks for a flaw in the claim that the states outside `cubes` include the first, have no successor inside
+/// them, and are never bad.
+pub fn find_flaw(aig: &Aig, cubes: &[Vec<LatchValue>], stop: &Stop) -> Result<Answer<()>> {
     if cubes.iter().any(|cube| cube.iter().all(|literal| !literal.value)) {
-        return Ok(Some(false));
+        return Ok(Answer::Found(()));
     }
     let mut clauses = Clauses::new(&[])?;
     let atoms = encode(aig, &mut clauses);
@@ -28,9 +28,9 @@ pub fn proves(aig: &Aig, cubes: &[Vec<LatchValue>], stop: &Stop) -> Result<Optio
     }
     clauses.add(escapes);
     Ok(match clauses.solve(&[], &[], u64::MAX, stop)? {
-        Answer::Impossible(_) => Some(true),
-        Answer::Found(_) => Some(false),
-        Answer::Unknown => None,
+        Answer::Impossible(refutation) => Answer::Impossible(refutation),
+        Answer::Found(_) => Answer::Found(()),
+        Answer::Unknown => Answer::Unknown,
     })
 }
 

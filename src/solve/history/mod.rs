@@ -1,7 +1,7 @@
 //! The search for the shortest safe period in the history and reset models.
 //!
-//! [`bound_history`] and [`bound_reset`] are the algorithm of `docs/history.md`. Both gallop down from
-//! the best bound known, and decide each goal by counterexample-guided abstraction refinement. Every
+//! [`bound`] is the algorithm of `docs/history.md`. In both models it gallops down from
+//! the best bound known, and decides each goal by counterexample-guided abstraction refinement. Every
 //! lower bound is a run that [`Machine::run`] has evaluated.
 
 mod abc;
@@ -17,6 +17,7 @@ mod tail;
 mod tests;
 mod unrolling;
 
+use super::Answer;
 use bracket::{Bracket, Decision};
 pub use bracket::{Finding, Question};
 use cycles::CycleProver;
@@ -30,15 +31,39 @@ use crate::base::time::Time;
 use crate::circuit::aig::{Aig, Bit};
 use crate::circuit::machine::{Machine, Obligation, Run};
 
+/// What is known of the cycles before the one that is checked.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Past {
+    /// There are this many, and they follow any state.
+    Cycles(usize),
+    /// They follow a reset that is held for this many.
+    Reset(usize),
+}
+
+impl Past {
+    /// The cycles for which the resets are held, if they are.
+    pub fn reset(self) -> Option<usize> {
+        if let Past::Reset(length) = self { Some(length) } else { None }
+    }
+}
+
+/// Bounds the lateness of a machine's checks. `hint` is a trace from reset that was late for other checks.
+pub fn bound(question: Question, past: Past, hint: Option<&Run>) -> Result<Finding> {
+    match past {
+        Past::Cycles(cycles) => bound_history(question, cycles),
+        Past::Reset(length) => bound_reset(question, length, hint),
+    }
+}
+
 /// Bounds the lateness `cycles` cycles after any state. Each depth bounds the next, so it looks one
 /// cycle further back only when a goal fails, or is too hard, at the depth that it has.
-pub fn bound_history(question: Question, cycles: usize) -> Result<Finding> {
+fn bound_history(question: Question, cycles: usize) -> Result<Finding> {
     supervise(question, move |bracket| {
         let mut prover = CycleProver::new(bracket.machine())?;
         prover.deepen_to(cycles.min(1));
         while let Some(goal) = bracket.next_goal() {
             match prover.decide(goal, bracket)? {
-                Decision::Safe => bracket.prove(goal)?,
+                Decision::Safe(proof) => bracket.prove(proof)?,
                 _ if prover.depth() < cycles => prover.deepen_to(prover.depth() + 1),
                 Decision::Fails(run) => bracket.reach(&run.vectors())?,
                 Decision::Unknown => bracket.back_off(goal),
@@ -48,9 +73,8 @@ pub fn bound_history(question: Question, cycles: usize) -> Result<Finding> {
     })
 }
 
-/// Bounds the lateness in every cycle after a reset of `length` cycles. `hint` is a trace from reset
-/// that was late for other checks.
-pub fn bound_reset(question: Question, length: usize, hint: Option<&Run>) -> Result<Finding> {
+/// Bounds the lateness in every cycle after a reset of `length` cycles.
+fn bound_reset(question: Question, length: usize, hint: Option<&Run>) -> Result<Finding> {
     let hint = hint.map(Run::vectors);
     supervise(question, move |bracket| {
         let mut prover = ResetProver::new(bracket.machine(), length)?;
@@ -61,7 +85,7 @@ pub fn bound_reset(question: Question, length: usize, hint: Option<&Run>) -> Res
         }
         while let Some(goal) = bracket.next_goal() {
             match prover.decide(goal, bracket)? {
-                Decision::Safe => bracket.prove(goal)?,
+                Decision::Safe(proof) => bracket.prove(proof)?,
                 Decision::Fails(run) => prover.climb(&run.vectors(), bracket)?,
                 Decision::Unknown => bracket.back_off(goal),
             }
@@ -79,7 +103,9 @@ pub fn abc_proves_a_truth(memory: u64, stop: &Stop) -> Result<bool> {
     aig.connect(second, input);
     aig.bad = aig.and(first, !second);
     Ok(match abc::check(&aig, abc::Engine::Pdr, abc::Limits { seconds: 10, memory }, stop)? {
-        abc::Claim::Invariant(cubes) => invariant::proves(&aig, &cubes, stop)? == Some(true),
+        abc::Claim::Invariant(cubes) => {
+            matches!(invariant::find_flaw(&aig, &cubes, stop)?, Answer::Impossible(_))
+        }
         _ => false,
     })
 }

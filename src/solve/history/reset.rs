@@ -19,6 +19,7 @@ use crate::circuit::machine::{Machine, Obligation, Observed, Run, Thresholds};
 use crate::solve::bounds::Statistics;
 use crate::solve::clauses::Clauses;
 use crate::solve::proof::refine::Target;
+use crate::solve::{Answer, Proof};
 
 /// The seconds that each engine gets at first.
 const SECONDS: u64 = 2;
@@ -119,7 +120,7 @@ impl<'a> ResetProver<'a> {
                     bracket.halt(Halt::Memory);
                     break;
                 }
-                Claim::Invariant(cubes) => return certify(&pruned, &cubes, bracket),
+                Claim::Invariant(cubes) => return certify(&pruned, &cubes, goal, bracket),
                 Claim::Trace(inputs) => inputs,
             };
             let claimed = replay(&aig, &observed, &inputs)?;
@@ -208,11 +209,13 @@ fn add_thresholds(thresholds: &mut Thresholds, more: &Thresholds) {
 }
 
 /// A goal is safe only if ABC's invariant is checked.
-fn certify(aig: &Aig, cubes: &[Vec<LatchValue>], bracket: &Bracket) -> Result<Decision> {
-    match invariant::proves(aig, cubes, &bracket.stop())? {
-        Some(true) => Ok(Decision::Safe),
-        Some(false) => Err(abc::fault("gave a proof that does not hold")),
-        None => Ok(Decision::Unknown),
+fn certify(aig: &Aig, cubes: &[Vec<LatchValue>], goal: Time, bracket: &Bracket) -> Result<Decision> {
+    match invariant::find_flaw(aig, cubes, &bracket.stop())? {
+        Answer::Impossible(refutation) => {
+            Ok(Decision::Safe(Proof::by_invariant(goal - Time::TICK, refutation)))
+        }
+        Answer::Found(()) => Err(abc::fault("gave a proof that does not hold")),
+        Answer::Unknown => Ok(Decision::Unknown),
     }
 }
 

@@ -21,10 +21,9 @@ pub fn supervise(
     let so_far = Arc::new(Mutex::new(Bracket::new(question).finding()));
     let (done, ended) = mpsc::channel();
     let (machine, settings, shared) = (question.machine.clone(), question.settings.clone(), so_far.clone());
-    let Question { upper, floor, only_floor, deadline, .. } = question;
+    let Question { floor, only_floor, deadline, .. } = question;
     thread::spawn(move || {
-        let question =
-            Question { machine: &machine, upper, floor, only_floor, settings: &settings, deadline };
+        let question = Question { machine: &machine, floor, only_floor, settings: &settings, deadline };
         let mut bracket = Bracket::new(question).publishing_to(&shared);
         _ = done.send(search(&mut bracket).map(|()| bracket.finding()));
     });

@@ -50,7 +50,7 @@ impl<'a> Tail<'a> {
         let mut own = bracket.what_is_open();
         while let Some(goal) = own.next_goal() {
             match self.prover.decide(goal, &mut own)? {
-                Decision::Safe => own.prove(goal)?,
+                Decision::Safe(proof) => own.prove(proof)?,
                 Decision::Fails(run) => own.reach(&run.vectors())?,
                 Decision::Unknown => break,
             }

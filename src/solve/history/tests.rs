@@ -42,18 +42,12 @@ fn machine(seed: u64, delays: Delays) -> Machine {
 
 fn figure(machine: &Machine, cycles: usize) -> Time {
     let settings = one_thread();
-    let upper = machine.circuit().cap();
-    let question = Question {
-        machine,
-        upper,
-        floor: Time::NEVER,
-        only_floor: false,
-        settings: &settings,
-        deadline: None,
-    };
+
+    let question =
+        Question { machine, floor: Time::NEVER, only_floor: false, settings: &settings, deadline: None };
     let finding = bound_history(question, cycles).unwrap();
-    assert_eq!(finding.run.map_or(Time::ZERO, |run| run.goal), finding.upper.max(Time::ZERO));
-    finding.upper
+    assert_eq!(finding.run.map_or(Time::ZERO, |run| run.goal), finding.proof.upper().max(Time::ZERO));
+    finding.proof.upper()
 }
 
 /// The delay in clingo's last answer.
@@ -70,7 +64,7 @@ fn by_encoding(machine: &Machine, cycles: usize) -> Option<i64> {
         delay = shown.iter().find(|atom| atom.0 == "delay").map(|atom| atom.1.into());
         Ok(true)
     };
-    assert!(program.optimise(&Stop::default(), keep).unwrap());
+    assert!(program.optimise(&Stop::default(), keep).unwrap().is_some());
     delay
 }
 
@@ -125,9 +119,8 @@ fn an_invariant_must_hold_at_first_stay_true_and_exclude_the_bad_states() {
         let cube = |cube: &&[(usize, bool)]| {
             cube.iter().map(|&(latch, value)| LatchValue { latch, value }).collect()
         };
-        invariant::proves(&aig, &cubes.iter().map(cube).collect::<Vec<_>>(), &Stop::default())
-            .unwrap()
-            .unwrap()
+        let flaw = invariant::find_flaw(&aig, &cubes.iter().map(cube).collect::<Vec<_>>(), &Stop::default());
+        matches!(flaw.unwrap(), crate::solve::Answer::Impossible(_))
     };
     assert!(proves(&[&[(0, true), (1, true)]]));
     assert!(!proves(&[]));

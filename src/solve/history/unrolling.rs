@@ -105,12 +105,12 @@ impl<'a> Unrolling<'a> {
         let assumed = [vec![self.all_on_time, query], self.pinned_atoms()].concat();
         // Most failures need no earlier one, and such an answer is far more often real.
         let mut answer = self.clauses.solve(&assumed, &wanted, conflicts, stop)?;
-        if matches!(&answer, Answer::Impossible(blamed) if blamed.contains(&0)) {
+        if matches!(&answer, Answer::Impossible(refutation) if refutation.blamed().contains(&0)) {
             answer = self.clauses.solve(&assumed[1..], &wanted, conflicts, stop)?;
         }
         Ok(match answer {
             Answer::Found(values) => Answer::Found(self.claim(values)),
-            Answer::Impossible(blamed) => Answer::Impossible(blamed),
+            Answer::Impossible(refutation) => Answer::Impossible(refutation),
             Answer::Unknown => Answer::Unknown,
         })
     }

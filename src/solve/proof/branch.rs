@@ -4,6 +4,7 @@
 //! vectors at once, and a case that may beat the goal is split on one more source. When none is left
 //! the goal is proved, and the next pass starts afresh on a lower one, as in iterative deepening.
 
+use super::evidence::{Method, Proof};
 use crate::base::error::Result;
 use crate::base::stop::Stop;
 use crate::base::time::Time;
@@ -96,7 +97,7 @@ impl Branching {
             if self.pass.waiting.is_empty() {
                 let upper = self.pass.highest.max(self.beaten);
                 log::debug!("cases: {upper} is proved in {} runs", self.pass.runs);
-                bounds.prove(upper)?;
+                bounds.prove(Proof::worked_out(upper, Method::Cases))?;
                 self.proved = Some(upper);
                 self.pass = self.pass.next(upper.min(gap.upper), self.scale);
             }

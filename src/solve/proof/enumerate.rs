@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use super::evidence::{Method, Proof};
 use crate::base::error::Result;
 use crate::base::time::Time;
 use crate::solve::bounds::SharedBounds;
@@ -75,7 +76,8 @@ impl Enumeration {
             }
             count.unfinished -= 1;
             if count.unfinished == 0 {
-                bounds.prove(simulator.lateness(count.best).max(self.beaten))?;
+                let upper = simulator.lateness(count.best).max(self.beaten);
+                bounds.prove(Proof::worked_out(upper, Method::Enumeration))?;
             }
         }
         Ok(())

@@ -2,6 +2,7 @@
 
 pub mod branch;
 pub mod enumerate;
+pub mod evidence;
 pub mod ladder;
 mod motion;
 pub mod prover;

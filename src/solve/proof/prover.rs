@@ -9,6 +9,7 @@ use crate::base::time::Time;
 use crate::circuit::Witness;
 use crate::solve::bounds::Statistics;
 use crate::solve::clingo::Answer;
+use crate::solve::clingo::Refutation;
 
 /// The rungs across a window at first, and the spurious answers after which they are doubled.
 /// Refinement puts rungs just where they are needed, so a coarse start is the fastest.
@@ -34,10 +35,10 @@ pub enum Configuration {
 }
 
 /// How a question ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Debug)]
 pub enum Decision {
     /// No vector reaches any target.
-    Proved,
+    Proved(Refutation),
     /// The caller has accepted an answer.
     Reached,
     /// Stopped, or out of budget.
@@ -97,7 +98,7 @@ impl Prover {
             self.open_finer(targets, zoom);
             match self.ask(targets, limit - self.work)? {
                 Answer::Unknown => break,
-                Answer::Impossible(_) => return Ok(Decision::Proved),
+                Answer::Impossible(refutation) => return Ok(Decision::Proved(refutation)),
                 Answer::Found(witness) if accept(&self.window, &witness)? => return Ok(Decision::Reached),
                 Answer::Found(spurious) => {
                     self.window.refute(targets, &spurious);

@@ -5,9 +5,11 @@
 //! before the cut, whose inputs are free and as late as earlier slices allow. The answer bounds
 //! every net at the cut, and so narrows all later windows.
 
+use super::evidence::{Method, Proof};
 use super::prover::{Configuration, Decision, Prover};
 use super::refine::Target;
 use super::window::{Networks, Window};
+use crate::base::bounds::Gallop;
 use crate::base::error::Result;
 use crate::base::pair::BOTH;
 use crate::base::time::Time;
@@ -60,7 +62,8 @@ impl Slices {
                 self.network.tighten(&ends, bound);
             }
             // The outputs that are not open are no later than `beaten` by their caps.
-            bounds.prove(self.network.latest_among(&outputs).max(beaten))?;
+            bounds
+                .prove(Proof::worked_out(self.network.latest_among(&outputs).max(beaten), Method::Slices))?;
         }
         self.size *= 2;
         Ok(())
@@ -82,19 +85,19 @@ impl Slices {
         let networks = Networks::floating(slice);
         let ends = &networks.late.outputs;
         let mut prover = Prover::new(&networks, Configuration::Crafty, default, bounds.stop.clone())?;
-        let mut stride = Time(4 * precision.0);
+        let mut gallop = Gallop::new(Time(4 * precision.0));
         while upper >= lower + precision && prover.work < budget && !bounds.stop.is_set() {
-            let goal = upper - stride.min(Time((upper - lower).0 / 2));
+            let goal = gallop.goal(upper, upper - Time((upper - lower).0 / 2));
             let targets: Vec<Target> = ends.iter().map(|&end| Target::of(end, goal)).collect();
             let accept = |window: &Window, answer: &Witness| {
                 lower = lower.max(lateness(window, answer, ends));
                 Ok(lower >= goal)
             };
             match prover.decide(&targets, (budget - prover.work).min(budget / 2), accept)? {
-                Decision::Proved => upper = goal - Time::TICK,
+                Decision::Proved(_) => upper = goal - Time::TICK,
                 Decision::Reached | Decision::Open => lower = lower.max(goal),
             }
-            stride = Time(2 * stride.0).min(length.max(precision));
+            gallop.speed_up(Time::ZERO, length.max(precision));
         }
         self.work += prover.work;
         bounds.count(prover.take_statistics());

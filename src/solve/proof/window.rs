@@ -117,7 +117,7 @@ impl Window {
         conflicts: u64,
         stop: &Stop,
     ) -> Result<Answer<Witness>> {
-        let Some(query) = self.query(targets) else { return Ok(Answer::Impossible(Vec::new())) };
+        let query = self.query(targets);
         let sources = self.late.sources.iter().chain(self.early_sources());
         let wanted: Vec<Literal> = sources.map(|&(_, atom)| atom).collect();
         let mut assumed = self.pinned.as_ref().map_or(Vec::new(), |vector| holding(&self.late, vector));
@@ -147,22 +147,20 @@ impl Window {
         })
     }
 
-    /// The last query if it still fits, or else a new one. `None` if no path is that long.
-    fn query(&mut self, targets: &[Target]) -> Option<Query> {
+    /// The last query if it still fits, or else a new one. With no path that long, its atom is false.
+    fn query(&mut self, targets: &[Target]) -> Query {
         let mut rungs = self.rungs(targets);
         rungs.sort_unstable();
         rungs.dedup();
-        if rungs.is_empty() {
-            return None;
-        }
+
         match self.query.take() {
-            Some(last) if last.rungs == rungs => return Some(last),
+            Some(last) if last.rungs == rungs => return last,
             Some(last) => self.clauses.add([!last.atom]),
             None => {}
         }
         let atom = self.clauses.atom();
         self.clauses.add(rungs.iter().copied().chain([!atom]));
-        Some(Query { rungs, atom })
+        Query { rungs, atom }
     }
 
     fn early_sources(&self) -> &[(usize, Literal)] {

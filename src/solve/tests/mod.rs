@@ -52,7 +52,7 @@ fn bounds(
 ) -> (Time, Time) {
     let settings = Settings { encoding, grounder, resolution, ..one_thread() };
     let outcome = solve(problem(circuit, model), &settings, None, |_, _| ()).unwrap();
-    (outcome.reached, outcome.upper)
+    (outcome.reached, outcome.proof.upper())
 }
 
 /// Some circuits of any kind, and as many in which STA, floating and transition all differ.
@@ -176,7 +176,7 @@ fn the_backend_has_the_answer_sets_of_windowed_lp() {
                 expected.insert(key(&circuit, model, &grounded::read_answer(&circuit, &shown).0));
                 Ok(true)
             };
-            assert!(program.optimise(&Stop::default(), collect).unwrap());
+            assert!(program.optimise(&Stop::default(), collect).unwrap().is_some());
             for radius in [Time::ZERO, Time(3 * Time::UNIT.0)] {
                 assert_eq!(
                     backend_answers(&circuit, model, goal, radius),

@@ -46,7 +46,7 @@ fn no_vector_passes_a_bound_from_slices() {
                 assert!(course.time <= slices.network.latest[course.rail], "seed {seed}");
             }
         }
-        let upper = bounds.outcome().upper;
+        let upper = bounds.outcome().proof.upper();
         assert!(random::exhaustive(&circuit, Model::Floating) <= upper, "seed {seed}");
         gains += usize::from(upper < circuit.cap());
     }
@@ -61,11 +61,11 @@ fn enumeration_in_instalments_is_exact() {
         let delay = random::exhaustive(&circuit, Model::Floating);
         if let Some(enumeration) = Enumeration::new(&bounds, &network, Scale::of(&circuit)) {
             while enumeration.cost() > 0 {
-                assert_eq!(bounds.outcome().upper, circuit.cap(), "seed {seed}");
+                assert_eq!(bounds.outcome().proof.upper(), circuit.cap(), "seed {seed}");
                 enumeration.run(&bounds, 0).unwrap();
             }
         }
-        assert_eq!((bounds.reached(), bounds.outcome().upper), (delay, delay), "seed {seed}");
+        assert_eq!((bounds.reached(), bounds.outcome().proof.upper()), (delay, delay), "seed {seed}");
     }
 }
 
@@ -104,11 +104,11 @@ fn branching_in_instalments_is_always_safe_and_ends_exact() {
         let mut branching = Branching::new(&bounds, &network, Scale::of(&circuit));
         while bounds.gap().is_some() {
             branching.as_mut().unwrap().run(&bounds, 0).unwrap();
-            let upper = bounds.outcome().upper;
+            let upper = bounds.outcome().proof.upper();
             assert!(delay <= upper, "seed {seed}");
             partial_proofs += usize::from(delay < upper && upper < circuit.cap());
         }
-        assert_eq!((bounds.reached(), bounds.outcome().upper), (delay, delay), "seed {seed}");
+        assert_eq!((bounds.reached(), bounds.outcome().proof.upper()), (delay, delay), "seed {seed}");
     }
     assert!(partial_proofs > 0);
 }
@@ -139,7 +139,7 @@ fn a_sweep_finds_each_goal_s_own_delay() {
         let goal = |at: usize| Goal {
             outputs: 2 * at..2 * at + 2,
             lower: Time::NEVER,
-            upper: circuit.cap(),
+            cap: circuit.cap(),
             vector: None,
         };
         let goals = (0..delays.len()).map(goal).collect();
@@ -148,6 +148,7 @@ fn a_sweep_finds_each_goal_s_own_delay() {
             goals,
             tolerance: Time::ZERO,
             statistics: Statistics::default(),
+            proofs: Vec::new(),
         };
         sweep.run(&[], &Stop::default()).unwrap();
         for (at, (goal, delay)) in sweep.goals.into_iter().zip(delays).enumerate() {
@@ -155,7 +156,7 @@ fn a_sweep_finds_each_goal_s_own_delay() {
                 evaluate::evaluate(&circuit, Model::Floating, &Witness { first: Vec::new(), second })
             });
             let reached = waves.map_or(Time::NEVER, |waves| lateness(at, &waves));
-            assert_eq!((reached, goal.upper), (delay, delay), "seed {seed}, goal {at}");
+            assert_eq!((reached, sweep.proofs[at].1.upper()), (delay, delay), "seed {seed}, goal {at}");
         }
     }
 }
@@ -168,8 +169,8 @@ fn a_decision_falls_on_the_right_side_of_its_floor() {
             for floor in [delay - Time(2500), delay - Time::TICK, delay, delay + Time(1500)] {
                 let problem = Problem { floor, is_decision: true, ..problem(&circuit, model) };
                 let outcome = solve(problem, &one_thread(), None, |_, _| ()).unwrap();
-                assert!(outcome.reached <= delay && delay <= outcome.upper, "{model:?}, seed {seed}");
-                assert!(outcome.reached > floor || outcome.upper <= floor, "{model:?}, seed {seed}");
+                assert!(outcome.reached <= delay && delay <= outcome.proof.upper(), "{model:?}, seed {seed}");
+                assert!(outcome.reached > floor || outcome.proof.upper() <= floor, "{model:?}, seed {seed}");
             }
         }
     }

@@ -25,7 +25,8 @@ pub struct Goal {
     pub outputs: Range<usize>,
     /// What the simulator finds for `vector`, or else what is reached elsewhere.
     pub lower: Time,
-    pub upper: Time,
+    /// No vector is sought beyond this.
+    pub cap: Time,
     pub vector: Option<Vector>,
 }
 
@@ -103,7 +104,7 @@ impl Elites {
     /// Simulates the vectors in `bits`, and keeps each for the goals that it is the best for.
     fn score(&mut self, goals: &mut [Goal]) {
         self.simulator.run(&self.bits);
-        for (at, goal) in goals.iter_mut().enumerate().filter(|(_, goal)| goal.lower < goal.upper) {
+        for (at, goal) in goals.iter_mut().enumerate().filter(|(_, goal)| goal.lower < goal.cap) {
             let scores = self.simulator.scores(goal.outputs.clone());
             let reached = self.simulator.lateness(scores.max());
             if reached > goal.lower {

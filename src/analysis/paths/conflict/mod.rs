@@ -95,7 +95,9 @@ impl<'a> Prover<'a> {
         for form in FORMS.into_iter().rev().filter(|_| !points.is_empty()) {
             let chosen: Vec<&Point> = points.iter().filter(|point| point.form == form).collect();
             match self.sensitizer.passable(&numbers(&chosen))? {
-                Answer::Impossible(blamed) => core = Some(blamed.into_iter().map(|at| chosen[at]).collect()),
+                Answer::Impossible(refutation) => {
+                    core = Some(refutation.blamed().iter().map(|&at| chosen[at]).collect())
+                }
                 Answer::Unknown if form == Form::ExactEdges => return Ok(Finding::Undecided),
                 _ => break,
             }
