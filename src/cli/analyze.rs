@@ -21,16 +21,16 @@ pub fn run(options: &Analyze) -> Result<u8> {
     let Analyze { inputs, solving, sequential, limits, outputs, .. } = options;
     let job = request::job(inputs, sequential, limits, solving.cross_check);
     refuse_mismatches(options)?;
-    let forms = forms(options)?;
+    let files = output_files(options)?;
     let mut warnings = Warnings::default();
     if outputs.strict && !outputs.fail_on_violation {
         warnings.add("--strict changes the exit status only with --fail-on-violation");
     }
     let result = job.analyze(warnings, |loaded| {
-        forms.spare_sourced(loaded)?;
+        files.spare_sourced(loaded)?;
         full_request(options, job.limits.request(signals::on_interrupt()), loaded)
     })?;
-    forms.write(&result)?;
+    files.write(&result)?;
     Ok(match result.gate().filter(|_| outputs.fail_on_violation) {
         Some(Verdict::Violated) => 1,
         Some(Verdict::Open) => 3,
@@ -70,7 +70,7 @@ fn refuse_mismatches(Analyze { inputs, solving, sequential, outputs, .. }: &Anal
     Err(Error::new(message))
 }
 
-fn forms(Analyze { inputs, files, outputs, .. }: &Analyze) -> Result<OutputFiles<Report>> {
+fn output_files(Analyze { inputs, files, outputs, .. }: &Analyze) -> Result<OutputFiles<Report>> {
     OutputFiles::<Report>::claim(
         &[
             (&files.report, |result| Ok(report::text::write(result).into())),

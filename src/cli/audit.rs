@@ -10,12 +10,12 @@ use crate::report;
 /// Returns the exit status.
 pub fn run(options: &AuditOptions) -> Result<u8> {
     let job = request::job(&options.inputs, &options.sequential, &options.limits, options.cross_check);
-    let forms = forms(options)?;
+    let files = output_files(options)?;
     let audit = job.audit(|loaded| {
-        forms.spare_sourced(loaded)?;
+        files.spare_sourced(loaded)?;
         Ok(job.limits.request(signals::on_interrupt()))
     })?;
-    forms.write(&audit)?;
+    files.write(&audit)?;
     Ok(match audit.worst().filter(|_| options.fail_on_violation) {
         Some(AuditVerdict::Refuted) => 1,
         Some(AuditVerdict::Open) => 3,
@@ -23,7 +23,7 @@ pub fn run(options: &AuditOptions) -> Result<u8> {
     })
 }
 
-fn forms(AuditOptions { inputs, files, .. }: &AuditOptions) -> Result<OutputFiles<Audit>> {
+fn output_files(AuditOptions { inputs, files, .. }: &AuditOptions) -> Result<OutputFiles<Audit>> {
     OutputFiles::<Audit>::claim(
         &[
             (&files.report, |audit| Ok(report::audit::text(audit).into())),

@@ -20,16 +20,16 @@ impl<R> OutputFiles<R> {
     /// Claims each path that is given, and refuses one that is an input or another output. The first
     /// form goes to standard output, unless it has a path or another form goes there.
     pub fn claim(all: &[(&Option<PathBuf>, Writer<R>)], inputs: &Inputs) -> Result<Self> {
-        let mut forms = OutputFiles { destinations: Vec::new(), writers: Vec::new() };
+        let mut files = OutputFiles { destinations: Vec::new(), writers: Vec::new() };
         for &(path, writer) in all {
-            path.iter().try_for_each(|path| forms.add(path, writer, inputs))?;
+            path.iter().try_for_each(|path| files.add(path, writer, inputs))?;
         }
         if let [(None, writer), ..] = *all
-            && !forms.destinations.contains(&Destination::Stdout)
+            && !files.destinations.contains(&Destination::Stdout)
         {
-            forms.add(Path::new("-"), writer, inputs)?;
+            files.add(Path::new("-"), writer, inputs)?;
         }
-        Ok(forms)
+        Ok(files)
     }
 
     fn add(&mut self, path: &Path, writer: Writer<R>, inputs: &Inputs) -> Result<()> {
@@ -53,8 +53,8 @@ impl<R> OutputFiles<R> {
     }
 
     pub fn write(&self, result: &R) -> Result<()> {
-        let forms = self.destinations.iter().zip(&self.writers);
-        let contents = forms.map(|(destination, writer)| Ok((destination, writer(result)?)));
+        let files = self.destinations.iter().zip(&self.writers);
+        let contents = files.map(|(destination, writer)| Ok((destination, writer(result)?)));
         output::write_all(&contents.collect::<Result<Vec<_>>>()?)
     }
 }

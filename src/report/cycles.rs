@@ -1,23 +1,16 @@
 //! A trace as a table, with a row for each signal or bus and a column for each cycle.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 
+use super::buses;
 use super::layout::Table;
 use crate::analysis::result::{CycleTrace, Provenance, SignalKind, TracedSignal};
-use crate::design::bus_bit;
 
 /// The most bits of a bus in one row.
 const WIDEST_ROW: usize = 32;
 /// The cycles and the rows that the text report shows.
 const MOST_CYCLES: usize = 16;
 const MOST_ROWS: usize = 40;
-
-/// A signal, and its number in its bus.
-struct BusBit<'a> {
-    number: i64,
-    signal: &'a TracedSignal,
-}
 
 impl CycleTrace {
     /// Where it starts, and how it ends.
@@ -65,36 +58,20 @@ impl CycleTrace {
         let headings: Vec<&str> =
             ["Signal", "Kind"].into_iter().chain(numbers.iter().map(String::as_str)).collect();
         let mut table = Table::new(&headings);
-        for ((kind, bus), mut bits) in self.buses() {
-            bits.sort_by_key(|bit| -bit.number);
-            let runs =
-                bits.chunk_by(|a, b| a.number == b.number + 1).flat_map(|run| run.rchunks(WIDEST_ROW).rev());
-            for run in runs {
-                let name = match run {
-                    [first, .., last] => format!("{bus}[{}:{}]", first.number, last.number),
-                    _ => run[0].signal.name.clone(),
-                };
-                let values = cycles.clone().map(|cycle| value(run, cycle));
-                table.rows.push([name, kind.name().to_owned()].into_iter().chain(values).collect());
+        for kind in [SignalKind::Input, SignalKind::Register, SignalKind::Untracked] {
+            let signals = self.signals.iter().filter(|signal| signal.kind == kind);
+            for run in buses::runs(signals.map(|signal| (signal.name.as_str(), signal)), WIDEST_ROW) {
+                let values = cycles.clone().map(|cycle| value(&run.bits, cycle));
+                table.rows.push([run.name, kind.name().to_owned()].into_iter().chain(values).collect());
             }
         }
         table
     }
-
-    /// The inputs and registers, by their kind and their bus.
-    fn buses(&self) -> BTreeMap<(SignalKind, &str), Vec<BusBit<'_>>> {
-        let mut buses: BTreeMap<_, Vec<BusBit>> = BTreeMap::new();
-        for signal in self.signals.iter().filter(|signal| signal.kind != SignalKind::Path) {
-            let (bus, number) = bus_bit(&signal.name).unwrap_or((&signal.name, i64::from(i32::MAX) + 2));
-            buses.entry((signal.kind, bus)).or_default().push(BusBit { number, signal });
-        }
-        buses
-    }
 }
 
 /// In hexadecimal.
-fn value(run: &[BusBit], cycle: usize) -> String {
-    let samples = run.iter().map(|bit| bit.signal.samples[cycle]);
+fn value(run: &[&TracedSignal], cycle: usize) -> String {
+    let samples = run.iter().map(|bit| bit.samples[cycle]);
     let number = samples.clone().fold(0u64, |sum, sample| 2 * sum + u64::from(sample.value));
     let mark = if samples.clone().any(|sample| sample.is_arbitrary) { "*" } else { "" };
     format!("{mark}{number:0digits$x}", digits = run.len().div_ceil(4))

@@ -1,6 +1,7 @@
 //! A writer for each form of a run's result.
 
 pub mod audit;
+mod buses;
 mod cycles;
 mod findings;
 pub mod html;

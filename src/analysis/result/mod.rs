@@ -174,6 +174,16 @@ pub enum Verdict {
     Open,
 }
 
+impl Verdict {
+    pub fn name(self) -> &'static str {
+        match self {
+            Verdict::Met => "met",
+            Verdict::Violated => "violated",
+            Verdict::Open => "open",
+        }
+    }
+}
+
 impl Report {
     /// `None` with no constraints.
     pub fn verdict(&self) -> Option<Verdict> {

@@ -1,14 +1,15 @@
 //! The forms of an audit's result.
 
+mod json;
 mod wording;
 
-use serde_json::{Map, Value, json};
+pub use json::write as json;
 
 use super::html::markup::{self, Page};
 use super::layout::{Text, wrapped};
-use super::{json, testbench, vcd};
-use crate::analysis::audit::result::{Audit, AuditVerdict, Audited};
-use crate::analysis::result::{CycleTrace, VERSION};
+use super::{testbench, vcd};
+use crate::analysis::audit::result::{Audit, AuditVerdict};
+use crate::analysis::result::CycleTrace;
 use crate::base::error::Result;
 
 /// The text report.
@@ -54,45 +55,6 @@ pub fn html(audit: &Audit) -> String {
     page.section("Assumptions", markup::list(audit.assumptions.clone()));
     page.section("Inputs (SHA-256)", markup::list(audit.provenance.input_lines()));
     page.finish()
-}
-
-/// The result for programs. `docs/audit.md` describes it.
-pub fn json(audit: &Audit) -> String {
-    let result = json!({
-        "schema": json::SCHEMA,
-        "design": audit.design,
-        "time_unit": json::time_unit(&audit.provenance),
-        "cycles": audit.lookback.cycles,
-        "resets": json::resets(&audit.resets),
-        "reset_cycles": audit.lookback.reset,
-        "exceptions": audit.exceptions.iter().map(exception).collect::<Vec<_>>(),
-        "open_causes": audit.open_causes,
-        "cross_check": audit.cross_check.as_ref().map(json::cross_check),
-        "warnings": audit.warnings,
-        "assumptions": audit.assumptions,
-        "version": VERSION,
-        "cells": audit.cells,
-        "delays": audit.provenance.delay_source,
-        "inputs": audit.provenance.inputs.iter().map(json::input).collect::<Vec<_>>(),
-        "solver": {"stopped_by": audit.halt.map(json::halt), "seconds": json::seconds(audit.seconds)},
-    });
-    format!("{result:#}\n")
-}
-
-fn exception(exception: &Audited) -> Value {
-    let counts =
-        exception.counts.iter().map(|count| (count.verdict.name().to_owned(), json!(count.endpoints)));
-    json!({
-        "file": exception.file,
-        "line": exception.line,
-        "command": exception.command,
-        "verdict": exception.verdict.name(),
-        "starts": exception.starts,
-        "endpoints": exception.endpoints,
-        "counts": counts.collect::<Map<_, _>>(),
-        "notes": exception.notes,
-        "trace": exception.trace.as_ref().map(json::trace),
-    })
 }
 
 /// Each trace as a waveform.

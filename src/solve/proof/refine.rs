@@ -76,7 +76,7 @@ pub fn settlings(network: &Network, mut source: impl FnMut(Node, usize) -> Settl
 }
 
 /// Each covered node's settling in the floating model. The others are given no time.
-pub fn floating_courses(ladder: &Ladder, vector: &Vector) -> Vec<Settling> {
+pub fn floating_settlings(ladder: &Ladder, vector: &Vector) -> Vec<Settling> {
     let network = &ladder.network;
     let mut settlings = Vec::with_capacity(network.roles.len());
     for node in network.nodes() {

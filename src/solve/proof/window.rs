@@ -178,7 +178,7 @@ impl Window {
 
     /// What each node does under a vector in the floating model, as far as the window goes.
     pub fn settlings(&self, vector: &Vector) -> Vec<Settling> {
-        refine::floating_courses(&self.late, vector)
+        refine::floating_settlings(&self.late, vector)
     }
 
     /// Adds what lets unit propagation show that `witness` reaches no target.

@@ -1,0 +1,123 @@
+//! The history figure and its traces in JSON.
+
+use serde::Serialize;
+
+use super::{Levels, each};
+use crate::analysis::request::Declared;
+use crate::analysis::result::{self, Bounds, CycleTrace, HistorySummary, TracedSignal};
+use crate::base::time::Time;
+use crate::report::untracked;
+
+#[derive(Serialize)]
+pub struct History<'a> {
+    #[serde(flatten)]
+    delay: Bounds,
+    cycles: usize,
+    reset: bool,
+    resets: Levels,
+    reset_cycles: Option<usize>,
+    tracked_registers: usize,
+    registers: usize,
+    untracked: Vec<Untracked<'a>>,
+    path_miss: Option<PathMiss>,
+    reason: Option<&'a str>,
+    witness: Option<Trace<'a>>,
+}
+
+#[derive(Serialize)]
+struct PathMiss {
+    cycles: usize,
+    by: Time,
+}
+
+#[derive(Serialize)]
+struct Untracked<'a> {
+    name: &'a str,
+    rtl_name: Option<&'a str>,
+    reason: &'static str,
+    advice: &'static str,
+}
+
+#[derive(Serialize)]
+pub struct Trace<'a> {
+    endpoint: &'a str,
+    cycles: usize,
+    from_reset: bool,
+    period: Time,
+    settles: Time,
+    required: Time,
+    signals: Vec<Signal<'a>>,
+}
+
+/// Its values and marks have one digit for each cycle.
+#[derive(Serialize)]
+struct Signal<'a> {
+    name: &'a str,
+    net: &'a str,
+    kind: &'static str,
+    values: String,
+    arbitrary: String,
+}
+
+pub fn resets(resets: &[Declared]) -> Levels {
+    resets.iter().map(|reset| (&reset.net, reset.value)).collect()
+}
+
+impl<'a> History<'a> {
+    pub fn new(history: &'a HistorySummary, delay: Bounds) -> Self {
+        History {
+            delay,
+            cycles: history.lookback.cycles,
+            reset: history.lookback.reset.is_some(),
+            resets: resets(&history.resets),
+            reset_cycles: history.lookback.reset,
+            tracked_registers: history.tracked(),
+            registers: history.flip_flops,
+            untracked: each(&history.untracked),
+            path_miss: history.miss.map(|miss| PathMiss { cycles: miss.cycles, by: miss.by }),
+            reason: history.reason.as_deref(),
+            witness: history.trace.as_ref().map(Trace::from),
+        }
+    }
+}
+
+impl<'a> From<&'a result::Untracked> for Untracked<'a> {
+    fn from(register: &'a result::Untracked) -> Self {
+        Untracked {
+            name: &register.name,
+            rtl_name: register.rtl_name.as_deref(),
+            reason: untracked::name(register.unmet),
+            advice: untracked::advice(register.unmet),
+        }
+    }
+}
+
+impl<'a> From<&'a CycleTrace> for Trace<'a> {
+    fn from(trace: &'a CycleTrace) -> Self {
+        Trace {
+            endpoint: &trace.endpoint.name,
+            cycles: trace.cycles(),
+            from_reset: trace.reset.is_some(),
+            period: trace.period,
+            settles: trace.settles,
+            required: trace.required,
+            signals: each(&trace.signals),
+        }
+    }
+}
+
+impl<'a> From<&'a TracedSignal> for Signal<'a> {
+    fn from(signal: &'a TracedSignal) -> Self {
+        Signal {
+            name: &signal.name,
+            net: &signal.net,
+            kind: signal.kind.name(),
+            values: signal.samples.iter().map(|sample| digit(sample.value)).collect(),
+            arbitrary: signal.samples.iter().map(|sample| digit(sample.is_arbitrary)).collect(),
+        }
+    }
+}
+
+fn digit(value: bool) -> char {
+    if value { '1' } else { '0' }
+}
