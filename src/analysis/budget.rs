@@ -19,7 +19,7 @@ pub fn floating_share(request: &Request) -> f64 {
     }
 }
 
-/// The same for the history search. It leaves time for the outputs that search again.
+/// The part by which the history search ends. It leaves time for the outputs that search again.
 pub fn history_share(request: &Request) -> f64 {
     if request.extras.obligation.is_some() {
         0.6

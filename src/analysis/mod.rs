@@ -134,8 +134,8 @@ impl Solved<'_> {
     fn may_gain_from_history(&self) -> bool {
         let is_launched = |&id: &CheckId| {
             let check = &self.sta.checks[id];
-            let start = || &self.sta.arrivals.starts[self.sta.arrivals.events[check.event].start];
-            check.maskable && self.proved(&[id]).upper > Time::ZERO && start().is_register()
+            let start = &self.sta.arrivals.starts[self.sta.arrivals.events[check.event].start];
+            check.maskable && self.proved(&[id]).upper > Time::ZERO && start.is_register()
         };
         self.history.is_none()
             && self.timer.constraints.mode != Mode::Free
@@ -183,7 +183,9 @@ impl Solved<'_> {
 
     fn solver_summary(&self) -> SolverSummary {
         let mut statistics = self.bounds.statistics;
-        self.history.iter().for_each(|history| statistics += history.statistics);
+        if let Some(history) = &self.history {
+            statistics += history.statistics;
+        }
         let settings = &self.request.settings;
         SolverSummary {
             encoding: settings.encoding.name(),

@@ -52,6 +52,15 @@ impl<'a> Registers<'a> {
         self.written_name(vec![net]).or_else(complement).unwrap_or_else(|| self.timer.design.net_name(net))
     }
 
+    /// A net's value in the designer's names, such as `enable=1`.
+    pub fn setting(&self, net: NetId, level: bool) -> String {
+        let name = self.net_name(net);
+        match name.strip_prefix('!').filter(|_| name != self.timer.design.net_name(net)) {
+            Some(complement) => format!("{complement}={}", u8::from(!level)),
+            None => format!("{name}={}", u8::from(level)),
+        }
+    }
+
     /// The first written name of these nets or of their buffered copies. Placement leaves it on those.
     fn written_name(&self, mut nets: Vec<NetId>) -> Option<String> {
         for _ in 0..=MOST_BUFFERS {

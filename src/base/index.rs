@@ -66,8 +66,12 @@ impl<T: Copy> Lists<T> {
             return Self { starts: vec![0; keys + 1], items: Vec::new() };
         };
         let mut starts = vec![0u32; keys + 1];
-        pairs.clone().for_each(|(key, _)| starts[key.into() + 1] += 1);
-        (0..keys).for_each(|key| starts[key + 1] += starts[key]);
+        for (key, _) in pairs.clone() {
+            starts[key.into() + 1] += 1;
+        }
+        for key in 0..keys {
+            starts[key + 1] += starts[key];
+        }
         let mut items = vec![any; starts[keys] as usize];
         let mut next = starts.clone();
         for (key, item) in pairs {

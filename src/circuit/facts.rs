@@ -91,7 +91,7 @@ pub fn write(circuit: &Circuit, grid: Grid, with_bounds: bool, name: impl Fn(Sig
     writer.text
 }
 
-/// The same for `encodings/history.lp`, with the registers.
+/// The facts for `encodings/history.lp`: the circuit, and its registers.
 pub fn write_machine(
     machine: &Machine,
     cycles: usize,
@@ -131,7 +131,9 @@ fn ends(circuit: &Circuit) -> Vec<End<'_>> {
 
 impl Writer {
     fn circuit(&mut self, circuit: &Circuit, name: &impl Fn(Signal) -> String) {
-        circuit.signals().for_each(|signal| self.signal(circuit, signal, name));
+        for signal in circuit.signals() {
+            self.signal(circuit, signal, name);
+        }
         let ends = ends(circuit);
         let last: FxHashMap<Signal, usize> = ends.iter().map(|end| end.signal).zip(0..).collect();
         for (number, End { signal, outputs }) in ends.iter().enumerate() {
@@ -177,7 +179,9 @@ impl Writer {
         let kind = kind.name();
         let step = self.grid.step;
         let text = &mut self.text;
-        inputs.iter().for_each(|input| _ = write!(text, "gate_in({name},{kind},{input}). "));
+        for input in inputs {
+            _ = write!(text, "gate_in({name},{kind},{input}). ");
+        }
         let slowest = delay.max().steps_up(step);
         _ = write!(text, "gate_delay({name},{kind},{slowest}).");
         for edge in BOTH {

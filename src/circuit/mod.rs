@@ -123,10 +123,14 @@ impl Circuit {
     /// Which signals reach any of `ends`.
     pub fn reaching(&self, ends: impl IntoIterator<Item = Signal>) -> Vec<bool> {
         let mut reaches = vec![false; self.gates.len()];
-        ends.into_iter().for_each(|end| reaches[end] = true);
+        for end in ends {
+            reaches[end] = true;
+        }
         for signal in self.signals().rev() {
             if reaches[signal] {
-                self.inputs(signal).iter().for_each(|&input| reaches[input] = true);
+                for &input in self.inputs(signal) {
+                    reaches[input] = true;
+                }
             }
         }
         reaches
@@ -165,7 +169,9 @@ impl Circuit {
             renamed[signal] =
                 cone.add(self.gates[signal], self.inputs(signal).iter().map(|&input| renamed[input]));
         }
-        outputs.iter_mut().for_each(|output| output.signal = renamed[output.signal]);
+        for output in &mut outputs {
+            output.signal = renamed[output.signal];
+        }
         Circuit { outputs, ..cone }
     }
 

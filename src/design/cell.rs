@@ -157,9 +157,9 @@ pub enum Role {
     Transparent,
     /// A check of the `to` pin against an edge of the `from` pin.
     Setup,
-    /// The same for the release of an asynchronous pin.
+    /// How long before the clock an asynchronous pin must be released.
     Recovery,
-    /// The same for `non_seq_setup`, where the `from` pin need not carry a clock.
+    /// A setup time from `non_seq_setup`, where the `from` pin need not carry a clock.
     DataSetup,
     /// From an asynchronous clear or preset to an output. Timed only on request.
     SetClear,

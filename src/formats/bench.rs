@@ -40,7 +40,9 @@ fn add_statement(signals: &mut Signals, source: &Source, line: usize, text: &str
     match (output, word.as_str()) {
         (None, "input") => nets.iter().try_for_each(|&net| signals.input(net, line).map(drop)),
         (None, "output") => {
-            nets.iter().for_each(|&net| _ = signals.output(net));
+            for &net in &nets {
+                _ = signals.output(net);
+            }
             Ok(())
         }
         (None, _) => Err(fail(text, "{} drives nothing; write y = NAND(a, b)")),

@@ -47,7 +47,9 @@ impl LaunchGroup {
         for checks in sta.checks.chunk_by(|a, b| a.endpoint == b.endpoint) {
             let end = End { timer, sta, twins: &twins, checks };
             for (check, id) in checks.iter().zip(numbers.by_ref()).filter(|(check, _)| check.maskable) {
-                end.launches(check).into_iter().for_each(|launch| groups.entry(launch).or_default().push(id));
+                for launch in end.launches(check) {
+                    groups.entry(launch).or_default().push(id);
+                }
             }
         }
         groups.into_iter().collect()

@@ -122,7 +122,9 @@ impl NetCircuit {
     pub fn build(timer: &Timer, sta: &Sta, launch: &LaunchGroup, checks: &[CheckId]) -> NetCircuit {
         let trusts = Trusts::of(timer, sta, launch, checks.iter().map(|&id| net_of(timer, sta, id)));
         let mut lowered = NetCircuit::of_nets(timer, sta, launch, &trusts, Prelude::default(), |_| false);
-        checks.iter().for_each(|&check| lowered.add_output(timer, sta, check));
+        for &check in checks {
+            lowered.add_output(timer, sta, check);
+        }
         lowered.circuit.buses = lowered.buses(timer.design).into();
         lowered
     }

@@ -12,7 +12,7 @@ pub struct BusRun<'a, T> {
 
 /// The rows in the order of their names, with at most `widest` bits in each.
 pub fn runs<'a, T>(signals: impl IntoIterator<Item = (&'a str, &'a T)>, widest: usize) -> Vec<BusRun<'a, T>> {
-    let mut buses: BTreeMap<(&str, bool), Vec<(i64, &str, &T)>> = BTreeMap::new();
+    let mut buses: BTreeMap<(&str, bool), Vec<_>> = BTreeMap::new();
     for (name, signal) in signals {
         let bit = bus_bit(name);
         let (bus, number) = bit.unwrap_or((name, 0));

@@ -34,21 +34,20 @@ impl Table {
     /// Aligned lines, without the columns that are empty in every row.
     pub fn lines(&self) -> Vec<String> {
         let widths: Vec<Option<usize>> = (0..self.columns.len()).map(|column| self.width(column)).collect();
-        let line = |row: &[String]| {
-            let padded = |(at, width): (usize, &Option<usize>)| {
-                let text = cell(row, at);
-                let width = (*width)?;
-                Some(if self.columns[at].has_numbers {
-                    format!("{text:>width$}")
-                } else {
-                    format!("{text:width$}")
-                })
-            };
-            widths.iter().enumerate().filter_map(padded).collect::<Vec<_>>().join("  ").trim_end().to_owned()
-        };
+        let line = |row: &[String]| self.line(row, &widths);
         let whole: usize = widths.iter().flatten().map(|width| width + 2).sum();
         let rule = "-".repeat(whole.saturating_sub(2).min(WIDTH));
         [line(&self.headings()), rule].into_iter().chain(self.rows.iter().map(|row| line(row))).collect()
+    }
+
+    fn line(&self, row: &[String], widths: &[Option<usize>]) -> String {
+        let mut cells = Vec::new();
+        for (at, column) in self.columns.iter().enumerate() {
+            let Some(width) = widths[at] else { continue };
+            let text = cell(row, at);
+            cells.push(if column.has_numbers { format!("{text:>width$}") } else { format!("{text:width$}") });
+        }
+        cells.join("  ").trim_end().to_owned()
     }
 
     /// `None` for a column that is empty in every row.
@@ -95,7 +94,9 @@ impl Text {
     pub fn paragraph(&mut self, lines: Vec<String>) {
         if !lines.is_empty() {
             self.0 += "\n";
-            lines.iter().for_each(|line| self.0 += &(printable(line) + "\n"));
+            for line in &lines {
+                self.0 += &(printable(line) + "\n");
+            }
         }
     }
 

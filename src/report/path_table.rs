@@ -34,7 +34,9 @@ impl Sheet<'_> {
             self.restart(&clock_name(launch), launch.time);
             self.step("clock network delay", path.launch_latency);
         }
-        path.rows.iter().for_each(|row| self.pin(row));
+        for row in &path.rows {
+            self.pin(row);
+        }
         self.total("data arrival time", path.arrival());
     }
 

@@ -22,8 +22,7 @@ pub fn write(report: &Report) -> String {
     if let Some(trace) = report.trace() {
         text.section(
             "Witness",
-            [wrapped(trace.sentences(&report.provenance), ""), vec![String::new()], trace.short_lines()]
-                .concat(),
+            [wrapped(report.trace_sentences(trace), ""), vec![String::new()], trace.short_lines()].concat(),
         );
     }
     for (heading, table) in report.witness_tables() {

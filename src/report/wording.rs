@@ -81,6 +81,13 @@ impl Report {
         self.history.as_ref()?.trace.as_ref()
     }
 
+    /// What that trace is to the result, where it starts, and how it ends.
+    pub(super) fn trace_sentences(&self, trace: &CycleTrace) -> Vec<String> {
+        let is_met = self.lateness.of(self.signoff).upper <= Time::ZERO;
+        let role = "No cycle fails at the given period. This is the slowest trace that was found, so it is the one that limits the min period.";
+        is_met.then(|| role.to_owned()).into_iter().chain(trace.sentences(&self.provenance)).collect()
+    }
+
     pub(super) fn slack(&self, lateness: Time) -> String {
         self.time(lateness.finite().map_or(lateness, |lateness| -lateness))
     }
@@ -153,10 +160,9 @@ impl Report {
 
     pub(super) fn untimed_by_reason(&self) -> BTreeMap<untimed::Reason, Vec<&NamedPin>> {
         let mut groups: BTreeMap<_, Vec<_>> = BTreeMap::new();
-        self.gaps
-            .untimed
-            .iter()
-            .for_each(|endpoint| groups.entry(endpoint.reason).or_default().push(&endpoint.pin));
+        for endpoint in &self.gaps.untimed {
+            groups.entry(endpoint.reason).or_default().push(&endpoint.pin);
+        }
         groups
     }
 }

@@ -41,11 +41,9 @@ pub fn read_answer(circuit: &Circuit, shown: &[(&str, i32)]) -> (Witness, i64) {
             "delay" => delay = number.into(),
             _ => {
                 let vector = if name == "first" { &mut witness.first } else { &mut witness.second };
-                circuit.gates[Signal(number as u32)]
-                    .op
-                    .position()
-                    .into_iter()
-                    .for_each(|at| vector[at] = true);
+                if let Some(at) = circuit.gates[Signal(number as u32)].op.position() {
+                    vector[at] = true;
+                }
             }
         }
     }

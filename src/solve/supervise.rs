@@ -38,7 +38,9 @@ pub fn supervise(
         match ended.recv_timeout(POLL) {
             Ok(result) => break result.map(|()| None),
             Err(RecvTimeoutError::Timeout) if !worker.is_finished() => {
-                bounds.gap().into_iter().for_each(|gap| progress(gap.beaten, gap.upper));
+                if let Some(gap) = bounds.gap() {
+                    progress(gap.beaten, gap.upper);
+                }
                 if let halt @ Some(_) = limit_reached(settings, deadline) {
                     break Ok(halt);
                 }

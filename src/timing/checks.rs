@@ -90,7 +90,9 @@ impl Timer<'_> {
             is_behind_knot: self.nets_behind_knots(),
             found: PathEnds::default(),
         };
-        ids(endpoints.len()).zip(endpoints).for_each(|(id, endpoint)| visitor.endpoint(id, endpoint));
+        for (id, endpoint) in ids(endpoints.len()).zip(endpoints) {
+            visitor.endpoint(id, endpoint);
+        }
         PathEnds { borrowing: visitor.checker.borrowing, ..visitor.found }
     }
 

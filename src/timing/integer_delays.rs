@@ -23,9 +23,13 @@ pub fn unit(graph: &mut Graph) {
 /// The input pins driven, plus 1 for a primary output, and at least 1.
 pub fn fanout(design: &Design, graph: &mut Graph) {
     let mut loads = vec![0i64; design.nets.len()];
-    design.ports.iter().filter(|port| port.direction.is_output()).for_each(|port| loads[port.net] = 1);
+    for port in design.ports.iter().filter(|port| port.direction.is_output()) {
+        loads[port.net] = 1;
+    }
     let inputs = ids::<PinId>(design.pins.len()).filter(|&pin| design.cell_pin(pin).direction.is_input());
-    inputs.for_each(|pin| loads[design.pins[pin].net] += 1);
+    for pin in inputs {
+        loads[design.pins[pin].net] += 1;
+    }
     let delay = |net: NetId| Time(loads[net].max(1) * Time::UNIT.0);
     assign(graph, |pin| Pair::both(delay(design.pins[pin].net)));
 }

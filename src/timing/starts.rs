@@ -144,7 +144,9 @@ impl Finder<'_> {
         }
         let mut pins: Vec<_> = constraints.pin_input_delays.iter().collect();
         pins.sort_unstable_by_key(|&(pin, _)| pin);
-        pins.into_iter().for_each(|(&pin, delays)| self.input(Terminal::Pin(pin), delays));
+        for (&pin, delays) in pins {
+            self.input(Terminal::Pin(pin), delays);
+        }
     }
 
     fn input(&mut self, terminal: Terminal, late_delays: &[PortDelay]) {

@@ -131,11 +131,9 @@ fn passed_over(command: &ExceptionCommand, endpoints: usize) -> Audited {
     if endpoints > 0 {
         audited.verdict = AuditVerdict::Open;
         audited.endpoints = endpoints;
-        audited
-            .counts
-            .iter_mut()
-            .filter(|count| count.verdict == AuditVerdict::Open)
-            .for_each(|count| count.endpoints = endpoints);
+        for count in audited.counts.iter_mut().filter(|count| count.verdict == AuditVerdict::Open) {
+            count.endpoints = endpoints;
+        }
         audited.notes.push("The run ended before it came to this one; raise --time-limit.".to_owned());
     }
     audited

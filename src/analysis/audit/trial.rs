@@ -231,7 +231,9 @@ impl<'a> Trials<'a> {
             let targets: Vec<Target> = targets.into_values().collect();
             let deadline = part_of(deadline, 1.0 / (count - done) as f64);
             if let Some(halt) = limit_reached(self.settings, deadline) {
-                targets.iter().for_each(|target| judgement.note(self.endpoint(target), AuditVerdict::Open));
+                for target in &targets {
+                    judgement.note(self.endpoint(target), AuditVerdict::Open);
+                }
                 judgement.is_cut_short = true;
                 self.halt = Some(halt);
                 continue;
@@ -261,12 +263,15 @@ impl<'a> Trials<'a> {
         }
         judgement.has_unreal_trace |=
             self.lookback.reset.is_some() && sorted.certain.len() < sorted.failing.len();
-        targets.iter().for_each(|target| judgement.note(self.endpoint(target), AuditVerdict::Proved));
-        open.iter().for_each(|&at| judgement.note(self.endpoint(&targets[at]), AuditVerdict::Open));
-        sorted
-            .certain
-            .iter()
-            .for_each(|&at| judgement.note(self.endpoint(&targets[at]), AuditVerdict::Refuted));
+        for target in targets {
+            judgement.note(self.endpoint(target), AuditVerdict::Proved);
+        }
+        for &at in &open {
+            judgement.note(self.endpoint(&targets[at]), AuditVerdict::Open);
+        }
+        for &at in &sorted.certain {
+            judgement.note(self.endpoint(&targets[at]), AuditVerdict::Refuted);
+        }
         judgement.is_cut_short |= !sorted.undecided.is_empty();
 
         let Some((run, output, reset)) = shown.filter(|(_, output, _)| open.contains(output)) else {

@@ -36,7 +36,9 @@ impl Goals {
 /// The checks of each key, from the worst by STA.
 fn grouped<K: Ord>(sta: &Sta, key: impl Fn(CheckId) -> K) -> Vec<(K, Vec<CheckId>)> {
     let mut groups: BTreeMap<K, Vec<CheckId>> = BTreeMap::new();
-    ids(sta.checks.len()).for_each(|id| groups.entry(key(id)).or_default().push(id));
+    for id in ids(sta.checks.len()) {
+        groups.entry(key(id)).or_default().push(id);
+    }
     let mut groups: Vec<_> = groups.into_iter().collect();
     groups
         .sort_by_cached_key(|(_, checks)| Reverse(checks.iter().map(|&id| sta.checks[id].lateness()).max()));

@@ -25,7 +25,7 @@ enum Aim {
     Verdict,
     /// The worst lateness of each clock.
     Clocks,
-    /// The same for endpoints, which are many and share their logic.
+    /// The worst lateness of each endpoint. They are many, and share their logic.
     Endpoints,
 }
 

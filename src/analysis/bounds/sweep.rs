@@ -119,7 +119,9 @@ fn ranks_by_longest_path(circuit: &Circuit) -> Vec<usize> {
     }
     let mut sizes = vec![1; parents.len()];
     for signal in circuit.signals().rev() {
-        parents[signal].into_iter().for_each(|parent| sizes[parent] += sizes[signal]);
+        if let Some(parent) = parents[signal] {
+            sizes[parent] += sizes[signal];
+        }
     }
     // Each signal hands out the ranks after its own to its children's subtrees.
     let mut ranks = vec![0; parents.len()];

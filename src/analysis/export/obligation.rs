@@ -36,9 +36,9 @@ impl Solved<'_> {
         let is_sequential: FxHashSet<CheckId> =
             sequential.iter().flat_map(|group| group.checks.clone()).collect();
         let mut floating = LaunchGroup::groups(self.timer, self.sta);
-        floating
-            .iter_mut()
-            .for_each(|(_, checks)| checks.retain(|check| is_late(*check) && !is_sequential.contains(check)));
+        for (_, checks) in &mut floating {
+            checks.retain(|check| is_late(*check) && !is_sequential.contains(check));
+        }
         floating.retain(|(launch, checks)| launch.proves() && !checks.is_empty());
 
         let mut aig = Aig::default();

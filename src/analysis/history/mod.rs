@@ -113,7 +113,9 @@ impl History {
         let mut domains = Vec::new();
         if lookback.looks_back() && plan.is_none() {
             halt = limit();
-            bounds.iter_mut().for_each(|bounds| bounds.lower = Time::NEVER);
+            for bounds in &mut bounds {
+                bounds.lower = Time::NEVER;
+            }
         }
         for (plan, group) in plan.iter().flat_map(|plan| plan.groups.iter().map(move |group| (plan, group))) {
             let may_gain = |check| plan.floor(check).is_never() || plan.floor(check) < bounds[check].upper;
@@ -125,7 +127,9 @@ impl History {
             if halt.is_some() {
                 continue;
             }
-            group.checks.iter().for_each(|&check| domain_of[check] = Some(domains.len()));
+            for &check in &group.checks {
+                domain_of[check] = Some(domains.len());
+            }
             let NetMachine { machine, nets, flip_flops } = plan.machine(timer, &group);
             domains.push(Domain { checks: group.checks, machine, nets, flip_flops });
         }
@@ -155,9 +159,11 @@ impl History {
     /// Closes in on one goal, from its most critical domain down.
     fn tighten(&mut self, goal: &[CheckId], request: &Request, deadline: Option<Instant>) -> Result<()> {
         let mut parts = vec![Vec::new(); self.domains.len()];
-        goal.iter().for_each(|&check| {
-            self.domain_of[check].into_iter().for_each(|domain| parts[domain].push(check))
-        });
+        for &check in goal {
+            if let Some(domain) = self.domain_of[check] {
+                parts[domain].push(check);
+            }
+        }
         let mut parts: Vec<(usize, Vec<CheckId>)> = parts.into_iter().enumerate().collect();
         parts.sort_by_cached_key(|(_, checks)| Reverse(self.of(checks).upper));
         for (domain, checks) in parts {
@@ -230,7 +236,9 @@ impl History {
         let Some(run) = finding.run else {
             // With no check that can fail at any period, the bound is reached for want of a shorter one.
             if finding.proof.upper() <= -self.domains[domain].machine.period {
-                checks.iter().for_each(|&check| self.bounds[check].lower = self.bounds[check].upper);
+                for &check in checks {
+                    self.bounds[check].lower = self.bounds[check].upper;
+                }
             }
             return;
         };

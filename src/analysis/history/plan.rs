@@ -147,7 +147,9 @@ fn counterparts(
     for (group, (_, checks)) in
         launches.iter().enumerate().filter(|(_, (launch, _))| launch.proves() && launch.witnesses())
     {
-        checks.iter().for_each(|&check| group_of[check] = Some(group));
+        for &check in checks {
+            group_of[check] = Some(group);
+        }
     }
     let mut found: FxHashMap<Span, Option<(usize, CheckId)>> = FxHashMap::default();
     for (id, check) in ids::<CheckId>(sta.checks.len()).zip(&sta.checks) {
@@ -182,7 +184,9 @@ fn own_paths(mut governed: Followed, single: &SingleCycle) -> (PathGraph, FxHash
         governed.sta.checks.iter().filter(is_mixed).map(class).unzip();
     let (graph, nodes) = governed.graph(&ends, is_modelled);
     let mut by_class: FxHashMap<Class, Vec<usize>> = FxHashMap::default();
-    classes.into_iter().zip(nodes).for_each(|(class, node)| by_class.entry(class).or_default().push(node));
+    for (class, node) in classes.into_iter().zip(nodes) {
+        by_class.entry(class).or_default().push(node);
+    }
     (graph, by_class)
 }
 

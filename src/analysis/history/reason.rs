@@ -106,9 +106,9 @@ fn late_signals(circuit: &Circuit, waves: &[Wave], end: Signal) -> Vec<bool> {
         let inputs = circuit.inputs(signal).iter().copied();
         let controlling =
             inputs.filter(|&input| Some(waves[usize::from(input)].second) == kind.controlling());
-        controlling
-            .chain(evaluate::deciding_input(circuit, waves, signal))
-            .for_each(|input| is_late[input] = true);
+        for input in controlling.chain(evaluate::deciding_input(circuit, waves, signal)) {
+            is_late[input] = true;
+        }
     }
     is_late
 }

@@ -71,7 +71,9 @@ impl Solved<'_> {
         let witness = self.critical_run(history)?;
         let machine = &history.domains[witness.domain].machine;
         let (mut stages, head_start) = self.last_path(history, witness)?;
-        stages.iter_mut().for_each(|stage| stage.time = stage.time + head_start);
+        for stage in &mut stages {
+            stage.time = stage.time + head_start;
+        }
         let mut check = self.sta.checks[history.check_of(witness)].clone();
         let excepted =
             machine.circuit().outputs[witness.run.last().critical].offset - net_circuit::offset(&check);

@@ -141,32 +141,38 @@ impl Tracer<'_> {
         cycle > 0 && self.run.cycles[cycle - 1].fails[register]
     }
 
+    /// A source in each cycle, if it matters. `register` is its position among the machine's, if it is one.
+    fn source(&self, signal: Signal, register: Option<usize>, matters: &[bool]) -> Option<TracedSource> {
+        let machine = self.machine;
+        let position =
+            machine.circuit().gates[signal].op.position().filter(|_| matters[usize::from(signal)])?;
+        // A register's next value is of no interest if it could only reach the check too late.
+        let next = register.map(|at| machine.registers[at].next).filter(|&next| matters[usize::from(next)]);
+        let mut steps = Vec::new();
+        for (number, cycle) in self.run.cycles.iter().enumerate() {
+            let is_forced =
+                register.is_some_and(|at| self.failed_before(number, at) || self.is_held(at, cycle));
+            steps.push(SourceStep {
+                value: cycle.vector[position],
+                is_given: number == 0 || next.is_none() || is_forced,
+                launches: register.is_none_or(|at| cycle.ages[at] == 0),
+            });
+        }
+        Some(TracedSource { signal, next, steps })
+    }
+
+    fn is_held(&self, register: usize, cycle: &Cycle) -> bool {
+        self.machine.registers[register]
+            .held_by
+            .iter()
+            .any(|&reset| self.machine.is_asserted(reset, &cycle.vector))
+    }
+
     fn logic(&self, matters: &[bool], endpoint: Signal, name: &impl Fn(NetId) -> String) -> TracedLogic {
         let machine = self.machine;
         let circuit = machine.circuit();
         let registers = self.register_numbers();
-        let source = |signal: Signal| {
-            let position = circuit.gates[signal].op.position().filter(|_| matters[usize::from(signal)])?;
-            let at = registers.get(&signal).copied();
-            // A register's next value is of no interest if it could only reach the check too late.
-            let next = at.map(|at| machine.registers[at].next).filter(|&next| matters[usize::from(next)]);
-            let step = |(number, cycle): (usize, &Cycle)| {
-                let is_held = |at: usize| {
-                    machine.registers[at]
-                        .held_by
-                        .iter()
-                        .any(|&reset| machine.is_asserted(reset, &cycle.vector))
-                };
-                SourceStep {
-                    value: cycle.vector[position],
-                    is_given: number == 0
-                        || next.is_none()
-                        || at.is_some_and(|at| self.failed_before(number, at) || is_held(at)),
-                    launches: at.is_none_or(|at| cycle.ages[at] == 0),
-                }
-            };
-            Some(TracedSource { signal, next, steps: self.run.cycles.iter().enumerate().map(step).collect() })
-        };
+        let source = |signal| self.source(signal, registers.get(&signal).copied(), matters);
         let stimuli = self.nets.stimuli.iter().map(|stimulus| (stimulus.source, stimulus.net));
         let nets =
             self.nets.signals.iter().zip(0..).filter_map(|(signal, net)| Some(((*signal)?, NetId(net))));

@@ -6,6 +6,7 @@ use super::Trace;
 use super::conflict::{Finding, Naming, Passage, Prover};
 use crate::analysis::Solved;
 use crate::analysis::bounds::Witnessed;
+use crate::analysis::registers::Registers;
 use crate::analysis::result::Reason;
 use crate::base::error::Result;
 use crate::circuit::Model;
@@ -49,7 +50,7 @@ impl Solved<'_> {
             Finding::Undecided => Reason::NotSought,
         };
         let same_circuit = witnessed.filter(|witnessed| group.is_for(witnessed));
-        let notes = same_circuit.map(|witnessed| blockers(self.timer, &trace, witnessed));
+        let notes = same_circuit.map(|witnessed| blockers(self.timer, &self.registers, &trace, witnessed));
         Ok(Explanation { reason, notes: notes.unwrap_or_default() })
     }
 }
@@ -63,15 +64,25 @@ fn by_conflict(prover: &Prover, conflict: &[Passage]) -> Explanation {
 }
 
 /// Where other inputs settle a cell of the path before the path's own input can, under the witness.
-fn blockers(timer: &Timer, trace: &Trace, witnessed: &Witnessed) -> FxHashMap<ArcId, String> {
+fn blockers(
+    timer: &Timer,
+    names: &Registers,
+    trace: &Trace,
+    witnessed: &Witnessed,
+) -> FxHashMap<ArcId, String> {
     let waves = evaluate::evaluate(&witnessed.lowered.circuit, Model::Floating, witnessed.witness);
     let wave_on = |net: NetId| witnessed.lowered.nets.signals[net].map(|signal| waves[signal]);
-    let note = |id: ArcId| Some((id, blocker(timer, &timer.graph.arcs[id], wave_on)?));
+    let note = |id: ArcId| Some((id, blocker(timer, names, &timer.graph.arcs[id], wave_on)?));
     trace.stages.iter().filter_map(|stage| note(stage.arc?)).collect()
 }
 
 /// The side inputs that force an arc's output before its input has settled, if any do.
-fn blocker(timer: &Timer, arc: &Arc, wave_on: impl Fn(NetId) -> Option<Wave>) -> Option<String> {
+fn blocker(
+    timer: &Timer,
+    names: &Registers,
+    arc: &Arc,
+    wave_on: impl Fn(NetId) -> Option<Wave>,
+) -> Option<String> {
     let design = timer.design;
     let net_at = |index: usize| design.pins[design.pin(design.pins[arc.to].instance, index)].net;
     let own = design.pin_index(arc.from);
@@ -82,6 +93,6 @@ fn blocker(timer: &Timer, arc: &Arc, wave_on: impl Fn(NetId) -> Option<Wave>) ->
     };
     let cubes = &timer.graph.constants.cover(design, arc.to)?.cubes[value];
     let deciding = cubes.iter().find(|cube| cube.iter().all(holds_sooner))?;
-    let setting = |&(pin, level): &Literal| format!("{}={}", design.net_name(net_at(pin)), u8::from(level));
+    let setting = |&(pin, level): &Literal| names.setting(net_at(pin), level);
     Some(format!("{} decides first", deciding.iter().map(setting).collect::<Vec<_>>().join(", ")))
 }

@@ -78,7 +78,9 @@ fn heads(timer: &Timer, sta: &Sta) -> Vec<ClockId> {
         let kept = heads[a].min(heads[b]);
         let merged = heads[a].max(heads[b]);
         if kept != merged {
-            heads.iter_mut().filter(|head| **head == merged).for_each(|head| *head = kept);
+            for head in heads.iter_mut().filter(|head| **head == merged) {
+                *head = kept;
+            }
         }
     }
     heads

@@ -62,7 +62,9 @@ impl Solved<'_> {
                 warnings
                     .add("the search for the min periods ended early, so they are safe but may be too long");
             }
-            family.clocks.iter().for_each(|&clock| shortest[clock] = found);
+            for &clock in &family.clocks {
+                shortest[clock] = found;
+            }
         }
         let clocks = ids::<ClockId>(shortest.len()).map(|clock| self.clock(Some(clock), shortest[clock]));
         let has_unclocked = self.goals.by_clock.iter().any(|group| group.clock.is_none());

@@ -46,7 +46,9 @@ pub struct Comparison {
 /// Gives each endpoint at which OpenSTA is worse a check with OpenSTA's slack, and no credit.
 pub fn apply(timer: &Timer, sta: &mut Sta, opensta: &Slacks) -> Comparison {
     let mut checks = checks_by_terminal(sta);
-    opensta.setup.keys().for_each(|&terminal| _ = checks.entry(terminal).or_default());
+    for &terminal in opensta.setup.keys() {
+        checks.entry(terminal).or_default();
+    }
     let mut differing = Vec::new();
     let mut added = Vec::new();
     for (terminal, own) in &mut checks {
@@ -64,7 +66,9 @@ pub fn apply(timer: &Timer, sta: &mut Sta, opensta: &Slacks) -> Comparison {
             });
         }
         if let Some(worse) = worse {
-            own.iter_mut().for_each(|check| check.maskable = false);
+            for check in own.iter_mut() {
+                check.maskable = false;
+            }
             added.push(adopt(timer, sta, *terminal, own, worse));
         }
     }
@@ -107,7 +111,9 @@ fn rebuild(
     added: Vec<(Check, Adopted)>,
 ) -> FxHashMap<CheckId, Adopted> {
     let mut is_adopted = vec![false; sta.endpoints.len()];
-    added.iter().for_each(|(check, _)| is_adopted[check.endpoint] = true);
+    for (check, _) in &added {
+        is_adopted[check.endpoint] = true;
+    }
     sta.untimed.retain(|untimed| !is_adopted[untimed.endpoint]);
     sta.unconstrained.retain(|&endpoint| !is_adopted[endpoint]);
 

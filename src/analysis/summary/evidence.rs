@@ -41,28 +41,29 @@ fn assignments(timer: &Timer, sta: &Sta, witnessed: &Witnessed) -> Vec<Assignmen
     let circuit = &witnessed.lowered.circuit;
     let reaches = circuit.reaching([witnessed.output.signal]);
     let mut set = vec![None; design.nets.len()];
-    witnessed.lowered.nets.stimuli.iter().for_each(|stimulus| set[stimulus.net] = Some(stimulus));
+    for stimulus in &witnessed.lowered.nets.stimuli {
+        set[stimulus.net] = Some(stimulus);
+    }
     let mut listed = vec![false; design.nets.len()];
     let starts =
         sta.arrivals.starts.iter().filter(|start| {
             start.kind != StartKind::Clock && !std::mem::replace(&mut listed[start.net], true)
         });
-    let assignment = |net: NetId| {
-        let value = |vector: &[bool]| {
-            set[net].is_some_and(|stimulus| {
-                circuit.gates[stimulus.source].op.position().is_some_and(|at| vector[at]) != stimulus.inverted
-            })
-        };
-        let is_steady =
-            set[net].is_some_and(|stimulus| matches!(circuit.gates[stimulus.source].op, Op::Steady(_)));
-        Assignment {
-            name: design.net_name(net),
-            first: value(if is_steady { &witnessed.witness.second } else { &witnessed.witness.first }),
-            second: value(&witnessed.witness.second),
-            matters: set[net].is_some_and(|stimulus| reaches[stimulus.source]),
+    let mut assignments = Vec::new();
+    for start in starts {
+        let mut assignment =
+            Assignment { name: design.net_name(start.net), first: false, second: false, matters: false };
+        if let Some(stimulus) = set[start.net] {
+            let op = circuit.gates[stimulus.source].op;
+            let value = |vector: &[bool]| op.position().is_some_and(|at| vector[at]) != stimulus.inverted;
+            assignment.second = value(&witnessed.witness.second);
+            assignment.first =
+                if matches!(op, Op::Steady(_)) { assignment.second } else { value(&witnessed.witness.first) };
+            assignment.matters = reaches[stimulus.source];
         }
-    };
-    starts.map(|start| assignment(start.net)).collect()
+        assignments.push(assignment);
+    }
+    assignments
 }
 
 /// The nets of a path under the two vectors, each after the side inputs of the cell that drives it.
@@ -71,7 +72,9 @@ fn waveforms(timer: &Timer, trace: &Trace, witnessed: &Witnessed) -> Vec<Wavefor
     let waves = evaluate::evaluate(&witnessed.lowered.circuit, Model::Transition, witnessed.witness);
     let mut listed = vec![false; design.nets.len()];
     let mut nets = Vec::new();
-    trace.stages.iter().for_each(|stage| listed[stage.net] = true);
+    for stage in &trace.stages {
+        listed[stage.net] = true;
+    }
     for stage in &trace.stages {
         let sides = timer.graph.arcs_into(stage.net, Role::Through).map(|(_, arc)| design.pins[arc.from].net);
         nets.extend(sides.filter(|&net| !std::mem::replace(&mut listed[net], true)).map(|net| (net, false)));
@@ -92,9 +95,13 @@ fn replay(timer: &Timer, witnessed: &Witnessed, endpoint: Terminal, delay: Time)
     let whole = &witnessed.lowered.circuit;
     let mut names = vec![None; whole.gates.len()];
     for (net, signal) in ids::<NetId>(timer.design.nets.len()).zip(&witnessed.lowered.nets.signals) {
-        signal.iter().for_each(|&signal| names[signal] = Some(net));
+        if let Some(signal) = *signal {
+            names[signal] = Some(net);
+        }
     }
-    witnessed.lowered.nets.stimuli.iter().for_each(|stimulus| names[stimulus.source] = Some(stimulus.net));
+    for stimulus in &witnessed.lowered.nets.stimuli {
+        names[stimulus.source] = Some(stimulus.net);
+    }
     let kept = names.into_iter().zip(whole.reaching([witnessed.output.signal])).filter(|&(_, kept)| kept);
     let names = kept.map(|(net, _)| net.map(|net| timer.design.net_name(net))).collect();
     Replay {

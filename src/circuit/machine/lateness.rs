@@ -51,14 +51,18 @@ impl<'a> Comparisons<'a> {
     pub fn new(circuit: &'a Circuit, thresholds: &'a Thresholds, goals: impl Iterator<Item = Late>) -> Self {
         let times = vec![Pair::default(); circuit.gates.len()];
         let mut this = Comparisons { circuit, thresholds, latest: circuit.longest_paths(), times };
-        goals.for_each(|goal| this.demand(goal));
+        for goal in goals {
+            this.demand(goal);
+        }
         for signal in circuit.signals().rev() {
             for value in BOTH {
                 let mut times = std::mem::take(&mut this.times[signal][value]);
                 times.sort_unstable();
                 times.dedup();
                 for &time in &times {
-                    causes(circuit, Late { signal, value, time }).for_each(|cause| this.demand(cause));
+                    for cause in causes(circuit, Late { signal, value, time }) {
+                        this.demand(cause);
+                    }
                 }
                 this.times[signal][value] = times;
             }

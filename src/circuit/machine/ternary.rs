@@ -8,13 +8,15 @@ impl Machine {
     /// state and whatever the inputs do.
     pub fn stuck_after_release(&self) -> usize {
         let mut vector = vec![None; self.circuit().sources];
-        self.resets.iter().for_each(|reset| vector[self.position(reset.source)] = Some(!reset.level));
+        for reset in &self.resets {
+            vector[self.position(reset.source)] = Some(!reset.level);
+        }
         loop {
             let values = self.ternary(&vector);
             let before = vector.clone();
-            self.registers
-                .iter()
-                .for_each(|register| vector[self.position(register.source)] = values[register.next]);
+            for register in &self.registers {
+                vector[self.position(register.source)] = values[register.next];
+            }
             if vector == before {
                 let flip_flops = self.registers.iter().filter(|register| register.is_flip_flop);
                 return flip_flops.filter(|register| values[register.next].is_some()).count();

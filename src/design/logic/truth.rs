@@ -26,7 +26,9 @@ impl Truth {
 
     /// The function that is true where this one is false.
     pub fn complement(mut self) -> Truth {
-        self.rows.iter_mut().for_each(|row| *row = !*row);
+        for row in &mut self.rows {
+            *row = !*row;
+        }
         self
     }
 

@@ -146,7 +146,9 @@ fn mark_transparent_arcs(cell: &mut Cell) {
 /// For each pin, whether it is the given end of an arc of this role.
 fn flags(cell: &Cell, role: Role, end: fn(&CellArc) -> usize) -> Vec<bool> {
     let mut flags = vec![false; cell.pins.len()];
-    cell.arcs.iter().filter(|arc| arc.role == role).for_each(|arc| flags[end(arc)] = true);
+    for arc in cell.arcs.iter().filter(|arc| arc.role == role) {
+        flags[end(arc)] = true;
+    }
     flags
 }
 

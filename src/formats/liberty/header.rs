@@ -132,15 +132,15 @@ fn thresholds(library: Group, number: usize) -> Result<Thresholds> {
 
 /// The `type` groups of a library or a cell.
 pub fn bus_types(parent: Group) -> Result<FxHashMap<String, BusBits>> {
-    let bits = |group: Group| {
-        let bit = |name: &str| group.number(name).map(|number| number.map(|bit| i64::from(bit as i32)));
-        let highest = bit("bit_width")?.unwrap_or(1) - 1;
-        let bits = match (bit("bit_from")?, bit("bit_to")?) {
-            (None, None) if group.text("downto") == Some("true") => BusBits { from: highest, to: 0 },
-            (None, None) => BusBits { from: 0, to: highest },
-            (from, to) => BusBits { from: from.unwrap_or(0), to: to.unwrap_or(0) },
-        };
-        Ok((group.name.to_owned(), bits))
-    };
-    parent.groups("type").map(bits).collect()
+    parent.groups("type").map(|group| Ok((group.name.to_owned(), bus_bits(group)?))).collect()
+}
+
+fn bus_bits(group: Group) -> Result<BusBits> {
+    let bit = |name: &str| group.number(name).map(|number| number.map(|bit| i64::from(bit as i32)));
+    let highest = bit("bit_width")?.unwrap_or(1) - 1;
+    Ok(match (bit("bit_from")?, bit("bit_to")?) {
+        (None, None) if group.text("downto") == Some("true") => BusBits { from: highest, to: 0 },
+        (None, None) => BusBits { from: 0, to: highest },
+        (from, to) => BusBits { from: from.unwrap_or(0), to: to.unwrap_or(0) },
+    })
 }

@@ -66,13 +66,23 @@ impl Segments {
         keep_segments(&mut design, count);
         let mut numbering =
             Numbering { joined: DisjointSets::new(count as u32), nets: vec![None; count], count: 0 };
-        design.hierarchy.pins.iter().for_each(|pin| numbering.joined.join(pin.inside.0, pin.outside.0));
+        for pin in &design.hierarchy.pins {
+            numbering.joined.join(pin.inside.0, pin.outside.0);
+        }
 
         _ = TIED.map(|segment| numbering.net(segment));
-        design.ports.iter_mut().for_each(|port| port.net = numbering.net(port.net));
-        design.pins.iter_mut().for_each(|pin| pin.net = numbering.net(pin.net));
-        design.hierarchy.pins.iter_mut().for_each(|pin| pin.net = numbering.net(pin.net));
-        design.net_names.iter_mut().for_each(|(_, net)| *net = numbering.net(*net));
+        for port in &mut design.ports {
+            port.net = numbering.net(port.net);
+        }
+        for pin in &mut design.pins {
+            pin.net = numbering.net(pin.net);
+        }
+        for pin in &mut design.hierarchy.pins {
+            pin.net = numbering.net(pin.net);
+        }
+        for (_, net) in &mut design.net_names {
+            *net = numbering.net(*net);
+        }
         let ties = self.ties.map(|segments| segments.into_iter().map(|it| numbering.net(it)).collect());
         let supplies: Vec<NetId> =
             ids::<NetId>(count).filter(|&it| self.feeds_power[it]).map(|it| numbering.net(it)).collect();
@@ -114,9 +124,13 @@ fn tie_nets(design: &mut Design, ties: &Pair<Vec<NetId>>) -> Result<()> {
 /// A supply that also reaches a signal pin or another port is timed like any signal.
 fn mark_power_ports(design: &mut Design, supplies: &[NetId]) {
     let mut terminals = vec![0u32; design.nets.len()];
-    design.terminals().for_each(|terminal| terminals[design.net(terminal)] += 1);
+    for terminal in design.terminals() {
+        terminals[design.net(terminal)] += 1;
+    }
     let mut feeds_power = vec![false; design.nets.len()];
-    supplies.iter().for_each(|&net| feeds_power[net] = true);
+    for &net in supplies {
+        feeds_power[net] = true;
+    }
     for port in design.ports.iter_mut().filter(|port| terminals[port.net] == 1) {
         let is_named = port.direction == Direction::Inout && is_supply_name(&port.name.base);
         port.is_power = feeds_power[port.net] || is_named;

@@ -215,7 +215,9 @@ impl Module {
                 *net = nets.root(*net);
             }
         }
-        self.ties.iter_mut().for_each(|tie| tie.net = nets.root(tie.net));
+        for tie in &mut self.ties {
+            tie.net = nets.root(tie.net);
+        }
     }
 
     fn error_at(&self, instance: &Instance, message: impl Display) -> Error {

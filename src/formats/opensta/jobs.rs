@@ -17,13 +17,17 @@ impl Jobs {
     /// Adds a call of one of the script's procedures.
     pub fn add(&mut self, procedure: &str, arguments: impl IntoIterator<Item = impl AsRef<str>>) {
         self.add_word(procedure);
-        arguments.into_iter().for_each(|argument| self.add_word(argument.as_ref()));
+        for argument in arguments {
+            self.add_word(argument.as_ref());
+        }
         self.0.push('\n');
     }
 
     fn add_word(&mut self, word: &str) {
         self.0.push_str(" x");
-        word.bytes().for_each(|byte| _ = write!(self.0, "{byte:02x}"));
+        for byte in word.bytes() {
+            _ = write!(self.0, "{byte:02x}");
+        }
     }
 }
 

@@ -258,5 +258,7 @@ fn for_opensta(library: &str) -> String {
 fn hide_attribute(text: &mut String, name: &str) {
     let is_attribute = |&at: &usize| text[at + name.len()..].trim_start().starts_with(':');
     let places: Vec<usize> = memchr::memmem::find_iter(text.as_bytes(), name).filter(is_attribute).collect();
-    places.into_iter().for_each(|at| text.replace_range(at..at + "default".len(), "ignored"));
+    for at in places {
+        text.replace_range(at..at + "default".len(), "ignored");
+    }
 }

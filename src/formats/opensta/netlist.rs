@@ -146,7 +146,9 @@ impl<'a> Writer<'a> {
     /// Every bus runs from its highest bit down.
     fn declare(&mut self, signals: &[Signal]) -> Result<()> {
         let mut buses: BTreeMap<&str, Vec<&Signal>> = BTreeMap::new();
-        signals.iter().for_each(|signal| buses.entry(&signal.name.base).or_default().push(signal));
+        for signal in signals {
+            buses.entry(&signal.name.base).or_default().push(signal);
+        }
         for (name, bits) in buses {
             let numbers = bits.iter().filter_map(|signal| signal.name.bit);
             let range =

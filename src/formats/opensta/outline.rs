@@ -88,7 +88,9 @@ pub fn orient_black_boxes(design: &mut Design, files: &[Source]) {
         let pins = Arc::make_mut(&mut design.cells[cell]).pins.iter_mut();
         let mut bits: Vec<_> = pins.filter(|pin| pin.bus.as_ref() == Some(&bus)).collect();
         let names: Vec<String> = bits.iter().rev().map(|pin| pin.name.clone()).collect();
-        bits.iter_mut().zip(names).for_each(|(pin, name)| pin.name = name);
+        for (pin, name) in bits.iter_mut().zip(names) {
+            pin.name = name;
+        }
     }
 }
 

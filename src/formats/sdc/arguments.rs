@@ -99,7 +99,9 @@ impl<'a> Arguments<'a> {
     /// Sets the entries that `-min`, `-max`, `-rise` and `-fall` select.
     pub fn assign<T: Copy>(&self, slots: &mut BySide<ByEdge<T>>, value: T) {
         for side in self.sides("-min", "-max") {
-            self.edges().chosen().for_each(|edge| slots[side][edge] = value);
+            for edge in self.edges().chosen() {
+                slots[side][edge] = value;
+            }
         }
     }
 }

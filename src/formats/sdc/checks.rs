@@ -62,7 +62,9 @@ impl Reader<'_> {
         for scope in scopes {
             let check = self.constraints.gating_checks.entry(scope).or_default();
             check.active_level = active_level;
-            arguments.edges().chosen().for_each(|edge| check.setup[edge] = margin.or(check.setup[edge]));
+            for edge in arguments.edges().chosen() {
+                check.setup[edge] = margin.or(check.setup[edge]);
+            }
         }
         done()
     }
@@ -122,10 +124,9 @@ impl Reader<'_> {
             checks.len() - 1
         });
         for first in EDGES.into_iter().filter(|&edge| from.edges[edge]) {
-            EDGES
-                .into_iter()
-                .filter(|&edge| to.edges[edge])
-                .for_each(|second| checks[at].margin[first][second] = margin);
+            for second in EDGES.into_iter().filter(|&edge| to.edges[edge]) {
+                checks[at].margin[first][second] = margin;
+            }
         }
         done()
     }

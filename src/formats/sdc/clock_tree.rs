@@ -242,7 +242,9 @@ impl Reader<'_> {
 fn assign_source(arguments: &Arguments, slots: &mut SourceLatency, latency: Time) {
     for max in arguments.sides("-min", "-max") {
         for side in arguments.sides("-early", "-late") {
-            arguments.edges().chosen().for_each(|edge| slots[max][side][edge] = Some(latency));
+            for edge in arguments.edges().chosen() {
+                slots[max][side][edge] = Some(latency);
+            }
         }
     }
 }

@@ -182,14 +182,18 @@ impl Reader<'_> {
             .exceptions
             .iter_mut()
             .flat_map(|exception| exception.from.iter_mut().chain(&mut exception.to));
-        lists.for_each(|list| list.clocks.retain(|&clock| clock != id));
+        for list in lists {
+            list.clocks.retain(|&clock| clock != id);
+        }
         constraints.uncertainty.retain(|(launch, capture), _| is_other(launch) && is_other(capture));
         constraints.borrow_limits.remove(&Scope::Clock(id));
         for generated in constraints.clocks.iter_mut().filter_map(|clock| clock.generated.as_mut()) {
             generated.master = generated.master.filter(|&master| master != id);
         }
         let groups = self.clock_groups.iter_mut().flat_map(|named| &mut named.groups);
-        groups.for_each(|group| group.retain(|&clock| clock != id));
+        for group in groups {
+            group.retain(|&clock| clock != id);
+        }
         self.warn(format_args!(
             "clock {} is replaced on all its sources, so what was set against it is gone; use -add to keep both",
             self.constraints.clocks[id].name.clone()

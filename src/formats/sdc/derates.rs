@@ -105,7 +105,9 @@ impl Reader<'_> {
                 }
                 _ => None,
             };
-            factors.into_iter().for_each(|factors| assign(arguments, factors, factor));
+            if let Some(factors) = factors {
+                assign(arguments, factors, factor);
+            }
         }
         Ok(())
     }
@@ -134,7 +136,9 @@ fn assign(arguments: &Arguments, factors: &mut Factors, factor: f64) {
     for is_clock in arguments.either("-data", "-clock").chosen() {
         let slots = if is_clock { &mut factors.clock } else { &mut factors.data };
         for side in arguments.sides("-early", "-late") {
-            arguments.edges().chosen().for_each(|edge| slots[side][edge] = Some(factor));
+            for edge in arguments.edges().chosen() {
+                slots[side][edge] = Some(factor);
+            }
         }
     }
 }

@@ -56,7 +56,9 @@ impl Reader<'_> {
                     // As in OpenSTA, a net's load is for both edges.
                     let load = NetLoad { capacitance, includes_pins: arguments.has("-subtract_pin_load") };
                     let slots = constraints.net_loads.entry(self.design.net_names[name].1).or_default();
-                    arguments.sides("-min", "-max").for_each(|side| slots[side] = Pair::both(load));
+                    for side in arguments.sides("-min", "-max") {
+                        slots[side] = Pair::both(load);
+                    }
                 }
                 _ => {}
             }
@@ -74,7 +76,9 @@ impl Reader<'_> {
             }
             let drivers = self.constraints.drivers.entry(port).or_default();
             for side in arguments.sides("-min", "-max") {
-                arguments.edges().chosen().for_each(|edge| change(&mut drivers[side][edge]));
+                for edge in arguments.edges().chosen() {
+                    change(&mut drivers[side][edge]);
+                }
             }
         }
         done()

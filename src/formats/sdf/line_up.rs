@@ -24,7 +24,9 @@ pub fn line_up(design: &Design, annotation: &mut Annotation) {
                 && groups.len() == repeated.len()
                 && repeated.iter().zip(&groups).all(|(entry, &at)| fits(entry, &arcs[at]))
             {
-                repeated.into_iter().zip(groups).for_each(|(entry, at)| entry.arc = Some(at));
+                for (entry, at) in repeated.into_iter().zip(groups) {
+                    entry.arc = Some(at);
+                }
             }
         }
     }

@@ -55,7 +55,9 @@ fn concatenation<'a>(lexer: &mut Lexer<'a>, body: &mut Body<'a>, depth: usize) -
             let count = integer(lexer, count)?;
             let repeated = body.terms.split_off(first);
             body.budget.spend(u64::from(count) * repeated.len().max(1) as u64, lexer)?;
-            (0..count).for_each(|_| body.terms.extend(&repeated));
+            for _ in 0..count {
+                body.terms.extend(&repeated);
+            }
             return lexer.expect(b'}');
         }
         Some(digits) => number(lexer, body, Some(digits))?,

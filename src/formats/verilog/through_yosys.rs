@@ -51,10 +51,14 @@ pub fn read(
         drop_generic_modules(&mut netlist);
     }
     if sources.len() > 1 {
-        netlist.modules.iter_mut().for_each(|module| module.is_marked_top = false);
+        for module in &mut netlist.modules {
+            module.is_marked_top = false;
+        }
     }
     conversion.restore_file_names(&mut netlist);
-    sources.iter().for_each(|source| mark_one_bit_buses(source, &mut netlist));
+    for source in sources {
+        mark_one_bit_buses(source, &mut netlist);
+    }
     Ok(netlist)
 }
 
@@ -140,7 +144,9 @@ impl Conversion<'_> {
         for (number, source) in self.sources.iter().enumerate() {
             let copy = copy_name(number);
             let name = Arc::<str>::from(source.name.as_str());
-            places.iter_mut().filter(|place| *place.file == copy).for_each(|place| place.file = name.clone());
+            for place in places.iter_mut().filter(|place| *place.file == copy) {
+                place.file = name.clone();
+            }
         }
     }
 }

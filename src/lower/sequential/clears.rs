@@ -41,7 +41,9 @@ impl Clears {
         let trusts = Trusts::of(timer, sta, &launch, cone.inner_resets.iter().map(|reset| reset.root.net));
         let is_stored = |net: NetId| matches!(trusts.plain_driver(net), Some(Terminal::Pin(output)) if trust::stored_bit(timer, output).is_some());
         let mut by_root: BTreeMap<Level, Vec<&AsyncReset>> = BTreeMap::new();
-        cone.inner_resets.iter().for_each(|reset| by_root.entry(reset.root).or_default().push(reset));
+        for reset in &cone.inner_resets {
+            by_root.entry(reset.root).or_default().push(reset);
+        }
         by_root.retain(|root, _| trusts.net(root.net) == Trust::Trusted && is_stored(root.net));
         let timed = |(root, resets): (Level, Vec<&AsyncReset>)| {
             let forced: Option<Vec<Vec<Forced>>> =

@@ -82,11 +82,15 @@ impl NetMachine {
         let clears = Clears::of(timer, sta, launch, &cone);
         let loading = LaunchGroup { resets: clears.roots(), ..launch.clone() };
         let mut mapper = Mapper::new(timer, single, launch, &loading, &cone, &clears);
-        cone.nets.iter().for_each(|&net| mapper.loaded[net] = mapper.load(net));
+        for &net in &cone.nets {
+            mapper.loaded[net] = mapper.load(net);
+        }
         mapper.track(&cone.nets);
         let nodes: Vec<usize> = targets.iter().flat_map(Target::nodes).copied().collect();
         let by_paths = mapper.follow(paths, &nodes);
-        targets.iter().for_each(|target| mapper.add_output(target, &by_paths));
+        for target in targets {
+            mapper.add_output(target, &by_paths);
+        }
         mapper.finish()
     }
 }
@@ -148,7 +152,9 @@ impl<'a> Mapper<'a> {
             nets: lowered.nets,
             flip_flops: Vec::new(),
         };
-        echoes.into_iter().for_each(|echo| mapper.add_echo(echo));
+        for echo in echoes {
+            mapper.add_echo(echo);
+        }
         mapper
     }
 
@@ -285,15 +291,16 @@ impl<'a> Mapper<'a> {
     fn finish(mut self) -> NetMachine {
         let circuit = self.machine.circuit();
         let mut is_reached = vec![false; circuit.gates.len()];
-        self.untimed
-            .iter()
-            .chain([&self.unknown, &self.asynchronous])
-            .for_each(|&signal| is_reached[signal] = true);
+        for &signal in self.untimed.iter().chain([&self.unknown, &self.asynchronous]) {
+            is_reached[signal] = true;
+        }
         for signal in circuit.signals() {
             is_reached[signal] |= circuit.inputs(signal).iter().any(|&input| is_reached[input]);
         }
         let reached = self.machine.registers.iter_mut().filter(|register| is_reached[register.next]);
-        reached.for_each(|register| register.cap = -Time::NEVER);
+        for register in reached {
+            register.cap = -Time::NEVER;
+        }
         let mut declared: Vec<Level> =
             self.timer.constraints.resets.iter().map(|(&net, &value)| Level { net, value }).collect();
         declared.sort_unstable();

@@ -14,9 +14,13 @@ impl Mapper<'_> {
     /// For each node, the signal of [`Mapper::by_paths`].
     pub(super) fn follow(&mut self, paths: &PathGraph, ends: &[usize]) -> Vec<Option<Signal>> {
         let mut is_needed = vec![false; paths.nodes.len()];
-        ends.iter().for_each(|&end| is_needed[end] = true);
+        for &end in ends {
+            is_needed[end] = true;
+        }
         for (at, node) in paths.nodes.iter().enumerate().rev() {
-            node.ways.iter().for_each(|way| is_needed[way.from] |= is_needed[at]);
+            for way in &node.ways {
+                is_needed[way.from] |= is_needed[at];
+            }
         }
         let mut by_paths: Vec<Option<Signal>> = Vec::with_capacity(paths.nodes.len());
         for (node, is_needed) in paths.nodes.iter().zip(is_needed) {

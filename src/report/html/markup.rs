@@ -59,18 +59,21 @@ pub fn table(table: &Table) -> String {
     let used =
         |column: &usize| table.rows.iter().any(|row| row.get(*column).is_some_and(|text| !text.is_empty()));
     let columns: Vec<usize> = (0..table.columns.len()).filter(used).collect();
-    let row = |tag: &str, cells: &[String]| {
-        let cell = |&column: &usize| {
-            let class = if table.columns[column].has_numbers { " class=\"number\"" } else { "" };
-            format!("<{tag}{class}>{}</{tag}>", escaped(cells.get(column).map_or("", String::as_str)))
-        };
-        format!("<tr>{}</tr>\n", columns.iter().map(cell).collect::<String>())
-    };
+    let row = |tag: &str, cells: &[String]| table_row(table, &columns, tag, cells);
     format!(
         "<div class=\"scroll\"><table>{}{}</table></div>\n",
         row("th", &table.headings()),
         table.rows.iter().map(|cells| row("td", cells)).collect::<String>()
     )
+}
+
+fn table_row(table: &Table, columns: &[usize], tag: &str, cells: &[String]) -> String {
+    let mut row = String::from("<tr>");
+    for &column in columns {
+        let class = if table.columns[column].has_numbers { " class=\"number\"" } else { "" };
+        _ = write!(row, "<{tag}{class}>{}</{tag}>", escaped(cells.get(column).map_or("", String::as_str)));
+    }
+    row + "</tr>\n"
 }
 
 pub fn folded(summary: &str, content: &str) -> String {

@@ -58,7 +58,7 @@ fn path(report: &Report, path: &Path) -> String {
 
 fn witness(report: &Report) -> String {
     if let Some(trace) = report.trace() {
-        return each("p", trace.sentences(&report.provenance)) + &table(&trace.table());
+        return each("p", report.trace_sentences(trace)) + &table(&trace.table());
     }
     let tables = report.witness_tables();
     let vectors =

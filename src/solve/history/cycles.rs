@@ -34,7 +34,9 @@ impl<'a> CycleProver<'a> {
     }
 
     pub fn deepen_to(&mut self, depth: usize) {
-        (self.depth()..depth).for_each(|_| self.unrolling.deepen());
+        for _ in self.depth()..depth {
+            self.unrolling.deepen();
+        }
     }
 
     /// Looks only at runs in which a source has a value, `age` cycles before the checked one.

@@ -33,7 +33,9 @@ pub fn impossible_needs(
     stop: &Stop,
 ) -> Result<Option<Vec<usize>>> {
     let mut unrolling = Unrolling::new(machine)?;
-    (0..cycles).for_each(|_| unrolling.deepen());
+    for _ in 0..cycles {
+        unrolling.deepen();
+    }
     let atoms: Vec<Literal> = needs.iter().map(|&need| atom(&mut unrolling, need)).collect();
     unrolling.link();
     let mut blame = |chosen: &[usize]| -> Result<Option<Vec<usize>>> {

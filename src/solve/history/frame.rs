@@ -109,9 +109,9 @@ impl Frame {
             let Some(register) = self.rails.registers[node] else { continue };
             self.registers.push(register);
             let held = self.ladder.value(node.rail(machine.registers[register].held_value));
-            self.holding(machine, register, clauses)
-                .into_iter()
-                .for_each(|reset| clauses.add([!reset, held]));
+            for reset in self.holding(machine, register, clauses) {
+                clauses.add([!reset, held]);
+            }
         }
         self.ladder.value(rail)
     }
@@ -163,7 +163,9 @@ impl Frame {
                 denials.extend(demands.deny(node, time, &mut self.ladder, clauses));
             }
         }
-        denials.into_iter().for_each(|denial| denial.state(&mut self.ladder, clauses));
+        for denial in denials {
+            denial.state(&mut self.ladder, clauses);
+        }
     }
 }
 

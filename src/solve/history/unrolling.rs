@@ -131,13 +131,12 @@ impl<'a> Unrolling<'a> {
         let mut values = values.into_iter();
         let mut vectors = vec![vec![false; self.machine.circuit().sources]; self.frames.len()];
         for ((frame, pinned), vector) in self.frames.iter().zip(&self.pinned).zip(vectors.iter_mut().rev()) {
-            pinned.iter().for_each(|(&position, &value)| vector[position] = value);
-            frame
-                .ladder
-                .sources
-                .iter()
-                .zip(&mut values)
-                .for_each(|(&(position, _), value)| vector[position] = value);
+            for (&position, &value) in pinned {
+                vector[position] = value;
+            }
+            for (&(position, _), value) in frame.ladder.sources.iter().zip(&mut values) {
+                vector[position] = value;
+            }
         }
         let failed = self.links.iter().map(|links| values.by_ref().take(links.len()).collect()).collect();
         Claim { vectors, failed }
@@ -241,7 +240,9 @@ impl<'a> Unrolling<'a> {
     fn launch_rules(&self, goal: Time) -> Vec<Vec<Literal>> {
         let mut launches = vec![vec![None; self.machine.registers.len()]; self.depth()];
         for (links, launches) in self.links.iter().zip(&mut launches) {
-            links.iter().for_each(|link| launches[link.register] = Some(link.launches));
+            for link in links {
+                launches[link.register] = Some(link.launches);
+            }
         }
         let mut rules = Vec::new();
         for (age, links) in self.links.iter().enumerate() {

@@ -21,9 +21,13 @@ pub fn network(circuit: &Circuit, side: Side) -> Network {
     for signal in circuit.signals() {
         // Only an and or an or takes in another gate, so any other reader counts as two.
         let weight = if controlling(circuit, signal).is_some() { 1 } else { 2 };
-        circuit.inputs(signal).iter().for_each(|&input| readers[input] += weight);
+        for &input in circuit.inputs(signal) {
+            readers[input] += weight;
+        }
     }
-    circuit.outputs.iter().for_each(|output| readers[output.signal] += 2);
+    for output in &circuit.outputs {
+        readers[output.signal] += 2;
+    }
     let mut builder =
         Builder { circuit, side, network: Network::default(), aliases: Vec::with_capacity(readers.len()) };
     for signal in circuit.signals() {
@@ -91,7 +95,9 @@ impl Builder<'_> {
             cubes.0.reverse();
         }
         for value in BOTH {
-            cubes[value].iter_mut().flatten().for_each(|term| *term = delayed(*term, delay[value]));
+            for term in cubes[value].iter_mut().flatten() {
+                *term = delayed(*term, delay[value]);
+            }
         }
         self.node(signal, Role::Gate(delay), cubes)
     }

@@ -130,10 +130,14 @@ impl Network {
     /// The same, by paths whose later nodes are all `inside`.
     fn cone_within(&self, ends: impl Iterator<Item = Node>, inside: impl Fn(Node) -> bool) -> Vec<Node> {
         let mut reaches = vec![false; self.roles.len()];
-        ends.for_each(|end| reaches[end] = true);
+        for end in ends {
+            reaches[end] = true;
+        }
         for node in self.nodes().rev() {
             if reaches[node] && inside(node) {
-                self.inputs(node).for_each(|input| reaches[input] = true);
+                for input in self.inputs(node) {
+                    reaches[input] = true;
+                }
             }
         }
         self.nodes().filter(|&node| reaches[node]).collect()

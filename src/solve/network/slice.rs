@@ -9,7 +9,9 @@ impl Network {
     /// For each rail, the longest way on to any of `ends`, with that end's offset.
     pub fn tails(&self, ends: &[Term]) -> Vec<Time> {
         let mut tails = vec![Time::NEVER; self.latest.len()];
-        ends.iter().for_each(|end| tails[end.rail] = tails[end.rail].max(end.delay));
+        for end in ends {
+            tails[end.rail] = tails[end.rail].max(end.delay);
+        }
         for rail in self.rails().rev() {
             for term in self.terms(rail) {
                 tails[term.rail] = tails[term.rail].max(tails[rail] + term.delay);
@@ -30,7 +32,9 @@ impl Network {
 
     /// Records that none of `ends`, with its offset, is later than `bound`, and what follows from it.
     pub fn tighten(&mut self, ends: &[Term], bound: Time) {
-        ends.iter().for_each(|end| self.latest[end.rail] = self.latest[end.rail].min(bound - end.delay));
+        for end in ends {
+            self.latest[end.rail] = self.latest[end.rail].min(bound - end.delay);
+        }
         for rail in self.rails() {
             if !self.is_source(rail.node()) {
                 self.latest[rail] = self.latest[rail].min(self.latest_among(self.terms(rail)));

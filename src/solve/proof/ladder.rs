@@ -173,13 +173,14 @@ impl Ladder {
                     None => (time, self.insert(rail, time, radius, clauses)),
                 };
                 touched.push((rail, rung));
-                network
-                    .terms(rail)
-                    .iter()
-                    .for_each(|term| requests.entry(term.rail).or_default().push(rung.0 - term.delay));
+                for term in network.terms(rail) {
+                    requests.entry(term.rail).or_default().push(rung.0 - term.delay);
+                }
             }
         }
-        touched.into_iter().for_each(|(rail, (time, atom))| self.state(rail, time, atom, clauses));
+        for (rail, (time, atom)) in touched {
+            self.state(rail, time, atom, clauses);
+        }
     }
 
     /// Picks a rung to rule out `time` for a rail whose real time, `real`, is earlier: one that is

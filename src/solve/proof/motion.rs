@@ -85,13 +85,15 @@ impl Motion {
                 Role::Source { steady: false, .. } => clauses.add([moves]),
                 Role::Source { steady: true, .. } => {
                     clauses.add([!moves]);
-                    rails
-                        .into_iter()
-                        .for_each(|rail| clauses.add([!late.value(rail), self.early.value(rail)]));
+                    for rail in rails {
+                        clauses.add([!late.value(rail), self.early.value(rail)]);
+                    }
                 }
                 // A gate on inputs alone is quiet whenever it returns to its value.
                 Role::Gate(delay) if network.inputs(node).all(|input| network.is_source(input)) => {
-                    rails.into_iter().for_each(|rail| self.split(rail, delay[rail.value()], late, clauses));
+                    for rail in rails {
+                        self.split(rail, delay[rail.value()], late, clauses);
+                    }
                 }
                 _ => {}
             }
@@ -180,7 +182,11 @@ impl Motion {
             }
         }
         let mut ladders = Ends { late: &mut *late, early: &mut self.early };
-        denials.into_iter().for_each(|(end, denial)| denial.state(ladders[end], clauses));
-        splits.into_iter().for_each(|settling| self.split(settling.rail, settling.time, late, clauses));
+        for (end, denial) in denials {
+            denial.state(ladders[end], clauses);
+        }
+        for settling in splits {
+            self.split(settling.rail, settling.time, late, clauses);
+        }
     }
 }

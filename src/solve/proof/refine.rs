@@ -115,7 +115,9 @@ pub fn rule_out(
             denials.extend(demands.deny(node, time, ladder, clauses));
         }
     }
-    denials.into_iter().for_each(|denial| denial.state(ladder, clauses));
+    for denial in denials {
+        denial.state(ladder, clauses);
+    }
     left
 }
 
@@ -134,7 +136,9 @@ pub struct Denial {
 impl<'a> Demands<'a> {
     pub fn new(settlings: &'a [Settling], targets: impl IntoIterator<Item = Target>) -> Self {
         let mut demands = Demands { settlings, times: vec![-Time::NEVER; settlings.len()] };
-        targets.into_iter().for_each(|target| demands.add(target));
+        for target in targets {
+            demands.add(target);
+        }
         demands
     }
 

@@ -59,9 +59,9 @@ impl Sensitizer {
             let mut text = String::new();
             for (cube, (signal, value), literals) in cubes {
                 _ = write!(text, "cube({cube},{signal},{}).", u8::from(value));
-                literals.iter().for_each(|&(input, level)| {
-                    _ = write!(text, "literal({cube},{input},{}).", u8::from(level))
-                });
+                for &(input, level) in literals {
+                    _ = write!(text, "literal({cube},{input},{}).", u8::from(level));
+                }
             }
             program.ground(&(text + "\n" + include_str!("../../../encodings/sensitize.lp")))?;
             return Ok(Sensitizer {
@@ -91,7 +91,9 @@ impl Sensitizer {
                 *batches += 1;
                 for (point, cubes) in (points.len()..).zip(new) {
                     _ = write!(facts, "point({batches},{point}).");
-                    cubes.iter().for_each(|cube| _ = write!(facts, "entry({batches},{point},{cube})."));
+                    for cube in cubes {
+                        _ = write!(facts, "entry({batches},{point},{cube}).");
+                    }
                 }
                 program.ground(&facts)?;
                 program.ground_part("points", *batches)?;
@@ -102,9 +104,11 @@ impl Sensitizer {
                 for entries in new {
                     let passed = clauses.atom();
                     let holds: Vec<Literal> = entries.iter().map(|_| clauses.atom()).collect();
-                    entries.iter().zip(&holds).for_each(|(&cube, &holds)| {
-                        cubes.get(cube).iter().for_each(|&needed| clauses.add([!holds, needed]))
-                    });
+                    for (&cube, &holds) in entries.iter().zip(&holds) {
+                        for &needed in cubes.get(cube) {
+                            clauses.add([!holds, needed]);
+                        }
+                    }
                     clauses.add(holds.into_iter().chain([!passed]));
                     points.push(passed);
                 }

@@ -143,7 +143,9 @@ impl Order {
         }
         nodes.sort_by_key(|&node| required[node]);
         let mut ranks = vec![usize::MAX; network.roles.len()];
-        nodes.iter().enumerate().for_each(|(rank, &node)| ranks[node] = rank);
+        for (rank, &node) in nodes.iter().enumerate() {
+            ranks[node] = rank;
+        }
         Order { ranks, count: nodes.len(), tails }
     }
 

@@ -137,7 +137,9 @@ impl Window {
                 Answer::Found(self.witness(&values, default))
             }
             Answer::Impossible(core) => {
-                query.rungs.into_iter().chain([query.atom]).for_each(|atom| self.clauses.add([!atom]));
+                for atom in query.rungs.into_iter().chain([query.atom]) {
+                    self.clauses.add([!atom]);
+                }
                 Answer::Impossible(core)
             }
             Answer::Unknown => {
@@ -171,8 +173,12 @@ impl Window {
     fn witness(&self, values: &[bool], default: &Witness) -> Witness {
         let mut witness = default.clone();
         let (second, first) = values.split_at(self.late.sources.len());
-        self.late.sources.iter().zip(second).for_each(|(&(at, _), &value)| witness.second[at] = value);
-        self.early_sources().iter().zip(first).for_each(|(&(at, _), &value)| witness.first[at] = value);
+        for (&(at, _), &value) in self.late.sources.iter().zip(second) {
+            witness.second[at] = value;
+        }
+        for (&(at, _), &value) in self.early_sources().iter().zip(first) {
+            witness.first[at] = value;
+        }
         witness
     }
 

@@ -92,10 +92,13 @@ impl Slots {
     fn allocate(network: &Network, nodes: &[Node], ends: impl Iterator<Item = Node>) -> Slots {
         let mut last_reader = vec![None; network.roles.len()];
         for &node in nodes {
-            network.inputs(node).for_each(|input| last_reader[input] = Some(node));
+            for input in network.inputs(node) {
+                last_reader[input] = Some(node);
+            }
         }
-        ends.chain(nodes.iter().copied().filter(|&node| network.is_source(node)))
-            .for_each(|kept| last_reader[kept] = None);
+        for kept in ends.chain(nodes.iter().copied().filter(|&node| network.is_source(node))) {
+            last_reader[kept] = None;
+        }
         let mut slots = Slots { first: vec![0; network.roles.len()], count: 2 };
         let mut free = Vec::new();
         for &node in nodes {

@@ -74,7 +74,9 @@ fn all_three_encodings_equal_enumeration() {
     for delays in [Delays::Plain, Delays::RiseFall] {
         for (seed, mut circuit) in samples(delays, 20) {
             // A cap that no vector reaches, so that each answer needs the encoding's own proof.
-            circuit.outputs.iter_mut().for_each(|output| output.cap = output.cap + Time::UNIT);
+            for output in circuit.outputs.iter_mut() {
+                output.cap = output.cap + Time::UNIT;
+            }
             let [floating, transition] = MODELS.map(|model| random::exhaustive(&circuit, model));
             for encoding in [Encoding::Basic, Encoding::Advanced, Encoding::Windowed] {
                 assert_eq!(
@@ -201,9 +203,9 @@ fn the_backend_has_the_answers_of_sensitize_lp() {
             let b = (rng.usize(..signal), rng.bool());
             let value = rng.bool();
             logic.cube(signal, value, [a, b].into_iter());
-            [a, b]
-                .into_iter()
-                .for_each(|(input, level)| _ = logic.cube(signal, !value, [(input, !level)].into_iter()));
+            for (input, level) in [a, b].into_iter() {
+                _ = logic.cube(signal, !value, [(input, !level)].into_iter());
+            }
         }
         let points: Vec<Vec<usize>> =
             (0..6).map(|_| (0..rng.usize(..3)).map(|_| rng.usize(..18)).collect()).collect();

@@ -36,7 +36,9 @@ fn no_vector_passes_a_bound_from_slices() {
         let network = Network::of(&circuit, Side::Floating);
         let mut slices = Slices::new(network.clone());
         slices.size = 2 + seed as usize % 5;
-        (0..2).for_each(|_| slices.pass(&bounds, Scale::of(&circuit)).unwrap());
+        for _ in 0..2 {
+            slices.pass(&bounds, Scale::of(&circuit)).unwrap();
+        }
         for vector in random::vectors(&circuit) {
             let source = |node, position: usize| {
                 let value = vector[position];
@@ -131,10 +133,9 @@ fn a_sweep_finds_each_goal_s_own_delay() {
         let mut delays = [Time::NEVER; 12];
         for witness in random::witnesses(&circuit, Model::Floating) {
             let waves = evaluate::evaluate(&circuit, Model::Floating, &witness);
-            delays
-                .iter_mut()
-                .enumerate()
-                .for_each(|(goal, delay)| *delay = lateness(goal, &waves).max(*delay));
+            for (goal, delay) in delays.iter_mut().enumerate() {
+                *delay = lateness(goal, &waves).max(*delay);
+            }
         }
         let goal = |at: usize| Goal {
             outputs: 2 * at..2 * at + 2,

@@ -89,7 +89,9 @@ impl Annealer {
     /// One Metropolis step in each chain. `trial` is scratch space.
     fn sweep(&mut self, trial: &mut [u64]) {
         trial.copy_from_slice(&self.bits);
-        (0..LANES).for_each(|lane| self.mutate(trial, 1 << lane));
+        for lane in 0..LANES {
+            self.mutate(trial, 1 << lane);
+        }
         let mut taken = 0u64;
         for (lane, score) in self.simulator.run(trial).0.into_iter().enumerate() {
             if score as f32 >= self.scores[lane] as f32 + self.heat[lane] * self.rng.f32().ln() {
@@ -97,7 +99,9 @@ impl Annealer {
                 taken |= 1 << lane;
             }
         }
-        self.bits.iter_mut().zip(&*trial).for_each(|(bits, trial)| *bits ^= (*bits ^ trial) & taken);
+        for (bits, trial) in self.bits.iter_mut().zip(&*trial) {
+            *bits ^= (*bits ^ trial) & taken;
+        }
         self.sweeps += 1;
     }
 
@@ -119,9 +123,9 @@ impl Annealer {
         let mut fill = |rng: &mut Rng, from: usize, value: bool| {
             let longest = 2 << rng.u32(..6);
             let to = count.min(from + 1 + rng.usize(..longest));
-            bits[from..to]
-                .iter_mut()
-                .for_each(|bits| *bits = if value { *bits | lane } else { *bits & !lane });
+            for bits in &mut bits[from..to] {
+                *bits = if value { *bits | lane } else { *bits & !lane };
+            }
             to
         };
         match rng.u8(..16) {
@@ -151,9 +155,9 @@ impl Annealer {
                 * (1.0 / self.heat[cold] - 1.0 / self.heat[cold + 1]);
             if gain >= self.rng.f32().ln() {
                 self.scores.swap(cold, cold + 1);
-                self.bits
-                    .iter_mut()
-                    .for_each(|bits| *bits ^= ((*bits >> cold ^ *bits >> (cold + 1)) & 1) * (3 << cold));
+                for bits in &mut self.bits {
+                    *bits ^= ((*bits >> cold ^ *bits >> (cold + 1)) & 1) * (3 << cold);
+                }
             }
         }
     }

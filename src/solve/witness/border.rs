@@ -112,7 +112,9 @@ impl BorderSearch {
 fn buses(bounds: &SharedBounds, filter: &PathFilter) -> Vec<Vec<usize>> {
     let circuit = &bounds.problem.circuit;
     let mut sources = vec![None; circuit.sources];
-    filter.positions.iter().enumerate().for_each(|(source, &position)| sources[position] = Some(source));
+    for (source, &position) in filter.positions.iter().enumerate() {
+        sources[position] = Some(source);
+    }
     let in_cone = |bus: &Vec<usize>| bus.iter().filter_map(|&position| sources[position]).collect::<Vec<_>>();
     circuit.buses.iter().map(in_cone).filter(|bus| WIDTHS.contains(&bus.len())).collect()
 }
@@ -120,7 +122,9 @@ fn buses(bounds: &SharedBounds, filter: &PathFilter) -> Vec<Vec<usize>> {
 /// Sets the bus to a number that gives the output the value that 0 gives it, while the next number,
 /// if there is one, does not. Returns that value.
 fn bisect(filter: &mut PathFilter, bus: &[usize]) -> Bits {
-    bus.iter().for_each(|&source| filter.sources()[source] = Bits::default());
+    for &source in bus {
+        filter.sources()[source] = Bits::default();
+    }
     let near = filter.run().holds;
     for &source in bus.iter().rev() {
         filter.sources()[source] = Bits([u64::MAX; WORDS]);

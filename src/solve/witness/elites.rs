@@ -81,7 +81,9 @@ impl Elites {
 
     fn climb(&mut self, goals: &mut [Goal]) {
         while let Some(goal) = self.fresh.pop_front() {
-            goals[goal].vector.clone().into_iter().for_each(|vector| self.explore(&vector, goals));
+            if let Some(vector) = goals[goal].vector.clone() {
+                self.explore(&vector, goals);
+            }
         }
     }
 
@@ -94,8 +96,9 @@ impl Elites {
                 *bits = if vector[source.position] { u64::MAX } else { 0 };
             }
             for lane in 1..LANES {
-                (0..=self.rng.usize(..2 * flips))
-                    .for_each(|_| self.bits[self.rng.usize(..count)] ^= 1 << lane);
+                for _ in 0..=self.rng.usize(..2 * flips) {
+                    self.bits[self.rng.usize(..count)] ^= 1 << lane;
+                }
             }
             self.score(goals);
         }

@@ -64,7 +64,9 @@ impl<'a> LocalSearch<'a> {
             chosen.truncate(MOST_OUTPUTS);
             Annealer::new(Simulator::new(circuit, self.network, &chosen, self.scale), self.scale, self.seed)
         });
-        start.into_iter().for_each(|start| annealer.seed(&start.second));
+        if let Some(start) = start {
+            annealer.seed(&start.second);
+        }
         self.work += steps;
         annealer.run(self.bounds, steps)
     }

@@ -148,7 +148,9 @@ impl PathFilter {
 fn read(slots: &[Bits], literal: Literal) -> Bits {
     let mut bits = slots[literal.slot as usize];
     let flip = 0u64.wrapping_sub(literal.inverted.into());
-    bits.0.iter_mut().for_each(|word| *word ^= flip);
+    for word in &mut bits.0 {
+        *word ^= flip;
+    }
     bits
 }
 

@@ -44,11 +44,15 @@ impl Tracer<'_> {
     ) -> BTreeMap<Terminal, Vec<Arrival>> {
         let design = self.design;
         let mut reach = Reach::default();
-        seeds.iter().for_each(|&seed| self.network.merge(&mut reach, seed));
+        for &seed in seeds {
+            self.network.merge(&mut reach, seed);
+        }
         for net in self.fan_in(ends, &reach, combinational) {
             let across = |arc: &Arc| self.across(self.at_end(&reach, Terminal::Pin(arc.from)), arc, identity);
             let found: Vec<Arrival> = ways_into(self.graph, net, combinational).flat_map(across).collect();
-            found.into_iter().for_each(|arrival| self.network.merge(&mut reach, arrival));
+            for arrival in found {
+                self.network.merge(&mut reach, arrival);
+            }
         }
         let arrived = |end: Terminal| {
             let onward = |&id: &ArrivalId| match self.network.arrivals[id] {

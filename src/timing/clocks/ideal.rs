@@ -36,11 +36,9 @@ impl<'a> IdealSlews<'a> {
             on_loads: FxHashMap::default(),
         };
         if constraints.mode == Mode::Sdc {
-            constraints
-                .clocks
-                .iter()
-                .filter(|clock| !clock.propagated)
-                .for_each(|clock| this.add(graph, clock));
+            for clock in constraints.clocks.iter().filter(|clock| !clock.propagated) {
+                this.add(graph, clock);
+            }
         }
         this
     }

@@ -228,7 +228,9 @@ impl<'a> Tracer<'a> {
     /// Adds arrivals to `reach`, also at the marked loads of their nets, and returns those nets.
     fn record(&mut self, reach: &mut Reach, found: Vec<Arrival>) -> BTreeSet<NetId> {
         let nets: BTreeSet<NetId> = found.iter().map(|arrival| arrival.node.net(self.design)).collect();
-        found.into_iter().for_each(|arrival| self.network.merge(reach, arrival));
+        for arrival in found {
+            self.network.merge(reach, arrival);
+        }
         let mut at_loads = Vec::new();
         for net in &nets {
             for &load in self.marked_loads.get(net).into_iter().flatten() {
@@ -239,7 +241,9 @@ impl<'a> Tracer<'a> {
                 );
             }
         }
-        at_loads.into_iter().for_each(|arrival| self.network.merge(reach, arrival));
+        for arrival in at_loads {
+            self.network.merge(reach, arrival);
+        }
         nets
     }
 

@@ -34,10 +34,9 @@ impl View {
     pub(super) fn of(cell: &Cell, constants: &[Literal], settings: &Settings) -> Result<View> {
         let fixed = Fixed { cell, constants };
         let mut groups = fixed.live_groups(settings);
-        groups
-            .iter_mut()
-            .filter(|group| group.role == Role::Transparent)
-            .for_each(|group| fixed.latch(group));
+        for group in groups.iter_mut().filter(|group| group.role == Role::Transparent) {
+            fixed.latch(group);
+        }
         let outputs =
             (0..cell.pins.len()).map(|pin| fixed.output(pin, &mut groups)).collect::<Result<_>>()?;
         groups.retain(|group| !group.members.is_empty());
@@ -111,7 +110,9 @@ impl Fixed<'_> {
         // OpenSTA has the inverted output follow the data's own edge, so both ways are timed.
         if matches!(self.cell.pins[group.to].drive, Drive::State { inverted: true, .. }) {
             for (_, edges) in &mut group.members {
-                EDGES.into_iter().for_each(|edge| edges[edge][edge] |= edges[!edge][edge]);
+                for edge in EDGES {
+                    edges[edge][edge] |= edges[!edge][edge];
+                }
             }
         }
     }
@@ -147,7 +148,9 @@ impl Fixed<'_> {
         let is_enabled = driver.enabled.restrict(|pin| self.value(pin)).constant();
         let function = driver.function.as_ref()?;
         if is_enabled == Some(false) {
-            into.filter(|group| function.pins.contains(&group.from)).for_each(|group| group.members.clear());
+            for group in into.filter(|group| function.pins.contains(&group.from)) {
+                group.members.clear();
+            }
         }
         function.restrict(|pin| self.value(pin)).constant().filter(|_| is_enabled == Some(true))
     }

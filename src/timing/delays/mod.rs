@@ -89,7 +89,9 @@ fn needs_early_delays(design: &Design, constraints: &Constraints) -> bool {
 /// A stored bit with no arc at all would start no path.
 fn check_launched(design: &Design) -> Result<()> {
     let mut is_used = vec![false; design.cells.len()];
-    design.instances.iter().for_each(|instance| is_used[instance.cell] = true);
+    for instance in &design.instances {
+        is_used[instance.cell] = true;
+    }
     for (cell, _) in design.cells.iter().zip(is_used).filter(|&(_, is_used)| is_used) {
         let is_launched =
             |pin: usize| cell.arcs.iter().any(|arc| arc.to == pin && arc.role != Role::SetClear);

@@ -105,7 +105,9 @@ fn by_cell(design: &Design, driver: &DrivingCell, load: f64, side: EarlyLate, ed
                 checked(cell, table.lookup(input_slew, load) - table.lookup(input_slew, 0.0))?,
                 side,
             );
-            arc.slew[edge].iter().for_each(|table| worst(&mut slew, table.lookup(input_slew, load), side));
+            if let Some(table) = &arc.slew[edge] {
+                worst(&mut slew, table.lookup(input_slew, load), side);
+            }
         }
     }
     Ok(Driven { delay: delay.unwrap_or_default(), slew: slew.unwrap_or_default() })

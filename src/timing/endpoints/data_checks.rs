@@ -66,7 +66,9 @@ impl Timer<'_> {
         for start in
             starts.iter().filter(|start| is_needed[start.net] && !matches!(start.entry, Entry::Load(_)))
         {
-            changes_of(start).for_each(|change| keep_earliest(on_nets.entry(start.net).or_default(), change));
+            for change in changes_of(start) {
+                keep_earliest(on_nets.entry(start.net).or_default(), change);
+            }
         }
         for &net in self.graph.order.iter().filter(|&&net| is_needed[net]) {
             let mut found = on_nets.remove(&net).unwrap_or_default();

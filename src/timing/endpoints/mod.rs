@@ -141,7 +141,9 @@ impl Timer<'_> {
         }
         self.add_data_checks(&mut list);
         self.add_removed_checks(&mut list);
-        list.endpoints.iter_mut().for_each(|endpoint| endpoint.drop_unclocked_registers());
+        for endpoint in &mut list.endpoints {
+            endpoint.drop_unclocked_registers();
+        }
         list.endpoints
     }
 
@@ -166,7 +168,9 @@ impl Timer<'_> {
         let mut captures: Vec<Capture> =
             delays.iter().flat_map(|delay| self.output_captures(delay)).collect();
         if let Some(&only_edge) = self.design.own.as_ref().and_then(|own| own.only_edge.get(&port)) {
-            captures.iter_mut().for_each(|capture| capture.margin[!only_edge] = Time::NEVER);
+            for capture in &mut captures {
+                capture.margin[!only_edge] = Time::NEVER;
+            }
         }
         captures
     }

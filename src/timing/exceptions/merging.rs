@@ -26,7 +26,9 @@ pub fn mixed_multicycles(rules: &Rules) -> Vec<RuleId> {
     let multicycles = || rules.ids().filter(|&id| matches!(rules[id].effect, Effect::Multicycle { .. }));
     let mut linked: FxHashMap<Link, Vec<RuleId>> = FxHashMap::default();
     for id in multicycles() {
-        links(&rules[id]).for_each(|link| linked.entry(link).or_default().push(id));
+        for link in links(&rules[id]) {
+            linked.entry(link).or_default().push(id);
+        }
     }
     let mut seen = FxHashSet::default();
     let mut mixed = Vec::new();

@@ -159,7 +159,7 @@ impl Tags {
         self.leave_for(id, pin, edge, |_| true)
     }
 
-    /// The same for an open latch's data pin, where a path starts again. A `-from` has to name that pin.
+    /// The tag behind an open latch's data pin, where a path starts again. A `-from` has to name that pin.
     pub fn leave_latch(&mut self, id: TagId, data: Terminal, edge: Edge) -> Option<TagId> {
         self.leave_for(id, data, edge, |from| from.terminals.binary_search(&data).is_ok())
     }

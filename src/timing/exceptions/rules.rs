@@ -99,14 +99,18 @@ impl Rules {
 
     fn add(&mut self, exception: ExceptionId, part: Exception) {
         let rule: RuleId = push(&mut self.exception_of, exception);
-        part.from.iter().flat_map(points).for_each(|point| self.from.entry(point).or_default().push(rule));
+        for point in part.from.iter().flat_map(points) {
+            self.from.entry(point).or_default().push(rule);
+        }
         for (position, list) in part.through.iter().enumerate() {
-            points(list).for_each(|point| {
-                self.through.entry(point).or_default().push(ThroughList { rule, position })
-            });
+            for point in points(list) {
+                self.through.entry(point).or_default().push(ThroughList { rule, position });
+            }
         }
         if part.from.is_none() && part.through.is_empty() {
-            keys(&part.to).into_iter().for_each(|point| self.to.entry(point).or_default().push(rule));
+            for point in keys(&part.to) {
+                self.to.entry(point).or_default().push(rule);
+            }
         }
         self.rules.push(part);
     }

@@ -33,7 +33,9 @@ impl Graph {
             self.break_loops(design);
         }
         self.rank = vec![0; design.nets.len()];
-        (0..).zip(&self.order).for_each(|(rank, &net)| self.rank[net] = rank);
+        for (rank, &net) in (0..).zip(&self.order) {
+            self.rank[net] = rank;
+        }
     }
 
     /// Kahn's algorithm. It leaves out the nets that a loop reaches.
@@ -112,7 +114,9 @@ impl Graph {
 
     fn search(&self, design: &Design) -> DepthFirst<NetId> {
         let mut search = DepthFirst::new(design.nets.len());
-        ids(design.nets.len()).for_each(|net| search.visit(net, |net| self.outputs(design, net)));
+        for net in ids(design.nets.len()) {
+            search.visit(net, |net| self.outputs(design, net));
+        }
         search
     }
 

@@ -141,15 +141,20 @@ impl Graph {
     /// Which nets reach any of `ends` through logic.
     pub fn reaching(&self, design: &Design, ends: impl Iterator<Item = NetId>) -> Vec<bool> {
         let mut reaches = vec![false; design.nets.len()];
-        ends.for_each(|net| reaches[net] = true);
+        for net in ends {
+            reaches[net] = true;
+        }
         for &net in self.order.iter().rev() {
             if let Some(knot) = self.knot_of(net).filter(|knot| knot.nets.last() == Some(&net)) {
                 let any_reaches = knot.nets.iter().any(|&net| reaches[net]);
-                knot.nets.iter().for_each(|&net| reaches[net] = any_reaches);
+                for &net in &knot.nets {
+                    reaches[net] = any_reaches;
+                }
             }
             if reaches[net] {
-                self.arcs_into(net, Role::Through)
-                    .for_each(|(_, arc)| reaches[design.pins[arc.from].net] = true);
+                for (_, arc) in self.arcs_into(net, Role::Through) {
+                    reaches[design.pins[arc.from].net] = true;
+                }
             }
         }
         reaches
@@ -158,7 +163,9 @@ impl Graph {
     /// Which nets any of `starts` reaches through logic.
     pub fn reached(&self, design: &Design, starts: impl Iterator<Item = NetId>) -> Vec<bool> {
         let mut is_reached = vec![false; design.nets.len()];
-        starts.for_each(|net| is_reached[net] = true);
+        for net in starts {
+            is_reached[net] = true;
+        }
         for &net in &self.order {
             is_reached[net] |=
                 self.arcs_into(net, Role::Through).any(|(_, arc)| is_reached[design.pins[arc.from].net]);

@@ -78,7 +78,9 @@ impl Structure {
             })
         });
         let mut is_linked_to = vec![false; design.pins.len()];
-        links.clone().for_each(|link| is_linked_to[link.to] = true);
+        for link in links.clone() {
+            is_linked_to[link.to] = true;
+        }
         let is_pad = |&pin: &PinId| {
             let is_other_cell = |&other: &Terminal| matches!(other, Terminal::Pin(other) if other != pin);
             is_inout(design, pin)
@@ -122,10 +124,9 @@ impl Structure {
     /// The terminals that lead somewhere and that nothing leads to, in OpenSTA's order.
     fn roots(&self, design: &Design, drivers: &Lists<Terminal>, is_linked_to: &[bool]) -> Vec<Terminal> {
         let mut is_read = vec![false; design.nets.len()];
-        design
-            .terminals()
-            .filter(|&load| !design.drives(load))
-            .for_each(|load| is_read[design.net(load)] = true);
+        for load in design.terminals().filter(|&load| !design.drives(load)) {
+            is_read[design.net(load)] = true;
+        }
         let is_root = |&terminal: &Terminal| {
             let net = design.net(terminal);
             match terminal {
@@ -157,14 +158,18 @@ impl Structure {
                 Terminal::Pin(pin) => search.visit(Vertex::Load(pin), successors),
                 Terminal::Port(_) => {
                     let loads = self.links.get(design.net(root)).iter().map(|link| Vertex::Load(link.from));
-                    loads.for_each(|load| search.visit(load, successors));
+                    for load in loads {
+                        search.visit(load, successors);
+                    }
                 }
             }
         }
         let is_left = |&pin: &PinId| is_linked_to[usize::from(pin)] && search.is_new(Vertex::Driver(pin));
         let mut rest: Vec<PinId> = ids(design.pins.len()).filter(is_left).collect();
         rest.sort_by_cached_key(|&pin| name_key(design, Terminal::Pin(pin)));
-        rest.into_iter().for_each(|pin| search.visit(Vertex::Driver(pin), successors));
+        for pin in rest {
+            search.visit(Vertex::Driver(pin), successors);
+        }
         search
     }
 

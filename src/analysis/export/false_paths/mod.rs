@@ -139,8 +139,8 @@ impl<'a> Search<'a> {
         own.any(|&id| latest[sta.checks[id].endpoint] < bounds.of(Model::Floating, &[id]).lower)
     }
 
-    /// The same for a tool that times some arcs faster from the same SDF. The paths that stay may have such
-    /// arcs, so those are taken to have no delay.
+    /// Whether a witness could be beaten in a tool that times some arcs faster from the same SDF. The paths
+    /// that stay may have such arcs, so those are taken to have no delay.
     fn may_beat_one_in_opensta(&mut self) -> Result<bool> {
         let Solved { timer, sta, goals, bounds, .. } = self.solved;
         if timer.sdf_slower_arcs.is_empty() {

@@ -5,7 +5,10 @@
 mod cubes;
 mod wording;
 
+use std::cell::OnceCell;
+
 use super::{Stage, Trace};
+use crate::analysis::registers::Registers;
 use crate::analysis::result::written::Edges;
 use crate::base::error::Result;
 use crate::base::stop::Stop;
@@ -78,13 +81,15 @@ pub struct Prover<'a> {
     timer: &'a Timer<'a>,
     cubes: Cubes<'a>,
     sensitizer: Sensitizer,
+    /// Made when a conflict is first put into words.
+    names: OnceCell<Registers<'a>>,
 }
 
 impl<'a> Prover<'a> {
     pub fn new(timer: &'a Timer, trusts: Trusts<'a>, grounder: Grounder, stop: Stop) -> Result<Self> {
         let cubes = Cubes::of(timer, trusts);
         let sensitizer = Sensitizer::new(&cubes.logic, grounder, stop)?;
-        Ok(Prover { timer, cubes, sensitizer })
+        Ok(Prover { timer, cubes, sensitizer, names: OnceCell::new() })
     }
 
     /// Looks for a conflict among the path's arcs. It prefers one that holds for both edges, since
@@ -126,7 +131,9 @@ impl<'a> Prover<'a> {
             }
         }
         let first = self.add(points.iter().map(|point| &point.passage))?;
-        points.iter_mut().for_each(|point| point.number += first);
+        for point in &mut points {
+            point.number += first;
+        }
         Ok(points)
     }
 
