@@ -34,7 +34,8 @@ wheel:
 	rm -rf target/wheel target/wheels
 	cp -R flows/python target/wheel
 	mkdir target/wheel/truedelay/flows
-	cp -R $(filter-out flows/python,$(wildcard flows/*)) target/wheel/truedelay/flows
+	cp -RL $(filter-out flows/python,$(wildcard flows/*)) target/wheel/truedelay/flows
+	cp -R flows/librelane/librelane_plugin_truedelay target/wheel
 	cd target/wheel && ../../$(VENV)/maturin build --release --locked --out ../wheels
 
 # The tests on the public corpus run when TRUEDELAY_CORPUS names it, and otherwise show as ignored.

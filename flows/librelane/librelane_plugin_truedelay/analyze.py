@@ -1,5 +1,6 @@
 """The step `Truedelay.Analyze`."""
 
+import math
 import os
 from decimal import Decimal
 from typing import Any, ClassVar, Optional
@@ -7,6 +8,8 @@ from typing import Any, ClassVar, Optional
 from librelane.config import Variable
 from librelane.state import State
 from librelane.steps import MetricsUpdate, Step, ViewsUpdate
+
+import truedelay
 
 from .step import TruedelayStep
 
@@ -42,14 +45,15 @@ class Analyze(TruedelayStep):
         metrics: MetricsUpdate = {}
         unmet = []
         for corner in self.config["TRUEDELAY_CORNERS"] or self.config["STA_CORNERS"]:
-            result = self.truedelay(state_in, corner, "analyze", self.options(corner))
+            written = self.truedelay(state_in, corner, "analyze", self.options(corner))
+            result = truedelay.read_analysis(written)
             for name, slack in slacks(result).items():
                 metrics[f"{name}__corner:{corner}"] = slack
                 metrics[name] = min(slack, metrics.get(name, slack))
-            if result["verdict"] != "met":
-                unmet.append(f"{corner} ({result['verdict']})")
-            elif result["strict"]:
-                unmet.append(f"{corner} ({', '.join(result['strict'])})")
+            if result.verdict != "met":
+                unmet.append(f"{corner} ({result.verdict})")
+            elif written["strict"]:
+                unmet.append(f"{corner} ({', '.join(written['strict'])})")
         if unmet:
             self.complain(f"True setup timing is not met at: {', '.join(unmet)}")
         return {}, metrics
@@ -61,14 +65,14 @@ class Analyze(TruedelayStep):
         return [*options, *(self.config["TRUEDELAY_EXTRA_ARGS"] or [])]
 
 
-def slacks(result: dict[str, Any]) -> dict[str, Decimal]:
+def slacks(result: truedelay.Analysis) -> dict[str, Decimal]:
     """A result's slacks in ns, by the names of their metrics."""
     picoseconds = {
-        "truedelay__setup__ws": result["slack"][result["signoff"]]["lower"],
-        "truedelay__sta__setup__ws": result["slack"]["sta"],
+        "truedelay__setup__ws": result.true_slack.proved,
+        "truedelay__sta__setup__ws": result.sta_slack,
     }
     return {
         name: Decimal(str(slack)) / PICOSECONDS_PER_NANOSECOND
         for name, slack in picoseconds.items()
-        if slack is not None
+        if math.isfinite(slack)
     }

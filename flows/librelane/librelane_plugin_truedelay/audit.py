@@ -7,6 +7,8 @@ from librelane.config import Variable
 from librelane.state import State
 from librelane.steps import MetricsUpdate, Step, ViewsUpdate
 
+import truedelay
+
 from .step import TruedelayStep
 
 FAILING_VERDICTS = ("refuted", "open")
@@ -29,8 +31,8 @@ class Audit(TruedelayStep):
 
     def run(self, state_in: State, **kwargs: Any) -> tuple[ViewsUpdate, MetricsUpdate]:
         options = self.config["TRUEDELAY_AUDIT_ARGS"] or []
-        result = self.truedelay(state_in, self.config["DEFAULT_CORNER"], "audit", options)
-        counts = Counter(exception["verdict"] for exception in result["exceptions"])
+        written = self.truedelay(state_in, self.config["DEFAULT_CORNER"], "audit", options)
+        counts = Counter(str(it.verdict) for it in truedelay.read_audit(written).exceptions)
         failing = [f"{counts[name]} {name}" for name in FAILING_VERDICTS if counts[name]]
         if failing:
             self.complain(f"Not every timing exception is proved: {', '.join(failing)}")

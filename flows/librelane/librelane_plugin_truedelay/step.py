@@ -11,6 +11,8 @@ from librelane.config import Variable
 from librelane.state import DesignFormat, State
 from librelane.steps import DeferredStepError, OpenROAD, Step, StepError, TclStep
 
+import truedelay
+
 # The variables of the flow's sign-off step that decide which files it reads.
 STA_VARIABLES = {
     "PNR_SDC_FILE",
@@ -34,6 +36,13 @@ FRACTIONS = {"IO_PCT": "IO_DELAY_CONSTRAINT", "SYNTH_TIMING_DERATE": "TIME_DERAT
 
 def text_of(path: object) -> str:
     return Path(str(path)).read_text("utf-8", errors="replace")
+
+
+def executable() -> str:
+    try:
+        return str(truedelay.executable())
+    except truedelay.Error as error:
+        raise StepError(str(error)) from error
 
 
 def each(option: str, values: list[Any]) -> list[str]:
@@ -144,7 +153,7 @@ class TruedelayStep(Step):
     def truedelay(self, state: State, corner: str, command: str, options: list[str]) -> Any:
         """Runs a command, leaves its reports in the step's folder, and returns its JSON result."""
         stem = os.path.join(self.step_dir, corner)
-        words = ["truedelay", command, *self.design_arguments(state, corner)]
+        words = [executable(), command, *self.design_arguments(state, corner)]
         words += [*self.constraint_arguments(state), *options]
         words += ["--report", f"{stem}.rpt", "--json", f"{stem}.json"]
         self.run_subprocess(words, log_to=f"{stem}.log", env=self.environment(state, corner))

@@ -6,7 +6,7 @@
 """
 
 from .command import Error, analyze, audit, executable, flows
-from .results import Analysis, Audit, AuditedException, Bounds, Endpoint
+from .results import Analysis, Audit, AuditedException, Bounds, Endpoint, read_analysis, read_audit
 
 __all__ = [
     "Analysis",
@@ -19,4 +19,6 @@ __all__ = [
     "audit",
     "executable",
     "flows",
+    "read_analysis",
+    "read_audit",
 ]

@@ -65,6 +65,8 @@ class Audit:
 
 
 def read_analysis(result: Json) -> Analysis:
+    """The result that `truedelay analyze --json` has written."""
+
     def endpoint(entry: Json) -> Endpoint:
         slacks = read_slacks(entry, result["signoff"])
         return Endpoint(entry["name"], entry["rtl_name"], entry["clock"], *slacks)
@@ -94,6 +96,7 @@ def read_slacks(entry: Json, figure: str) -> tuple[float, Bounds]:
 
 
 def read_audit(result: Json) -> Audit:
+    """The result that `truedelay audit --json` has written."""
     exceptions = (
         AuditedException(it["file"], it["line"], it["command"], it["verdict"], tuple(it["notes"]))
         for it in result["exceptions"]
