@@ -113,6 +113,24 @@ fn with_prefix(unit: &str, symbol: char) -> Option<f64> {
     (count.is_finite() && count > 0.0).then_some(count * scale)
 }
 
+/// In units. A whole number stays one, and a time that never comes is `null`.
+impl serde::Serialize for Time {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self.finite() {
+            None => serializer.serialize_none(),
+            Some(time) if time.0 % Time::UNIT.0 == 0 => serializer.serialize_i64(time.0 / Time::UNIT.0),
+            Some(time) => serializer.serialize_f64(time.units()),
+        }
+    }
+}
+
+impl<'de> serde::Deserialize<'de> for Time {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Time, D::Error> {
+        let units = Option::<f64>::deserialize(deserializer)?;
+        Ok(units.map_or(Time::NEVER, |units| Time((units * 1e3).round() as i64)))
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -132,23 +150,5 @@ mod tests {
         assert_eq!(Time::NEVER + Time(5), Time::NEVER);
         assert_eq!(Time::NEVER - Time(5), Time::NEVER);
         assert_eq!((Time(-7).steps_down(Time(2)), Time(-7).steps_up(Time(2))), (-4, -3));
-    }
-}
-
-/// In units. A whole number stays one, and a time that never comes is `null`.
-impl serde::Serialize for Time {
-    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        match self.finite() {
-            None => serializer.serialize_none(),
-            Some(time) if time.0 % Time::UNIT.0 == 0 => serializer.serialize_i64(time.0 / Time::UNIT.0),
-            Some(time) => serializer.serialize_f64(time.units()),
-        }
-    }
-}
-
-impl<'de> serde::Deserialize<'de> for Time {
-    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Time, D::Error> {
-        let units = Option::<f64>::deserialize(deserializer)?;
-        Ok(units.map_or(Time::NEVER, |units| Time((units * 1e3).round() as i64)))
     }
 }

@@ -3,11 +3,10 @@
 from collections import Counter
 from typing import Any, ClassVar, Optional
 
+import truedelay
 from librelane.config import Variable
 from librelane.state import State
 from librelane.steps import MetricsUpdate, Step, ViewsUpdate
-
-import truedelay
 
 from .step import TruedelayStep
 

@@ -7,11 +7,10 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any, ClassVar, Optional
 
+import truedelay
 from librelane.config import Variable
 from librelane.state import DesignFormat, State
 from librelane.steps import DeferredStepError, OpenROAD, Step, StepError, TclStep
-
-import truedelay
 
 # The variables of the flow's sign-off step that decide which files it reads.
 STA_VARIABLES = {
