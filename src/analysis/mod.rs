@@ -13,6 +13,7 @@ pub mod result;
 pub mod review;
 mod summary;
 
+use std::cell::OnceCell;
 use std::time::Instant;
 
 use rustc_hash::FxHashMap;
@@ -52,6 +53,8 @@ struct Solved<'a> {
     opensta: Option<&'a Slacks>,
     /// The checks that have OpenSTA's slack.
     adopted: FxHashMap<CheckId, Adopted>,
+    /// By net. They are counted when a path is first laid out.
+    fanouts: OnceCell<Vec<usize>>,
 }
 
 /// Runs STA, bounds the true delay, and gathers the result. `opensta` is for the cross-check.
@@ -82,7 +85,7 @@ pub fn analyze(
         history::resets::review(history.machines(), &mut warnings);
     }
     let registers = Registers::new(timer);
-    let solved = Solved {
+    let mut solved = Solved {
         timer,
         sta: &sta,
         request,
@@ -93,11 +96,37 @@ pub fn analyze(
         registers,
         opensta,
         adopted: adopted.unwrap_or_default(),
+        fanouts: OnceCell::new(),
     };
+    solved.decide_failures()?;
     solved.report(provenance, cross_check, warnings)
 }
 
 impl Solved<'_> {
+    /// If some path may fail, finds out which endpoints really do.
+    fn decide_failures(&mut self) -> Result<()> {
+        let request = self.request;
+        if !request.sorts_failures(self.timer)
+            || self.proved(&self.goals.all).upper <= Time::ZERO
+            || self.stop().is_set()
+        {
+            return Ok(());
+        }
+        let end = budget::failures_end(request);
+        let share = if self.history.is_some() { 0.5 } else { 1.0 };
+        schedule::decide_each(
+            &mut self.bounds,
+            &self.goals.by_endpoint,
+            request,
+            budget::part_of(end, share),
+        )?;
+        if let Some(history) = &mut self.history {
+            history.adopt(&self.bounds);
+            history.decide_each(&self.goals.by_endpoint, request, end)?;
+        }
+        Ok(())
+    }
+
     /// The figure that decides the verdict.
     fn signoff(&self) -> Figure {
         match self.request.signoff {
@@ -167,6 +196,14 @@ impl Solved<'_> {
             gaps: gaps::gaps(self.timer, self.sta, &self.registers, cross_check.as_ref(), &warnings),
             strict: self.request.strict,
             cross_check,
+            opensta_checks: self.opensta.map(|slacks| self.opensta_checks(slacks)),
+            fixes: self.fixes(),
+            has_waivers: self
+                .timer
+                .constraints
+                .exception_commands
+                .iter()
+                .any(|command| command.effect.is_waiver()),
             evidence: self.evidence(headline.period),
             critical_paths: self.critical_paths()?,
             history: self.history.as_ref().map(|history| self.history_summary(history)).transpose()?,

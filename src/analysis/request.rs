@@ -5,7 +5,9 @@ use std::time::{Duration, Instant};
 
 use crate::base::time::Time;
 use crate::circuit::Model;
+use crate::design::constraints::Mode;
 use crate::solve::Settings;
+use crate::timing::Timer;
 
 /// How to solve, and for how long.
 #[derive(Clone)]
@@ -44,7 +46,7 @@ pub struct Update {
 }
 
 /// A reset as the user gives it.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub struct Declared {
     pub net: String,
     /// The value at which it is asserted.
@@ -83,6 +85,8 @@ pub struct Extras {
     /// The most false paths to look for.
     pub false_paths: Option<usize>,
     pub credits: bool,
+    /// Whether the run is one corner of a sign-off, whose verdict has hold too.
+    pub is_corner: bool,
     /// The logic that replays the witness.
     pub replay: bool,
     /// The claim behind the upper bound, made stronger by this much.
@@ -90,7 +94,12 @@ pub struct Extras {
 }
 
 impl Request {
-    /// The same with `share` of the time limit.
+    /// Whether each endpoint that STA fails is to be decided, unless the design meets timing.
+    pub fn sorts_failures(&self, timer: &Timer) -> bool {
+        !self.verdict_only && timer.constraints.mode != Mode::Free
+    }
+
+    /// This request with `share` of the time limit.
     pub fn within(&self, share: f64) -> Request {
         Request { limit: self.limit.map(|limit| limit.mul_f64(share)), ..self.clone() }
     }

@@ -52,7 +52,11 @@ pub struct WorkFolder(Tracked<TempDir>);
 
 impl WorkFolder {
     pub fn new() -> io::Result<WorkFolder> {
-        let make = || tempfile::Builder::new().prefix("truedelay-").tempdir();
+        WorkFolder::within(&std::env::temp_dir())
+    }
+
+    pub fn within(folder: &Path) -> io::Result<WorkFolder> {
+        let make = || tempfile::Builder::new().prefix("truedelay-").tempdir_in(folder);
         Tracked::new(make, |folder| Leftover::Path(folder.path().to_owned())).map(WorkFolder)
     }
 

@@ -30,8 +30,12 @@ pub fn tied(command: &mut Command, memory: u64) -> &mut Command {
 
 /// Kills a child that [`tied`] has prepared, with every process that it has started.
 pub fn kill_group(leader: u32) {
+    signal_group(leader, libc::SIGKILL);
+}
+
+pub fn signal_group(leader: u32, signal: i32) {
     // SAFETY: the call takes no pointer.
-    unsafe { libc::killpg(leader as libc::pid_t, libc::SIGKILL) };
+    unsafe { libc::killpg(leader as libc::pid_t, signal) };
 }
 
 /// Whether the program that started this one has asked for a signal to be ignored.

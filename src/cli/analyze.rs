@@ -8,7 +8,7 @@ use super::progress::ProgressLine;
 use super::values::Signoff;
 use super::{request, signals};
 use crate::analysis::request::{Extras, Request};
-use crate::analysis::result::{Report, Verdict};
+use crate::analysis::result::Report;
 use crate::base::error::{Error, Result, Warnings};
 use crate::base::time::Time;
 use crate::circuit::Model;
@@ -31,11 +31,7 @@ pub fn run(options: &Analyze) -> Result<u8> {
         full_request(options, job.limits.request(signals::on_interrupt()), loaded)
     })?;
     files.write(&result)?;
-    Ok(match result.gate().filter(|_| outputs.fail_on_violation) {
-        Some(Verdict::Violated) => 1,
-        Some(Verdict::Open) => 3,
-        _ => 0,
-    })
+    Ok(result.gate().map_or(0, |verdict| request::exit_status(verdict, outputs.fail_on_violation)))
 }
 
 /// Refuses an option that the others leave without meaning.
@@ -123,6 +119,7 @@ fn full_request(options: &Analyze, plain: Request, loaded: &Loaded) -> Result<Re
         every_endpoint: files.json.is_some() || files.html.is_some(),
         false_paths: outputs.write_sdc.is_some().then_some(outputs.max_false_paths),
         credits: outputs.write_signoff_sdc.is_some(),
+        is_corner: false,
         replay: files.testbench.is_some(),
         obligation: outputs.write_aiger.is_some().then_some(margin),
     };

@@ -3,7 +3,7 @@
 use super::options::AuditOptions;
 use super::output_files::OutputFiles;
 use super::{request, signals};
-use crate::analysis::audit::result::{Audit, AuditVerdict};
+use crate::analysis::audit::result::Audit;
 use crate::base::error::Result;
 use crate::report;
 
@@ -16,11 +16,7 @@ pub fn run(options: &AuditOptions) -> Result<u8> {
         Ok(job.limits.request(signals::on_interrupt()))
     })?;
     files.write(&audit)?;
-    Ok(match audit.worst().filter(|_| options.fail_on_violation) {
-        Some(AuditVerdict::Refuted) => 1,
-        Some(AuditVerdict::Open) => 3,
-        _ => 0,
-    })
+    Ok(request::exit_status(audit.gate(), options.fail_on_violation))
 }
 
 fn output_files(AuditOptions { inputs, files, .. }: &AuditOptions) -> Result<OutputFiles<Audit>> {

@@ -4,6 +4,7 @@ use clap::CommandFactory;
 
 use super::options::{Cli, Command};
 use super::output::{self, Destination};
+use super::signoff;
 use super::{analyze, audit, convert, doctor, signals};
 use crate::base::error::{Error, Result};
 
@@ -17,6 +18,8 @@ pub fn run(cli: &Cli) -> Result<u8, Error> {
         Command::Analyze(options) => return analyze::run(options),
         Command::Audit(options) => return audit::run(options),
         Command::Convert(options) => return convert::run(options).map(|()| 0),
+        Command::Signoff(options) => return signoff::run(options),
+        Command::Corner { job, .. } => return signoff::run_corner(job).map(|()| 0),
         Command::Doctor => return doctor::run(),
         Command::Completions { shell } => {
             let mut script = Vec::new();
@@ -33,7 +36,9 @@ fn manual() -> std::io::Result<Vec<u8>> {
     let command = Cli::command();
     let mut page = Vec::new();
     clap_mangen::Man::new(command.clone()).render(&mut page)?;
-    for inner in command.get_subcommands().filter(|inner| inner.get_arguments().count() > 1) {
+    for inner in
+        command.get_subcommands().filter(|inner| !inner.is_hide_set() && inner.get_arguments().count() > 1)
+    {
         let part = clap_mangen::Man::new(inner.clone().bin_name(format!("truedelay {}", inner.get_name())));
         let mut options = Vec::new();
         part.render_synopsis_section(&mut options)?;

@@ -15,8 +15,13 @@ pub fn run(Convert { inputs, cycles, resolution, output }: &Convert) -> Result<(
     }
     let files = OutputFiles::<String>::claim(&[(output, |facts| Ok(facts.clone().into()))], inputs)?;
     let allowance = Allowance { deadline: None, memory: u64::from(DEFAULT_MEMORY) << 20 };
-    let loading =
-        Loading { threads: 2, allowance, runs_opensta: !inputs.spef.is_empty(), waivers: Waivers::Applied };
+    let loading = Loading {
+        threads: 2,
+        allowance,
+        runs_opensta: !inputs.spef.is_empty(),
+        waivers: Waivers::Applied,
+        checks_limits: false,
+    };
     let mut warnings = Warnings::default();
     let (loaded, clocking) = load::load(&inputs.sources(), &loading, &mut warnings)?;
     files.spare_sourced(&loaded)?;

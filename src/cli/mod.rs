@@ -11,6 +11,7 @@ mod output_files;
 mod progress;
 mod request;
 mod signals;
+mod signoff;
 mod values;
 
 pub use commands::run;

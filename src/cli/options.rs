@@ -2,8 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
+use clap::builder::Resettable;
 use clap::{Args, Parser, Subcommand};
 
+use super::values::{CornerFiles, Words, corner, words};
 use super::values::{Delays, Encoding, Grounder, Signoff, reset, seconds};
 use crate::analysis::request::Declared;
 use crate::job::{self, DEFAULT_MEMORY, DEFAULT_RESET_CYCLES, GivenTime};
@@ -44,6 +46,12 @@ impl Cli {
 
 #[derive(Debug, Subcommand)]
 pub enum Command {
+    /// Check setup, hold and the limits on clocks at every corner, and list what to fix
+    #[command(after_help = EXIT_STATUS)]
+    Signoff(Box<SignoffOptions>),
+    /// Run one corner for `signoff`. Its name is only for the lists of jobs
+    #[command(hide = true)]
+    Corner { name: String, job: PathBuf },
     /// Report the true delay beside the STA delay
     #[command(after_help = EXIT_STATUS)]
     Analyze(Box<Analyze>),
@@ -267,4 +275,53 @@ pub struct Convert {
     /// Write the facts here, and not to standard output
     #[arg(short, long, value_name = "FILE", help_heading = "Outputs")]
     pub output: Option<PathBuf>,
+}
+
+#[derive(Debug, Args)]
+#[command(mut_arg("netlist", |netlist| netlist.required(false).required_unless_present("librelane")))]
+#[command(mut_arg("liberty", |liberty| liberty.help("A Liberty library for every corner; repeatable")))]
+#[command(mut_arg("spef", |spef| spef.requires(Resettable::Reset).help("Parasitics for every corner; repeatable")))]
+#[command(mut_arg("sdf", |sdf| sdf.requires(Resettable::Reset)), mut_arg("delays", |delays| delays.hide(true)))]
+pub struct SignoffOptions {
+    /// A corner's name, and its Liberty, SPEF and SDF files in any order; repeatable
+    #[arg(long, value_name = "NAME=FILE,...", value_parser = corner, help_heading = "Corners")]
+    pub corner: Vec<CornerFiles>,
+    /// Take the netlist, the constraints, the macros and the corners from a finished LibreLane run
+    #[arg(long, value_name = "RUN_FOLDER", help_heading = "Corners")]
+    #[arg(conflicts_with_all = ["corner", "period", "top", "delays", "sdf", "spef"])]
+    pub librelane: Option<PathBuf>,
+    /// The words that start each corner's job, such as 'srun -c 4'. The limits are then each job's own
+    #[arg(long, value_name = "COMMAND", value_parser = words, help_heading = "Corners")]
+    pub launcher: Option<Words>,
+    #[command(flatten)]
+    pub inputs: Inputs,
+    #[command(flatten)]
+    pub sequential: Sequential,
+    #[command(flatten)]
+    pub limits: Limits,
+    /// Stop as soon as met or violated is proved, and do not sort the failing endpoints
+    #[arg(long, help_heading = "Solving")]
+    pub verdict_only: bool,
+    /// OpenSTA always runs
+    #[arg(long, hide = true)]
+    pub cross_check: bool,
+    /// Write the text report here, and not to standard output
+    #[arg(long, value_name = "FILE", help_heading = "Outputs")]
+    pub report: Option<PathBuf>,
+    /// Write the result as JSON
+    #[arg(long, value_name = "FILE", help_heading = "Outputs")]
+    pub json: Option<PathBuf>,
+    /// Write the result as one offline web page
+    #[arg(long, value_name = "FILE", help_heading = "Outputs")]
+    pub html: Option<PathBuf>,
+    /// Solve each of the N worst endpoints of each corner, for the JSON result
+    #[arg(long, value_name = "N", help_heading = "Outputs")]
+    pub endpoints: Option<usize>,
+    /// Exit with 1 if a check is violated, and with 3 if the verdict is open
+    #[arg(long, help_heading = "Outputs")]
+    pub fail_on_violation: bool,
+    /// With --fail-on-violation, also exit with 3 for pins beyond a limit on slew, capacitance or fan-out,
+    /// unconstrained endpoints, patterns that match nothing, broken loops and gaps in the SDF or SPEF
+    #[arg(long, help_heading = "Outputs")]
+    pub strict: bool,
 }

@@ -48,8 +48,14 @@ impl<R> OutputFiles<R> {
 
     /// SDC can read files that the command line does not name.
     pub fn spare_sourced(&self, loaded: &Loaded) -> Result<()> {
-        let inputs = || loaded.fingerprints.iter().map(|input| input.path.as_path());
-        self.destinations.iter().try_for_each(|destination| destination.spare(inputs()))
+        self.spare(loaded.fingerprints.iter().map(|input| &input.path))
+    }
+
+    /// Refuses an output that is one of `inputs`.
+    pub fn spare<'a>(&self, inputs: impl Iterator<Item = &'a PathBuf> + Clone) -> Result<()> {
+        self.destinations
+            .iter()
+            .try_for_each(|destination| destination.spare(inputs.clone().map(PathBuf::as_path)))
     }
 
     pub fn write(&self, result: &R) -> Result<()> {

@@ -3,6 +3,7 @@
 use std::time::{Duration, Instant};
 
 use super::options::{Inputs, Limits, Sequential};
+use crate::analysis::result::Verdict;
 use crate::job::{self, Job, Sources};
 
 /// Its time counts from now.
@@ -21,6 +22,14 @@ pub fn job(inputs: &Inputs, sequential: &Sequential, limits: &Limits, cross_chec
         cycles: sequential.cycles.map(usize::from),
         resets: sequential.reset.clone(),
         reset_cycles: sequential.reset_cycles.into(),
+    }
+}
+
+pub fn exit_status(verdict: Verdict, fail_on_violation: bool) -> u8 {
+    match verdict {
+        Verdict::Violated if fail_on_violation => 1,
+        Verdict::Open if fail_on_violation => 3,
+        _ => 0,
     }
 }
 

@@ -90,3 +90,26 @@ pub fn reset(text: &str) -> Result<Declared, &'static str> {
         _ => Err("expected a net and the value that resets, such as rst_n=0"),
     }
 }
+
+/// A corner as the user gives it.
+#[derive(Clone, Debug)]
+pub struct CornerFiles {
+    pub name: String,
+    pub files: Vec<std::path::PathBuf>,
+}
+
+/// `NAME=FILE,...`.
+pub fn corner(text: &str) -> Result<CornerFiles, &'static str> {
+    const EXPECTED: &str = "expected a name and its files, such as slow=ss.lib,max.spef";
+    let (name, files) = text.split_once('=').filter(|(name, _)| !name.trim().is_empty()).ok_or(EXPECTED)?;
+    let files: Vec<_> = files.split(',').filter(|file| !file.is_empty()).map(Into::into).collect();
+    if files.is_empty() { Err(EXPECTED) } else { Ok(CornerFiles { name: name.trim().to_owned(), files }) }
+}
+
+/// A command line, split as a shell would split it.
+#[derive(Clone, Debug)]
+pub struct Words(pub Vec<String>);
+
+pub fn words(text: &str) -> Result<Words, &'static str> {
+    shlex::split(text).map(Words).ok_or("a quote is not closed")
+}

@@ -27,6 +27,8 @@ pub struct Annotation {
     pub shortest_spans: FxHashMap<(PinId, ClockSpan), Time>,
     /// The nets that the SPEF has no parasitics for.
     pub bare_nets: FxHashSet<NetId>,
+    /// The slews that OpenSTA has calculated, with the loads of the wires alone. Only if some path fails.
+    pub drivers: FxHashMap<NetId, Driven>,
     /// What the file says of pins, arcs and nets that the design does not have.
     pub unapplied: Vec<String>,
 }
@@ -102,6 +104,7 @@ impl Annotation {
             partial_wires: FxHashSet::default(),
             shortest_spans: FxHashMap::default(),
             bare_nets: FxHashSet::default(),
+            drivers: FxHashMap::default(),
             unapplied: Vec::new(),
         }
     }
@@ -133,4 +136,11 @@ pub fn widest(a: Delays, b: Delays) -> Delays {
 /// The later of two late delays, or the earlier of two early ones, of those that are given.
 pub fn worse(side: EarlyLate, a: Time, b: Time) -> Time {
     if side == LATE || a.is_never() || b.is_never() { a.max(b) } else { a.min(b) }
+}
+
+/// A net's late slew at its driver in picoseconds, and its load in femtofarads.
+#[derive(Clone, Copy, Debug)]
+pub struct Driven {
+    pub slew: ByEdge<f32>,
+    pub load: ByEdge<f32>,
 }

@@ -17,8 +17,9 @@ use crate::tools::Allowance;
 /// In mebibytes.
 pub const DEFAULT_MEMORY: u32 = 8192;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, serde::Serialize, serde::Deserialize)]
 pub struct Limits {
+    #[serde(skip, default = "Instant::now")]
     pub started: Instant,
     pub time: Option<Duration>,
     /// In bytes.
@@ -30,7 +31,7 @@ pub struct Limits {
 }
 
 impl Limits {
-    fn threads(&self) -> usize {
+    pub fn threads(&self) -> usize {
         self.threads.unwrap_or_else(|| thread::available_parallelism().map_or(1, usize::from))
     }
 
@@ -41,7 +42,7 @@ impl Limits {
     pub(super) fn loading(&self, runs_opensta: bool, waivers: Waivers) -> Loading {
         let allowance =
             Allowance { deadline: self.deadline(), memory: self.memory.max(limits::CHILD_MEMORY) };
-        Loading { threads: self.threads(), allowance, runs_opensta, waivers }
+        Loading { threads: self.threads(), allowance, runs_opensta, waivers, checks_limits: false }
     }
 
     /// A request for exact floating figures. Raising `interrupt` ends its search.

@@ -26,6 +26,7 @@ pub struct Loading {
     pub runs_opensta: bool,
     /// For OpenSTA.
     pub waivers: Waivers,
+    pub checks_limits: bool,
 }
 
 /// Everything that the input files say, but for the constraints.
@@ -87,6 +88,7 @@ pub fn load(inputs: &Sources, loading: &Loading, warnings: &mut Warnings) -> Res
             spef: &spef,
             sdf: sdf.as_ref(),
             waivers: loading.waivers,
+            checks_limits: loading.checks_limits,
         };
         let timing = opensta.time(&subject, &loading.allowance.stop(), warnings)?;
         log::info!("OpenSTA {} times {} endpoints", timing.slacks.version, timing.slacks.setup.len());

@@ -1,7 +1,10 @@
 //! From files to a result. The library and the command line both ask their questions through this.
 
+pub mod corner;
+pub mod librelane;
 mod limits;
 pub mod load;
+pub mod signoff;
 mod sources;
 
 pub use limits::{DEFAULT_MEMORY, Limits};
@@ -24,6 +27,7 @@ pub const MOST_CYCLES: u16 = 1000;
 pub const DEFAULT_RESET_CYCLES: u16 = 8;
 
 /// One question about one design.
+#[derive(Clone, serde::Serialize, serde::Deserialize)]
 pub struct Job {
     pub sources: Sources,
     pub limits: Limits,
@@ -37,10 +41,29 @@ impl Job {
     /// `request` is called once the files are read, and says all but how much of the past counts.
     pub fn analyze(
         &self,
+        warnings: Warnings,
+        request: impl FnOnce(&Loaded) -> Result<Request>,
+    ) -> Result<Report> {
+        self.analyze_loading(self.loading(Waivers::Applied), warnings, request)
+    }
+
+    /// As [`Job::analyze`], and OpenSTA checks the limits on slew, capacitance and fan-out.
+    fn analyze_corner(
+        &self,
+        warnings: Warnings,
+        request: impl FnOnce(&Loaded) -> Result<Request>,
+    ) -> Result<Report> {
+        let loading = load::Loading { checks_limits: true, ..self.loading(Waivers::Applied) };
+        self.analyze_loading(loading, warnings, request)
+    }
+
+    fn analyze_loading(
+        &self,
+        loading: load::Loading,
         mut warnings: Warnings,
         request: impl FnOnce(&Loaded) -> Result<Request>,
     ) -> Result<Report> {
-        let (loaded, clocking) = load::load(&self.sources, &self.loading(Waivers::Applied), &mut warnings)?;
+        let (loaded, clocking) = load::load(&self.sources, &loading, &mut warnings)?;
         let mut timer = loaded.timer(clocking, &mut warnings)?;
         let looks_back = self.cycles.is_some() || !self.resets.is_empty();
         if looks_back && timer.constraints.clocks.is_empty() {

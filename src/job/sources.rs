@@ -3,10 +3,12 @@
 use std::path::PathBuf;
 use std::str::FromStr;
 
+use serde::{Deserialize, Serialize};
+
 use crate::base::error::{Error, Result};
 use crate::base::time::{self, Time};
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Sources {
     pub netlist: Vec<PathBuf>,
     pub liberty: Vec<PathBuf>,
@@ -22,7 +24,7 @@ pub struct Sources {
 }
 
 /// Where delays come from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Delays {
     Liberty,
     Unit,
@@ -30,7 +32,7 @@ pub enum Delays {
 }
 
 /// A number, with a unit or in the library's.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct GivenTime {
     number: f64,
     picoseconds: Option<f64>,

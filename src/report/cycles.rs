@@ -58,12 +58,17 @@ impl CycleTrace {
         let headings: Vec<&str> =
             ["Signal", "Kind"].into_iter().chain(numbers.iter().map(String::as_str)).collect();
         let mut table = Table::new(&headings);
+        let mut runs = Vec::new();
         for kind in [SignalKind::Input, SignalKind::Register, SignalKind::Untracked] {
             let signals = self.signals.iter().filter(|signal| signal.kind == kind);
-            for run in buses::runs(signals.map(|signal| (signal.name.as_str(), signal)), WIDEST_ROW) {
-                let values = cycles.clone().map(|cycle| value(&run.bits, cycle));
-                table.rows.push([run.name, kind.name().to_owned()].into_iter().chain(values).collect());
-            }
+            runs.extend(buses::runs(signals.map(|signal| (signal.name.as_str(), signal)), WIDEST_ROW));
+        }
+        runs.sort_by_key(|run| run.bits.iter().map(|bit| bit.part).min());
+        for run in runs {
+            let values = cycles.clone().map(|cycle| value(&run.bits, cycle));
+            table.rows.push(
+                [run.name.clone(), run.bits[0].kind.name().to_owned()].into_iter().chain(values).collect(),
+            );
         }
         table
     }

@@ -10,8 +10,12 @@ use crate::base::time::Time;
 impl Report {
     /// The verdict, and then what a reader must know with it.
     pub(super) fn conclusions(&self) -> Vec<String> {
+        self.verdict_sentence().into_iter().chain(self.findings()).collect()
+    }
+
+    /// What a reader must know with the verdict.
+    pub(super) fn findings(&self) -> Vec<String> {
         let sentences = [
-            self.verdict_sentence(),
             self.miss_sentence(),
             self.limit_sentence(),
             self.omissions(),
@@ -74,7 +78,7 @@ impl Report {
         ))
     }
 
-    fn limit_clause(&self, limit: &LimitSummary) -> String {
+    pub(super) fn limit_clause(&self, limit: &LimitSummary) -> String {
         let [required, actual] = [limit.required, limit.actual].map(|time| self.time(time));
         let (span, unit) = (limit.span.name(), self.unit());
         format!(

@@ -1,16 +1,28 @@
 //! Lays text out: aligned tables and wrapped paragraphs.
 
+use serde::{Deserialize, Serialize};
+
 use crate::base::error::printable;
 
 /// The width that sentences are wrapped to.
 const WIDTH: usize = 100;
 
+/// A part of a report, as both the text and the web page have it.
+#[derive(Serialize, Deserialize)]
+pub struct Section {
+    pub heading: String,
+    pub sentences: Vec<String>,
+    pub tables: Vec<Table>,
+}
+
 /// Rows of text under headings. A row may be short of cells.
+#[derive(Serialize, Deserialize)]
 pub struct Table {
     pub columns: Vec<Column>,
     pub rows: Vec<Vec<String>>,
 }
 
+#[derive(Serialize, Deserialize)]
 pub struct Column {
     pub heading: String,
     /// Numbers are aligned on the right.
@@ -98,6 +110,19 @@ impl Text {
                 self.0 += &(printable(line) + "\n");
             }
         }
+    }
+
+    pub fn add(&mut self, section: &Section) {
+        self.add_under(&section.heading, section);
+    }
+
+    pub fn add_under(&mut self, heading: &str, section: &Section) {
+        let mut lines = wrapped(section.sentences.clone(), "");
+        for table in section.tables.iter().filter(|table| !table.rows.is_empty()) {
+            lines.extend((!lines.is_empty()).then(String::new));
+            lines.extend(table.lines());
+        }
+        self.section(heading, lines);
     }
 
     pub fn section(&mut self, heading: &str, lines: Vec<String>) {

@@ -15,6 +15,9 @@ pub fn write(report: &Report) -> String {
     if !report.clocks.is_empty() {
         text.section("Clocks", report.clock_table().lines());
     }
+    for section in report.fix_sections() {
+        text.add(&section);
+    }
     for (heading, path) in report.paths() {
         text.section(&heading, path_lines(report, path));
     }
@@ -44,7 +47,8 @@ pub fn write(report: &Report) -> String {
     text.section("Warnings", wrapped(report.warnings.clone(), "- "));
     text.section("Assumptions", wrapped(report.assumption_lines(), "- "));
     text.section("Inputs (SHA-256)", report.input_lines());
-    text.paragraph(vec![format!("Run time: {:.2} s", report.solver.seconds)]);
+    let hold = "Hold is not checked for this result. `truedelay signoff` checks it, at every corner.";
+    text.paragraph(vec![format!("Run time: {:.2} s", report.solver.seconds), hold.to_owned()]);
     text.finish()
 }
 

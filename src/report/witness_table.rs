@@ -21,22 +21,25 @@ impl Report {
         if self.trace().is_some() {
             return Vec::new();
         }
-        let both = self.evidence.witness.as_ref().map(|witness| ("Witness", table(witness, Vectors::Both)));
+        let rows = self.critical_paths.critical.iter().flat_map(|path| &path.rows);
+        let start = rows.filter(|row| row.fanout.is_some()).map(|row| row.net.as_str()).next();
+        let both =
+            self.evidence.witness.as_ref().map(|witness| ("Witness", table(witness, Vectors::Both, start)));
         let is_later = self.lateness.floating.lower > self.lateness.transition.lower;
         let floating = self.evidence.floating_witness.as_ref().filter(|_| is_later);
-        let floating =
-            floating.map(|witness| ("Witness of the floating figure", table(witness, Vectors::Second)));
+        let floating = floating
+            .map(|witness| ("Witness of the floating figure", table(witness, Vectors::Second, start)));
         both.into_iter().chain(floating).collect()
     }
 }
 
-/// A run of a bus's bits is one row.
-fn table(witness: &[Assignment], vectors: Vectors) -> Table {
+/// A run of a bus's bits is one row. The path's `start` comes first, and then the single bits, which steer it.
+fn table(witness: &[Assignment], vectors: Vectors, start: Option<&str>) -> Table {
     let mut table =
         Table::new(&["Signal", ">First", if vectors == Vectors::Both { ">Second" } else { ">Value" }]);
-    for BusRun { name, bits } in
-        buses::runs(witness.iter().map(|signal| (signal.name.as_str(), signal)), WIDEST_ROW)
-    {
+    let mut runs = buses::runs(witness.iter().map(|signal| (signal.name.as_str(), signal)), WIDEST_ROW);
+    runs.sort_by_key(|run| (run.bits.iter().all(|bit| Some(bit.name.as_str()) != start), run.bits.len() > 1));
+    for BusRun { name, bits } in runs {
         if bits.iter().any(|bit| bit.matters) {
             let first =
                 if vectors == Vectors::Both { value(&bits, |signal| signal.first) } else { String::new() };

@@ -62,6 +62,21 @@ impl Drop for Child {
 }
 
 impl Running {
+    /// Waits for the program's end, and says whether that came before `stop`.
+    pub fn ends_before(&mut self, stop: &Stop) -> bool {
+        while !self.log.is_finished() || matches!(self.child.0.value.try_wait(), Ok(None)) {
+            if stop.is_set() {
+                return false;
+            }
+            thread::sleep(POLL);
+        }
+        true
+    }
+
+    pub fn signal(&self, signal: i32) {
+        system::signal_group(self.child.0.value.id(), signal);
+    }
+
     /// Waits for the program's end, or until `stop`.
     pub fn finish(mut self, stop: &Stop) -> Result<Finished, Failure> {
         loop {
@@ -94,7 +109,7 @@ impl Tool {
     pub fn converse(&self, memory: u64) -> Result<Dialogue, Failure> {
         let mut command = self.command();
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
-        let mut child = self.start(command, memory)?;
+        let mut child = start(command, memory).map_err(|cause| self.not_started(&cause))?;
         let input = child.0.value.stdin.take().expect("standard input is a pipe");
         let output = child.0.value.stdout.take().expect("standard output is a pipe");
         Ok(Dialogue { child, input, output })
@@ -106,25 +121,31 @@ impl Tool {
     }
 
     /// Starts a command of this tool in the background. It dies with the thread that calls this.
-    pub fn spawn(&self, mut command: Command, memory: u64) -> Result<Running, Failure> {
-        let (reader, writer) = io::pipe().map_err(|cause| self.not_started(&cause))?;
-        let second_writer = writer.try_clone().map_err(|cause| self.not_started(&cause))?;
-        command.stdin(Stdio::null()).stdout(writer).stderr(second_writer);
-        let child = self.start(command, memory)?;
-        Ok(Running { child, log: thread::spawn(move || read_log(reader)) })
-    }
-
-    /// Takes the command, so that this process's copies of the child's pipes are closed.
-    fn start(&self, mut command: Command, memory: u64) -> Result<Child, Failure> {
-        let spawn = || system::tied(&mut command, memory).spawn();
-        Tracked::new(spawn, |child| Leftover::ProcessGroup(child.id()))
-            .map(Child)
-            .map_err(|cause| self.not_started(&cause))
+    pub fn spawn(&self, command: Command, memory: u64) -> Result<Running, Failure> {
+        spawn_within(command, memory).map_err(|cause| self.not_started(&cause))
     }
 
     fn not_started(&self, cause: &io::Error) -> Failure {
         Failure::NotStarted(format!("`{}` did not start: {cause}; {}", self.program().display(), self.remedy))
     }
+}
+
+/// Starts a command that keeps to its own limit on memory. It dies with the thread that calls this.
+pub fn spawn(command: Command) -> io::Result<Running> {
+    spawn_within(command, u64::MAX)
+}
+
+fn spawn_within(mut command: Command, memory: u64) -> io::Result<Running> {
+    let (reader, writer) = io::pipe()?;
+    command.stdin(Stdio::null()).stdout(writer.try_clone()?).stderr(writer);
+    let child = start(command, memory)?;
+    Ok(Running { child, log: thread::spawn(move || read_log(reader)) })
+}
+
+/// Takes the command, so that this process's copies of the child's pipes are closed.
+fn start(mut command: Command, memory: u64) -> io::Result<Child> {
+    let spawn = || system::tied(&mut command, memory).spawn();
+    Tracked::new(spawn, |child| Leftover::ProcessGroup(child.id())).map(Child)
 }
 
 fn read_log(mut pipe: impl Read) -> String {

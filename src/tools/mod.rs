@@ -2,7 +2,7 @@
 
 mod child;
 
-pub use child::{Failure, Finished, Running};
+pub use child::{Failure, Finished, Running, spawn};
 
 use std::env;
 use std::ffi::OsString;

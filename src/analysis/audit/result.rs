@@ -1,6 +1,7 @@
 //! The result of an audit, which each of its reports is written from.
 
 use crate::analysis::request::{Declared, Lookback};
+use crate::analysis::result::Verdict;
 use crate::analysis::result::{CrossCheck, CycleTrace, Provenance};
 use crate::base::stop::Halt;
 
@@ -88,6 +89,15 @@ impl Audit {
     pub fn worst(&self) -> Option<AuditVerdict> {
         let doubt = (!self.open_causes.is_empty()).then_some(AuditVerdict::Open);
         self.exceptions.iter().map(|exception| exception.verdict).chain(doubt).min()
+    }
+
+    /// The verdict that the exit status follows.
+    pub fn gate(&self) -> Verdict {
+        match self.worst() {
+            Some(AuditVerdict::Refuted) => Verdict::Violated,
+            Some(AuditVerdict::Open) => Verdict::Open,
+            _ => Verdict::Met,
+        }
     }
 
     /// Each exception that has a trace, with it.

@@ -334,12 +334,8 @@ impl<'a> Trials<'a> {
 impl Sorted {
     /// Decides the outputs that a run fails.
     fn take_out(&mut self, machine: &Machine, run: Run, is_from_reset: bool) {
-        let waves = machine.waves(run.last(), run.goal);
-        let fails = |at: &mut usize| {
-            let output = &machine.circuit().outputs[*at];
-            output.lateness(waves[output.signal].second, waves[output.signal].late) >= run.goal
-        };
-        let failing: Vec<usize> = self.undecided.extract_if(.., fails).collect();
+        let all = machine.failing(&run);
+        let failing: Vec<usize> = self.undecided.extract_if(.., |at| all.binary_search(at).is_ok()).collect();
         let is_certain = machine.certain_failures(&run);
         let certain: Vec<usize> =
             failing.iter().copied().filter(|&at| is_from_reset && is_certain[at]).collect();

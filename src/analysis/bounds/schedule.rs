@@ -9,11 +9,13 @@ use super::sweep::sweep;
 use super::tighten::Tightening;
 use crate::analysis::budget;
 use crate::analysis::request::Request;
+use crate::analysis::result::Verdict;
 use crate::base::error::Result;
 use crate::base::stop::Halt;
 use crate::base::time::Time;
 use crate::circuit::Model;
 use crate::design::constraints::Mode;
+use crate::solve::limit_reached;
 use crate::solve::{Encoding, Grounder, Settings};
 use crate::timing::checks::CheckId;
 use crate::timing::{Sta, Timer};
@@ -27,6 +29,8 @@ enum Aim {
     Clocks,
     /// The worst lateness of each endpoint. They are many, and share their logic.
     Endpoints,
+    /// Whether each of some endpoints fails, and where that is easy by how much.
+    Failures,
 }
 
 /// Some goals in one model, and when their time is up.
@@ -56,6 +60,32 @@ pub fn solve<'a>(
     Ok(bounds)
 }
 
+/// Decides each of some endpoints, in the sign-off model. A limit leaves some open, and the design's own figures as
+/// they are.
+pub fn decide_each(
+    bounds: &mut CheckBounds,
+    endpoints: &[Vec<CheckId>],
+    request: &Request,
+    end: Option<Instant>,
+) -> Result<()> {
+    let halt = bounds.halt;
+    let settings = Settings { encoding: Encoding::Windowed, gap: Time::ZERO, ..request.settings.clone() };
+    let late = endpoints
+        .iter()
+        .map(Vec::as_slice)
+        .filter(|checks| bounds.of(request.signoff, checks).upper > Time::ZERO);
+    let mut stage =
+        Stage { model: Model::Floating, goals: late.collect(), aim: Aim::Failures, settings, end };
+    stage.sweep(bounds)?;
+    stage.model = request.signoff;
+    stage.goals.retain(|checks| Verdict::of(bounds.of(request.signoff, checks)) == Verdict::Open);
+    let mut progress = Progress::new(request, true);
+    let halted = stage.round(&stage.goals, true, bounds, &mut progress)?;
+    stage.round(&halted, false, bounds, &mut progress)?;
+    bounds.halt = halt;
+    Ok(())
+}
+
 /// The floating search leaves some time for the rest.
 fn stages<'a>(goals: &'a Goals, request: &Request) -> Vec<Stage<'a>> {
     let clocks: Vec<&[CheckId]> = goals.by_clock.iter().map(|group| &group.checks[..]).collect();
@@ -66,7 +96,7 @@ fn stages<'a>(goals: &'a Goals, request: &Request) -> Vec<Stage<'a>> {
         goals: match aim {
             Aim::Verdict => vec![&goals.all[..]],
             Aim::Clocks => clocks.clone(),
-            Aim::Endpoints => endpoints.clone(),
+            Aim::Endpoints | Aim::Failures => endpoints.clone(),
         },
         aim,
         settings: Settings {
@@ -98,11 +128,14 @@ fn stages<'a>(goals: &'a Goals, request: &Request) -> Vec<Stage<'a>> {
 impl<'a> Stage<'a> {
     /// Settles the easy endpoints on shared solvers, and leaves some time for the hard ones.
     fn sweep(&self, bounds: &mut CheckBounds) -> Result<()> {
-        let is_shared = self.aim == Aim::Endpoints && self.model == Model::Floating && self.goals.len() > 1;
+        let is_shared = matches!(self.aim, Aim::Endpoints | Aim::Failures)
+            && self.model == Model::Floating
+            && self.goals.len() > 1;
         if !is_shared || self.settings.grounder == Grounder::Clingo {
             return Ok(());
         }
-        sweep(bounds, &self.goals, &self.settings, budget::part_of(self.end, budget::SWEEP))
+        let floor = if self.aim == Aim::Failures { Time::ZERO } else { Time::NEVER };
+        sweep(bounds, &self.goals, floor, &self.settings, budget::part_of(self.end, budget::SWEEP))
     }
 
     /// Gives each goal an equal part of the time that is left. If there is to be another round, it
@@ -118,7 +151,10 @@ impl<'a> Stage<'a> {
         for (done, &goal) in goals.iter().enumerate() {
             let deadline = budget::part_of(self.end, 1.0 / (goals.len() - done) as f64);
             let settings = &self.settings;
-            let verdict_only = self.aim == Aim::Verdict;
+            let verdict_only = matches!(self.aim, Aim::Verdict | Aim::Failures);
+            if self.aim == Aim::Failures && limit_reached(settings, self.end).is_some() {
+                break;
+            }
             match (Tightening { bounds, model: self.model, verdict_only, settings, deadline, progress })
                 .run(goal)?
             {

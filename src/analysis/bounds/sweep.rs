@@ -37,14 +37,15 @@ struct Batch<'a> {
     parts: Vec<Part<'a>>,
 }
 
-/// Tightens the floating bounds of each endpoint as far as that is easy.
+/// Tightens the floating bounds of each endpoint as far as that is easy, and no lower than `floor`.
 pub fn sweep(
     bounds: &mut CheckBounds,
     endpoints: &[&[CheckId]],
+    floor: Time,
     settings: &Settings,
     deadline: Option<Instant>,
 ) -> Result<()> {
-    let batches = batches(bounds, endpoints, settings.gap);
+    let batches = batches(bounds, endpoints, floor, settings.gap);
     let threads = settings.threads.min(batches.len());
     log::info!("floating: {} endpoints in {} batches", endpoints.len(), batches.len());
     let waiting = Mutex::new(batches.into_iter());
@@ -54,7 +55,7 @@ pub fn sweep(
     let take = || lock(&waiting).next().filter(|_| solve::limit_reached(settings, deadline).is_none());
     let work = || {
         while let Some(batch) = take() {
-            let mut sweep = batch.question(&lock(&bounds), settings.gap);
+            let mut sweep = batch.question(&lock(&bounds), floor, settings.gap);
             if sweep.circuit.gates.len() <= MOST_GATES {
                 let latest: Vec<_> =
                     lock(&seeds[batch.group]).iter().rev().take(MOST_SEEDS).cloned().collect();
@@ -82,11 +83,11 @@ fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 /// The open checks in batches, with the worst endpoint's first.
-fn batches<'a>(bounds: &CheckBounds, endpoints: &[&'a [CheckId]], gap: Time) -> Vec<Batch<'a>> {
+fn batches<'a>(bounds: &CheckBounds, endpoints: &[&'a [CheckId]], floor: Time, gap: Time) -> Vec<Batch<'a>> {
     let upper = |checks: &[CheckId]| bounds.of(Model::Floating, checks).upper;
     let mut by_group: Vec<Vec<Part>> = vec![Vec::new(); bounds.groups.len()];
     for &endpoint in endpoints {
-        let beaten = bounds.of(Model::Floating, endpoint).lower + gap;
+        let beaten = bounds.of(Model::Floating, endpoint).lower.max(floor) + gap;
         for &check in endpoint.iter().filter(|&&check| upper(&[check]) > beaten) {
             let Some(group) = bounds.sole_group(check) else { continue };
             match by_group[group].last_mut().filter(|part| part.endpoint == endpoint) {
@@ -137,7 +138,7 @@ fn ranks_by_longest_path(circuit: &Circuit) -> Vec<usize> {
 }
 
 impl Batch<'_> {
-    fn question(&self, bounds: &CheckBounds, tolerance: Time) -> Sweep {
+    fn question(&self, bounds: &CheckBounds, floor: Time, tolerance: Time) -> Sweep {
         let mut outputs: Vec<Output> = Vec::new();
         let mut goals = Vec::new();
         for part in &self.parts {
@@ -147,7 +148,7 @@ impl Batch<'_> {
             }));
             goals.push(Goal {
                 outputs: first..outputs.len(),
-                lower: bounds.of(Model::Floating, part.endpoint).lower,
+                lower: bounds.of(Model::Floating, part.endpoint).lower.max(floor),
                 cap: bounds.of(Model::Floating, &part.checks).upper,
                 vector: None,
             });

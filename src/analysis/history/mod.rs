@@ -1,5 +1,6 @@
 //! Bounds on each check in the history and reset models, below the floating ones.
 
+mod failures;
 pub mod plan;
 mod reason;
 mod report;
@@ -8,6 +9,8 @@ pub mod trace;
 mod untracked;
 
 use std::cmp::Reverse;
+use std::collections::BTreeMap;
+use std::sync::Arc;
 use std::time::Instant;
 
 use plan::Plan;
@@ -15,6 +18,7 @@ use plan::Plan;
 use super::budget::Stage;
 use super::budget::part_of;
 use super::review::cross_check::Disputes;
+use crate::solve::Proof;
 use crate::solve::history::Past;
 
 use super::bounds::CheckBounds;
@@ -44,8 +48,10 @@ pub struct History {
     domains: Vec<Domain>,
     /// For each check, its domain. One that has none keeps its floating bounds.
     domain_of: Vec<Option<usize>>,
-    /// The run behind the highest lower bound.
-    witness: Option<Witness>,
+    /// The checks that no earlier cycle can help, so that a floating witness counts.
+    keeps_floating: Vec<bool>,
+    /// The run behind each lower bound.
+    witnesses: BTreeMap<CheckId, Witness>,
     pub halt: Option<Halt>,
     pub statistics: Statistics,
 }
@@ -61,7 +67,9 @@ struct Domain {
 
 struct Witness {
     domain: usize,
-    run: Run,
+    run: Arc<Run>,
+    /// The position of its check among the domain's.
+    output: usize,
     /// Whether the run is held to a bound that was known before, and would else be later.
     is_capped: bool,
 }
@@ -111,6 +119,7 @@ impl History {
             ids(sta.checks.len()).map(|check| floating.of(Model::Floating, &[check])).collect();
         let mut domain_of = vec![None; sta.checks.len()];
         let mut domains = Vec::new();
+        let mut keeps_floating = vec![!lookback.looks_back() || plan.is_some(); sta.checks.len()];
         if lookback.looks_back() && plan.is_none() {
             halt = limit();
             for bounds in &mut bounds {
@@ -122,6 +131,7 @@ impl History {
             let Some(group) = group.with_only(may_gain) else { continue };
             for &check in &group.checks {
                 bounds[check].lower = bounds[check].lower.min(plan.floor(check));
+                keeps_floating[check] = false;
             }
             halt = limit();
             if halt.is_some() {
@@ -139,7 +149,8 @@ impl History {
             bounds,
             domains,
             domain_of,
-            witness: None,
+            keeps_floating,
+            witnesses: BTreeMap::new(),
             halt,
             statistics: Statistics::default(),
         }
@@ -225,10 +236,7 @@ impl History {
         self.statistics += finding.statistics;
         let critical = finding.run.as_ref().map(|run| self.domains[domain].checks[run.last().critical]);
         let cap = critical.map_or(Time::NEVER, |check| self.bounds[check].upper);
-        for &check in checks {
-            let floor = self.plan.as_ref().map_or(Time::NEVER, |plan| plan.floor(check));
-            self.bounds[check].upper = self.bounds[check].upper.min(finding.proof.at_least(floor).upper());
-        }
+        self.record_proof(checks, finding.proof);
         if !is_final {
             return;
         }
@@ -243,10 +251,28 @@ impl History {
             return;
         };
         let check = self.domains[domain].checks[run.last().critical];
-        self.bounds[check].lower = self.bounds[check].lower.max(run.goal);
-        if self.witness.as_ref().is_none_or(|best| run.goal > best.run.goal) {
-            self.witness = Some(Witness { domain, is_capped: run.goal >= cap, run });
+        if run.goal >= self.bounds[check].lower {
+            self.bounds[check].lower = run.goal;
+            let witness = Witness {
+                domain,
+                output: run.last().critical,
+                is_capped: run.goal >= cap,
+                run: Arc::new(run),
+            };
+            self.witnesses.insert(check, witness);
         }
+    }
+
+    fn record_proof(&mut self, checks: &[CheckId], proof: Proof) {
+        for &check in checks {
+            let floor = self.plan.as_ref().map_or(Time::NEVER, |plan| plan.floor(check));
+            self.bounds[check].upper = self.bounds[check].upper.min(proof.at_least(floor).upper());
+        }
+    }
+
+    /// The run behind the highest lower bound.
+    fn witness(&self) -> Option<&Witness> {
+        self.witnesses.values().rev().max_by_key(|witness| witness.run.goal)
     }
 
     pub fn machines(&self) -> impl Iterator<Item = &Machine> {

@@ -7,9 +7,9 @@ use crate::analysis::paths::rows::Notes;
 use crate::analysis::paths::{self, Stage, Trace};
 use crate::analysis::request::Lookback;
 use crate::analysis::result::{CycleTrace, HistorySummary, Miss, Path};
+use crate::analysis::result::{Example, ShownBy};
 use crate::base::error::Result;
 use crate::base::time::Time;
-use crate::circuit::machine::Run;
 use crate::lower::net_circuit;
 use crate::timing::checks::CheckId;
 
@@ -29,13 +29,13 @@ impl Solved<'_> {
 
     /// The run behind the design's lower bound, unless a check that keeps its floating figure is later.
     fn critical_run<'h>(&self, history: &'h History) -> Option<&'h Witness> {
-        history.witness.as_ref().filter(|witness| witness.run.goal >= history.of(&self.goals.all).lower)
+        history.witness().filter(|witness| witness.run.goal >= history.of(&self.goals.all).lower)
     }
 
     fn cycle_trace(&self, history: &History, witness: &Witness) -> CycleTrace {
         let Lookback { reset, .. } = history.lookback;
         let Domain { machine, nets, .. } = &history.domains[witness.domain];
-        let output = witness.run.last().critical;
+        let output = witness.output;
         let check = history.check_of(witness);
         Tracer { timer: self.timer, sta: self.sta, machine, nets, run: &witness.run, check, output }
             .trace(reset)
@@ -44,8 +44,8 @@ impl Solved<'_> {
     /// What the critical path misses by at the real period, if it fails and has more than one cycle.
     fn own_miss(&self, history: &History, witness: &Witness) -> Option<Miss> {
         let machine = &history.domains[witness.domain].machine;
-        let Run { goal, .. } = witness.run;
-        let output = machine.circuit().outputs[witness.run.last().critical];
+        let goal = witness.run.goal;
+        let output = machine.circuit().outputs[witness.output];
         let [stretched, by] = [goal, Time::TICK]
             .map(|goal| machine.waves(witness.run.last(), goal)[output.signal].late + output.offset);
         let stretch =
@@ -68,15 +68,24 @@ impl Solved<'_> {
     /// The path that settles last in the last cycle of the critical run. If its register launched some
     /// cycles before, it has those periods too.
     pub(in crate::analysis) fn history_path(&self, history: &History) -> Option<Path> {
-        let witness = self.critical_run(history)?;
+        self.path_of(history, self.critical_run(history)?)
+    }
+
+    /// The path and the cycles that fail a check, if a run is behind its lower bound.
+    pub(in crate::analysis) fn history_example(&self, history: &History, check: CheckId) -> Option<Example> {
+        let witness = history.witnesses.get(&check)?;
+        let shown_by = ShownBy::Cycles(Box::new(self.cycle_trace(history, witness)));
+        Some(Example { path: self.path_of(history, witness)?, shown_by })
+    }
+
+    fn path_of(&self, history: &History, witness: &Witness) -> Option<Path> {
         let machine = &history.domains[witness.domain].machine;
         let (mut stages, head_start) = self.last_path(history, witness)?;
         for stage in &mut stages {
             stage.time = stage.time + head_start;
         }
         let mut check = self.sta.checks[history.check_of(witness)].clone();
-        let excepted =
-            machine.circuit().outputs[witness.run.last().critical].offset - net_circuit::offset(&check);
+        let excepted = machine.circuit().outputs[witness.output].offset - net_circuit::offset(&check);
         check.required.relation = check.required.relation - excepted + head_start;
         Some(self.lay_out(&Trace::of_stages(self.timer, self.sta, &check, stages)?, &Notes::default()))
     }
@@ -84,6 +93,6 @@ impl Solved<'_> {
 
 impl History {
     fn check_of(&self, witness: &Witness) -> CheckId {
-        self.domains[witness.domain].checks[witness.run.last().critical]
+        self.domains[witness.domain].checks[witness.output]
     }
 }

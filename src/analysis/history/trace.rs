@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 
 use crate::analysis::paths;
 use crate::analysis::registers::Registers;
+use crate::analysis::result::Part;
 use crate::analysis::result::{
     CycleTrace, Sample, SignalKind, SourceStep, TracedLogic, TracedSignal, TracedSource,
 };
@@ -72,6 +73,8 @@ impl Tracer<'_> {
     /// The starts that matter, and then the nets after the start of the path that settles last.
     fn shown_nets(&self, matters: &[bool], waves: &[Wave], end: Signal) -> Vec<TracedNet> {
         let registers = self.register_numbers();
+        let path = paths::deciding_stages(self.machine.circuit(), self.nets, waves, end);
+        let is_read = self.machine.circuit().reaching([end]);
         let start = |stimulus: &Stimulus| {
             let register = registers.get(&stimulus.source).copied();
             let is_stored = self
@@ -89,9 +92,15 @@ impl Tracer<'_> {
             };
             let timed = self.nets.signals[stimulus.net];
             let inverted = timed.is_none() && stimulus.inverted;
+            let part = match is_read[stimulus.source] {
+                _ if path.first().is_some_and(|first| first.net == stimulus.net) => Part::Start,
+                true => Part::Read,
+                false => Part::Earlier,
+            };
             TracedNet {
                 net: stimulus.net,
                 kind,
+                part,
                 signal: timed.unwrap_or(stimulus.source),
                 inverted,
                 register,
@@ -103,12 +112,12 @@ impl Tracer<'_> {
             Some(TracedNet {
                 net,
                 kind: SignalKind::Path,
+                part: Part::Read,
                 signal: self.nets.signals[net]?,
                 inverted: false,
                 register: None,
             })
         };
-        let path = paths::deciding_stages(self.machine.circuit(), self.nets, waves, end);
         starts.chain(path.iter().skip(1).filter_map(|stage| on_path(stage.net))).collect()
     }
 
@@ -121,6 +130,7 @@ impl Tracer<'_> {
             net: self.timer.design.net_name(shown.net),
             name: name(shown.net),
             kind: shown.kind,
+            part: shown.part,
             samples: Vec::new(),
         };
         let mut signals: Vec<TracedSignal> = shown.iter().map(signal).collect();
@@ -190,6 +200,7 @@ impl Tracer<'_> {
 struct TracedNet {
     net: NetId,
     kind: SignalKind,
+    part: Part,
     signal: Signal,
     inverted: bool,
     /// Its position among the machine's registers, if it is one.

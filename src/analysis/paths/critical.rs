@@ -45,7 +45,7 @@ impl<'a> Solved<'a> {
     }
 
     /// A check's path as the report shows it. There is none for a check that only OpenSTA has.
-    fn path(&self, check: CheckId, trace: &Trace, notes: &Notes) -> Option<Path> {
+    pub(in crate::analysis) fn path(&self, check: CheckId, trace: &Trace, notes: &Notes) -> Option<Path> {
         let extra = match self.adopted.get(&check) {
             Some(Adopted::Pathless) => return None,
             Some(&Adopted::Lowered(extra)) => extra,

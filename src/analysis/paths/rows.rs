@@ -7,7 +7,9 @@ use crate::analysis::Solved;
 use crate::analysis::result::{ClockPoint, Path, Row};
 use crate::base::pair::Edge;
 use crate::base::time::Time;
+use crate::design::NetId;
 use crate::design::constraints::{ClockEdge, Effect};
+use crate::design::rtl::SourceLine;
 use crate::design::{PinId, Terminal};
 use crate::timing::graph::ArcId;
 use crate::timing::starts::StartKind;
@@ -33,11 +35,18 @@ impl Solved<'_> {
         let mut rows: Vec<Row> = Vec::new();
         for point in self.points(trace) {
             let before = rows.last().map_or(zero + trace.start.latency, |row| row.time);
+            let drives = self.timer.design.drives(point.terminal);
+            let net = self.timer.design.net(point.terminal);
+            let driven = self.timer.graph.driven.get(usize::from(net)).filter(|_| drives);
             rows.push(Row {
+                fanout: drives.then(|| self.fanout(net)),
+                slew: driven.map(|driven| driven.slew[point.edge]),
+                load: driven.map(|driven| driven.load[point.edge]),
+                source: self.source(point.terminal),
                 pin: self.timer.design.terminal_name(point.terminal),
                 input: point.arc.map(|arc| self.pin_name(self.timer.graph.arcs[arc].from)),
                 cell: self.cell_name(point.terminal, rows.is_empty()),
-                net: self.timer.design.net_name(self.timer.design.net(point.terminal)),
+                net: self.timer.design.net_name(net),
                 edge: point.edge,
                 delay: zero + point.time - before,
                 time: zero + point.time,
@@ -85,6 +94,23 @@ impl Solved<'_> {
             time: last.time + trace.check.wire,
         }));
         points
+    }
+
+    fn fanout(&self, net: NetId) -> usize {
+        let design = self.timer.design;
+        let count = || {
+            let mut counts = vec![0; design.nets.len()];
+            for load in design.terminals().filter(|&terminal| design.reads(terminal)) {
+                counts[design.net(load)] += 1;
+            }
+            counts
+        };
+        self.fanouts.get_or_init(count)[net]
+    }
+
+    fn source(&self, terminal: Terminal) -> Option<SourceLine> {
+        let Terminal::Pin(pin) = terminal else { return None };
+        self.timer.design.instances[self.timer.design.pins[pin].instance].source.clone()
     }
 
     fn pin_name(&self, pin: PinId) -> String {

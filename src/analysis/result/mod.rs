@@ -2,6 +2,7 @@
 
 mod evidence;
 mod figures;
+mod fixes;
 mod paths;
 mod trace;
 pub mod written;
@@ -10,8 +11,9 @@ pub use crate::base::bounds::Bounds;
 pub use crate::lower::sequential::Unmet;
 pub use evidence::{Assignment, Evidence, Replay, Waveform};
 pub use figures::{Figure, Figures};
+pub use fixes::{Example, Fixes, OpenStaChecks, Problem, ShownBy};
 pub use paths::{ClockPoint, CriticalPaths, NamedPin, Path, Reason, Row};
-pub use trace::{CycleTrace, Sample, SignalKind, SourceStep, TracedLogic, TracedSignal, TracedSource};
+pub use trace::{CycleTrace, Part, Sample, SignalKind, SourceStep, TracedLogic, TracedSignal, TracedSource};
 
 use super::request::{Declared, Lookback};
 use crate::base::stop::Halt;
@@ -48,6 +50,11 @@ pub struct Report {
     /// Whether `--strict` is given.
     pub strict: bool,
     pub cross_check: Option<CrossCheck>,
+    pub opensta_checks: Option<OpenStaChecks>,
+    /// If setup is not proved to be met.
+    pub fixes: Option<Fixes>,
+    /// Whether the constraints have a false path or a multicycle path.
+    pub has_waivers: bool,
     pub critical_paths: CriticalPaths,
     pub evidence: Evidence,
     pub history: Option<HistorySummary>,
@@ -167,7 +174,8 @@ pub struct SolverSummary {
 }
 
 /// Whether setup timing holds. `Open` is for when neither is proved.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub enum Verdict {
     Met,
     Violated,
@@ -175,6 +183,22 @@ pub enum Verdict {
 }
 
 impl Verdict {
+    /// What some bounds on a lateness decide.
+    pub fn of(lateness: Bounds) -> Verdict {
+        if lateness.lower > Time::ZERO {
+            Verdict::Violated
+        } else if lateness.upper > Time::ZERO {
+            Verdict::Open
+        } else {
+            Verdict::Met
+        }
+    }
+
+    /// The verdict on two things together.
+    pub fn and(self, other: Verdict) -> Verdict {
+        if self == Verdict::Met || other == Verdict::Violated { other } else { self }
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Verdict::Met => "met",

@@ -72,6 +72,11 @@ pub struct Row {
     pub edge: Edge,
     pub delay: Time,
     pub time: Time,
+    /// The pins and ports that it drives, and their slew in ps and load in fF where those are known.
+    pub fanout: Option<usize>,
+    pub slew: Option<f32>,
+    pub load: Option<f32>,
+    pub source: Option<SourceLine>,
     /// What blocks the path here.
     pub note: Option<String>,
 }

@@ -32,12 +32,26 @@ pub enum SignalKind {
     Path,
 }
 
+/// How much a signal has to do with the failure, from the most.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Part {
+    /// It launches the late path.
+    Start,
+    /// It decides whether the start or the endpoint loads.
+    Enable,
+    /// The endpoint reads it in the last cycle.
+    Read,
+    /// It only leads to the values of those.
+    Earlier,
+}
+
 /// A net in each cycle.
 pub struct TracedSignal {
     /// As the netlist has it, and as its designer wrote it.
     pub net: String,
     pub name: String,
     pub kind: SignalKind,
+    pub part: Part,
     pub samples: Vec<Sample>,
 }
 

@@ -78,7 +78,10 @@ pub fn assumptions(timer: &Timer, sta: &Sta, request: &Request) -> Vec<String> {
     let resets = async_resets(timer);
     let lookback = request.lookback.filter(|lookback| lookback.looks_back());
     let all = [
-        (true, "Only setup and the limits on clocks are checked. Hold and removal are not."),
+        (
+            !request.extras.is_corner,
+            "Only setup and the limits on clocks are checked. Hold and removal are not.",
+        ),
         (lookback.is_none(), "Registers, latches and macros may hold any state, reachable or not."),
         (
             lookback.is_some(),

@@ -36,7 +36,7 @@ impl Solved<'_> {
 }
 
 /// A value for every input and register output. One that the circuit does not read is 0.
-fn assignments(timer: &Timer, sta: &Sta, witnessed: &Witnessed) -> Vec<Assignment> {
+pub(super) fn assignments(timer: &Timer, sta: &Sta, witnessed: &Witnessed) -> Vec<Assignment> {
     let design = timer.design;
     let circuit = &witnessed.lowered.circuit;
     let reaches = circuit.reaching([witnessed.output.signal]);

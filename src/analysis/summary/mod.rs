@@ -2,6 +2,7 @@
 
 mod clock_limits;
 mod evidence;
+mod fixes;
 
 use super::Solved;
 use super::bounds::goals::PathGroup;

@@ -75,6 +75,18 @@ impl Machine {
         Cycle { vector, ages, fails: Vec::new(), lateness: Time::NEVER, critical: 0 }
     }
 
+    /// The outputs that fail in a run's last cycle, by their positions.
+    pub fn failing(&self, run: &Run) -> Vec<usize> {
+        let waves = self.waves(run.last(), run.goal);
+        let outputs = self.circuit().outputs.iter().enumerate();
+        outputs
+            .filter(|(_, output)| {
+                output.lateness(waves[output.signal].second, waves[output.signal].late) >= run.goal
+            })
+            .map(|(at, _)| at)
+            .collect()
+    }
+
     pub fn is_asserted(&self, reset: Asserted, vector: &Vector) -> bool {
         vector[self.position(reset.source)] == reset.level
     }

@@ -52,6 +52,7 @@ impl Job<'_> {
             ..Sources::default()
         };
         let loading = Loading {
+            checks_limits: false,
             threads: 1,
             allowance: allowance(),
             runs_opensta: self.runs_opensta,

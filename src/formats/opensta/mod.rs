@@ -26,7 +26,7 @@ use crate::design::{Design, PortId};
 use crate::tools::{OPENSTA, Running};
 use jobs::{Jobs, Scratch};
 pub use outline::orient_black_boxes;
-pub use results::{EndpointSlack, NamedEdge, Slacks};
+pub use results::{BeyondLimit, EndpointSlack, LimitKind, NamedEdge, Slacks};
 
 const SCRIPT: &str = "run.tcl";
 
@@ -45,6 +45,8 @@ pub struct Subject<'a> {
     pub spef: &'a [Source],
     pub sdf: Option<&'a Source>,
     pub waivers: Waivers,
+    /// Whether the limits on slew, capacitance and fan-out are checked too.
+    pub checks_limits: bool,
 }
 
 /// What becomes of false paths and multicycle paths.
@@ -110,7 +112,7 @@ impl OpenSta {
 
     /// Has it time the design, and waits for that until `stop`.
     pub fn time(self, subject: &Subject, stop: &Stop, warnings: &mut Warnings) -> Result<Timing> {
-        self.submit(subject, warnings)?;
+        let hold_doubts = self.submit(subject, warnings)?;
         let program = OPENSTA.program().to_string_lossy().into_owned();
         let fail = |cause: String| Error::new(format_args!("OpenSTA (`{program}`) gave no result: {cause}"));
         let finished = self.child.finish(stop).map_err(|failure| fail(failure.to_string()))?;
@@ -129,9 +131,10 @@ impl OpenSta {
         warnings.doubt("OpenSTA doubts its input", &log.doubts);
 
         let names = results::Names::of(subject.design);
-        let slacks = results::slacks(&records, &names, version).map_err(fail)?;
+        let slacks = Slacks { hold_doubts, ..results::slacks(&records, &names, version).map_err(fail)? };
         let Some(origin) = subject.origin() else { return Ok(Timing { annotation: None, slacks }) };
         let mut annotation = delays::read(&records, subject.design, &names, origin).map_err(fail)?;
+        annotation.drivers = results::drivers(&records, subject.design, &names).map_err(fail)?;
         annotation.unapplied.splice(..0, log.spef_mismatches);
         if origin == Origin::Spef {
             spef::refuse_foreign(subject.spef, subject.design, &annotation)?;
@@ -143,7 +146,9 @@ impl OpenSta {
         Ok(Timing { annotation: Some(annotation), slacks })
     }
 
-    fn submit(&self, subject: &Subject, warnings: &mut Warnings) -> Result<()> {
+    /// Returns why its hold slacks may be too good, as phrases.
+    fn submit(&self, subject: &Subject, warnings: &mut Warnings) -> Result<Vec<String>> {
+        let mut hold_doubts = Vec::new();
         let mut jobs = Jobs::default();
         self.add_netlist(subject, &mut jobs)?;
         self.add_constraints(subject, &mut jobs)?;
@@ -151,6 +156,12 @@ impl OpenSta {
             jobs.add("sdf", [self.scratch.copy(&sdf.name, "sdf", &[&sdf.text])?]);
         }
         for spef in spef::prepare(subject.spef, subject.design, subject.constraints(), warnings)? {
+            if spef.has_spread {
+                hold_doubts.push(format!(
+                    "hold was timed with the largest of the min:typ:max values in {}",
+                    spef.name
+                ));
+            }
             let copy = self.scratch.copy(spef.name, "spef", &[&spef.text])?;
             jobs.add("spef", [copy].into_iter().chain(spef.blocks));
         }
@@ -158,11 +169,16 @@ impl OpenSta {
         jobs.add("holds", [if subject.waivers == Waivers::LeftOut { "all" } else { "failing" }]);
         if subject.origin().is_some() {
             jobs.add("delays", [""; 0]);
+            jobs.add("drivers", [""; 0]);
+        }
+        if subject.checks_limits {
+            jobs.add("limits", [""; 0]);
         }
         if subject.origin() == Some(Origin::Spef) {
             jobs.add("partial_nets", [""; 0]);
         }
-        self.scratch.submit("design.job", jobs)
+        self.scratch.submit("design.job", jobs)?;
+        Ok(hold_doubts)
     }
 
     /// OpenSTA reads the user's own Verilog where it can, so that our reader is checked too.

@@ -2,19 +2,23 @@
 
 use std::process::ExitStatus;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+use serde::{Deserialize, Serialize};
 
 use super::log::Log;
 use crate::base::error::excerpt;
+use crate::base::pair::Pair;
 use crate::base::pair::{Edge, FALL, RISE};
 use crate::base::time::Time;
+use crate::design::NetId;
+use crate::design::annotation::Driven;
 use crate::design::{Design, Terminal};
 
 /// A value, or why OpenSTA's output is of no use, with the remedy.
 pub type Outcome<T> = Result<T, String>;
 
 /// OpenSTA's own result for a design.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Slacks {
     pub version: String,
     /// The worst setup path of each endpoint that it times.
@@ -23,6 +27,52 @@ pub struct Slacks {
     pub hold: Option<Time>,
     /// Whether an endpoint meets hold or removal. Outside an audit, most that do are left out.
     pub meets_hold: FxHashMap<Terminal, bool>,
+    /// The endpoints that do not, by OpenSTA's names, each with its slack.
+    pub hold_violations: Vec<(String, Option<Terminal>, Time)>,
+    /// Why hold may be worse than that, as phrases.
+    pub hold_doubts: Vec<String>,
+    /// The kinds of limit that it has checked, and the pins that are beyond one.
+    pub checked_limits: Vec<LimitKind>,
+    pub beyond_limits: Vec<BeyondLimit>,
+}
+
+/// What the library or the constraints may limit at a pin.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum LimitKind {
+    Slew,
+    Capacitance,
+    Fanout,
+}
+
+/// In picoseconds, in femtofarads, or as a count.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct BeyondLimit {
+    pub check: LimitKind,
+    pub pin: String,
+    pub limit: f64,
+    pub value: f64,
+}
+
+impl LimitKind {
+    fn named(name: &str) -> Option<LimitKind> {
+        match name {
+            "slew" => Some(LimitKind::Slew),
+            "capacitance" => Some(LimitKind::Capacitance),
+            "fanout" => Some(LimitKind::Fanout),
+            _ => None,
+        }
+    }
+
+    /// A value that OpenSTA gives in seconds, in farads or as a count, to three decimals.
+    fn value(self, text: &str) -> Option<f64> {
+        let scale = match self {
+            LimitKind::Slew => 1e12,
+            LimitKind::Capacitance => 1e15,
+            LimitKind::Fanout => 1.0,
+        };
+        Some((text.parse::<f64>().ok()? * scale * 1e3).round() / 1e3)
+    }
 }
 
 /// The end of a setup path.
@@ -108,29 +158,74 @@ pub fn time(seconds: &str) -> Option<Time> {
 }
 
 pub fn slacks(records: &str, names: &Names, version: String) -> Outcome<Slacks> {
-    let mut slacks =
-        Slacks { version, setup: FxHashMap::default(), hold: None, meets_hold: FxHashMap::default() };
+    let mut slacks = Slacks { version, ..Slacks::default() };
     for record in records.lines() {
-        if let Some(slack) = record.strip_prefix("hold\t") {
-            let slack = time(slack).ok_or_else(|| malformed(record))?;
-            slacks.hold = Some(slacks.hold.map_or(slack, |worst| worst.min(slack)));
-        } else if let Some((name, is_met)) =
-            record.strip_prefix("holds\t").and_then(|rest| rest.split_once('\t'))
-        {
-            if let Some(terminal) = names.find(name)? {
-                *slacks.meets_hold.entry(terminal).or_insert(true) &= is_met == "1";
+        let Some((kind, fields)) = record.split_once('\t') else { continue };
+        let bad = || malformed(record);
+        match kind {
+            "hold" => {
+                let slack = time(fields).ok_or_else(bad)?;
+                slacks.hold = Some(slacks.hold.map_or(slack, |worst| worst.min(slack)));
             }
-        } else if let Some(fields) = record.strip_prefix("setup\t") {
-            let (name, end) = path_end(fields).ok_or_else(|| malformed(record))?;
-            let terminal = names.find(name)?.ok_or_else(|| {
-                format!("it times {}, which is no port or cell pin here; end the path at one", excerpt(name))
-            })?;
-            if slacks.setup.get(&terminal).is_none_or(|known| end.slack < known.slack) {
-                slacks.setup.insert(terminal, end);
+            "holds" => {
+                let (name, seconds) = fields.split_once('\t').ok_or_else(bad)?;
+                slacks.add_hold(name, names.find(name)?, seconds.parse().map_err(|_| bad())?);
             }
+            "setup" => {
+                let (name, end) = path_end(fields).ok_or_else(bad)?;
+                let terminal = names.find(name)?.ok_or_else(|| {
+                    format!(
+                        "it times {}, which is no port or cell pin here; end the path at one",
+                        excerpt(name)
+                    )
+                })?;
+                if slacks.setup.get(&terminal).is_none_or(|known| end.slack < known.slack) {
+                    slacks.setup.insert(terminal, end);
+                }
+            }
+            "checked" => slacks.checked_limits.push(LimitKind::named(fields).ok_or_else(bad)?),
+            "beyond" => slacks.beyond_limits.push(beyond_limit(fields).ok_or_else(bad)?),
+            _ => {}
         }
     }
+    slacks.hold_violations.sort_by(|a, b| (a.2, &a.0).cmp(&(b.2, &b.0)));
+    let mut seen = FxHashSet::default();
+    slacks.hold_violations.retain(|(name, ..)| seen.insert(name.clone()));
     Ok(slacks)
+}
+
+impl Slacks {
+    fn add_hold(&mut self, name: &str, terminal: Option<Terminal>, seconds: f64) {
+        if let Some(terminal) = terminal {
+            *self.meets_hold.entry(terminal).or_insert(true) &= seconds >= 0.0;
+        }
+        if seconds < 0.0 {
+            let slack = Time((seconds * 1e15).round() as i64).min(-Time::TICK);
+            self.hold_violations.push((unescaped(name), terminal, slack));
+        }
+    }
+}
+
+fn beyond_limit(fields: &str) -> Option<BeyondLimit> {
+    let &[kind, pin, limit, value] = &fields.split('\t').collect::<Vec<_>>()[..] else { return None };
+    let check = LimitKind::named(kind)?;
+    Some(BeyondLimit { check, pin: unescaped(pin), limit: check.value(limit)?, value: check.value(value)? })
+}
+
+/// What OpenSTA has calculated at each driver, by its net.
+pub fn drivers(records: &str, design: &Design, names: &Names) -> Outcome<FxHashMap<NetId, Driven>> {
+    let mut drivers = FxHashMap::default();
+    for record in records.lines().filter(|record| record.starts_with("driver\t")) {
+        let fields: Vec<&str> = record.split('\t').collect();
+        let numbers: Vec<f32> = fields.iter().skip(2).filter_map(|field| field.parse().ok()).collect();
+        let &[fall, rise, farads] = &numbers[..] else { return Err(malformed(record)) };
+        if let Some(driver) = names.find(fields[1])? {
+            let driven =
+                Driven { slew: Pair::new([fall * 1e12, rise * 1e12]), load: Pair::both(farads * 1e15) };
+            drivers.insert(design.net(driver), driven);
+        }
+    }
+    Ok(drivers)
 }
 
 fn path_end(fields: &str) -> Option<(&str, EndpointSlack)> {

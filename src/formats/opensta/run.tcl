@@ -11,6 +11,7 @@ namespace eval job {}
 encoding system utf-8
 set ::job::folder [pwd]
 set ::job::copies [dict create]
+set ::job::fails_setup 0
 set ::job::results [open results w]
 fconfigure $::job::results -encoding utf-8 -translation lf
 
@@ -133,6 +134,7 @@ proc job::include {args} {
 # The setup slack of every endpoint in each path group, and the worst hold slack.
 proc job::slacks {} {
     foreach end [path_ends max 1000000000] {
+        if {[$end slack] < 0} {set ::job::fails_setup 1}
         set edge [$end target_clk_edge]
         set capture [expr {$edge eq "NULL" ? {{} {}} : [list [get_name [$edge clock]] [$edge transition]]}]
         record setup [name [[$end vertex] pin]] [$end slack] [$end data_required_time] \
@@ -144,8 +146,42 @@ proc job::slacks {} {
 # Each endpoint's hold slack, or only the negative ones, which is far quicker.
 proc job::holds {which} {
     foreach end [path_ends min 1000000000 {*}[expr {$which eq "all" ? {} : "-slack_max 0"}]] {
-        record holds [name [[$end vertex] pin]] [expr {[$end slack] >= 0}]
+        record holds [name [[$end vertex] pin]] [$end slack]
     }
+}
+
+# The pins beyond a limit on slew, capacitance or fan-out. 2.0.17 checks only the first.
+proc job::limits {} {
+    if {![string match *-max_fanout* $::sta::cmd_args(report_check_types)]} {
+        return [limit slew [::sta::time_ui_sta 1] -max_transition -all_violators]
+    }
+    limit slew [::sta::time_ui_sta 1] -max_slew -violators
+    limit capacitance [::sta::capacitance_ui_sta 1] -max_capacitance -violators
+    limit fanout 1 -max_fanout -violators
+}
+
+proc job::limit {kind unit args} {
+    ::sta::redirect_string_begin
+    eval [list report_check_types {*}$args -digits 6 -no_line_splits]
+    foreach line [split [::sta::redirect_string_end] \n] {
+        if {![string match *(VIOLATED)* $line]} continue
+        lassign [regexp -all -inline {\S+} $line] pin limit value
+        record beyond $kind $pin [expr {$limit * $unit}] [expr {$value * $unit}]
+    }
+    record checked $kind
+}
+
+# Each driver's slews and the capacitance of its wire. Only a failing path is shown with them.
+proc job::drivers {} {
+    if {!$::job::fails_setup} return
+    set vertices [::sta::vertex_iterator]
+    while {[::sta::VertexIterator_has_next $vertices]} {
+        set vertex [::sta::VertexIterator_next $vertices]
+        set pin [::sta::Vertex_pin $vertex]
+        if {![$pin is_driver] || (![$pin is_top_level_port] && [$pin net] eq "NULL")} continue
+        record driver [name $pin] [$vertex slew fall max] [$vertex slew rise max] [wire_capacitance $pin]
+    }
+    ::sta::VertexIterator_finish $vertices
 }
 
 proc job::path_ends {side count args} {

@@ -19,6 +19,8 @@ pub struct Parasitics<'a> {
     pub text: Cow<'a, str>,
     /// The module instances that it is for. There are none if it is for the top.
     pub blocks: Vec<String>,
+    /// Whether it had `min:typ:max` values that differ, of which the largest are left.
+    pub has_spread: bool,
 }
 
 /// The files, each after those of the modules around it: OpenSTA drops what an earlier file has said
@@ -37,7 +39,12 @@ pub fn prepare<'a>(
         if text.has_spread {
             report_triples(spef, constraints, warnings);
         }
-        prepared.push(Parasitics { name: &spef.name, text: text.text, blocks: blocks(spef, design) });
+        prepared.push(Parasitics {
+            name: &spef.name,
+            text: text.text,
+            blocks: blocks(spef, design),
+            has_spread: text.has_spread,
+        });
     }
     // The deepest instance of a module is deeper than that of any module around it.
     prepared.sort_by_key(|file| file.blocks.iter().map(|path| path.matches('/').count()).max());

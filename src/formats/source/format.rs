@@ -14,6 +14,7 @@ pub enum Format {
     Facts,
     Liberty,
     Sdf,
+    Spef,
     Sdc,
 }
 
@@ -32,6 +33,7 @@ impl Source {
         Some(match word.to_ascii_lowercase().as_str() {
             "" if text.starts_with('{') => Format::Json,
             "" if opens("DELAYFILE") => Format::Sdf,
+            "" if text.starts_with("*SPEF") => Format::Spef,
             "" if text.starts_with('`') || opens("*") => Format::Verilog,
             "module" | "macromodule" => Format::Verilog,
             "library" if call => Format::Liberty,
@@ -80,6 +82,7 @@ impl Format {
             Format::Facts => "a facts file",
             Format::Liberty => "a Liberty library",
             Format::Sdf => "an SDF file",
+            Format::Spef => "a SPEF file",
             Format::Sdc => "an SDC file",
         }
     }
@@ -90,6 +93,7 @@ impl Format {
             Format::Json | Format::Verilog | Format::Bench | Format::Facts => "as the NETLIST argument",
             Format::Liberty => "with --liberty",
             Format::Sdf => "with --sdf",
+            Format::Spef => "with --spef",
             Format::Sdc => "with --sdc",
         }
     }

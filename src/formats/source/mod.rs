@@ -54,6 +54,17 @@ impl Source {
         Ok((Source::from_bytes(name, bytes)?, fingerprint))
     }
 
+    /// As much of a file as shows its [format](Source::format).
+    pub fn read_start(path: &Path, role: &'static str) -> Result<Source> {
+        let start = read_first_bytes(path)
+            .ok()
+            .and_then(|bytes| Source::from_bytes(path.display().to_string(), bytes).ok());
+        match start.filter(|start| start.format().is_some()) {
+            Some(start) => Ok(start),
+            None => Ok(Source::read(path, role)?.0),
+        }
+    }
+
     /// Unzips and decodes the stored bytes of a file.
     pub fn from_bytes(name: String, mut bytes: Vec<u8>) -> Result<Source> {
         // A download can add a second layer.
@@ -100,6 +111,17 @@ fn too_large() -> String {
         "it holds more than the limit of {} GiB; split it or leave out what is unused",
         limits::FILE_BYTES >> 30
     )
+}
+
+fn read_first_bytes(path: &Path) -> io::Result<Vec<u8>> {
+    const ENOUGH: u64 = 64 << 10;
+    let mut bytes = Vec::new();
+    File::open(path)?.take(ENOUGH).read_to_end(&mut bytes)?;
+    if bytes.starts_with(&GZIP) {
+        bytes.clear();
+        MultiGzDecoder::new(File::open(path)?).take(ENOUGH).read_to_end(&mut bytes)?;
+    }
+    Ok(bytes)
 }
 
 fn read_stored(path: &Path) -> io::Result<Vec<u8>> {

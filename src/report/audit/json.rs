@@ -50,7 +50,11 @@ struct Solver {
 
 /// The result for programs.
 pub fn write(audit: &result::Audit) -> String {
-    json::text(&Audit {
+    json::text(&object(audit))
+}
+
+pub fn object(audit: &result::Audit) -> impl Serialize {
+    Audit {
         schema: SCHEMA,
         design: &audit.design,
         time_unit: run::time_unit(&audit.provenance),
@@ -67,7 +71,7 @@ pub fn write(audit: &result::Audit) -> String {
         delays: audit.provenance.delay_source,
         inputs: each(&audit.provenance.inputs),
         solver: Solver { stopped_by: audit.halt.map(run::halt), seconds: run::seconds(audit.seconds) },
-    })
+    }
 }
 
 impl<'a> From<&'a Audited> for Exception<'a> {

@@ -3,12 +3,14 @@
 mod json;
 mod wording;
 
+pub(super) use json::object;
 pub use json::write as json;
 
 use super::html::markup::{self, Page};
+use super::layout::Section;
 use super::layout::{Text, wrapped};
 use super::{testbench, vcd};
-use crate::analysis::audit::result::{Audit, AuditVerdict};
+use crate::analysis::audit::result::Audit;
 use crate::analysis::result::CycleTrace;
 use crate::base::error::Result;
 
@@ -34,13 +36,14 @@ pub fn text(audit: &Audit) -> String {
     text.finish()
 }
 
+/// The verdicts, as a part of a sign-off's report.
+pub(super) fn section(audit: &Audit) -> Section {
+    Section { heading: "Exceptions".to_owned(), sentences: audit.conclusions(), tables: vec![audit.table()] }
+}
+
 /// One offline web page.
 pub fn html(audit: &Audit) -> String {
-    let class = match audit.worst() {
-        Some(AuditVerdict::Refuted) => " violated",
-        Some(AuditVerdict::Open) => " open",
-        _ => "",
-    };
+    let class = markup::class(Some(audit.gate()));
     let mut page =
         Page::new(&audit.design, "audit of exceptions", &audit.title(), class, audit.conclusions());
     page.add(&markup::table(&audit.table()));

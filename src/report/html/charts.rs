@@ -1,13 +1,10 @@
 //! The page's drawings, as inline SVG.
 
-use std::fmt::Write;
-
-use super::markup::escaped;
+use super::drawing::{Drawing, WIDTH};
 use crate::analysis::result::{EndpointSummary, Path, Report};
 use crate::base::pair::RISE;
 use crate::base::time::Time;
 
-const WIDTH: f64 = 1100.0;
 /// The room for names on the left of a chart, and for figures on its right.
 const NAMES: f64 = 250.0;
 const FIGURES: f64 = 170.0;
@@ -17,62 +14,23 @@ pub const LABELLED: usize = 12;
 /// The most cells of a path, and nets of a witness, that are drawn.
 const MOST_DRAWN: usize = 400;
 
-struct Drawing(String);
-
-impl Drawing {
-    fn rectangle(&mut self, class: &str, [x, y, width, height]: [f64; 4], tip: &str) {
-        let width = width.max(0.0);
-        let tip = escaped(tip);
-        _ = write!(
-            self.0,
-            r#"<rect class="{class}" x="{x:.1}" y="{y:.1}" width="{width:.1}" height="{height:.1}"><title>{tip}</title></rect>"#
-        );
-    }
-
-    /// Text of at most `room` letters. A longer one keeps its end, where names differ.
-    fn text(&mut self, class: &str, [x, y]: [f64; 2], anchor: &str, room: usize, text: &str) {
-        let excess = text.chars().count().saturating_sub(room);
-        let shown = if excess == 0 {
-            text.to_owned()
-        } else {
-            format!("…{}", text.chars().skip(excess + 1).collect::<String>())
-        };
-        _ = write!(
-            self.0,
-            r#"<text class="{class}" x="{x:.1}" y="{y:.1}" text-anchor="{anchor}">{}</text>"#,
-            escaped(&shown)
-        );
-    }
-
-    fn line(&mut self, class: &str, points: &[[f64; 2]]) {
-        let points: Vec<String> = points.iter().map(|[x, y]| format!("{x:.1},{y:.1}")).collect();
-        _ = write!(self.0, r#"<polyline class="{class}" points="{}"/>"#, points.join(" "));
-    }
-
-    fn finish(self, height: f64, label: &str) -> String {
-        format!(
-            "<svg viewBox=\"0 0 {WIDTH} {height:.0}\" role=\"img\" aria-label=\"{label}\">{}</svg>\n<p class=\"dim\">{label}</p>\n",
-            self.0
-        )
-    }
-}
-
 /// An endpoint's STA and proved delay. With constraints they are the critical period minus slack.
 fn delays(report: &Report, endpoint: &EndpointSummary) -> [f64; 2] {
-    let period = report
-        .delay
-        .of(report.signoff)
-        .upper
-        .finite()
-        .map_or(Time::ZERO, |delay| delay - report.lateness.of(report.signoff).upper);
+    let period = period(report);
     [endpoint.lateness.sta, endpoint.lateness.of(report.signoff).upper]
         .map(|lateness| (lateness + period).max(Time::ZERO).units())
 }
 
+/// The critical clock's, or 0 without constraints.
+fn period(report: &Report) -> Time {
+    report.delay.sta.finite().map_or(Time::ZERO, |delay| delay - report.lateness.sta)
+}
+
 pub fn worst_endpoints(report: &Report) -> String {
     let endpoints = &report.endpoints[..report.endpoints.len().min(LABELLED)];
-    let scale = (WIDTH - NAMES - FIGURES) / delays(report, &endpoints[0])[0].max(1e-3);
-    let mut drawing = Drawing(String::new());
+    let period = period(report).units();
+    let scale = (WIDTH - NAMES - FIGURES) / delays(report, &endpoints[0])[0].max(period).max(1e-3);
+    let mut drawing = Drawing::default();
     for (row, endpoint) in endpoints.iter().enumerate() {
         let [sta, proved] = delays(report, endpoint);
         let y = row as f64 * ROW;
@@ -88,8 +46,14 @@ pub fn worst_endpoints(report: &Report) -> String {
         drawing.rectangle("true", [NAMES, y + 2.0, proved * scale, ROW - 5.0], &endpoint.pin.to_string());
         drawing.text("", [WIDTH, y + 12.0], "end", 40, &format!("{most}{proved:.1} of {sta:.1}"));
     }
+    let bottom = endpoints.len() as f64 * ROW;
+    if period > 0.0 {
+        let x = NAMES + period * scale;
+        drawing.line("limit", &[[x, 0.0], [x, bottom + 4.0]]);
+        drawing.text("false", [x, bottom + 14.0], "middle", 30, &format!("period {period:.1}"));
+    }
     drawing.finish(
-        endpoints.len() as f64 * ROW,
+        bottom + ROW,
         "The worst endpoints: the proved delay in colour, in front of the STA delay in grey.",
     )
 }
@@ -100,7 +64,7 @@ pub fn all_endpoints(report: &Report) -> String {
     let runs = report.endpoints.chunks(report.endpoints.len().div_ceil(WIDTH as usize));
     let width = WIDTH / runs.len() as f64;
     let scale = HEIGHT / delays(report, &report.endpoints[0])[0].max(1e-3);
-    let mut drawing = Drawing(String::new());
+    let mut drawing = Drawing::default();
     for (column, run) in runs.enumerate() {
         for (class, which) in [("sta", 0), ("true", 1)] {
             let delay = run.iter().map(|endpoint| delays(report, endpoint)[which]).fold(0.0, f64::max);
@@ -120,7 +84,7 @@ pub fn path(report: &Report, path: &Path) -> String {
     const PITCH: [f64; 2] = [WIDTH / ACROSS as f64, 76.0];
     const BOX: [f64; 2] = [PITCH[0] - 22.0, 44.0];
     let rows = &path.rows[..path.rows.len().min(MOST_DRAWN)];
-    let mut drawing = Drawing(String::new());
+    let mut drawing = Drawing::default();
     for (number, row) in rows.iter().enumerate() {
         let x = (number % ACROSS) as f64 * PITCH[0] + 11.0;
         let y = (number / ACROSS) as f64 * PITCH[1] + 26.0;
@@ -188,7 +152,7 @@ pub fn waveforms(report: &Report) -> String {
     let first = times().min().unwrap_or_default().min(Time::ZERO).units();
     let span = (last.units() - first).max(1.0);
     let x = |time: f64| NAMES + 20.0 + (time - first) / span * (WIDTH - NAMES - 60.0);
-    let mut drawing = Drawing(String::new());
+    let mut drawing = Drawing::default();
     let height = (shown.len() + 1) as f64 * ROW;
     let power = 10f64.powf((span / 10.0).log10().floor());
     let step = [1.0, 2.0, 5.0, 10.0]

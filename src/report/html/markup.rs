@@ -2,7 +2,9 @@
 
 use std::fmt::Write;
 
+use crate::analysis::result::Verdict;
 use crate::base::error::printable;
+use crate::report::layout::Section;
 use crate::report::layout::Table;
 
 /// A page as it grows.
@@ -47,8 +49,34 @@ pub fn escaped(text: &str) -> String {
         .replace('\'', "&#39;")
 }
 
+/// A sentence, with what stands between backticks as code.
+fn prose(text: &str) -> String {
+    let text = escaped(text);
+    let parts: Vec<&str> = text.split('`').collect();
+    let marked = parts.iter().enumerate().map(|(at, part)| match at % 2 {
+        1 if at + 1 < parts.len() => format!("<code>{part}</code>"),
+        1 => format!("&#96;{part}"),
+        _ => (*part).to_owned(),
+    });
+    marked.collect()
+}
+
+/// The sentences and the tables of a section.
+pub fn body(section: &Section) -> String {
+    each("p", section.sentences.clone()) + &section.tables.iter().map(table).collect::<String>()
+}
+
+/// The style of the box that holds a verdict.
+pub fn class(verdict: Option<Verdict>) -> &'static str {
+    match verdict {
+        Some(Verdict::Violated) => " violated",
+        Some(Verdict::Open) => " open",
+        _ => "",
+    }
+}
+
 pub fn each(tag: &str, texts: impl IntoIterator<Item = String>) -> String {
-    texts.into_iter().map(|text| format!("<{tag}>{}</{tag}>", escaped(&text))).collect()
+    texts.into_iter().map(|text| format!("<{tag}>{}</{tag}>", prose(&text))).collect()
 }
 
 /// Nothing, for a table with no rows.

@@ -1,11 +1,13 @@
 //! One web page, with no script and nothing to fetch.
 
 mod charts;
+mod drawing;
+pub(super) mod histogram;
 pub(super) mod markup;
 
 use markup::{Page, each, folded, list, table};
 
-use crate::analysis::result::{Path, Report, Verdict};
+use crate::analysis::result::{Path, Report};
 
 /// The whole page.
 pub fn write(report: &Report) -> String {
@@ -15,6 +17,9 @@ pub fn write(report: &Report) -> String {
     }
     if !report.endpoints.is_empty() {
         page.section("Endpoints", endpoints(report));
+    }
+    for section in report.fix_sections() {
+        page.section(&section.heading, markup::body(&section));
     }
     for (heading, shown) in report.paths() {
         page.section(&heading, path(report, shown));
@@ -30,11 +35,7 @@ pub fn write(report: &Report) -> String {
 
 /// The page down to its summary table.
 fn head(report: &Report) -> Page {
-    let class = match report.verdict() {
-        Some(Verdict::Violated) => " violated",
-        Some(Verdict::Open) => " open",
-        _ => "",
-    };
+    let class = markup::class(report.verdict());
     let mut page = Page::new(&report.design, "true delay", &report.title(), class, report.conclusions());
     page.add(&table(&report.summary_table()));
     page
@@ -44,7 +45,9 @@ fn endpoints(report: &Report) -> String {
     let count = report.endpoints.len();
     let all = (count > charts::LABELLED)
         .then(|| folded(&format!("All {count} endpoints"), &charts::all_endpoints(report)));
-    charts::worst_endpoints(report)
+    let slacks = histogram::Histogram::of(report).map(|histogram| histogram.drawn());
+    slacks.unwrap_or_default()
+        + &charts::worst_endpoints(report)
         + &all.unwrap_or_default()
         + &folded("The worst as a table", &table(&report.endpoint_table()))
 }

@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use super::figures::{Clock, ClockLimit, Endpoint, Slacks};
+use super::fixes::Fixes;
 use super::history::History;
 use super::paths::{Path, Untimed};
 use super::run::{self, CrossCheck, Input};
@@ -48,6 +49,7 @@ struct Analysis<'a> {
     library_time_unit_ps: Option<Time>,
     inputs: Vec<Input<'a>>,
     solver: Solver,
+    fixes: Option<Fixes<'a>>,
 }
 
 #[derive(Serialize)]
@@ -75,12 +77,11 @@ struct Solver {
     seconds: f64,
 }
 
-/// The whole result.
-pub fn write(report: &Report) -> String {
+pub fn object(report: &Report) -> impl Serialize {
     let constrained = report.constrained;
     let paths = &report.critical_paths;
     let unconstrained = report.gaps.untimed.iter().filter(|endpoint| endpoint.reason.is_unconstrained());
-    super::text(&Analysis {
+    Analysis {
         schema: SCHEMA,
         design: &report.design,
         time_unit: run::time_unit(&report.provenance),
@@ -109,7 +110,11 @@ pub fn write(report: &Report) -> String {
         true_path: paths.critical.as_ref().map(|path| Path::new(path, constrained)),
         sta_path: paths.sta.as_ref().map(|path| Path::new(path, constrained)),
         conflict: if let Some(Reason::Conflict(conflict)) = &paths.reason { Some(conflict) } else { None },
-        endpoints: report.endpoints.iter().map(|endpoint| Endpoint::new(endpoint, constrained)).collect(),
+        endpoints: report
+            .endpoints
+            .iter()
+            .map(|endpoint| Endpoint::new(endpoint, constrained.then_some(report.signoff)))
+            .collect(),
         unconstrained: unconstrained.map(|endpoint| endpoint.pin.name.as_str()).collect(),
         untimed: each(&report.gaps.untimed),
         cross_check: report.cross_check.as_ref().map(CrossCheck::from),
@@ -123,7 +128,8 @@ pub fn write(report: &Report) -> String {
         library_time_unit_ps: report.provenance.library_unit.and_then(Time::from_units),
         inputs: each(&report.provenance.inputs),
         solver: solver(report),
-    })
+        fixes: report.fixes.as_ref().map(Fixes::from),
+    }
 }
 
 fn first(witness: &[Assignment]) -> Levels {

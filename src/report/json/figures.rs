@@ -4,6 +4,7 @@ use serde::Serialize;
 
 use super::paths::Pin;
 use crate::analysis::result::{Bounds, ClockSummary, EndpointSummary, Figures, LimitSummary};
+use crate::analysis::result::{Figure, Verdict};
 use crate::base::time::Time;
 
 #[derive(Serialize)]
@@ -56,6 +57,7 @@ pub struct Endpoint<'a> {
     clock: Option<&'a str>,
     slack: Option<Slacks>,
     delay: Option<Delays>,
+    verdict: Option<Verdict>,
 }
 
 /// The opposite of a lateness.
@@ -63,7 +65,7 @@ pub fn slack(lateness: Time) -> Time {
     lateness.finite().map_or(Time::NEVER, |lateness| -lateness)
 }
 
-fn slack_bounds(lateness: Bounds) -> Bounds {
+pub fn slack_bounds(lateness: Bounds) -> Bounds {
     Bounds { lower: slack(lateness.upper), upper: slack(lateness.lower) }
 }
 
@@ -110,14 +112,16 @@ impl<'a> From<&'a LimitSummary> for ClockLimit<'a> {
 }
 
 impl<'a> Endpoint<'a> {
-    /// It has a slack under constraints, and else a delay.
-    pub fn new(endpoint: &'a EndpointSummary, constrained: bool) -> Self {
+    /// Under constraints it has a slack, and a verdict by the sign-off figure. Else it has a delay.
+    pub fn new(endpoint: &'a EndpointSummary, signoff: Option<Figure>) -> Self {
+        let constrained = signoff.is_some();
         Endpoint {
             pin: Pin::from(&endpoint.pin),
             check: endpoint.kind.name(),
             clock: endpoint.clock.as_deref(),
             slack: constrained.then(|| Slacks::from(&endpoint.lateness)),
             delay: (!constrained).then(|| Delays::from(&endpoint.lateness)),
+            verdict: signoff.map(|figure| Verdict::of(endpoint.lateness.of(figure))),
         }
     }
 }

@@ -5,15 +5,21 @@
 
 mod analysis;
 pub(super) mod figures;
+mod fixes;
 pub(super) mod history;
 pub(super) mod paths;
 pub(super) mod run;
 
 use serde::Serialize;
 
-pub use analysis::write;
+pub(super) use analysis::object as analysis;
 
 pub(super) const SCHEMA: u32 = 1;
+
+/// The whole result of `analyze`.
+pub fn write(report: &crate::analysis::result::Report) -> String {
+    text(&analysis(report))
+}
 
 /// The text of a result.
 pub(super) fn text(result: &impl Serialize) -> String {

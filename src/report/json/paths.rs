@@ -41,6 +41,10 @@ struct Row<'a> {
     delay: Time,
     time: Time,
     note: Option<&'a str>,
+    fanout: Option<usize>,
+    slew: Option<f64>,
+    load: Option<f64>,
+    source: Option<String>,
 }
 
 impl<'a> From<&'a NamedPin> for Pin<'a> {
@@ -84,6 +88,14 @@ impl<'a> From<&'a result::Row> for Row<'a> {
             delay: row.delay,
             time: row.time,
             note: row.note.as_deref(),
+            fanout: row.fanout,
+            slew: row.slew.map(to_thousandths),
+            load: row.load.map(to_thousandths),
+            source: row.source.as_ref().map(ToString::to_string),
         }
     }
+}
+
+fn to_thousandths(value: f32) -> f64 {
+    (f64::from(value) * 1e3).round() / 1e3
 }

@@ -16,6 +16,7 @@ use crate::base::error::{Error, Result};
 use crate::base::index::ids;
 use crate::base::pair::{ByEdge, BySide, EARLY, EDGE_PAIRS, EarlyLate, Edge, LATE, Pair, SIDES};
 use crate::base::time::Time;
+use crate::design::annotation::Driven;
 use crate::design::annotation::{Annotation, Delays};
 use crate::design::cell::{Cell, ClockSpan, Drive, Role};
 use crate::design::constraints::{Analysis, Constraints, Effect, Mode};
@@ -71,6 +72,7 @@ pub fn from_liberty(
     }
     calculator.add_threshold_delays(graph);
     graph.macro_clock_trees = calculator.macro_clock_trees();
+    graph.driven = calculator.driven();
     graph.shortest_spans = calculator.shortest_spans(graph)?;
     if let Some(annotation) = annotation {
         annotate_wires(design, annotation, graph);
@@ -225,6 +227,27 @@ impl Calculator<'_> {
         let no_table =
             || untimed(self.design, cell, &self.design.cell_pin(arc.from).name, cell.arcs[member].to);
         checked(cell, looked_up(from).ok_or_else(no_table)?)
+    }
+
+    fn driven(&self) -> Vec<Driven> {
+        let late = |values: &Quantities| values[LATE].map(|value| value as f32);
+        let own = self
+            .slews
+            .iter()
+            .zip(&self.loads)
+            .map(|(slews, loads)| Driven { slew: late(slews), load: late(loads) });
+        let Some(annotation) = self.annotation else { return own.collect() };
+        if annotation.drivers.is_empty() {
+            return Vec::new();
+        }
+        let mut driven: Vec<Driven> = own.collect();
+        for (&net, wire) in &annotation.drivers {
+            driven[net] = Driven {
+                slew: wire.slew,
+                load: Pair::from_fn(|edge| driven[net].load[edge] + wire.load[edge]),
+            };
+        }
+        driven
     }
 
     fn macro_clock_trees(&self) -> FxHashMap<PinId, Delays> {

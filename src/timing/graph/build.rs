@@ -43,6 +43,7 @@ impl Graph {
         let all = ids::<ArcId>(arcs.len());
         let delay_arcs = all.clone().filter(|&id| !arcs[id].role.is_check());
         let mut graph = Graph {
+            driven: Vec::new(),
             into: Lists::group(nets, delay_arcs.map(|id| (net(arcs[id].to), id))),
             from: Lists::group(nets, all.map(|id| (net(arcs[id].from), id))),
             constants,

@@ -15,6 +15,7 @@ use crate::base::index::{Lists, index_type};
 use crate::base::pair::{ByEdge, BySide, EarlyLate, Edge, LATE, Pair};
 use crate::base::time::Time;
 use crate::design::annotation::Delays;
+use crate::design::annotation::Driven;
 use crate::design::cell::{ClockSpan, Role};
 use crate::design::constraints::{Constraints, PathKind};
 use crate::design::{Design, NetId, PinId, Terminal};
@@ -93,6 +94,8 @@ pub struct Graph {
     pub knots: Vec<Knot>,
     /// The loads that nothing on their net reaches: see [`Cut::AtInput`].
     pub cut_loads: FxHashSet<Terminal>,
+    /// By net, for reports. It is empty if the delays do not come from slews and loads that are known.
+    pub driven: Vec<Driven>,
 }
 
 impl Arc {
