@@ -25,7 +25,7 @@ use crate::circuit::{Circuit, Model, Vector, Witness};
 const BUDGET: u64 = 1_000_000_000;
 /// A solver takes goals until it has this many percent more atoms than the first goal's cone has
 /// nodes, and some more.
-const GROWTH: usize = 50;
+const GROWTH: usize = 400;
 const SPARE_ATOMS: usize = 1000;
 /// The rungs across a window. These windows are narrow, and each refinement costs a call.
 const RUNGS: i64 = 8;

@@ -17,7 +17,7 @@ use crate::solve::{self, Settings, Statistics};
 use crate::timing::checks::CheckId;
 
 /// The endpoints that are simulated together. More would share more, but each run pays for them all.
-const BATCH: usize = 64;
+const BATCH: usize = 128;
 /// A larger cone is left to the full search, which can be abandoned at any moment.
 const MOST_GATES: usize = 200_000;
 
