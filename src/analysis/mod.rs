@@ -103,13 +103,18 @@ pub fn analyze(
 }
 
 impl Solved<'_> {
-    /// If some path may fail, finds out which endpoints really do.
+    /// A sign-off sorts whatever may fail. Otherwise a path must be shown to fail, so that `--tolerance` can leave
+    /// the verdict open.
+    fn has_failures_to_sort(&self) -> bool {
+        let Bounds { lower, upper } = self.proved(&self.goals.all);
+        self.request.sorts_failures(self.timer)
+            && if self.request.extras.is_corner { upper } else { lower } > Time::ZERO
+    }
+
+    /// Finds out which endpoints really fail.
     fn decide_failures(&mut self) -> Result<()> {
         let request = self.request;
-        if !request.sorts_failures(self.timer)
-            || self.proved(&self.goals.all).upper <= Time::ZERO
-            || self.stop().is_set()
-        {
+        if !self.has_failures_to_sort() || self.stop().is_set() {
             return Ok(());
         }
         let end = budget::failures_end(request);

@@ -7,9 +7,9 @@ use crate::base::error::some_of;
 use crate::base::pair::RISE;
 use crate::base::time::Time;
 
-/// The problems in the table, the registers that are named for each, and the cells that cost most.
+/// The problems in the table, the columns for the registers of each, and the cells that cost most.
 const MOST_PROBLEMS: usize = 20;
-const MOST_REGISTERS: usize = 3;
+const REGISTERS_WIDTH: usize = 50;
 const COSTLIEST: usize = 3;
 
 impl Report {
@@ -145,6 +145,9 @@ fn decisions(fixes: &Fixes) -> String {
     )
 }
 
+/// The worst register, and as many more as there is room for.
 fn registers(problem: &Problem) -> String {
-    some_of(&problem.registers.iter().map(|(name, _)| name.clone()).collect::<Vec<_>>(), MOST_REGISTERS)
+    let names: Vec<String> = problem.registers.iter().map(|(name, _)| name.clone()).collect();
+    let fits = |&count: &usize| some_of(&names, count).len() <= REGISTERS_WIDTH;
+    some_of(&names, (1..=names.len()).take_while(fits).last().unwrap_or(1))
 }

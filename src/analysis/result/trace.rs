@@ -37,8 +37,6 @@ pub enum SignalKind {
 pub enum Part {
     /// It launches the late path.
     Start,
-    /// It decides whether the start or the endpoint loads.
-    Enable,
     /// The endpoint reads it in the last cycle.
     Read,
     /// It only leads to the values of those.

@@ -33,9 +33,9 @@ struct Group<'a> {
 }
 
 impl Solved<'_> {
-    /// `None` if every path is proved to meet timing.
+    /// `None` unless the failing endpoints have been decided.
     pub(in crate::analysis) fn fixes(&self) -> Option<Fixes> {
-        if !self.request.sorts_failures(self.timer) || self.proved(&self.goals.all).upper <= Time::ZERO {
+        if !self.has_failures_to_sort() {
             return None;
         }
         let sta = |checks: &[CheckId]| self.bounds.figures(checks).sta;

@@ -59,13 +59,12 @@ impl Histogram {
                 let (left, height) = (x(bin) + offset * pitch, (*count as f64 * scale).max(1.0));
                 let tip = format!("{count} from {from} to {}", from + self.width);
                 drawing.rectangle(class, [left, HEIGHT - height, 0.42 * pitch, height], &tip);
-                drawing.text(
-                    "dim",
-                    [left + 0.21 * pitch, HEIGHT - height - 3.0],
-                    "middle",
-                    8,
-                    &count.to_string(),
-                );
+            }
+            let [sta, proved] = *counts;
+            if sta.max(proved) > 0 {
+                let label = if sta == proved { sta.to_string() } else { format!("{sta}/{proved}") };
+                let top = HEIGHT - sta.max(proved) as f64 * scale;
+                drawing.text("dim", [x(bin) + 0.5 * pitch, top - 4.0], "middle", 7, &label);
             }
             if bin % 2 == 0 {
                 drawing.text("dim", [x(bin), HEIGHT + 14.0], "middle", 10, &from.to_string());
