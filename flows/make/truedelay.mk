@@ -7,7 +7,7 @@
 #   TRUEDELAY_LIBERTY_<corner>   each corner's libraries
 #   TRUEDELAY_SDC                the constraints, or else TRUEDELAY_PERIOD
 #   TRUEDELAY_RTL                the Verilog files, for `make truedelay`
-#   TRUEDELAY_ROUTED             the routed Verilog, for `make truedelay-routed`
+#   TRUEDELAY_ROUTED             the routed Verilog, for `make truedelay-routed` and `make truedelay-signoff`
 #   TRUEDELAY_SPEF_<corner>      its parasitics, or else TRUEDELAY_SPEF for every corner
 
 TRUEDELAY ?= truedelay
@@ -16,6 +16,7 @@ TRUEDELAY_DIR ?= build/truedelay
 TRUEDELAY_CORNERS ?= typical
 TRUEDELAY_FLAGS ?=
 TRUEDELAY_AUDIT_FLAGS ?=
+TRUEDELAY_SIGNOFF_FLAGS ?=
 TRUEDELAY_CYCLES ?=
 # What starts each corner's job, such as `srun`.
 TRUEDELAY_LAUNCHER ?=
@@ -116,3 +117,27 @@ $(TRUEDELAY_DIR)/audit.passed: $(call truedelay_files,$(truedelay_audited)) $(ca
 		--fail-on-violation --report $(call truedelay_output,rpt) --json $(call truedelay_output,json) || \
 		{ status=$$?; grep -sHE ': (refuted|open)$$' $(call truedelay_output,rpt); exit $$status; }
 	@touch $(call truedelay_output,passed)
+
+# Setup and hold of the routed netlist, at every corner in one run.
+.PHONY: truedelay-signoff
+ifneq ($(TRUEDELAY_ROUTED),)
+truedelay_comma := ,
+truedelay_corner_files = $(strip $(TRUEDELAY_LIBERTY_$1) $(call truedelay_spef,$1))
+truedelay_signed = $(TRUEDELAY_ROUTED) --top=$(TRUEDELAY_TOP) \
+	$(or $(addprefix --sdc ,$(TRUEDELAY_ROUTED_SDC)),--period $(TRUEDELAY_PERIOD)) \
+	$(foreach corner,$(TRUEDELAY_CORNERS),--corner=$(corner)=$(subst $() ,$(truedelay_comma),$(call truedelay_corner_files,$(corner))))
+truedelay_signoff_flags = $(addprefix --cycles ,$(TRUEDELAY_CYCLES)) $(TRUEDELAY_SIGNOFF_FLAGS)
+truedelay-signoff: $(TRUEDELAY_DIR)/signoff.met
+$(TRUEDELAY_DIR)/signoff.met: $(call truedelay_files,$(truedelay_signed)) $(call truedelay_sourced,signoff) \
+		$(foreach corner,$(TRUEDELAY_CORNERS),$(call truedelay_corner_files,$(corner))) \
+		$(call truedelay_setting,signoff,$(truedelay_signed) $(truedelay_signoff_flags))
+	@rm -f $(call truedelay_output,met) $(call truedelay_output,rpt)
+	$(TRUEDELAY) signoff $(call truedelay_words,$(truedelay_signed)) $(truedelay_signoff_flags) \
+		$(if $(TRUEDELAY_LAUNCHER),--launcher $(call truedelay_quote,$(TRUEDELAY_LAUNCHER))) --fail-on-violation \
+		--report $(call truedelay_output,rpt) --json $(call truedelay_output,json) --html $(call truedelay_output,html) || \
+		{ status=$$?; grep -sH '^Timing is\|^--strict' $(call truedelay_output,rpt); exit $$status; }
+	@grep -H '^Timing is' $(call truedelay_output,rpt) && touch $(call truedelay_output,met)
+else
+truedelay-signoff:
+	$(call truedelay_need,TRUEDELAY_ROUTED)
+endif

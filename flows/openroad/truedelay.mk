@@ -5,6 +5,7 @@
 TRUEDELAY ?= truedelay
 TRUEDELAY_FLAGS ?=
 TRUEDELAY_AUDIT_FLAGS ?=
+TRUEDELAY_SIGNOFF_FLAGS ?=
 TRUEDELAY_CYCLES ?=
 TRUEDELAY_LAUNCHER ?=
 truedelay_home := $(dir $(lastword $(MAKEFILE_LIST)))
@@ -38,11 +39,12 @@ truedelay_found = $(firstword $(foreach program,$1,$(shell command -v '$(program
 truedelay_program = $(addprefix $1=,$(or $($1),$(call truedelay_found,$2)))
 truedelay_abc = $(addsuffix yosys-abc,$(dir $(call truedelay_found,$(YOSYS_EXE))))
 
-# $(call truedelay_command,subcommand,stage,corner) is the command line up to its outputs.
-truedelay_command = $(call truedelay_program,TRUEDELAY_YOSYS,$(YOSYS_EXE)) \
+truedelay_programs = $(call truedelay_program,TRUEDELAY_YOSYS,$(YOSYS_EXE)) \
 	$(call truedelay_program,TRUEDELAY_STA,$(OPENSTA_EXE) $(OPENROAD_EXE)) \
-	$(call truedelay_program,TRUEDELAY_ABC,$(truedelay_abc)) \
-	$(TRUEDELAY_LAUNCHER) $(TRUEDELAY) $1 $(firstword $(truedelay_inputs_$2)) --top $(DESIGN_NAME) \
+	$(call truedelay_program,TRUEDELAY_ABC,$(truedelay_abc))
+
+# $(call truedelay_command,subcommand,stage,corner) is the command line up to its outputs.
+truedelay_command = $(truedelay_programs) $(TRUEDELAY_LAUNCHER) $(TRUEDELAY) $1 $(firstword $(truedelay_inputs_$2)) --top $(DESIGN_NAME) \
 	$(addprefix --liberty ,$(call truedelay_libraries,$3)) $(addprefix --sdc ,$(wordlist 2,3,$(truedelay_inputs_$2)))
 truedelay_flags = $(strip $(addprefix --cycles ,$(TRUEDELAY_CYCLES)) $(TRUEDELAY_FLAGS))
 truedelay_options_1 = --write-sdc $(RESULTS_DIR)/$(@F:.status=_false_paths.sdc)
@@ -50,7 +52,8 @@ truedelay_options_6 = --spef $(truedelay_spef) --write-signoff-sdc $(RESULTS_DIR
 
 # This file is written again when a setting has changed, so that no earlier pass stands for the new one.
 truedelay_settings = $(REPORTS_DIR)/truedelay.settings
-truedelay_setting_text = $(strip corners: $(CORNERS) flags: $(truedelay_flags) audit: $(TRUEDELAY_AUDIT_FLAGS))
+truedelay_setting_text = $(strip corners: $(CORNERS) flags: $(truedelay_flags) audit: $(TRUEDELAY_AUDIT_FLAGS) \
+	signoff: $(TRUEDELAY_SIGNOFF_FLAGS))
 ifneq ($(shell cat $(truedelay_settings) 2> /dev/null),$(truedelay_setting_text))
 .PHONY: $(truedelay_settings)
 endif
@@ -91,4 +94,21 @@ $(REPORTS_DIR)/1_truedelay_audit.done: $(truedelay_inputs_1) $(call truedelay_li
 	status=0; $(call truedelay_command,audit,1,$(firstword $(CORNERS))) $(TRUEDELAY_AUDIT_FLAGS) \
 		--report $(@:.done=.rpt) --json $(@:.done=.json) || status=$$?; \
 	grep -sHE ': (refuted|open)$$' $(@:.done=.rpt) || true; exit $$status
+	@touch $@
+
+# Setup and hold of the final netlist, at every corner in one run. It fails unless all is met.
+truedelay_comma := ,
+truedelay_corner_option = --corner $(or $1,default)=$(subst $() ,$(truedelay_comma),$(strip $(call truedelay_libraries,$1) $(truedelay_spef)))
+truedelay_each_corner = $(if $(CORNERS),$(foreach corner,$(CORNERS),$(call $1,$(corner))),$(call $1,))
+.PHONY: truedelay_signoff
+truedelay_signoff: $(REPORTS_DIR)/6_truedelay_signoff.done
+$(REPORTS_DIR)/6_truedelay_signoff.done: $(truedelay_inputs_6) $(call truedelay_each_corner,truedelay_libraries) \
+		$(wildcard $(truedelay_spef)) $(truedelay_settings)
+	@rm -f $@ $(@:.done=.rpt)
+	status=0; $(truedelay_programs) $(TRUEDELAY) signoff $(firstword $(truedelay_inputs_6)) --top $(DESIGN_NAME) \
+		$(addprefix --sdc ,$(wordlist 2,3,$(truedelay_inputs_6))) $(call truedelay_each_corner,truedelay_corner_option) \
+		$(if $(TRUEDELAY_LAUNCHER),--launcher '$(subst ','\'',$(TRUEDELAY_LAUNCHER))') \
+		$(addprefix --cycles ,$(TRUEDELAY_CYCLES)) $(TRUEDELAY_SIGNOFF_FLAGS) --fail-on-violation \
+		--report $(@:.done=.rpt) --json $(@:.done=.json) --html $(@:.done=.html) || status=$$?; \
+	grep -sH '^Timing is' $(@:.done=.rpt) || true; exit $$status
 	@touch $@

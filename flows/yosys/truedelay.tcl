@@ -5,8 +5,15 @@
 # writes PREFIX.json and PREFIX.v, with the same names in both, and runs `truedelay analyze` on
 # them with the options. A violation, an open verdict or an error fails Yosys. If
 # TRUEDELAY_CYCLES is in the environment, it is passed on as --cycles.
+#
+#     truedelay_signoff PREFIX OPTION...
+#
+# does the same with `truedelay signoff`.
 
-proc truedelay {prefix args} {
+proc truedelay {prefix args} {truedelay_run analyze $prefix {*}$args}
+proc truedelay_signoff {prefix args} {truedelay_run signoff $prefix {*}$args}
+
+proc truedelay_run {command prefix args} {
     # The two writers would each make up their own names for unnamed cells.
     yosys rename -enumerate
     yosys write_json $prefix.json
@@ -20,7 +27,7 @@ proc truedelay {prefix args} {
     }
     # Tcl's exec would take a word that starts with < > | or 2> for a redirection.
     set words [lmap word [list $prefix.json {*}$args] {regsub {^([<>|]|2>)} $word {./\1}}]
-    set failed [catch {exec $program analyze {*}$words 2>@1} output]
+    set failed [catch {exec $program $command {*}$words 2>@1} output]
     foreach line [split $output \n] {yosys log " $line"}
     if {$failed} {
         error "truedelay failed: [join [regexp -all -inline -line {^(?:Timing is|error:|couldn't).*} $output]]"

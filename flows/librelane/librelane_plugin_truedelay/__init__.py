@@ -2,6 +2,7 @@
 
 from .analyze import Analyze
 from .audit import Audit
+from .signoff import Signoff
 
-__all__ = ["Analyze", "Audit"]
+__all__ = ["Analyze", "Audit", "Signoff"]
 __version__ = "0.1.0"

@@ -21,6 +21,8 @@ class Analyze(TruedelayStep):
 
     id = "Truedelay.Analyze"
     name = "True Delay"
+    command = "analyze"
+    checked = "True setup timing"
     config_vars: ClassVar[list[Variable]] = [
         *TruedelayStep.config_vars,
         Variable(
@@ -36,7 +38,7 @@ class Analyze(TruedelayStep):
         Variable(
             "TRUEDELAY_EXTRA_ARGS",
             Optional[list[str]],  # noqa: UP045
-            "Further arguments for `truedelay analyze`.",
+            "Further arguments for the truedelay command.",
         ),
     ]
 
@@ -44,17 +46,18 @@ class Analyze(TruedelayStep):
         metrics: MetricsUpdate = {}
         unmet = []
         for corner in self.config["TRUEDELAY_CORNERS"] or self.config["STA_CORNERS"]:
-            written = self.truedelay(state_in, corner, "analyze", self.options(corner))
-            result = truedelay.read_analysis(written)
-            for name, slack in slacks(result).items():
-                metrics[f"{name}__corner:{corner}"] = slack
-                metrics[name] = min(slack, metrics.get(name, slack))
-            if result.verdict != "met":
-                unmet.append(f"{corner} ({result.verdict})")
+            written = self.truedelay(state_in, corner, self.command, self.options(corner))
+            for name, picoseconds in self.slacks(written).items():
+                if math.isfinite(picoseconds):
+                    slack = Decimal(str(picoseconds)) / PICOSECONDS_PER_NANOSECOND
+                    metrics[f"{name}__corner:{corner}"] = slack
+                    metrics[name] = min(slack, metrics.get(name, slack))
+            if written["verdict"] != "met":
+                unmet.append(f"{corner} ({written['verdict']})")
             elif written["strict"]:
                 unmet.append(f"{corner} ({', '.join(written['strict'])})")
         if unmet:
-            self.complain(f"True setup timing is not met at: {', '.join(unmet)}")
+            self.complain(f"{self.checked} is not met at: {', '.join(unmet)}")
         return {}, metrics
 
     def options(self, corner: str) -> list[str]:
@@ -63,15 +66,10 @@ class Analyze(TruedelayStep):
             options += ["--cycles", str(self.config["TRUEDELAY_CYCLES"])]
         return [*options, *(self.config["TRUEDELAY_EXTRA_ARGS"] or [])]
 
-
-def slacks(result: truedelay.Analysis) -> dict[str, Decimal]:
-    """A result's slacks in ns, by the names of their metrics."""
-    picoseconds = {
-        "truedelay__setup__ws": result.true_slack.proved,
-        "truedelay__sta__setup__ws": result.sta_slack,
-    }
-    return {
-        name: Decimal(str(slack)) / PICOSECONDS_PER_NANOSECOND
-        for name, slack in picoseconds.items()
-        if math.isfinite(slack)
-    }
+    def slacks(self, written: Any) -> dict[str, float]:
+        """A JSON result's slacks in ps, by the names of their metrics."""
+        result = truedelay.read_analysis(written)
+        return {
+            "truedelay__setup__ws": result.true_slack.proved,
+            "truedelay__sta__setup__ws": result.sta_slack,
+        }

@@ -97,10 +97,13 @@ class TruedelayStep(Step):
         return [
             *map(str, netlists),
             *each("--top", [self.config["DESIGN_NAME"]]),
-            *each("--liberty", [*files.libs, *(self.config["EXTRA_LIBS"] or [])]),
+            *self.library_arguments(corner, [*files.libs, *(self.config["EXTRA_LIBS"] or [])]),
             *each("--black-box", boxes),
             *each("--spef", list(dict.fromkeys(spefs))),
         ]
+
+    def library_arguments(self, corner: str, libraries: list[Any]) -> list[str]:
+        return each("--liberty", libraries)
 
     def untimed_macros(self, corner: str, netlists: tuple[str, ...]) -> list[str]:
         """The macros that have neither a library nor a netlist at this corner."""

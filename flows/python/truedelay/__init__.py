@@ -5,20 +5,35 @@
 ('met', 227.2)
 """
 
-from .command import Error, analyze, audit, executable, flows
-from .results import Analysis, Audit, AuditedException, Bounds, Endpoint, read_analysis, read_audit
+from .command import Error, analyze, audit, executable, flows, signoff
+from .results import (
+    Analysis,
+    Audit,
+    AuditedException,
+    Bounds,
+    Corner,
+    Endpoint,
+    Signoff,
+    read_analysis,
+    read_audit,
+    read_signoff,
+)
 
 __all__ = [
     "Analysis",
     "Audit",
     "AuditedException",
     "Bounds",
+    "Corner",
     "Endpoint",
     "Error",
+    "Signoff",
     "analyze",
     "audit",
     "executable",
     "flows",
     "read_analysis",
     "read_audit",
+    "read_signoff",
+    "signoff",
 ]

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from importlib import metadata
 from pathlib import Path
 
-from .results import Analysis, Audit, Json, read_analysis, read_audit
+from .results import Analysis, Audit, Json, Signoff, read_analysis, read_audit, read_signoff
 
 File = str | os.PathLike[str]
 Option = File | Iterable[File] | Mapping[str, int] | float | bool | None
@@ -51,6 +51,20 @@ def analyze(netlist: File | Iterable[File], **options: Option) -> Analysis:
 def audit(netlist: File | Iterable[File], **options: Option) -> Audit:
     """Judges each false and multicycle path. The keywords are as for `analyze`."""
     return read_audit(run("audit", netlist, options))
+
+
+def signoff(
+    netlist: File | Iterable[File] = (),
+    corners: Mapping[str, File | Iterable[File]] | None = None,
+    **options: Option,
+) -> Signoff:
+    """Checks setup, hold and the limits on clocks at every corner.
+
+    `corners` has each corner's Liberty, SPEF and SDF files by its name. The keywords are as for
+    `analyze`.
+    """
+    named = [f"{name}={','.join(values(files))}" for name, files in (corners or {}).items()]
+    return read_signoff(run("signoff", netlist, {"corner": named, **options}))
 
 
 def run(command: str, netlist: File | Iterable[File], options: Mapping[str, Option]) -> Json:

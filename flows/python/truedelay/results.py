@@ -64,6 +64,28 @@ class Audit:
     json: Json = field(repr=False)
 
 
+@dataclass(frozen=True)
+class Corner:
+    """One corner of a sign-off. A slack is NaN if its check could not be made."""
+
+    name: str
+    verdict: Literal["met", "violated", "open"]
+    setup_slack: float
+    sta_setup_slack: float
+    hold_slack: float
+
+
+@dataclass(frozen=True)
+class Signoff:
+    """The verdict is "met" only if every kind of check is met at every corner."""
+
+    verdict: Literal["met", "violated", "open"]
+    corners: tuple[Corner, ...]
+    open_causes: tuple[str, ...]
+    warnings: tuple[str, ...]
+    json: Json = field(repr=False)
+
+
 def read_analysis(result: Json) -> Analysis:
     """The result that `truedelay analyze --json` has written."""
 
@@ -102,3 +124,25 @@ def read_audit(result: Json) -> Audit:
         for it in result["exceptions"]
     )
     return Audit(tuple(exceptions), tuple(result["open_causes"]), tuple(result["warnings"]), result)
+
+
+def read_signoff(result: Json) -> Signoff:
+    """The result that `truedelay signoff --json` has written."""
+
+    def slack(entry: Json, key: str, check: str) -> float:
+        if entry[key] is not None:
+            return float(entry[key])
+        return math.inf if entry["checks"][check] == "met" else math.nan
+
+    corners = (
+        Corner(
+            entry["name"],
+            entry["verdict"],
+            slack(entry, "setup_slack", "setup"),
+            slack(entry, "sta_setup_slack", "setup"),
+            slack(entry, "hold_slack", "hold"),
+        )
+        for entry in result["corners"]
+    )
+    causes, warnings = tuple(result["open_causes"]), tuple(result["warnings"])
+    return Signoff(result["verdict"], tuple(corners), causes, warnings, result)

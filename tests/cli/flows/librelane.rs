@@ -102,3 +102,46 @@ fn the_sdc_sees_what_the_flow_s_own_steps_give_it() {
         "Truedelay.Analyze"
     );
 }
+
+/// A finished run of the sign-off step on the routed example, with the flow's own SDC. Returns its metrics.
+fn finished_run(folder: &Folder) -> Value {
+    folder
+        .write("slow.lib", with_hold(&slow_library()))
+        .write("cells.lib", with_hold(&folder.read("cells.lib")));
+    folder.write("netlist.spef", folder.read("routed.spef"));
+    metrics(folder, json!({"STEP": "Truedelay.Signoff", "CLOCK_PERIOD": 1.5, "IO_DELAY_CONSTRAINT": 20}))
+}
+
+#[test]
+fn a_finished_run_is_signed_off_as_from_inside_the_flow_even_if_it_has_moved() {
+    let folder = design();
+    let inside = finished_run(&folder);
+    folder.shell("mkdir moved; mv runs *.lib netlist.* moved").ok();
+    let result = folder.signoff("--librelane moved/runs/run");
+    assert_eq!(verdicts(&result), ["violated", "met", "violated"]);
+    for corner in result["corners"].as_array().unwrap() {
+        assert_eq!(corner["analysis"]["delays"], "spef");
+        for (key, metric) in
+            [("setup_slack", "setup"), ("sta_setup_slack", "sta__setup"), ("hold_slack", "hold")]
+        {
+            let metric = format!("truedelay__{metric}__ws__corner:{}", corner["name"].as_str().unwrap());
+            assert!((number(&corner[key]) - 1000.0 * number(&inside[&metric])).abs() < 0.01, "{metric}");
+        }
+    }
+}
+
+#[test]
+fn a_run_that_is_unfinished_or_of_another_version_is_refused() {
+    let folder = design();
+    finished_run(&folder);
+    for (change, cause) in [
+        ("rm -r final", "not finished"),
+        ("mkdir 2-openroad-stapostpnr", "2-openroad-stapostpnr has not ended"),
+        (r#"sed -i 's/"librelane_version": "3/"librelane_version": "4/' resolved.json"#, "version"),
+        ("truncate -s 500 resolved.json", "resolved.json"),
+        ("rm resolved.json", "no LibreLane run"),
+    ] {
+        folder.shell(&format!("rm -rf runs/copy; cp -r runs/run runs/copy; cd runs/copy; {change}")).ok();
+        folder.shell("truedelay signoff --librelane runs/copy").refused(&["runs/copy", cause]);
+    }
+}

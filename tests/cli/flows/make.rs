@@ -114,3 +114,18 @@ TRUEDELAY_LIBERTY_typical = (cells).lib\nTRUEDELAY_DIR = {odd}/build"
     folder.write(&format!("{odd}/clock.sdc"), format!("create_clock -period {VIOLATED} clk"));
     assert!(folder.shell("make").stdout.contains("Timing is VIOLATED"));
 }
+
+#[test]
+fn the_signoff_target_takes_every_corner_in_one_run() {
+    let folder = routed();
+    add_launcher(&folder);
+    let run = folder.shell("make truedelay-signoff TRUEDELAY_LAUNCHER='sh launcher'");
+    assert!(run.status == Some(2) && run.stdout.contains("Timing is VIOLATED at heavy"), "{}", run.stdout);
+    assert_eq!(folder.read("launched").lines().count(), 2);
+
+    let make =
+        |options: &str| folder.shell(&format!("make truedelay-signoff TRUEDELAY_CORNERS=typical {options}"));
+    make("").ok();
+    assert_eq!(parsed(&folder, "build/truedelay/signoff.json")["corners"][0]["analysis"]["delays"], "spef");
+    assert_eq!([make("-q").status, make("-q -W routed.spef").status], [Some(0), Some(1)]);
+}

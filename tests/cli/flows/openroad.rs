@@ -120,3 +120,14 @@ fn the_flow_s_own_programs_are_found() {
         );
     }
 }
+
+#[test]
+fn the_signoff_target_fails_unless_every_corner_is_met() {
+    let folder = results();
+    folder.write("slow.lib", slow_library());
+    make(&folder, "truedelay_signoff").ok();
+    assert!(make(&folder, "truedelay_signoff").ok().stdout.contains("Nothing to be done"));
+    let run = make(&folder, "truedelay_signoff CORNERS='slow fast'");
+    assert!(run.status == Some(2) && run.stdout.contains("Timing is VIOLATED at slow."), "{}", run.stdout);
+    assert_eq!(parsed(&folder, "reports/6_truedelay_signoff.json")["corners"][1]["verdict"], "met");
+}

@@ -33,17 +33,20 @@ fn assert_same_names(folder: &Folder, prefix: &str) {
 #[test]
 fn yosys_tcl_command() {
     let folder = Folder::new();
-    let run = |options: &str| {
+    let call = |command: &str, options: &str| {
         let steps: String = SYNTHESIS.iter().map(|step| format!("yosys {step}\n")).collect();
         folder.write(
             "synth.tcl",
             format!(
-                "source {}\n{steps}truedelay {{my $net}} {options}\n",
+                "source {}\n{steps}{command} {{my $net}} {options}\n",
                 project("flows/yosys/truedelay.tcl").display()
             ),
         );
         folder.shell("yosys -c synth.tcl 2>&1")
     };
+    let signed = call("truedelay_signoff", &format!("--corner only=cells.lib --period {MET}")).ok();
+    assert!(signed.stdout.contains("Timing is MET: setup, hold"), "{}", signed.stdout);
+    let run = |options: &str| call("truedelay", options);
     assert!(run(&format!("--liberty cells.lib --period {MET}")).ok().stdout.contains("Timing is MET"));
     assert_same_names(&folder, "my $net");
     run("--liberty cells.lib").ok();
