@@ -1,5 +1,6 @@
 """truedelay and OpenSTA on the same Verilog, Liberty and SPEF files."""
 
+import json
 import os
 import shutil
 import statistics
@@ -9,7 +10,19 @@ from pathlib import Path
 from typing import Any
 
 from copies import side_by_side
-from measure import LIBERTY, WORK, Row, Timed, analyze, exactness, met, netlist, timed, unzipped
+from measure import (
+    LIBERTY,
+    TRUEDELAY,
+    WORK,
+    Row,
+    Timed,
+    analyze,
+    exactness,
+    met,
+    netlist,
+    timed,
+    unzipped,
+)
 
 STA = os.environ.get("TRUEDELAY_STA", "sta")
 # In nanoseconds. STA meets it on every design here.
@@ -34,10 +47,12 @@ def name() -> str:
     return f"OpenSTA {version.stdout.strip()}"
 
 
-def baseline(verilog: str, top: str, commands: str = ONE_CLOCK, runs: int = 5) -> Timed:
+def baseline(
+    verilog: str, top: str, commands: str = ONE_CLOCK, runs: int = 5, library: str = LIBERTY
+) -> Timed:
     """OpenSTA's time to read a design and report its worst path."""
     (WORK / "sta.tcl").write_text(
-        f"read_liberty {LIBERTY}\nread_verilog {verilog}\nlink_design {top}\n"
+        f"read_liberty {library}\nread_verilog {verilog}\nlink_design {top}\n"
         f"{commands}report_checks\n"
     )
     run = timed([STA, "-no_splash", "-exit", "sta.tcl"], runs)
@@ -84,7 +99,20 @@ def opensta(corpus: Path) -> Iterator[Row]:
     yield compared("ibex_sky130hd", ibex, 0.75, lean=True)
     yield compared("ten ibex", side_by_side(ibex, 10), 0.75, lean=True)
     yield compared("ibex, `--verdict-only`", ibex, 0.4, "--verdict-only", "--period", PERIOD)
-    yield compared("ibex, every endpoint", ibex, 25, "--endpoints", "100000")
+    yield compared("ibex, every endpoint", ibex, 5, "--endpoints", "100000")
+    yield triage(ibex)
+
+
+def triage(ibex: str) -> Row:
+    """Decides each endpoint that STA fails, at a period 10% under the true delay."""
+    _, free = analyze(ibex, "--liberty", LIBERTY, "--period", PERIOD, runs=1)
+    period = 0.9 * free["clocks"][0]["shortest_period"]["true"]
+    run, result = analyze(ibex, "--liberty", LIBERTY, "--period", f"{period:.0f}ps")
+    other = baseline(ibex, result["design"])
+    ratio, fixes = run.seconds / other.seconds, result["fixes"]
+    counts = f"{fixes['failing']} fail, {fixes['meeting']} meet, {fixes['open']} open"
+    cells = [*run.cells(), against(other), f"{ratio:.2f} times its time; {counts}"]
+    return ["ibex, 10% too fast", *cells, "at most 5", met(ratio <= 5 and not fixes["open"])]
 
 
 def routed(corpus: Path) -> Iterator[Row]:
@@ -114,6 +142,32 @@ def routed(corpus: Path) -> Iterator[Row]:
     outcome = f"{ratio:.2f} times its time" + (f"; {refused} more refused" if refused else "")
     cells = [*median(ours).cells(), against(median(theirs))]
     yield [work, *cells, outcome, "at most 1.5", met(ratio <= 1.5)]
+
+
+def signoff(corpus: Path) -> Iterator[Row]:
+    """Three corners of each routed chip, against three runs that report setup and hold."""
+    shutil.copy(corpus / "tapeout/chip.sdc", WORK)
+    zipped = [corpus / f"lib/{LIBERTY}.gz", *sorted(corpus.glob("corners/*.lib.gz"))]
+    libraries = [unzipped(library) for library in zipped]
+    ours: list[Timed] = []
+    theirs: list[Timed] = []
+    for parasitics in sorted(corpus.glob("tapeout/*.spef.gz")):
+        spef = unzipped(parasitics)
+        verilog = netlist(corpus, f"tapeout/{Path(spef).stem}")
+        corners = [f"--corner={Path(library).stem}={library},{spef}" for library in libraries]
+        outputs = ["--json", "result.json"]
+        run = timed([TRUEDELAY, "signoff", "-q", verilog, "--sdc=chip.sdc", *corners, *outputs], 1)
+        result = json.loads((WORK / "result.json").read_text())
+        if result["corners"][0]["sta_setup_slack"] is None:
+            continue
+        commands = f"read_sdc chip.sdc\nread_spef {spef}\nreport_checks -path_delay min\n"
+        runs = [baseline(verilog, result["design"], commands, 1, it) for it in libraries]
+        ours.append(run)
+        theirs.append(Timed(sum(it.seconds for it in runs), max(it.mebibytes for it in runs)))
+    ratio = statistics.median(a.seconds / b.seconds for a, b in zip(ours, theirs))
+    work = f"`signoff`, {len(libraries)} corners, median of {len(ours)} routed chips"
+    cells = [*median(ours).cells(), against(median(theirs)), f"{ratio:.2f} times its time"]
+    yield [work, *cells, "at most 1", met(ratio <= 1)]
 
 
 def median(runs: list[Timed]) -> Timed:

@@ -9,13 +9,13 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import gain
-from against_opensta import opensta, routed
+from against_opensta import opensta, routed, signoff
 from alone import advanced, arithmetic, scaling
 from measure import HEADINGS, WORK, Row
 
 Part = Callable[[Path], Iterator[Row]]
 
-USUAL: list[Part] = [opensta, routed, arithmetic]
+USUAL: list[Part] = [opensta, routed, signoff, arithmetic]
 # These take minutes more, and run only when they are named.
 FURTHER: list[Part] = [scaling, advanced]
 # This part has a table of its own.

@@ -98,7 +98,7 @@ fn the_page_is_offline_and_marks_the_blocking_inputs() {
     assert!(
         ["<script", "http", "src=", "href=", "url(", "NaN"].iter().all(|outside| !page.contains(outside))
     );
-    assert_eq!((page.matches("<svg").count(), page.matches("gate blocked").count()), (5, 2));
+    assert_eq!((page.matches("<svg").count(), page.matches("gate blocked").count()), (6, 2));
     assert!(
         page.contains("Timing is MET")
             && page.contains(">phase=0</text>")

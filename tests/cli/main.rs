@@ -28,5 +28,6 @@ mod sdc;
 mod sdc_output;
 mod sdf;
 mod search;
+mod signoff;
 mod stopping;
 mod support;

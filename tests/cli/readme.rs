@@ -1,4 +1,4 @@
-//! The console examples of the README and the tutorial print what those pages say they do.
+//! The console examples of the README and the manual print what those pages say they do.
 
 use crate::support::*;
 
@@ -36,11 +36,11 @@ impl Example {
 }
 
 #[test]
-fn each_line_that_the_readme_shows_is_printed() {
-    for example in examples("README.md") {
+fn each_line_that_a_page_shows_is_printed() {
+    for example in ["README.md", "docs/signoff.md"].into_iter().flat_map(examples) {
         let command = format!("cd '{}' && {}", project("").display(), example.command);
         // The README has OpenSTA 3.1's figures, and 2.0.17 calculates wires in another way.
-        let other_figures = command.contains("--spef") && opensta_is_old();
+        let other_figures = command.contains(".spef") && opensta_is_old();
         example.assert_shown_in(&Folder::new().shell(&command).ok().stdout, other_figures);
     }
 }

@@ -135,6 +135,13 @@ impl Folder {
         serde_json::from_str(&self.analyze(&format!("{arguments} --json -")).ok().stdout).unwrap()
     }
 
+    /// The JSON result of `truedelay signoff`.
+    #[track_caller]
+    pub fn signoff(&self, arguments: &str) -> Value {
+        serde_json::from_str(&self.shell(&format!("truedelay signoff {arguments} --json -")).ok().stdout)
+            .unwrap()
+    }
+
     /// Writes Verilog's JSON as `name.json`, as Yosys does when it has not read the library.
     #[track_caller]
     pub fn netlist(&self, name: &str, verilog: &str) -> &Folder {
@@ -246,9 +253,29 @@ pub fn worst(slacks: &BTreeMap<String, f64>) -> f64 {
     slacks.values().copied().reduce(f64::min).expect("some endpoint is timed")
 }
 
-/// The illustrative library with every time twice as long.
+/// The illustrative library with every time in its tables twice as long.
 pub fn slow_library() -> String {
-    project_text("examples/illustrative.lib").replace("\"1ns\"", "\"2ns\"")
+    let time = regex_lite::Regex::new(r"\d\.\d+").unwrap();
+    let twice = |found: &regex_lite::Captures| format!("{:.4}", 2.0 * found[0].parse::<f64>().unwrap());
+    let slower = |line: &str| match line.contains("values (") {
+        true => format!("{}\n", time.replace_all(line, twice)),
+        false => format!("{line}\n"),
+    };
+    project_text("examples/illustrative.lib").lines().map(slower).collect()
+}
+
+/// A library in which each rising-edge register also has a hold time of 40 ps.
+pub fn with_hold(library: &str) -> String {
+    let hold = r#"timing_type : hold_rising;
+        rise_constraint (scalar) { values ("0.04"); } fall_constraint (scalar) { values ("0.04"); } }
+        timing () { related_pin : "CLK"; timing_type : setup_rising;"#;
+    library.replace("timing_type : setup_rising;", hold)
+}
+
+/// A sign-off's verdict, and then each corner's.
+pub fn verdicts(result: &Value) -> Vec<&str> {
+    let all = [result].into_iter().chain(result["corners"].as_array().unwrap());
+    all.map(|entry| entry["verdict"].as_str().unwrap()).collect()
 }
 
 /// Whether the OpenSTA under test is Debian's 2.0.17.

@@ -288,7 +288,8 @@ fn parasitics_that_are_of_no_use_are_refused() {
 
 #[test]
 fn a_library_unit_that_opensta_would_misread_is_refused() {
-    Folder::new().write("cells.lib", slow_library()).analyze(RUN).refused(&["cells.lib", "unknown unit"]);
+    let library = project_text("examples/illustrative.lib").replace("\"1ns\"", "\"2ns\"");
+    Folder::new().write("cells.lib", library).analyze(RUN).refused(&["cells.lib", "unknown unit"]);
 }
 
 #[test]

@@ -66,23 +66,8 @@ fn routed_chips_sign_off_under_exceptions_with_no_more_slack_than_opensta_gives(
     let library = folder.shell(&format!("zcat {}", corpus("lib/sky130hd_tt.lib.gz").display())).ok().stdout;
     folder.write("sky130.lib", without_wire_load(&library));
     folder.write("chip.sdc", fs::read_to_string(corpus("tapeout/chip.sdc")).unwrap() + EXCEPTIONS);
-    let files = fs::read_dir(corpus("tapeout"))
-        .unwrap()
-        .map(|entry| entry.unwrap().file_name().into_string().unwrap());
-    let mut chips: Vec<String> =
-        files.filter_map(|file| file.strip_suffix(".spef.gz").map(str::to_owned)).collect();
-    chips.sort();
-    assert_eq!(chips.len(), 38);
-    // 2.0.17 cannot find a flat name that holds a `/`, and takes several times as long.
-    for chip in chips.iter().step_by(if opensta_is_old() { 10 } else { 1 }) {
-        let stem = corpus("tapeout").join(chip).display().to_string();
-        folder.shell(&format!("zcat {stem}.v.gz > top.v; zcat {stem}.spef.gz > top.spef")).ok();
-        if opensta_is_old()
-            && folder
-                .read("top.v")
-                .split_whitespace()
-                .any(|word| word.starts_with('\\') && word.contains('/'))
-        {
+    for chip in &routed_chips() {
+        if !unpack_routed(&folder, chip) {
             continue;
         }
         let result = folder.json("top.v --liberty sky130.lib --sdc chip.sdc --spef top.spef --verdict-only");
@@ -93,4 +78,66 @@ fn routed_chips_sign_off_under_exceptions_with_no_more_slack_than_opensta_gives(
         better.retain(|(_, ours, theirs)| theirs.is_some() && ours.is_none_or(|ours| Some(ours) > *theirs));
         assert_eq!(better, [], "{chip}");
     }
+}
+
+/// The library of each corner.
+const CORNERS: [(&str, &str); 3] = [
+    ("tt", "lib/sky130hd_tt"),
+    ("ss", "corners/sky130hd_ss_100C_1v60"),
+    ("ff", "corners/sky130hd_ff_n40C_1v76"),
+];
+
+#[test]
+#[ignore = "needs TRUEDELAY_CORPUS"]
+fn routed_chips_have_opensta_s_setup_and_hold_slack_at_three_corners() {
+    let folder = Folder::new();
+    let mut corners = String::new();
+    for (name, library) in CORNERS {
+        let library = corpus(&format!("{library}.lib.gz"));
+        folder.shell(&format!("zcat {} | grep -v default_wire_load > {name}.lib", library.display())).ok();
+        corners += &format!(" --corner {name}={name}.lib,top.spef");
+    }
+    folder.write("chip.sdc", fs::read_to_string(corpus("tapeout/chip.sdc")).unwrap());
+    let mut differing = Vec::new();
+    for chip in routed_chips() {
+        if !unpack_routed(&folder, &chip) {
+            continue;
+        }
+        let result =
+            folder.signoff(&format!("top.v --sdc chip.sdc {corners} --verdict-only --time-limit 30"));
+        for (corner, (name, _)) in result["corners"].as_array().unwrap().iter().zip(CORNERS) {
+            assert!(corner["error"].is_null(), "{chip}: {}", corner["error"]);
+            let (library, commands) = (format!("{name}.lib"), "source chip.sdc; read_spef top.spef");
+            let setup = folder.opensta(&[&library], "top.v", &chip, commands);
+            let hold = folder.opensta_hold(&[&library], "top.v", &chip, commands);
+            for (key, theirs) in [("sta_setup_slack", setup), ("hold_slack", hold)] {
+                let theirs = theirs.into_values().reduce(f64::min).map(|slack| slack * 1000.0);
+                let ours = corner[key].as_f64();
+                if (ours.unwrap_or(f64::MAX) - theirs.unwrap_or(f64::MAX)).abs() > 1.0 {
+                    differing.push((chip.clone(), name, key, ours, theirs));
+                }
+            }
+        }
+    }
+    assert_eq!(differing, []);
+}
+
+/// The chips that have a SPEF. OpenSTA 2.0.17 takes several times as long, and gets a tenth of them.
+fn routed_chips() -> Vec<String> {
+    let files = fs::read_dir(corpus("tapeout"))
+        .unwrap()
+        .map(|entry| entry.unwrap().file_name().into_string().unwrap());
+    let mut chips: Vec<String> =
+        files.filter_map(|file| file.strip_suffix(".spef.gz").map(str::to_owned)).collect();
+    chips.sort();
+    assert_eq!(chips.len(), 38);
+    chips.into_iter().step_by(if opensta_is_old() { 10 } else { 1 }).collect()
+}
+
+/// Leaves `top.v` and `top.spef`, and says whether OpenSTA can read them: 2.0.17 cannot find a flat name with a `/`.
+fn unpack_routed(folder: &Folder, chip: &str) -> bool {
+    let stem = corpus("tapeout").join(chip).display().to_string();
+    folder.shell(&format!("zcat {stem}.v.gz > top.v; zcat {stem}.spef.gz > top.spef")).ok();
+    let has_slash = |word: &str| word.starts_with('\\') && word.contains('/');
+    !(opensta_is_old() && folder.read("top.v").split_whitespace().any(has_slash))
 }
