@@ -100,6 +100,10 @@ fn without_opensta_hold_is_not_checked_and_the_verdict_is_open() {
 #[test]
 fn pins_beyond_a_limit_and_unconstrained_endpoints_are_listed_and_fail_only_strict() {
     let folder = routed();
+    folder.write(
+        "cells.lib",
+        folder.read("cells.lib").replace("delay_model", "default_fanout_load : 1; delay_model"),
+    );
     let limits = "set_max_transition 0.06 [current_design]; set_max_capacitance 0.008 [current_design]
         set_max_fanout 2 [current_design]\n";
     folder.write("routed.sdc", folder.read("routed.sdc").replace("set_output_delay", "# ") + limits);
