@@ -3,6 +3,7 @@
 pub mod audit;
 mod bounds;
 mod budget;
+pub mod discover;
 pub mod export;
 pub mod history;
 mod paths;

@@ -3,7 +3,7 @@
 use super::result::NamedPin;
 use crate::design::cell::Role;
 use crate::design::rtl::RtlNames;
-use crate::design::{InstanceId, NetId, Terminal};
+use crate::design::{InstanceId, Name, NetId, Terminal};
 use crate::timing::Timer;
 
 /// A cell with more outputs than `Q` and `QN` is a macro or a bank, which no one net stands for.
@@ -37,12 +37,21 @@ impl<'a> Registers<'a> {
     }
 
     pub fn register_name(&self, instance: InstanceId) -> Option<String> {
+        self.names.of(self.named_net(instance)?)
+    }
+
+    /// The name of a net that only this register drives, directly or through buffers.
+    pub fn net_of(&self, instance: InstanceId) -> Option<&'a Name> {
+        self.names.name(self.named_net(instance)?)
+    }
+
+    fn named_net(&self, instance: InstanceId) -> Option<NetId> {
         let design = self.timer.design;
         let outputs = design.pins_of(instance).filter(|&pin| design.drives(Terminal::Pin(pin)));
         if !design.cell(instance).has(Role::Launch) || outputs.clone().count() > MOST_OUTPUTS {
             return None;
         }
-        self.written_name(outputs.map(|pin| design.pins[pin].net).collect())
+        self.written(outputs.map(|pin| design.pins[pin].net).collect())
     }
 
     /// A net's written name, or `!` and that of its complement, as where synthesis has turned a register
@@ -61,11 +70,15 @@ impl<'a> Registers<'a> {
         }
     }
 
-    /// The first written name of these nets or of their buffered copies. Placement leaves it on those.
-    fn written_name(&self, mut nets: Vec<NetId>) -> Option<String> {
+    fn written_name(&self, nets: Vec<NetId>) -> Option<String> {
+        self.names.of(self.written(nets)?)
+    }
+
+    /// The first of these nets, or of their buffered copies, that has a written name. Placement leaves it on those.
+    fn written(&self, mut nets: Vec<NetId>) -> Option<NetId> {
         for _ in 0..=MOST_BUFFERS {
-            if let Some(name) = nets.iter().find_map(|&net| self.names.of(net)) {
-                return Some(name);
+            if let Some(&net) = nets.iter().find(|&&net| self.names.name(net).is_some()) {
+                return Some(net);
             }
             nets = nets.into_iter().flat_map(|net| self.repeated(net, false)).collect();
         }

@@ -23,6 +23,7 @@ pub struct Options {
     resets: Vec<Declared>,
     reset_cycles: Option<u16>,
     cross_check: bool,
+    pub(super) any_delays: bool,
     time_limit: Option<Duration>,
     memory_limit: Option<u64>,
     threads: Option<usize>,
@@ -69,6 +70,11 @@ impl Options {
     /// Whether OpenSTA also runs. Where it is worse, its slack stands.
     pub fn cross_check(self, cross_check: bool) -> Options {
         Options { cross_check, ..self }
+    }
+
+    /// Has an audit judge each exception for every delay that the constraints allow.
+    pub fn any_delays(self, any_delays: bool) -> Options {
+        Options { any_delays, ..self }
     }
 
     /// Returns the bounds that are reached after this long.

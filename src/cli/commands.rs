@@ -5,7 +5,7 @@ use clap::CommandFactory;
 use super::options::{Cli, Command};
 use super::output::{self, Destination};
 use super::signoff;
-use super::{analyze, audit, convert, doctor, signals};
+use super::{analyze, audit, convert, discover, doctor, signals};
 use crate::base::error::{Error, Result};
 
 /// Runs a command line, and returns its exit status.
@@ -17,6 +17,7 @@ pub fn run(cli: &Cli) -> Result<u8, Error> {
     let text = match &cli.command {
         Command::Analyze(options) => return analyze::run(options),
         Command::Audit(options) => return audit::run(options),
+        Command::Discover(options) => return discover::run(options).map(|()| 0),
         Command::Convert(options) => return convert::run(options).map(|()| 0),
         Command::Signoff(options) => return signoff::run(options),
         Command::Corner { job, .. } => return signoff::run_corner(job).map(|()| 0),

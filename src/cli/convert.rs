@@ -21,6 +21,7 @@ pub fn run(Convert { inputs, cycles, resolution, output }: &Convert) -> Result<(
         runs_opensta: !inputs.spef.is_empty(),
         waivers: Waivers::Applied,
         checks_limits: false,
+        reads_rtl_names: false,
     };
     let mut warnings = Warnings::default();
     let (loaded, clocking) = load::load(&inputs.sources(), &loading, &mut warnings)?;

@@ -4,6 +4,7 @@ mod analyze;
 mod audit;
 mod commands;
 mod convert;
+mod discover;
 mod doctor;
 mod options;
 mod output;

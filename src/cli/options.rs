@@ -58,6 +58,8 @@ pub enum Command {
     /// Give each false path and multicycle path of the constraints a verdict
     #[command(after_help = AUDIT_EXIT_STATUS)]
     Audit(Box<AuditOptions>),
+    /// Find the multicycle paths that limit the clock, prove them for any delays, and write them as SDC
+    Discover(Box<DiscoverOptions>),
     /// Write the primitives as ASP facts, for stock clingo with the files in encodings/
     Convert(Box<Convert>),
     /// Find each program that truedelay runs, and try it on a tiny job
@@ -143,10 +145,13 @@ pub struct AuditOptions {
     pub limits: Limits,
     #[command(flatten)]
     pub files: Files,
+    /// Judge each exception for every delay that the constraints allow, and find its largest safe multiplier
+    #[arg(long, help_heading = "Solving")]
+    pub any_delays: bool,
     /// Also run OpenSTA, without the exceptions. It can show the hold side of a false path
     #[arg(long, requires = "liberty", help_heading = "Solving")]
     pub cross_check: bool,
-    /// Exit with 1 if an exception is refuted, and with 3 if one is open
+    /// Exit with 1 if an exception is refuted or the flow would ignore it, and with 3 if one is open
     #[arg(long, help_heading = "Outputs")]
     pub fail_on_violation: bool,
 }
@@ -324,4 +329,29 @@ pub struct SignoffOptions {
     /// unconstrained endpoints, patterns that match nothing, broken loops and gaps in the SDF or SPEF
     #[arg(long, help_heading = "Outputs")]
     pub strict: bool,
+}
+
+#[derive(Debug, Args)]
+pub struct DiscoverOptions {
+    #[command(flatten)]
+    pub inputs: Inputs,
+    #[command(flatten)]
+    pub sequential: Sequential,
+    #[command(flatten)]
+    pub limits: Limits,
+    /// The most cycles that a path may get [default: one more than --cycles]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(2..), help_heading = "Solving")]
+    pub max_multiplier: Option<u8>,
+    /// Also run OpenSTA. A register that fails hold there is not tracked
+    #[arg(long, requires = "liberty", help_heading = "Solving")]
+    pub cross_check: bool,
+    /// Write the multicycle paths as SDC
+    #[arg(long, value_name = "FILE", help_heading = "Outputs")]
+    pub write_sdc: Option<PathBuf>,
+    /// Write the text report here, and not to standard output
+    #[arg(long, value_name = "FILE", help_heading = "Outputs")]
+    pub report: Option<PathBuf>,
+    /// Write the result as JSON
+    #[arg(long, value_name = "FILE", help_heading = "Outputs")]
+    pub json: Option<PathBuf>,
 }

@@ -36,14 +36,18 @@ impl<'a> RtlNames<'a> {
         RtlNames { design, names }
     }
 
+    pub fn name(&self, net: NetId) -> Option<&'a Name> {
+        self.names[net]
+    }
+
     /// The name as reports print it, or `None` if tools made up all of the net's names.
     pub fn of(&self, net: NetId) -> Option<String> {
         self.names[net].map(|name| display_path(&self.design.path(name)))
     }
 }
 
-/// Whether a name has a form that Yosys, ABC or OpenROAD gives to a net.
-fn is_generated(name: &str) -> bool {
+/// Whether a name has a form that Yosys, ABC or OpenROAD gives to a net or a cell.
+pub fn is_generated(name: &str) -> bool {
     let local = name.rsplit(['.', '/']).next().unwrap_or(name);
     let local = super::bus_bit(local).map_or(local, |(bus, _)| bus);
     let numbered = |prefix: &str, suffix: &str| {

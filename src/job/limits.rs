@@ -42,7 +42,14 @@ impl Limits {
     pub(super) fn loading(&self, runs_opensta: bool, waivers: Waivers) -> Loading {
         let allowance =
             Allowance { deadline: self.deadline(), memory: self.memory.max(limits::CHILD_MEMORY) };
-        Loading { threads: self.threads(), allowance, runs_opensta, waivers, checks_limits: false }
+        Loading {
+            threads: self.threads(),
+            allowance,
+            runs_opensta,
+            waivers,
+            checks_limits: false,
+            reads_rtl_names: false,
+        }
     }
 
     /// A request for exact floating figures. Raising `interrupt` ends its search.

@@ -27,6 +27,8 @@ pub struct Loading {
     /// For OpenSTA.
     pub waivers: Waivers,
     pub checks_limits: bool,
+    /// Whether an exception that names RTL registers is read as it was meant.
+    pub reads_rtl_names: bool,
 }
 
 /// Everything that the input files say, but for the constraints.
@@ -61,7 +63,8 @@ pub fn load(inputs: &Sources, loading: &Loading, warnings: &mut Warnings) -> Res
         Some(period) => Clocking::Period(period.resolve("--period", library_unit, false)?),
         None if inputs.sdc.is_empty() => Clocking::Given(Box::default()),
         None => {
-            let reader = sdc::Reader::new(&design, &libraries, units, warnings);
+            let reader = sdc::Reader::new(&design, &libraries, units, warnings)
+                .reading_rtl_names(loading.reads_rtl_names);
             let constraints = reader.read(&inputs.sdc, loading.allowance, &mut fingerprints)?;
             Clocking::Given(Box::new(constraints))
         }

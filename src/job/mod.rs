@@ -12,14 +12,18 @@ pub use sources::{Delays, GivenTime, Sources};
 
 use crate::analysis;
 use crate::analysis::audit::result::Audit;
+use crate::analysis::discover::{Aim, result::Discovery};
 use crate::analysis::history::resets;
 use crate::analysis::request::{Declared, Lookback, Request};
 use crate::analysis::result::Report;
 use crate::base::error::{Error, Result, Warnings};
 use crate::base::time::Time;
 use crate::formats::opensta::Waivers;
+use crate::timing::Clocking;
 use load::Loaded;
 
+/// The clock that `discover` starts from if it is given none.
+const ANY_PERIOD: Time = Time(100_000 * Time::UNIT.0);
 /// The history that goes before the reset model, unless the job says.
 const CYCLES_BEFORE_RESET: usize = 3;
 /// The most cycles of history, and of reset.
@@ -78,20 +82,59 @@ impl Job {
     }
 
     /// `request` is as for [`Job::analyze`].
-    pub fn audit(&self, request: impl FnOnce(&Loaded) -> Result<Request>) -> Result<Audit> {
+    pub fn audit(&self, any_delays: bool, request: impl FnOnce(&Loaded) -> Result<Request>) -> Result<Audit> {
         if self.sources.sdc.is_empty() {
             return Err(Error::new("audit has no exceptions to judge; give --sdc"));
         }
         let mut warnings = Warnings::default();
-        let (loaded, clocking) = load::load(&self.sources, &self.loading(Waivers::LeftOut), &mut warnings)?;
+        let (loaded, clocking) = load::load(
+            &self.sources,
+            &load::Loading { reads_rtl_names: true, ..self.loading(Waivers::LeftOut) },
+            &mut warnings,
+        )?;
         let mut timer = loaded.timer(clocking, &mut warnings)?;
         resets::declare(&mut timer, &self.resets)?;
-        let lookback = self.lookback(analysis::audit::default_cycles(&timer));
+        let lookback = self.lookback(analysis::audit::default_cycles(&timer, any_delays));
+        let terms = analysis::audit::Terms { lookback, any_delays, is_depth_given: self.cycles.is_some() };
         let request = Request { resets: self.resets.clone(), ..request(&loaded)? };
         analysis::audit::audit(
             &timer,
             &request,
-            lookback,
+            terms,
+            loaded.opensta.as_ref(),
+            loaded.provenance(),
+            warnings,
+        )
+    }
+
+    /// `request` is as for [`Job::analyze`]. No path gets more than `most_cycles`.
+    pub fn discover(
+        &self,
+        most_cycles: Option<u32>,
+        request: impl FnOnce(&Loaded) -> Result<Request>,
+    ) -> Result<Discovery> {
+        let mut warnings = Warnings::default();
+        let (loaded, mut clocking) =
+            load::load(&self.sources, &self.loading(Waivers::LeftOut), &mut warnings)?;
+        let has_periods = self.sources.period.is_some() || !self.sources.sdc.is_empty();
+        if !has_periods {
+            clocking = Clocking::Period(ANY_PERIOD);
+        }
+        let mut timer = loaded.timer(clocking, &mut warnings)?;
+        if timer.constraints.clocks.is_empty() {
+            return Err(Error::new(
+                "discover needs a clock, and the constraints have none; add create_clock",
+            ));
+        }
+        resets::declare(&mut timer, &self.resets)?;
+        let lookback = self.lookback(analysis::audit::FEWEST_CYCLES_FOR_ANY_DELAYS);
+        let aim =
+            Aim { lookback, most_cycles: most_cycles.unwrap_or(lookback.cycles as u32 + 1), has_periods };
+        let request = Request { resets: self.resets.clone(), ..request(&loaded)? };
+        analysis::discover::discover(
+            &timer,
+            &request,
+            aim,
             loaded.opensta.as_ref(),
             loaded.provenance(),
             warnings,

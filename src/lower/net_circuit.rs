@@ -34,6 +34,34 @@ pub struct NetSignals {
     pub is_trusted: Vec<bool>,
     /// The nets that a vector sets.
     pub stimuli: Vec<Stimulus>,
+    /// The gates at which paths start, pass a cell or end, if they are asked for.
+    pub marks: Option<FxHashMap<Signal, Mark>>,
+}
+
+/// What a gate stands for on a path.
+#[derive(Clone, Copy)]
+pub enum Mark {
+    /// With its register, if it has one.
+    Start(Option<InstanceId>),
+    Arc {
+        input: PinId,
+        output: PinId,
+    },
+    End(Terminal),
+    /// The way of a reset from inside the design through a register.
+    Clear,
+    /// The release of a reset that nothing times.
+    Release,
+}
+
+impl NetSignals {
+    /// A signal's marked copy, or itself if marks are not asked for.
+    pub fn mark(&mut self, circuit: &mut Circuit, signal: Signal, mark: Mark) -> Signal {
+        let Some(marks) = &mut self.marks else { return signal };
+        let copy = circuit.gate(Kind::Buff, &[signal], INSTANT);
+        marks.insert(copy, mark);
+        copy
+    }
 }
 
 /// A net that starts paths.
@@ -62,6 +90,8 @@ pub struct Prelude {
     pub stored: StoredBits,
     /// For some starts, a signal that is always 0. The start settles no earlier than that does.
     pub waits: FxHashMap<NetId, Signal>,
+    /// Whether the circuit is to have [marks](Mark).
+    pub is_marked: bool,
 }
 
 /// The sources that have been given out. The outputs of one stored bit share one.
@@ -136,12 +166,20 @@ impl NetCircuit {
         sta: &Sta,
         launch: &LaunchGroup,
         trusts: &Trusts,
-        Prelude { circuit, stored, waits }: Prelude,
+        Prelude { circuit, stored, waits, is_marked }: Prelude,
         is_cut: impl Fn(NetId) -> bool,
     ) -> NetCircuit {
         let signals = vec![None; timer.design.nets.len()];
         let is_trusted = ids(signals.len()).map(|net| trusts.net(net) == Trust::Trusted).collect();
-        let lowered = NetCircuit { circuit, nets: NetSignals { signals, is_trusted, stimuli: Vec::new() } };
+        let lowered = NetCircuit {
+            circuit,
+            nets: NetSignals {
+                signals,
+                is_trusted,
+                stimuli: Vec::new(),
+                marks: is_marked.then(FxHashMap::default),
+            },
+        };
         let mut builder = Builder { timer, sta, launch, trusts, lowered, stored, waits };
         for &net in &trusts.timed {
             let signal = match trusts.logic_driver(net) {
@@ -185,10 +223,24 @@ impl NetCircuit {
 }
 
 impl Builder<'_> {
+    fn mark(&mut self, signal: Signal, mark: Mark) -> Signal {
+        self.lowered.nets.mark(&mut self.lowered.circuit, signal, mark)
+    }
+
+    fn mark_start(&mut self, signal: Signal, net: NetId) -> Signal {
+        let register = match *self.timer.graph.drivers.get(net) {
+            [Terminal::Pin(output)] => Some(self.timer.design.pins[output].instance),
+            _ => None,
+        };
+        self.mark(signal, Mark::Start(register))
+    }
+
     /// What `output` sees of the net on `input`.
     fn read(&mut self, input: PinId, output: PinId) -> Signal {
         let net = self.timer.design.pins[input].net;
-        match (self.trusts.across(input, output), self.lowered.nets.signals[net]) {
+        let signal =
+            self.lowered.nets.signals[net].map(|signal| self.mark(signal, Mark::Arc { input, output }));
+        match (self.trusts.across(input, output), signal) {
             (Trust::Trusted, Some(signal)) => signal,
             (Trust::Doubtful, Some(signal)) => {
                 let signal = self.with_every_edge(signal, self.trusts.net(net));
@@ -255,7 +307,8 @@ impl Builder<'_> {
         let arrival = Pair::from_fn(|edge| latest(edge).or(latest(!edge)).expect("the net is timed"));
         let source = self.lowered.circuit.source(Op::Input);
         self.lowered.nets.stimuli.push(Stimulus { net, source, inverted: false });
-        self.lowered.circuit.gate(Kind::Buff, &[source], arrival.by_value())
+        let signal = self.lowered.circuit.gate(Kind::Buff, &[source], arrival.by_value());
+        self.mark_start(signal, net)
     }
 
     /// An input, and a buffer that delays it to its arrival.
@@ -270,7 +323,10 @@ impl Builder<'_> {
             true => stimulus.source,
             false => circuit.gate(Kind::unary(stimulus.inverted), &[stimulus.source], arrival),
         };
-        Some(self.waits.get(&net).map_or(signal, |&wait| circuit.gate(Kind::Xor, &[signal, wait], INSTANT)))
+        let wait = self.waits.get(&net).copied().map(|wait| self.mark(wait, Mark::Clear));
+        let signal =
+            wait.map_or(signal, |wait| self.lowered.circuit.gate(Kind::Xor, &[signal, wait], INSTANT));
+        Some(self.mark_start(signal, net))
     }
 
     /// The latest timed start on a net, by edge.

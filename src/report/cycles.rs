@@ -4,13 +4,17 @@ use std::ops::Range;
 
 use super::buses;
 use super::layout::Table;
-use crate::analysis::result::{CycleTrace, Provenance, SignalKind, TracedSignal};
+use crate::analysis::result::{CycleTrace, Part, Provenance, SignalKind, TracedSignal};
+use crate::base::error::some_of;
 
 /// The most bits of a bus in one row.
 const WIDEST_ROW: usize = 32;
 /// The cycles and the rows that the text report shows.
 const MOST_CYCLES: usize = 16;
 const MOST_ROWS: usize = 40;
+
+/// The nets of a path, and the enables, that a sentence names.
+const MOST_NAMED: usize = 4;
 
 impl CycleTrace {
     /// Where it starts, and how it ends.
@@ -34,7 +38,34 @@ impl CycleTrace {
         let legend = samples
             .any(|sample| sample.is_arbitrary)
             .then_some(" A * marks a register whose own check has failed, so that it has any value.");
-        vec![format!("{start} {end}{}", legend.unwrap_or_default())]
+        [format!("{start} {end}{}", legend.unwrap_or_default())].into_iter().chain(self.course()).collect()
+    }
+
+    /// Where the late path starts, what it passes, and what lets it through.
+    fn course(&self) -> Option<String> {
+        let start = self.signals.iter().find(|signal| signal.part == Part::Start)?;
+        let launches = |&cycle: &usize| {
+            start.samples[cycle].is_arbitrary || start.samples[cycle].value != start.samples[cycle - 1].value
+        };
+        let launch = (1..self.cycles()).rev().find(launches).filter(|_| start.kind == SignalKind::Register);
+        let launch =
+            launch.map_or(String::new(), |cycle| format!(", which takes a new value in cycle {cycle}"));
+        let mut sentence = format!("The path starts at `{}`{launch}", start.name);
+        let nets = Vec::from_iter(
+            self.signals.iter().filter(|it| it.kind == SignalKind::Path).map(|it| format!("`{}`", it.name)),
+        );
+        if !nets.is_empty() {
+            sentence += &format!(", and passes {}", some_of(&nets, MOST_NAMED));
+        }
+        let setting =
+            |it: &TracedSignal| format!("`{}` is {}", it.name, u8::from(it.samples[self.cycles() - 1].value));
+        let enables = Vec::from_iter(
+            self.signals.iter().filter(|it| it.part == Part::Enable).take(MOST_NAMED).map(setting),
+        );
+        if !enables.is_empty() {
+            sentence += &format!(". It gets through because {}", enables.join(" and "));
+        }
+        Some(sentence + ".")
     }
 
     /// Every cycle and every row.

@@ -3,6 +3,7 @@
 pub mod audit;
 mod buses;
 mod cycles;
+pub mod discovery;
 mod findings;
 mod fixes;
 pub mod html;

@@ -1,7 +1,7 @@
 //! The tables of figures that the reports for people share.
 
 use super::layout::Table;
-use crate::analysis::result::{Bounds, ClockSummary, Figure, NamedPin, Report};
+use crate::analysis::result::{Bounds, ClockSummary, Figure, NamedPin, Provenance, Report};
 use crate::base::time::Time;
 
 /// The columns of a pin. One that is empty in every row is not shown.
@@ -90,15 +90,9 @@ impl Report {
             delay(bounds.upper),
             if_timed(self.slack(sta)),
             if_timed(self.slack_bounds(bounds)),
-            self.time_or_dash(clock.sta_period.map(|period| self.rounded_up(period))),
-            self.time_or_dash(clock.true_period.map(|period| self.rounded_up(period))),
+            self.time_or_dash(clock.sta_period.map(|period| self.provenance.rounded_up(period))),
+            self.time_or_dash(clock.true_period.map(|period| self.provenance.rounded_up(period))),
         ]
-    }
-
-    /// Up to the last digit that is printed, so that a period is met as it stands in the report.
-    fn rounded_up(&self, period: Time) -> Time {
-        let digit = if self.provenance.library_unit.is_some() { Time(Time::UNIT.0 / 10) } else { Time::TICK };
-        Time(period.steps_up(digit) * digit.0)
     }
 
     fn time_or_dash(&self, time: Option<Time>) -> String {
@@ -147,5 +141,13 @@ impl Report {
             ]);
         }
         table
+    }
+}
+
+impl Provenance {
+    /// Up to the last digit that is printed, so that a period is met as it stands in the report.
+    pub(super) fn rounded_up(&self, period: Time) -> Time {
+        let digit = if self.library_unit.is_some() { Time(Time::UNIT.0 / 10) } else { Time::TICK };
+        Time(period.steps_up(digit) * digit.0)
     }
 }

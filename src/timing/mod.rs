@@ -1,5 +1,6 @@
 //! Static timing analysis: delays, clocks, arrivals and setup checks, as OpenSTA computes them.
 
+pub mod allowances;
 pub mod arrivals;
 mod breaks;
 pub mod checks;

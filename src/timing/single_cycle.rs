@@ -96,7 +96,7 @@ pub fn false_path_from(mut starts: Vec<Terminal>) -> Vec<Exception> {
 }
 
 /// Whether an exception may give a path more than its cycle.
-fn is_loosened(check: &Check) -> bool {
+pub(super) fn is_loosened(check: &Check) -> bool {
     match check.effect {
         Some(Effect::MaxDelay { .. }) => !check.maskable,
         effect => effect.is_some(),

@@ -25,6 +25,7 @@ pub struct Governed<'a> {
 /// The paths of one exception.
 #[derive(Default)]
 pub struct Coverage {
+    pub exception: Option<ExceptionId>,
     pub starts: FxHashSet<Terminal>,
     pub endpoints: BTreeSet<Terminal>,
     /// The endpoints of those that rest on the world outside.
@@ -75,11 +76,11 @@ impl<'a> Governed<'a> {
     }
 
     pub fn coverage(&mut self, exception: ExceptionId) -> Coverage {
-        let ends = self.ends.remove(&exception).unwrap_or_default();
+        let ends = self.ends.get(&exception).cloned().unwrap_or_default();
         let (paths, nodes) = self.paths.graph(&ends, Start::is_register);
         let places = self.paths.places_before(&ends);
         let numbers: FxHashMap<TaggedNet, usize> = places.iter().copied().zip(0..).collect();
-        let mut coverage = Coverage { paths, ..Coverage::default() };
+        let mut coverage = Coverage { exception: Some(exception), paths, ..Coverage::default() };
         let mut reached = Vec::with_capacity(places.len());
         for &place in &places {
             let here = self.visit(place, &numbers, &reached, &mut coverage);

@@ -2,107 +2,118 @@
 //! has not settled? `docs/audit.md` defines the verdicts.
 
 mod coverage;
+mod hearing;
+mod multiplier;
 mod notes;
 pub mod result;
+mod sorting;
 mod trial;
 
 use std::time::{Duration, Instant};
 
-use super::budget::{LAST_SEARCH, part_of};
 use super::request::{Lookback, Request};
-use super::result::{CrossCheck, Provenance};
+use super::result::Provenance;
 use super::review::{self, cross_check};
 use crate::base::error::{Result, Warnings};
 use crate::base::stop::Stop;
-use crate::design::constraints::{Effect, ExceptionCommand, Fate, Relief};
+use crate::design::constraints::{Effect, Relief};
 use crate::formats::opensta::Slacks;
 use crate::timing::Timer;
-use crate::timing::exceptions::FalsePaths;
+use crate::timing::allowances::Allowances;
 use crate::timing::single_cycle::SingleCycle;
-use coverage::{Coverage, Governed};
-use result::{Audit, AuditVerdict, Audited, Count};
-use trial::{Judgement, Trials};
+use coverage::Governed;
+use hearing::Hearing;
+use result::Audit;
+use trial::Trials;
 
 /// The cycles of history that an audit takes at least, and at most, unless it is told.
 const FEWEST_CYCLES: usize = 2;
+/// For any delays, as many as `discover` takes.
+pub const FEWEST_CYCLES_FOR_ANY_DELAYS: usize = 3;
 const MOST_CYCLES: usize = 64;
 
+/// What a proof for any delays assumes, beside what any proof over cycles does.
+pub const ANY_DELAYS: &str = "Every path will meet its constraint, and every hold check that is not waived will be met. A reset that nothing times takes no more cycles than it does now. The logic is not synthesised again.";
 /// How long after the time limit the verdicts that need no search are still given.
 const GRACE: Duration = Duration::from_secs(1);
 
+/// The model that exceptions are judged in.
+#[derive(Clone, Copy)]
+pub struct Terms {
+    pub lookback: Lookback,
+    pub any_delays: bool,
+    /// Whether the user has said how deep history is.
+    pub is_depth_given: bool,
+}
+
+impl Terms {
+    /// What an audit would take if a command had this multiplier.
+    fn for_multiplier(self, multiplier: u32) -> Lookback {
+        let deepest = self.lookback.reset.unwrap_or(usize::MAX).min(MOST_CYCLES);
+        let needed = if self.is_depth_given { 0 } else { deepest.min(multiplier as usize) };
+        Lookback { cycles: self.lookback.cycles.max(needed), ..self.lookback }
+    }
+}
+
 /// The history that shows a multicycle path to be safe is as deep as its multiplier.
-pub fn default_cycles(timer: &Timer) -> usize {
+pub fn default_cycles(timer: &Timer, any_delays: bool) -> usize {
     let multipliers = timer.constraints.exceptions.iter().filter_map(|exception| match exception.effect {
         Effect::Multicycle { cycles, .. } => usize::try_from(cycles).ok(),
         _ => None,
     });
-    multipliers.max().unwrap_or(0).clamp(FEWEST_CYCLES, MOST_CYCLES)
+    multipliers
+        .max()
+        .unwrap_or(0)
+        .clamp(if any_delays { FEWEST_CYCLES_FOR_ANY_DELAYS } else { FEWEST_CYCLES }, MOST_CYCLES)
 }
 
-/// Gives each command a verdict. They share the time limit evenly. `opensta` has the slacks without any
+/// Gives each command a verdict. `opensta` has the slacks without any
 /// false or multicycle path.
 pub fn audit(
     timer: &Timer,
     request: &Request,
-    lookback: Lookback,
+    terms: Terms,
     opensta: Option<&Slacks>,
     provenance: Provenance,
     mut warnings: Warnings,
 ) -> Result<Audit> {
+    let lookback = terms.lookback;
     let commands = &timer.constraints.exception_commands;
     let commands: Vec<_> = commands.iter().filter(|command| command.effect.is_waiver()).collect();
     let deadline = request.deadline(1.0).map(|deadline| deadline.max(Instant::now()) + GRACE);
     let stop = Stop::new(request.settings.interrupt.clone(), deadline);
     let mut paths = timer.governed(&stop)?;
     let mut single = SingleCycle::new(timer, Some(&mut paths), &stop)?;
-    let mut governed = Governed::new(timer, paths);
-    let cross_check = opensta.map(|slacks| compare_with_opensta(timer, slacks, &stop)).transpose()?;
+    let allowances = terms.any_delays.then(|| Allowances::of(timer, &mut paths));
+    let governed = Governed::new(timer, paths);
+    let cross_check = opensta.map(|slacks| cross_check::without_waivers(timer, slacks, &stop)).transpose()?;
     if let Some(slacks) = opensta {
-        keep_real_races(timer, &mut single, slacks);
+        if !terms.any_delays {
+            keep_real_races(timer, &mut single, slacks);
+        }
         let disputes = cross_check::disputes(cross_check.as_ref(), opensta);
         single.dispute(&disputes.setup, &disputes.hold);
     }
-    let mut trials = Trials::new(timer, single, lookback, &request.settings, cross_check.as_ref());
+    let trials = Trials::new(timer, single, terms, allowances, &request.settings, cross_check.as_ref());
     if lookback.reset.is_some() && !stop.is_set() {
         trials.review_resets(&mut warnings);
     }
-    let mut searches = commands.iter().filter(|command| matches!(command.fate, Fate::Applied(_))).count();
-    let mut exceptions = Vec::new();
-    for command in commands {
-        let coverage = match command.fate {
-            Fate::Applied(exception) if stop.is_set() => {
-                trials.halt = stop.cause();
-                exceptions.push(passed_over(command, governed.endpoint_count(exception)));
-                continue;
-            }
-            Fate::Applied(exception) => governed.coverage(exception),
-            Fate::Dropped | Fate::HoldOnly => Coverage::default(),
-        };
-        let mut judgement = trials.judge(
-            &coverage,
-            command.waives_hold,
-            part_of(request.deadline(LAST_SEARCH), 1.0 / searches.max(1) as f64),
-        )?;
-        searches -= usize::from(matches!(command.fate, Fate::Applied(_)));
-        log::info!("audited {}:{}", command.place.file, command.place.line);
-        if !warnings.doubts.is_empty() {
-            judgement.doubt_all();
-        }
-        let notes = notes::of(timer, command, &coverage, &judgement, lookback);
-        exceptions.push(audited(command, &coverage, judgement, notes));
-    }
+    let has_doubts = !warnings.doubts.is_empty();
+    let mut hearing = Hearing { timer, request, terms, governed, trials, stop, has_doubts };
+    let exceptions = hearing.judge_all(&commands)?;
+    let trials = hearing.trials;
+    let mut assumptions =
+        review::assumptions(timer, trials.sta(), &Request { lookback: Some(lookback), ..request.clone() });
+    assumptions.extend(terms.any_delays.then(|| ANY_DELAYS.to_owned()));
     Ok(Audit {
         design: timer.design.name.clone(),
         cells: timer.design.instances.len(),
         provenance,
         lookback,
+        any_delays: terms.any_delays,
         resets: request.resets.clone(),
         exceptions,
-        assumptions: review::assumptions(
-            timer,
-            trials.sta(),
-            &Request { lookback: Some(lookback), ..request.clone() },
-        ),
+        assumptions,
         cross_check,
         open_causes: warnings.doubts,
         warnings: warnings.messages,
@@ -111,64 +122,9 @@ pub fn audit(
     })
 }
 
-/// Both timers leave out the false and multicycle paths, so that they compare the paths on trial.
-fn compare_with_opensta(timer: &Timer, slacks: &Slacks, stop: &Stop) -> Result<CrossCheck> {
-    let limits = timer.constraints.exceptions.iter().filter(|exception| !exception.effect.is_waiver());
-    let mut sta = timer.run_sta_until(&Vec::from_iter(limits.cloned()), FalsePaths::Cut, stop)?;
-    Ok(cross_check::apply(timer, &mut sta, slacks).summary)
-}
-
 /// OpenSTA has checked hold without the false and multicycle paths, but with any other relief.
 fn keep_real_races(timer: &Timer, single: &mut SingleCycle, slacks: &Slacks) {
     if timer.constraints.hold_reliefs.iter().all(|relief| relief.kind != Relief::Shortened) {
         single.races.retain(|end, _| slacks.meets_hold.get(end) != Some(&true));
-    }
-}
-
-/// A command that the time did not reach.
-fn passed_over(command: &ExceptionCommand, endpoints: usize) -> Audited {
-    let mut audited = audited(command, &Coverage::default(), Judgement::default(), Vec::new());
-    if endpoints > 0 {
-        audited.verdict = AuditVerdict::Open;
-        audited.endpoints = endpoints;
-        for count in audited.counts.iter_mut().filter(|count| count.verdict == AuditVerdict::Open) {
-            count.endpoints = endpoints;
-        }
-        audited.notes.push("The run ended before it came to this one; raise --time-limit.".to_owned());
-    }
-    audited
-}
-
-fn audited(
-    command: &ExceptionCommand,
-    coverage: &Coverage,
-    judgement: Judgement,
-    notes: Vec<String>,
-) -> Audited {
-    let count = |verdict: AuditVerdict| {
-        let inner =
-            judgement.verdicts.iter().filter(|&(_, &other)| other == verdict).map(|(endpoint, _)| endpoint);
-        let endpoints = match verdict {
-            AuditVerdict::Assumed => {
-                coverage.assumed.len() + inner.filter(|end| !coverage.assumed.contains(end)).count()
-            }
-            _ => inner.count(),
-        };
-        Count { verdict, endpoints }
-    };
-    let counts: Vec<Count> =
-        AuditVerdict::ALL.into_iter().filter(|&verdict| verdict != AuditVerdict::Unused).map(count).collect();
-    let uncovered =
-        if matches!(command.fate, Fate::HoldOnly) { AuditVerdict::Assumed } else { AuditVerdict::Unused };
-    Audited {
-        file: command.place.file.to_string(),
-        line: command.place.line,
-        command: command.text.clone(),
-        verdict: counts.iter().find(|count| count.endpoints > 0).map_or(uncovered, |count| count.verdict),
-        starts: coverage.starts.len(),
-        endpoints: coverage.endpoints.len(),
-        counts,
-        notes,
-        trace: judgement.trace,
     }
 }

@@ -1,7 +1,7 @@
 //! What the author of an exception should know beside its verdict.
 
 use super::coverage::Coverage;
-use super::result::AuditVerdict;
+use super::result::{AuditVerdict, SafeCycles};
 use super::trial::Judgement;
 use crate::analysis::request::Lookback;
 use crate::analysis::review::gaps::counted;
@@ -23,7 +23,11 @@ pub fn of(
                 "One of its lists matches nothing that a path can start at, pass or end at.".to_owned(),
             ];
         }
-        Fate::HoldOnly => return vec!["It is for hold alone, which is not checked.".to_owned()],
+        Fate::HoldOnly => {
+            return vec![
+                "It is for hold alone, and goes with no setup multiplier, so it is not judged.".to_owned(),
+            ];
+        }
     };
     if coverage.endpoints.is_empty() {
         return vec!["No path joins its points, or other exceptions override it everywhere.".to_owned()];
@@ -48,6 +52,39 @@ fn too_broad(coverage: &Coverage, judgement: &Judgement) -> Option<String> {
 fn may_race(judgement: &Judgement) -> Option<String> {
     let note = "Its setup side is proved. But it waives hold too, and a start may change at an edge at which its end captures; add -setup, or let OpenSTA check hold with --cross-check.";
     judgement.may_race.then(|| note.to_owned())
+}
+
+/// Whether a command is the hold multiplier of N - 1 for just the paths of a setup multiplier of N.
+pub fn is_hold_of(hold: &ExceptionCommand, setup: &Exception) -> bool {
+    hold.hold_paths.as_ref().is_some_and(|hold| match (hold.effect, setup.effect) {
+        (Effect::Multicycle { cycles: back, .. }, Effect::Multicycle { cycles, .. }) => {
+            back == cycles - 1 && covers(hold, setup) && covers(setup, hold)
+        }
+        _ => false,
+    })
+}
+
+/// What the flow does with each pattern that names RTL registers, and what the command's variables held.
+pub fn of_spelling(command: &ExceptionCommand) -> Vec<String> {
+    let ignored = command.rtl_patterns.iter().map(|it| {
+        format!("The flow will ignore `{}`, since it matches RTL registers but no instance. It is judged as it was meant. Write `{}`.", it.pattern, it.spelling)
+    });
+    ignored
+        .chain(command.filled_in.iter().map(|text| format!("With its variables filled in, it is `{text}`.")))
+        .collect()
+}
+
+pub fn of_multiplier(safe: SafeCycles) -> String {
+    match safe {
+        SafeCycles::Exactly(1) => "No multiplier above 1 is proved for its paths.".to_owned(),
+        SafeCycles::Exactly(cycles) => {
+            format!("The largest multiplier that is proved for its paths is {cycles}.")
+        }
+        SafeCycles::AtLeast(cycles) => format!(
+            "A multiplier of {cycles} is proved for its paths, and the search for a larger one ended at a limit."
+        ),
+        SafeCycles::Any => "Its paths may take any number of cycles.".to_owned(),
+    }
 }
 
 /// A setup multiplier of N moves the hold check too, and a hold multiplier of N - 1 moves it back.
@@ -86,6 +123,9 @@ fn why_open(judgement: &Judgement, lookback: Lookback) -> Option<String> {
         }
         _ if judgement.is_disputed => {
             "Our own delays prove nothing where OpenSTA is worse, or where an input is in doubt."
+        }
+        _ if judgement.has_edges => {
+            "A trace from reset fails if both edges of each path may take as long as either. Some exception is for one edge, so it may not be real."
         }
         _ if judgement.has_unreal_trace => {
             "A trace from reset fails, but it rests on a register, a clock pulse or a signal that the model leaves free, so it may not be real. `analyze --reset` says why each register is not tracked."

@@ -1,8 +1,7 @@
 //! The result of an audit, which each of its reports is written from.
 
 use crate::analysis::request::{Declared, Lookback};
-use crate::analysis::result::Verdict;
-use crate::analysis::result::{CrossCheck, CycleTrace, Provenance};
+use crate::analysis::result::{CrossCheck, CycleTrace, Provenance, Verdict};
 use crate::base::stop::Halt;
 
 /// Everything that `audit` has found.
@@ -11,6 +10,7 @@ pub struct Audit {
     pub cells: usize,
     pub provenance: Provenance,
     pub lookback: Lookback,
+    pub any_delays: bool,
     pub resets: Vec<Declared>,
     /// One for each command, in the files' order.
     pub exceptions: Vec<Audited>,
@@ -76,6 +76,21 @@ pub struct Audited {
     pub notes: Vec<String>,
     /// The shortest that shows a covered check to fail.
     pub trace: Option<CycleTrace>,
+    /// Only for any delays.
+    pub safe_cycles: Option<SafeCycles>,
+    /// For a hold multiplier: the position of the setup command that it belongs to, whose verdict it has.
+    pub part_of: Option<usize>,
+    /// Whether it was judged as it was meant, although the flow will not read it so.
+    pub is_ignored: bool,
+}
+
+/// The largest multiplier that is proved for some paths.
+#[derive(Clone, Copy)]
+pub enum SafeCycles {
+    Exactly(u32),
+    /// A limit has left the next one undecided.
+    AtLeast(u32),
+    Any,
 }
 
 /// A number of endpoints.
@@ -95,6 +110,7 @@ impl Audit {
     pub fn gate(&self) -> Verdict {
         match self.worst() {
             Some(AuditVerdict::Refuted) => Verdict::Violated,
+            _ if self.exceptions.iter().any(|exception| exception.is_ignored) => Verdict::Violated,
             Some(AuditVerdict::Open) => Verdict::Open,
             _ => Verdict::Met,
         }

@@ -1,35 +1,35 @@
-//! Times an exception's paths as single-cycle ones, and asks whether a check can fail by them.
+//! Asks whether a check can fail by an exception's paths, with their real delays or with any that it allows.
 
 use std::collections::BTreeMap;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::Terms;
 use super::coverage::{Coverage, InnerEnd};
-use super::result::AuditVerdict;
-use crate::analysis::budget::Stage;
-use crate::analysis::budget::part_of;
+use super::multiplier::Multipliers;
+use super::result::{AuditVerdict, SafeCycles};
+use super::sorting::Sorted;
+use crate::analysis::budget::{Stage, part_of};
 use crate::analysis::history::resets;
 use crate::analysis::history::trace::Tracer;
-use crate::analysis::request::Lookback;
 use crate::analysis::result::{CrossCheck, CycleTrace};
 use crate::base::error::{Result, Warnings};
 use crate::base::stop::Halt;
 use crate::base::time::Time;
 use crate::circuit::machine::{Machine, Run};
 use crate::design::Terminal;
+use crate::design::constraints::ExceptionId;
 use crate::lower::launch::LaunchGroup;
 use crate::lower::net_circuit;
+use crate::lower::net_circuit::NetSignals;
 use crate::lower::sequential::{Asks, NetMachine, Target};
-use crate::solve::history::{self, Question};
 use crate::solve::{Settings, limit_reached};
+use crate::timing::allowances::{Allowances, Grant, Tails};
 use crate::timing::checks::CheckId;
 use crate::timing::followed::PathGraph;
 use crate::timing::single_cycle::SingleCycle;
 use crate::timing::{Sta, Timer};
-
-/// Once an exception is refuted, its other endpoints only add to a count, and get this long.
-const AFTER_REFUTATION: Duration = Duration::from_secs(2);
 
 /// STA with every path inside the design timed in one cycle.
 pub struct Trials<'a> {
@@ -40,7 +40,9 @@ pub struct Trials<'a> {
     checks: FxHashMap<Terminal, Vec<(CheckId, usize)>>,
     /// The endpoints at which OpenSTA is worse than we are, each with its slack there.
     disputed: FxHashMap<Terminal, Time>,
-    lookback: Lookback,
+    terms: Terms,
+    /// Only for any delays.
+    allowances: Option<Allowances>,
     settings: &'a Settings,
     pub halt: Option<Halt>,
 }
@@ -60,17 +62,8 @@ pub struct Judgement {
     pub has_unreal_trace: bool,
     /// Whether some are assumed because the exception waives a hold check that may fail.
     pub may_race: bool,
-}
-
-/// What became of each output of a machine in one model.
-#[derive(Default)]
-struct Sorted {
-    failing: Vec<usize>,
-    /// Those of `failing` that a run fails in which every value is the design's own.
-    certain: Vec<usize>,
-    undecided: Vec<usize>,
-    /// The first run, which is the shortest, or from reset the first that is certain. With it, the output that it fails.
-    run: Option<(Run, usize)>,
+    /// Whether some are open only because the model gives both edges of a path the longer of their times.
+    pub has_edges: bool,
 }
 
 /// The questions for each group of checks.
@@ -85,6 +78,19 @@ impl Judgement {
         }
     }
 
+    /// Takes back each refutation.
+    pub fn doubt_traces(&mut self) {
+        for verdict in self.verdicts.values_mut().filter(|verdict| **verdict == AuditVerdict::Refuted) {
+            *verdict = AuditVerdict::Open;
+            self.has_edges = true;
+        }
+    }
+
+    /// Whether more time might change the command's verdict.
+    pub fn wants_time(&self) -> bool {
+        self.is_cut_short && self.verdicts.values().min() == Some(&AuditVerdict::Open)
+    }
+
     fn note(&mut self, endpoint: Terminal, verdict: AuditVerdict) {
         let known = self.verdicts.entry(endpoint).or_insert(verdict);
         *known = verdict.min(*known);
@@ -95,7 +101,8 @@ impl<'a> Trials<'a> {
     pub fn new(
         timer: &'a Timer,
         single: SingleCycle,
-        lookback: Lookback,
+        terms: Terms,
+        allowances: Option<Allowances>,
         settings: &'a Settings,
         opensta: Option<&CrossCheck>,
     ) -> Self {
@@ -110,7 +117,7 @@ impl<'a> Trials<'a> {
                 checks.entry(sta.endpoints[sta.checks[id].endpoint].terminal).or_default().push((id, group));
             }
         }
-        Trials { timer, single, groups, checks, disputed, lookback, settings, halt: None }
+        Trials { timer, single, groups, checks, disputed, terms, allowances, settings, halt: None }
     }
 
     pub fn sta(&self) -> &Sta {
@@ -135,12 +142,15 @@ impl<'a> Trials<'a> {
         deadline: Option<Instant>,
     ) -> Result<Judgement> {
         let mut judgement = Judgement::default();
-        let setup = self.setup_questions(coverage, &mut judgement);
-        self.ask(setup, coverage, deadline, &mut judgement)?;
+        let setup = match self.allowances {
+            Some(_) => self.settling_questions(coverage, &mut judgement),
+            None => self.setup_questions(coverage, &mut judgement),
+        };
+        self.ask(setup, coverage, coverage.exception.map(Grant::Exception), deadline, &mut judgement)?;
         if waives_hold && judgement.verdicts.values().min() == Some(&AuditVerdict::Proved) {
             let mut hold = Judgement::default();
             let questions = self.hold_questions(coverage, &mut hold);
-            self.ask(questions, coverage, deadline, &mut hold)?;
+            self.ask(questions, coverage, None, deadline, &mut hold)?;
             for (&endpoint, _) in
                 hold.verdicts.iter().filter(|&(_, &verdict)| verdict != AuditVerdict::Proved)
             {
@@ -149,6 +159,58 @@ impl<'a> Trials<'a> {
             }
         }
         Ok(judgement)
+    }
+
+    /// `None` unless every path of the exception can be judged for any delays.
+    pub fn safe_cycles(
+        &self,
+        coverage: &Coverage,
+        is_proved: bool,
+        deadline: Option<Instant>,
+    ) -> Result<Option<SafeCycles>> {
+        let mut unasked = Judgement::default();
+        let questions = self.settling_questions(coverage, &mut unasked);
+        let is_whole = coverage.assumed.is_empty() && unasked.verdicts.is_empty() && !questions.is_empty();
+        let Some((exception, allowances)): Option<(ExceptionId, _)> =
+            coverage.exception.zip(self.allowances.as_ref()).filter(|_| is_whole)
+        else {
+            return Ok(None);
+        };
+        let marked = |(group, targets): (usize, BTreeMap<CheckId, Target>)| {
+            NetMachine::build_marked(
+                self.timer,
+                &self.single,
+                &self.groups[group].0,
+                &Vec::from_iter(targets.into_values()),
+            )
+        };
+        let machines = questions.into_iter().map(marked).collect();
+        Multipliers { exception, machines, allowances, terms: self.terms, settings: self.settings, deadline }
+            .largest(is_proved)
+            .map(Some)
+    }
+
+    /// For any delays: one for each endpoint. One that the model cannot follow is noted at once.
+    fn settling_questions(&self, coverage: &Coverage, judgement: &mut Judgement) -> Questions {
+        let mut questions = Questions::new();
+        let mut seen = FxHashSet::default();
+        for end in &coverage.inner {
+            let checks = self.checks_of(end);
+            if self.disputed.contains_key(&end.terminal) {
+                judgement.note(end.terminal, AuditVerdict::Open);
+                judgement.is_disputed = true;
+                continue;
+            } else if checks.is_empty() {
+                judgement.note(end.terminal, AuditVerdict::Assumed);
+            }
+            for (check, group) in
+                checks.into_iter().filter(|&(_, group)| seen.insert((end.terminal, group, end.capture)))
+            {
+                let target = Target { asks: Asks::Settled, ..Target::of(self.timer, self.sta(), check) };
+                questions.entry(group).or_default().insert(check, target);
+            }
+        }
+        questions
     }
 
     /// The checks that the exception's paths miss in plain STA. What needs no search is noted at once.
@@ -218,11 +280,12 @@ impl<'a> Trials<'a> {
         self.sta().endpoints[self.sta().checks[target.check].endpoint].terminal
     }
 
-    /// The groups share the time evenly.
+    /// The groups share the time evenly. For any delays, a failure counts only if it is by a path `on_trial`.
     fn ask(
         &mut self,
         questions: Questions,
         coverage: &Coverage,
+        on_trial: Option<Grant>,
         deadline: Option<Instant>,
         judgement: &mut Judgement,
     ) -> Result<()> {
@@ -238,9 +301,26 @@ impl<'a> Trials<'a> {
                 self.halt = Some(halt);
                 continue;
             }
-            let machine =
-                NetMachine::build(self.timer, &self.single, &self.groups[group].0, &targets, &coverage.paths);
-            self.try_machine(machine, &targets, deadline, judgement)?;
+            let launch = &self.groups[group].0;
+            if let Some(allowances) = &self.allowances {
+                let marked = NetMachine::build_marked(self.timer, &self.single, launch, &targets);
+                let any = marked.for_any_delays(
+                    Tails::new(allowances, None, None),
+                    on_trial,
+                    marked.machine.period,
+                );
+                self.try_machine(
+                    &any.machine,
+                    |run, output| any.nets_for(&marked.nets, run, output),
+                    &targets,
+                    deadline,
+                    judgement,
+                )?;
+            } else {
+                let NetMachine { machine, nets, .. } =
+                    NetMachine::build(self.timer, &self.single, launch, &targets, &coverage.paths);
+                self.try_machine(&machine, |_, _| nets, &targets, deadline, judgement)?;
+            }
         }
         Ok(())
     }
@@ -248,7 +328,8 @@ impl<'a> Trials<'a> {
     /// History proves what it can. What fails there, or is undecided, goes on to the reset model.
     fn try_machine(
         &mut self,
-        NetMachine { machine, nets, .. }: NetMachine,
+        machine: &Machine,
+        nets: impl FnOnce(&Run, usize) -> NetSignals,
         targets: &[Target],
         deadline: Option<Instant>,
         judgement: &mut Judgement,
@@ -256,13 +337,14 @@ impl<'a> Trials<'a> {
         let mut open: Vec<usize> = (0..targets.len()).collect();
         let mut sorted = Sorted::default();
         let mut shown = None;
-        for stage in Stage::all(self.lookback) {
-            sorted = self.sort(&machine, open, stage, stage.end(deadline))?;
+        for stage in Stage::all(self.terms.lookback) {
+            sorted = Sorted::of(machine, open, stage, self.settings, stage.end(deadline))?;
+            self.halt = sorted.halt.or(self.halt);
             open = [&sorted.failing[..], &sorted.undecided].concat();
             shown = sorted.run.take().map(|(run, output)| (run, output, stage.past.reset())).or(shown);
         }
         judgement.has_unreal_trace |=
-            self.lookback.reset.is_some() && sorted.certain.len() < sorted.failing.len();
+            self.terms.lookback.reset.is_some() && sorted.certain.len() < sorted.failing.len();
         for target in targets {
             judgement.note(self.endpoint(target), AuditVerdict::Proved);
         }
@@ -281,8 +363,8 @@ impl<'a> Trials<'a> {
         let trace = Tracer {
             timer: self.timer,
             sta: self.sta(),
-            machine: &machine,
-            nets: &nets,
+            machine,
+            nets: &nets(&run, output),
             run: &run,
             check,
             output,
@@ -299,52 +381,5 @@ impl<'a> Trials<'a> {
             (judgement.trace, judgement.is_trace_certain) = (Some(trace), is_certain);
         }
         Ok(())
-    }
-
-    /// Asks whether any of the `open` outputs can fail, takes out those that the run shows to, and repeats.
-    fn sort(
-        &mut self,
-        whole: &Machine,
-        open: Vec<usize>,
-        stage: Stage,
-        mut deadline: Option<Instant>,
-    ) -> Result<Sorted> {
-        let mut sorted = Sorted { undecided: open, ..Sorted::default() };
-        while !sorted.undecided.is_empty() {
-            let asked: FxHashSet<usize> = sorted.undecided.iter().copied().collect();
-            let machine = &whole.with_caps(|at| if asked.contains(&at) { -Time::NEVER } else { Time::NEVER });
-            let question =
-                Question { machine, floor: Time::ZERO, only_floor: true, settings: self.settings, deadline };
-            let finding = history::bound(question, stage.past, sorted.run.as_ref().map(|(run, _)| run))?;
-            let Some(run) = finding.run else {
-                sorted.undecided.retain(|_| finding.proof.upper() > Time::ZERO);
-                self.halt = finding.halt.filter(|_| stage.is_final && sorted.run.is_none()).or(self.halt);
-                break;
-            };
-            let was_refuted = !sorted.certain.is_empty();
-            sorted.take_out(machine, run, stage.past.reset().is_some());
-            if !was_refuted && !sorted.certain.is_empty() {
-                deadline = deadline.into_iter().chain([Instant::now() + AFTER_REFUTATION]).min();
-            }
-        }
-        Ok(sorted)
-    }
-}
-
-impl Sorted {
-    /// Decides the outputs that a run fails.
-    fn take_out(&mut self, machine: &Machine, run: Run, is_from_reset: bool) {
-        let all = machine.failing(&run);
-        let failing: Vec<usize> = self.undecided.extract_if(.., |at| all.binary_search(at).is_ok()).collect();
-        let is_certain = machine.certain_failures(&run);
-        let certain: Vec<usize> =
-            failing.iter().copied().filter(|&at| is_from_reset && is_certain[at]).collect();
-        let critical = run.last().critical;
-        match certain.iter().find(|&&at| at == critical).or(certain.first()) {
-            Some(&output) if self.certain.is_empty() => self.run = Some((run, output)),
-            _ => _ = self.run.get_or_insert((run, critical)),
-        }
-        self.failing.extend(failing);
-        self.certain.extend(certain);
     }
 }

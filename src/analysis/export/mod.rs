@@ -3,5 +3,5 @@
 pub mod convert;
 mod credits;
 mod false_paths;
-mod names;
+pub mod names;
 mod obligation;

@@ -2,7 +2,7 @@
 
 use crate::analysis::result::written::SdcName;
 use crate::design::constraints::{ClockId, Constraints, Mode};
-use crate::design::{DIVIDER, Design, Name, Terminal};
+use crate::design::{DIVIDER, Design, Name, Terminal, bus_bit};
 
 fn escaped(text: &str) -> String {
     let mut escaped = String::new();
@@ -25,6 +25,13 @@ fn pattern(pattern: String) -> Option<String> {
 fn path(design: &Design, name: &Name) -> String {
     let bit = name.bit.map_or(String::new(), |bit| format!("[{bit}]"));
     escaped(&format!("{}{}", design.scopes[name.scope], name.base)) + &bit
+}
+
+/// The pattern for one net or instance, as its bus and its bit. The bit may be a part of an escaped name.
+pub fn sdc_bus_bit(design: &Design, name: &Name) -> Option<(String, Option<i64>)> {
+    let own = bus_bit(&name.base).filter(|_| name.bit.is_none());
+    let (bus, bit) = own.map_or((&*name.base, name.bit), |(bus, bit)| (bus, Some(bit)));
+    Some((pattern(escaped(&format!("{}{bus}", design.scopes[name.scope])))?, bit))
 }
 
 /// The pattern for one port or pin.

@@ -5,6 +5,7 @@ pub mod plan;
 mod reason;
 mod report;
 pub mod resets;
+pub mod safety;
 pub mod trace;
 mod untracked;
 
@@ -18,13 +19,6 @@ use plan::Plan;
 use super::budget::Stage;
 use super::budget::part_of;
 use super::review::cross_check::Disputes;
-use crate::solve::Proof;
-use crate::solve::history::Past;
-
-use super::bounds::CheckBounds;
-use super::bounds::goals::Goals;
-use super::request::{Lookback, Request};
-use super::result::Bounds;
 use crate::base::error::Result;
 use crate::base::index::ids;
 use crate::base::stop::{Halt, Stop};
@@ -34,10 +28,15 @@ use crate::circuit::machine::{Machine, Run};
 use crate::design::PinId;
 use crate::lower::net_circuit::NetSignals;
 use crate::lower::sequential::{NetMachine, Unmet};
-use crate::solve::history::{self, Finding, Question};
-use crate::solve::{Statistics, limit_reached};
+use crate::solve::history::{self, Finding, Past, Question};
+use crate::solve::{Proof, Statistics, limit_reached};
 use crate::timing::Timer;
 use crate::timing::checks::CheckId;
+
+use super::bounds::CheckBounds;
+use super::bounds::goals::Goals;
+use super::request::{Lookback, Request};
+use super::result::Bounds;
 
 /// What is known of every check once earlier cycles count.
 pub struct History {

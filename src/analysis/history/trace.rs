@@ -5,17 +5,19 @@ use rustc_hash::FxHashMap;
 
 use crate::analysis::paths;
 use crate::analysis::registers::Registers;
-use crate::analysis::result::Part;
 use crate::analysis::result::{
-    CycleTrace, Sample, SignalKind, SourceStep, TracedLogic, TracedSignal, TracedSource,
+    CycleTrace, Part, Sample, SignalKind, SourceStep, TracedLogic, TracedSignal, TracedSource,
 };
 use crate::circuit::Signal;
 use crate::circuit::evaluate::Wave;
 use crate::circuit::machine::{Cycle, Machine, Run};
-use crate::design::{NetId, Terminal};
+use crate::design::{NetId, Terminal, bus_bit};
 use crate::lower::net_circuit::{self, NetSignals, Stimulus};
 use crate::timing::checks::CheckId;
 use crate::timing::{Sta, Timer};
+
+/// Each signal that might be an enable costs a simulation of the last cycle.
+const MOST_ENABLES_TRIED: usize = 16;
 
 /// A run, with the design that it is of.
 pub struct Tracer<'a> {
@@ -40,13 +42,15 @@ impl Tracer<'_> {
         let period = self.machine.period_below(self.run.goal);
         let registers = Registers::new(self.timer);
         let name = |net: NetId| registers.net_name(net);
+        let mut shown = self.shown_nets(&matters, &waves, end);
+        self.mark_enables(&mut shown, &name);
         CycleTrace {
             endpoint: registers.describe(self.sta.endpoints[check.endpoint].terminal),
             period,
             reset,
             settles: waves[end].late,
             required: period - self.machine.period - self.machine.circuit().outputs[self.output].offset,
-            signals: self.signals(&self.shown_nets(&matters, &waves, end), &name),
+            signals: self.signals(&shown, &name),
             logic: self.logic(&matters, end, &name),
         }
     }
@@ -56,18 +60,35 @@ impl Tracer<'_> {
         let machine = self.machine;
         let mut ends = vec![machine.circuit().outputs[self.output].signal];
         ends.extend(machine.resets.iter().map(|reset| reset.source));
-        let mut matters = machine.circuit().reaching(ends.iter().copied());
-        for _ in 1..self.run.cycles.len() {
-            for register in machine.registers.iter().filter(|register| matters[register.source]) {
-                ends.push(register.next);
-                ends.extend(register.held_by.iter().map(|reset| reset.source));
-            }
-            let more = machine.circuit().reaching(ends.iter().copied());
-            if std::mem::replace(&mut matters, more) == matters {
-                break;
+        machine.influence(ends, self.run.cycles.len())
+    }
+
+    /// The inputs and small registers that let the late path through: with one of them at its other value, the
+    /// check would not fail.
+    fn mark_enables(&self, shown: &mut [TracedNet], name: &impl Fn(NetId) -> String) {
+        let bus = |net: NetId| {
+            let name = name(net);
+            bus_bit(&name).map_or(name.clone(), |(bus, _)| bus.to_owned())
+        };
+        let mut widths: FxHashMap<String, usize> = FxHashMap::default();
+        for stimulus in &self.nets.stimuli {
+            *widths.entry(bus(stimulus.net)).or_default() += 1;
+        }
+        let mut read: Vec<_> =
+            shown.iter_mut().filter(|it| it.part == Part::Read && it.kind != SignalKind::Path).collect();
+        read.sort_by_cached_key(|it| widths[&bus(it.net)]);
+        let output = self.machine.circuit().outputs[self.output];
+        for traced in read.into_iter().take(MOST_ENABLES_TRIED) {
+            let Some(stimulus) = self.nets.stimuli.iter().find(|stimulus| stimulus.net == traced.net) else {
+                continue;
+            };
+            let mut cycle = self.run.last().clone();
+            cycle.vector[self.machine.position(stimulus.source)] ^= true;
+            let wave = self.machine.waves(&cycle, self.run.goal)[output.signal];
+            if wave.late + output.offset < self.run.goal {
+                traced.part = Part::Enable;
             }
         }
-        matters
     }
 
     /// The starts that matter, and then the nets after the start of the path that settles last.

@@ -37,6 +37,8 @@ pub enum SignalKind {
 pub enum Part {
     /// It launches the late path.
     Start,
+    /// At its other value, the late path would not get through.
+    Enable,
     /// The endpoint reads it in the last cycle.
     Read,
     /// It only leads to the values of those.

@@ -8,14 +8,17 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::analysis::result::{CrossCheck, Difference};
+use crate::base::error::Result;
 use crate::base::index::{ids, push};
 use crate::base::pair::RISE;
+use crate::base::stop::Stop;
 use crate::base::time::Time;
 use crate::design::Terminal;
 use crate::design::constraints::{ClockEdge, ClockId};
 use crate::formats::opensta::{EndpointSlack, NamedEdge, Slacks};
 use crate::timing::checks::{Check, CheckId, Required};
 use crate::timing::endpoints::{CheckKind, Endpoint, EndpointId};
+use crate::timing::exceptions::FalsePaths;
 use crate::timing::{Sta, Timer};
 
 /// Where our slack is the worse by more than this, the endpoint is listed too.
@@ -214,4 +217,11 @@ fn endpoint_at(sta: &mut Sta, terminal: Terminal) -> EndpointId {
         Some(known) => known.into(),
         None => push(&mut sta.endpoints, Endpoint { terminal, captures: Vec::new() }),
     }
+}
+
+/// Both timers leave out the false and multicycle paths, so that they compare the paths on trial.
+pub fn without_waivers(timer: &Timer, slacks: &Slacks, stop: &Stop) -> Result<CrossCheck> {
+    let limits = timer.constraints.exceptions.iter().filter(|exception| !exception.effect.is_waiver());
+    let mut sta = timer.run_sta_until(&Vec::from_iter(limits.cloned()), FalsePaths::Cut, stop)?;
+    Ok(apply(timer, &mut sta, slacks).summary)
 }

@@ -157,6 +157,15 @@ fn causes(circuit: &Circuit, claim: Late) -> impl Iterator<Item = Late> {
     })
 }
 
+impl Circuit {
+    /// Each signal's value, given those of the sources.
+    pub fn values(&self, aig: &mut Aig, vector: &[Bit]) -> Vec<Bit> {
+        Comparisons::new(self, &Thresholds::default(), std::iter::empty())
+            .cycle(aig, vector, |_, _| Bit::TRUE)
+            .values
+    }
+}
+
 fn logic(aig: &mut Aig, kind: Kind, inputs: impl Iterator<Item = Bit>) -> Bit {
     let plain = match kind.controlling() {
         Some(false) => aig.all(inputs),

@@ -36,6 +36,8 @@ pub struct Machine {
     pub period: Time,
     /// Longer than any path and any required time.
     pub horizon: Time,
+    /// Only in a machine for any delays: for each signal, the first that has its value.
+    pub plain_values: Option<Vec<Signal>>,
 }
 
 /// A source, and the level at which it is asserted.
@@ -87,6 +89,7 @@ impl Machine {
             resets: Vec::new(),
             period: horizon,
             horizon,
+            plain_values: None,
         }
     }
 
@@ -101,6 +104,22 @@ impl Machine {
             output.cap = output.cap.min(cap(at));
         }
         machine
+    }
+
+    /// Which signals can reach any of `ends` in the last of so many cycles.
+    pub fn influence(&self, mut ends: Vec<Signal>, cycles: usize) -> Vec<bool> {
+        let mut matters = self.circuit.reaching(ends.iter().copied());
+        for cycle in 1..=cycles {
+            for register in self.registers.iter().filter(|register| matters[register.source]) {
+                ends.extend((cycle < cycles).then_some(register.next));
+                ends.extend(register.held_by.iter().map(|reset| reset.source));
+            }
+            let more = self.circuit.reaching(ends.iter().copied());
+            if std::mem::replace(&mut matters, more) == matters {
+                break;
+            }
+        }
+        matters
     }
 
     /// A signal's value, so early that it delays nothing.

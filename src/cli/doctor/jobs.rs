@@ -53,6 +53,7 @@ impl Job<'_> {
         };
         let loading = Loading {
             checks_limits: false,
+            reads_rtl_names: false,
             threads: 1,
             allowance: allowance(),
             runs_opensta: self.runs_opensta,

@@ -102,14 +102,25 @@ pub enum NamedBy {
 #[derive(Clone, Debug)]
 pub struct ExceptionCommand {
     pub place: SdcLine,
-    /// The command as it is written, on one line. If it uses variables, they are filled in.
+    /// The command as it is written, on one line, and if it uses variables, also with those filled in.
     pub text: String,
+    pub filled_in: Option<String>,
+    /// Those of its patterns that were read as they were meant.
+    pub rtl_patterns: Vec<RtlPattern>,
     pub effect: Effect,
     pub fate: Fate,
     /// Whether it is a false path for hold too.
     pub waives_hold: bool,
     /// The paths of a command that is for hold alone, if its lists have any.
     pub hold_paths: Option<Exception>,
+}
+
+/// A pattern that matches no instance, but does match registers of the RTL.
+#[derive(Clone, Debug)]
+pub struct RtlPattern {
+    pub pattern: String,
+    /// A query that selects them.
+    pub spelling: String,
 }
 
 /// What came of a command for an exception.

@@ -12,7 +12,8 @@ pub use clocks::{
 };
 pub use derates::{Derate, Derates, Factors, PathKind};
 pub use exceptions::{
-    CountedClock, Effect, Exception, ExceptionCommand, ExceptionId, Fate, HoldRelief, NamedBy, Points, Relief,
+    CountedClock, Effect, Exception, ExceptionCommand, ExceptionId, Fate, HoldRelief, NamedBy, Points,
+    Relief, RtlPattern,
 };
 pub use ports::{Driver, DrivingCell, NetLoad, PortDelay, ReferencePin};
 

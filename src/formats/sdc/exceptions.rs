@@ -39,15 +39,22 @@ pub const COMMANDS: &[Command] = &[
 
 impl Reader<'_> {
     fn exception(&mut self, arguments: &Arguments, effect: Effect) -> Outcome {
+        let spelled = self.spelled_command(arguments, effect);
+        let typed = self.typed_command(&spelled);
         let mut command = ExceptionCommand {
             place: self.place.clone(),
-            text: self.command_text(arguments, effect),
+            filled_in: typed.as_ref().is_some_and(|typed| typed.contains('$')).then(|| shortened(&spelled)),
+            text: typed.unwrap_or(spelled),
+            rtl_patterns: Vec::new(),
             effect,
             fate: Fate::HoldOnly,
             waives_hold: effect == Effect::False && arguments.either("-hold", "-setup")[false],
             hold_paths: None,
         };
-        let paths = match self.paths(arguments, effect) {
+        self.rtl.taken = (self.rtl.is_read_as_meant && effect.is_waiver()).then(Vec::new);
+        let paths = self.paths(arguments, effect);
+        command.rtl_patterns = self.rtl.taken.take().unwrap_or_default();
+        let paths = match paths {
             Err(cause) if arguments.is_for_setup() => return Err(cause),
             // Whatever is wrong with a command for hold cannot change setup timing.
             paths => paths,
@@ -212,16 +219,20 @@ impl Reader<'_> {
         }
     }
 
-    fn command_text(&self, arguments: &Arguments, effect: Effect) -> String {
+    /// `None` if it was called in some other way, as by `eval`.
+    fn typed_command(&self, spelled: &str) -> Option<String> {
+        let words: Vec<&str> = self.written.split_whitespace().collect();
+        (words.first().copied() == spelled.split(' ').next()).then(|| words.join(" "))
+    }
+
+    /// The command with names in place of its queries and variables.
+    fn spelled_command(&self, arguments: &Arguments, effect: Effect) -> String {
         let name = match effect {
             Effect::False => "set_false_path",
             Effect::Multicycle { .. } => "set_multicycle_path",
             Effect::MaxDelay { .. } => "set_max_delay",
             Effect::Margin(_) => "set_path_margin",
         };
-        if self.written.starts_with(name) && !self.written.contains('$') {
-            return self.written.split_whitespace().collect::<Vec<_>>().join(" ");
-        }
         let mut words = vec![name.to_owned()];
         words.extend(arguments.operands.iter().map(|operand| self.spelled(operand)));
         for option in &arguments.options {
@@ -241,4 +252,10 @@ impl Reader<'_> {
             names => format!("{{{}}}", names.join(" ")),
         }
     }
+}
+
+/// A variable may hold thousands of names.
+fn shortened(text: &str) -> String {
+    const LONGEST: usize = 200;
+    text.char_indices().nth(LONGEST).map_or(text.to_owned(), |(end, _)| format!("{}...", &text[..end]))
 }

@@ -5,6 +5,7 @@ mod catalog;
 mod checks;
 mod clock_tree;
 mod clocks;
+mod cones;
 mod derates;
 mod disabling;
 mod exceptions;
@@ -18,6 +19,7 @@ mod ports;
 mod properties;
 mod queries;
 mod registers;
+mod rtl_names;
 mod search;
 mod settings;
 mod tcl;
@@ -60,6 +62,7 @@ const COMMANDS: &[&[Command]] = &[
     queries::COMMANDS,
     properties::COMMANDS,
     registers::COMMANDS,
+    cones::COMMANDS,
     clocks::COMMANDS,
     clock_tree::COMMANDS,
     groups::COMMANDS,
@@ -97,6 +100,7 @@ pub struct Reader<'a> {
     object_derates: derates::ObjectDerates,
     /// The pins inside paths from which a maximum delay counts.
     inner_starts: FxHashSet<PinId>,
+    rtl: rtl_names::RtlNames,
 }
 
 /// The text of a file from the command line, or else of one that a script sources by `name`.
@@ -152,7 +156,14 @@ impl<'a> Reader<'a> {
             logic_values: FxHashSet::default(),
             object_derates: derates::ObjectDerates::default(),
             inner_starts: FxHashSet::default(),
+            rtl: rtl_names::RtlNames::default(),
         }
+    }
+
+    /// If `is_wanted`, a false or multicycle path that names RTL registers covers them, as it never does in the flow.
+    pub fn reading_rtl_names(mut self, is_wanted: bool) -> Self {
+        self.rtl.is_read_as_meant = is_wanted;
+        self
     }
 
     /// Reads `files` in order, and adds each file that is read, also by `source`, to `inputs`.

@@ -268,7 +268,10 @@ impl Reader<'_> {
     ) -> Outcome<()> {
         let wanted = || classes.iter().map(|class| class.name()).collect::<Vec<_>>().join(" or ");
         for word in elements(list) {
-            if let Some(object) = self.object(word) {
+            if let Some(meant) = self.rtl.resolve(word) {
+                found.extend(meant);
+                continue;
+            } else if let Some(object) = self.object(word) {
                 if !classes.contains(&object.class()) {
                     return Err(format!(
                         "it is not supported on a {}; give a {}",
@@ -284,14 +287,31 @@ impl Reader<'_> {
                 found.extend(matches);
             } else if depth > 0 && elements(word) != [word] {
                 self.add_list(word, classes, lookup, depth - 1, found)?;
-            } else if !lookup.is_quiet {
-                self.warn(format_args!("no {} matches {}", wanted(), excerpt(word)));
-                self.constraints
-                    .unmatched
-                    .push(Unmatched { place: self.place.clone(), pattern: word.to_owned() });
+            } else {
+                found.extend(self.unmatched(
+                    Query { pattern: word, ..lookup.query },
+                    classes,
+                    lookup.is_quiet,
+                )?);
             }
         }
         Ok(())
+    }
+
+    /// Warns of a pattern with no match. Returns the RTL registers that it names, if those are to be used.
+    fn unmatched(&mut self, query: Query, classes: &[Class], is_quiet: bool) -> Outcome<Vec<Object>> {
+        let meant = self.meant_by(query, classes)?;
+        if !is_quiet {
+            let wanted = classes.iter().map(|class| class.name()).collect::<Vec<_>>().join(" or ");
+            let advice = meant.as_ref().map_or(String::new(), |(it, _)| {
+                format!("; for the RTL registers of that name, write {}", it.spelling)
+            });
+            self.warn(format_args!("no {wanted} matches {}{advice}", excerpt(query.pattern)));
+            self.constraints
+                .unmatched
+                .push(Unmatched { place: self.place.clone(), pattern: query.pattern.to_owned() });
+        }
+        Ok(meant.map(|(pattern, objects)| self.rtl.note(pattern, objects)).unwrap_or_default())
     }
 
     fn first_matching(&self, classes: &[Class], query: Query) -> Outcome<Vec<Object>> {

@@ -35,6 +35,7 @@ pub const COMMANDS: &[Command] = &[
 
 impl Reader<'_> {
     fn get(&mut self, arguments: &Arguments, class: Class) -> Outcome {
+        self.rtl.handles.clear();
         let found = match (arguments.value("-of_objects"), arguments.operands.first()) {
             (Some(_), Some(_)) => {
                 return Err("it has both patterns and -of_objects; use -filter with the latter".to_owned());
@@ -50,7 +51,10 @@ impl Reader<'_> {
                 self.matching(class, Query { pattern, is_hierarchical, ..Query::default() })?
             }
         };
-        let Some(expression) = arguments.value("-filter") else { return handles(found) };
+        let Some(expression) = arguments.value("-filter") else {
+            let words = [handles(found)?].into_iter().chain(self.rtl.handles.drain(..));
+            return Ok(words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" "));
+        };
         let filter = Filter::parse(expression)?;
         let mut kept = Vec::new();
         for object in found {

@@ -50,7 +50,7 @@ pub fn of(run: &Run, corner: &str, sdc: &str) -> Vec<(String, String)> {
         run.config["FALLBACK_SDC"].as_str().map(Path::new).filter(|sdc| sdc.ends_with("scripts/base.sdc"));
     set("SCRIPTS_DIR", own_sdc.and_then(Path::parent).map(text));
     set("STEP_ID", Some("OpenROAD.STAPostPNR".to_owned()));
-    set("STEP_DIR", Some(text(&run.folder)));
+    set("STEP_DIR", Some(text(&run.folder.join("final"))));
     set("CURRENT_NL", run.view("nl").as_deref().map(text));
     set("OPENLANE_SDC_IDEAL_CLOCKS", Some(u8::from(!run.is_routed()).to_string()));
     set("_CURRENT_CORNER_NAME", Some(corner.to_owned()));

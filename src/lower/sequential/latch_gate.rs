@@ -18,7 +18,7 @@ pub struct LatchGate {
     /// The edge at the gate's output that a pulse starts with.
     pub first_edge: Edge,
     /// The gate's pin that the latch drives, and the longest delay from `data` to that pin's net.
-    enable: PinId,
+    pub enable: PinId,
     delay: Time,
 }
 

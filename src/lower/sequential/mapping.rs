@@ -18,7 +18,7 @@ use crate::design::logic::{Function, Reduced, Truth};
 use crate::design::{NetId, PinId, Terminal};
 use crate::lower::clocking::ClockPaths;
 use crate::lower::launch::LaunchGroup;
-use crate::lower::net_circuit::{self, NetCircuit, NetSignals, Stimulus};
+use crate::lower::net_circuit::{self, Mark, NetCircuit, NetSignals, Prelude, Stimulus};
 use crate::lower::resets::{self, Level};
 use crate::lower::trust::{Trust, Trusts};
 use crate::timing::followed::PathGraph;
@@ -75,13 +75,34 @@ impl NetMachine {
         targets: &[Target],
         paths: &PathGraph,
     ) -> NetMachine {
+        NetMachine::map(timer, single, launch, targets, paths, false)
+    }
+
+    /// The same with [marks](Mark), for [`NetMachine::for_any_delays`].
+    pub fn build_marked(
+        timer: &Timer,
+        single: &SingleCycle,
+        launch: &LaunchGroup,
+        targets: &[Target],
+    ) -> NetMachine {
+        NetMachine::map(timer, single, launch, targets, &PathGraph::default(), true)
+    }
+
+    fn map(
+        timer: &Timer,
+        single: &SingleCycle,
+        launch: &LaunchGroup,
+        targets: &[Target],
+        paths: &PathGraph,
+        is_marked: bool,
+    ) -> NetMachine {
         let sta = &single.sta;
         let ends: Vec<Terminal> =
             targets.iter().map(|target| sta.endpoints[sta.checks[target.check].endpoint].terminal).collect();
         let cone = Cone::of(timer, sta, launch, &ends);
         let clears = Clears::of(timer, sta, launch, &cone);
         let loading = LaunchGroup { resets: clears.roots(), ..launch.clone() };
-        let mut mapper = Mapper::new(timer, single, launch, &loading, &cone, &clears);
+        let mut mapper = Mapper::new(timer, single, launch, &loading, &cone, &clears, is_marked);
         for &net in &cone.nets {
             mapper.loaded[net] = mapper.load(net);
         }
@@ -110,6 +131,7 @@ impl<'a> Mapper<'a> {
         loading: &'a LaunchGroup,
         cone: &Cone,
         clears: &Clears,
+        is_marked: bool,
     ) -> Self {
         let sta = &single.sta;
         let edge = launch.edges[0].expect("a machine has a clock");
@@ -122,7 +144,8 @@ impl<'a> Mapper<'a> {
         let is_declared = |net: NetId| timer.constraints.resets.contains_key(&net);
         let (prelude, echoes) = clears.prelude(timer, horizon);
         let untimed = prelude.waits.values().copied().collect();
-        let mut lowered = NetCircuit::of_nets(timer, sta, launch, &checked, prelude, is_declared);
+        let mut lowered =
+            NetCircuit::of_nets(timer, sta, launch, &checked, Prelude { is_marked, ..prelude }, is_declared);
         let sources = [(); 2].map(|()| lowered.circuit.source(Op::Input));
         let [unknown, asynchronous] =
             sources.map(|any| lowered.circuit.gate(Kind::Buff, &[any], Pair::both(horizon)));
@@ -169,6 +192,10 @@ impl<'a> Mapper<'a> {
 
     pub fn circuit(&mut self) -> &mut Circuit {
         &mut self.machine.circuit
+    }
+
+    pub fn mark(&mut self, signal: Signal, mark: Mark) -> Signal {
+        self.nets.mark(&mut self.machine.circuit, signal, mark)
     }
 
     /// What registers load of a net, whose inputs are mapped.
@@ -224,8 +251,13 @@ impl<'a> Mapper<'a> {
         {
             return same;
         }
-        let pins: Vec<_> =
-            inputs.map(|input| (read(input), net_circuit::pin_delays(timer, input, output))).collect();
+        let mut pins = Vec::new();
+        for (input, signal) in Vec::from_iter(inputs.map(|input| (input, read(input)))) {
+            pins.push((
+                self.mark(signal, Mark::Arc { input, output }),
+                net_circuit::pin_delays(timer, input, output),
+            ));
+        }
         self.circuit().cover(cover, &pins)
     }
 
@@ -259,11 +291,11 @@ impl<'a> Mapper<'a> {
     pub fn release(&mut self, level: Level, delay: Time) -> Signal {
         let now = self.asserted(level);
         let before = self.before(now);
-        let circuit = &mut self.machine.circuit;
-        let long_since = [
-            circuit.gate(Kind::unary(before.level), &[before.source], Pair::both(delay)),
-            circuit.settled(self.asynchronous),
-        ];
+        let arrived = self.circuit().gate(Kind::unary(before.level), &[before.source], Pair::both(delay));
+        if let Some(marks) = &mut self.nets.marks {
+            marks.insert(arrived, Mark::Release);
+        }
+        let long_since = [arrived, self.machine.circuit.settled(self.asynchronous)];
         let inputs =
             [self.machine.early(now.source, !now.level), self.machine.instant(Kind::Or, &long_since)];
         self.machine.instant(Kind::And, &inputs)

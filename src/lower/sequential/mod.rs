@@ -1,6 +1,7 @@
 //! Lowers the logic and the flip-flops of one clock edge to a [`Machine`]. `premises.rs` decides which of them
 //! are tracked, and is the place to start reading.
 
+mod any_delays;
 mod checks;
 mod clears;
 mod cone;
@@ -12,6 +13,7 @@ mod races;
 mod registers;
 mod targets;
 
+pub use any_delays::AnyDelays;
 pub use premises::Unmet;
 pub use targets::{Asks, Target};
 

@@ -168,6 +168,11 @@ fn enable(mapper: &Mapper, gating: Gating, edge: Edge) -> Option<Condition> {
         }
         GateKind::Discrete { clock, output } => {
             let gate = LatchGate::of(mapper.timer, clock, output).filter(|gate| gate.first_edge == edge)?;
+            // For any delays, only the way to the latch is followed, and not that from it.
+            if mapper.nets.marks.is_some() && mapper.single.sta.loosened.contains(&Terminal::Pin(gate.enable))
+            {
+                return None;
+            }
             let sampled =
                 Sampled { pin: gate.data, deadline: gate.deadline(&mapper.own_checks)?, racers: Vec::new() };
             let truth =

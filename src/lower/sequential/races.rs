@@ -6,14 +6,16 @@ use rustc_hash::FxHashSet;
 use super::mapping::{Mapper, Raced, RacedNets};
 use super::premises::Sampled;
 use crate::circuit::{Kind, Signal};
-use crate::design::NetId;
 use crate::design::cell::Role;
+use crate::design::{NetId, Terminal};
+use crate::lower::net_circuit::Mark;
 
 impl Mapper<'_> {
     /// A pin's value at the clock edge. Its settling time is its lateness.
     pub(super) fn at_edge(&mut self, sampled: &Sampled) -> Signal {
         let raced = self.raced(self.timer.design.pins[sampled.pin].net, &sampled.racers);
         let signal = raced.map_or(self.read(sampled.pin), |raced| raced.signal);
+        let signal = self.mark(signal, Mark::End(Terminal::Pin(sampled.pin)));
         let signal = self.circuit().gate(Kind::Buff, &[signal], sampled.deadline.offset.by_value());
         // A racer whose own check fails may change whatever its next value is.
         let Some(on_time) = raced.and_then(|raced| raced.on_time) else { return signal };

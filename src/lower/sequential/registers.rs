@@ -12,6 +12,7 @@ use crate::design::cell::Drive;
 use crate::design::logic::Truth;
 use crate::design::storage::{FlipFlop, STORED, Storage};
 use crate::design::{NetId, PinId, Terminal};
+use crate::lower::net_circuit::Mark;
 use crate::lower::trust::{self, Trust};
 
 impl Mapper<'_> {
@@ -129,7 +130,7 @@ impl Mapper<'_> {
             Release::Untimed(lateness) => self.release(reset.pin.root, *lateness),
             Release::Timed(sampled) => {
                 *cap = sampled.deadline.cap.max(*cap);
-                let signal = self.read(sampled.pin);
+                let signal = self.mark(self.read(sampled.pin), Mark::End(Terminal::Pin(sampled.pin)));
                 self.circuit().gate(
                     Kind::unary(active),
                     &[signal],

@@ -8,6 +8,7 @@ use crate::circuit::{Kind, Output, Signal};
 use crate::design::logic::Truth;
 use crate::design::storage::{FlipFlop, STORED, Storage};
 use crate::design::{PinId, Terminal};
+use crate::lower::net_circuit::Mark;
 use crate::lower::{launch, net_circuit};
 use crate::timing::checks::{Check, CheckId};
 use crate::timing::endpoints::CheckKind;
@@ -31,6 +32,8 @@ pub enum Asks {
     Setup,
     /// Whether it fails by the paths to some nodes of a path graph.
     SetupBy(Vec<usize>),
+    /// Whether it is late at either value. The output is always 1.
+    Settled,
     /// Whether the pin is unknown at the edge, as where a start from which hold is waived changes.
     Hold,
 }
@@ -60,8 +63,9 @@ impl Mapper<'_> {
         let sta = &self.single.sta;
         let check = &sta.checks[target.check];
         let end = sta.endpoints[check.endpoint].terminal;
-        let own = self.nets.signals[self.timer.design.net(end)];
-        let mut signal = own.expect("a check's own event makes its net timed");
+        let own =
+            self.nets.signals[self.timer.design.net(end)].expect("a check's own event makes its net timed");
+        let mut signal = own;
         if target.counts_pulses {
             signal = self.circuit().either_way(signal);
         }
@@ -69,6 +73,10 @@ impl Mapper<'_> {
         let pin = if let Terminal::Pin(pin) = end { Some(pin) } else { None };
         match &target.asks {
             Asks::Setup => {}
+            Asks::Settled => {
+                let seen = self.mark(own, Mark::End(end));
+                output = Output { signal: self.circuit().settled(seen), value: true, ..output };
+            }
             Asks::SetupBy(nodes) => {
                 let mut inputs: Vec<Signal> = nodes.iter().filter_map(|&node| by_paths[node]).collect();
                 let cap = if inputs.is_empty() { Time::NEVER } else { output.cap };
@@ -100,7 +108,10 @@ impl Mapper<'_> {
         let rests = self.circuit().gate(Kind::Inv, &[loads], Pair::both(-output.offset));
         let mut inputs = vec![self.machine.instant(Kind::Or, &[settled, rests])];
         // A hold output is always 1, and may be too late to be made early.
-        inputs.extend((!matches!(asks, Asks::Hold)).then(|| self.machine.early(output.signal, output.value)));
+        inputs.extend(
+            (!matches!(asks, Asks::Hold | Asks::Settled))
+                .then(|| self.machine.early(output.signal, output.value)),
+        );
         Output { signal: self.machine.instant(Kind::And, &inputs), value: true, ..output }
     }
 

@@ -13,6 +13,7 @@ struct Audit<'a> {
     schema: u32,
     design: &'a str,
     time_unit: &'static str,
+    any_delays: bool,
     cycles: usize,
     resets: Levels,
     reset_cycles: Option<usize>,
@@ -40,6 +41,9 @@ struct Exception<'a> {
     counts: &'a [Count],
     notes: &'a [String],
     trace: Option<Trace<'a>>,
+    safe_cycles: Option<u32>,
+    part_of: Option<usize>,
+    ignored_by_flow: bool,
 }
 
 #[derive(Serialize)]
@@ -58,6 +62,7 @@ pub fn object(audit: &result::Audit) -> impl Serialize {
         schema: SCHEMA,
         design: &audit.design,
         time_unit: run::time_unit(&audit.provenance),
+        any_delays: audit.any_delays,
         cycles: audit.lookback.cycles,
         resets: history::resets(&audit.resets),
         reset_cycles: audit.lookback.reset,
@@ -86,6 +91,14 @@ impl<'a> From<&'a Audited> for Exception<'a> {
             counts: &exception.counts,
             notes: &exception.notes,
             trace: exception.trace.as_ref().map(Trace::from),
+            safe_cycles: match exception.safe_cycles {
+                Some(result::SafeCycles::Exactly(cycles) | result::SafeCycles::AtLeast(cycles)) => {
+                    Some(cycles)
+                }
+                Some(result::SafeCycles::Any) | None => None,
+            },
+            part_of: exception.part_of,
+            ignored_by_flow: exception.is_ignored,
         }
     }
 }

@@ -35,7 +35,7 @@ pub fn find_flaw(aig: &Aig, cubes: &[Vec<LatchValue>], stop: &Stop) -> Result<An
 }
 
 /// Tseitin's encoding of one cycle: an atom for each variable.
-fn encode(aig: &Aig, clauses: &mut Clauses) -> Vec<Literal> {
+pub(super) fn encode(aig: &Aig, clauses: &mut Clauses) -> Vec<Literal> {
     let mut atoms = Vec::with_capacity(aig.nodes.len());
     for node in &aig.nodes {
         let atom = clauses.atom();

@@ -5,8 +5,10 @@
 //! lower bound is a run that [`Machine::run`] has evaluated.
 
 mod abc;
+mod any_delays;
 mod bracket;
 mod cycles;
+mod enables;
 mod explain;
 mod frame;
 mod invariant;
@@ -21,6 +23,7 @@ use super::Answer;
 use bracket::{Bracket, Decision};
 pub use bracket::{Finding, Question};
 use cycles::CycleProver;
+pub use enables::{Changes, Event};
 pub use explain::{Need, impossible_needs};
 use reset::ResetProver;
 use supervise::supervise;
@@ -50,7 +53,10 @@ impl Past {
 /// Bounds the lateness of a machine's checks. `hint` is a trace from reset that was late for other checks.
 pub fn bound(question: Question, past: Past, hint: Option<&Run>) -> Result<Finding> {
     match past {
-        Past::Cycles(cycles) => bound_history(question, cycles),
+        Past::Cycles(cycles) => match any_delays::Instance::of(question.machine, cycles) {
+            Some(instance) => instance.decide(question),
+            None => bound_history(question, cycles),
+        },
         Past::Reset(length) => bound_reset(question, length, hint),
     }
 }

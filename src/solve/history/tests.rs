@@ -127,3 +127,55 @@ fn an_invariant_must_hold_at_first_stay_true_and_exclude_the_bad_states() {
     assert!(!proves(&[&[(1, true)]]));
     assert!(!proves(&[&[]]));
 }
+
+/// Three registers and two inputs. Some sources have a flight of one or two cycles more.
+fn machine_for_any_delays(seed: u64) -> Machine {
+    use crate::base::pair::Pair;
+    use crate::circuit::{Circuit, Kind};
+    let (mut rng, period) = (Rng::with_seed(seed), Time(10));
+    let mut machine = Machine { period, horizon: Time(100), ..Machine::combinational(Circuit::default()) };
+    let mut values: Vec<Signal> = (0..5).map(|_| machine.circuit.source(Op::Input)).collect();
+    for source in [0, 1, 2, rng.u32(..5)].map(Signal) {
+        machine.circuit.gate(Kind::Buff, &[source], Pair::both(Time(10 * rng.i64(1..3) + 5)));
+        values.push(source);
+    }
+    for _ in 0..10 {
+        let inputs = [(); 2].map(|()| Signal(rng.u32(..values.len() as u32)));
+        let kind = [Kind::And, Kind::Nand, Kind::Or, Kind::Nor, Kind::Xnor][rng.usize(..5)];
+        values.push(machine.instant(kind, &inputs));
+    }
+    for source in (0..3).map(Signal) {
+        let next = machine.circuit.gate(Kind::Buff, &[Signal(rng.u32(..19))], Pair::both(-period));
+        let held_by = Vec::from_iter(rng.bool().then_some(Asserted { source: Signal(4), level: true }));
+        machine.registers.push(Register { cap: Time::TICK, held_by, ..Register::auxiliary(source, next) });
+    }
+    let signal = machine.circuit.settled(Signal(rng.u32(9..19)));
+    machine.circuit.outputs.push(Output { signal, value: true, offset: -period, cap: Time::TICK });
+    machine.loads.push(None);
+    values.extend(machine.circuit.signals().skip(values.len()));
+    Machine { plain_values: Some(values), ..machine }
+}
+
+#[test]
+fn the_encoding_for_any_delays_and_the_backend_agree() {
+    let settings = one_thread();
+    let mut proved = 0;
+    for seed in 0..300 {
+        let (machine, cycles) = (machine_for_any_delays(seed), seed as usize % 4);
+        let question = Question {
+            machine: &machine,
+            floor: Time::ZERO,
+            only_floor: true,
+            settings: &settings,
+            deadline: None,
+        };
+        let outcome = |finding: Finding| (finding.proof.upper() <= Time::ZERO, finding.run.is_some());
+        let grounded = outcome(any_delays::Instance::of(&machine, cycles).unwrap().decide(question).unwrap());
+        assert!(
+            grounded.0 != grounded.1 && grounded == outcome(bound_history(question, cycles).unwrap()),
+            "seed {seed}"
+        );
+        proved += usize::from(grounded.0);
+    }
+    assert!((10..290).contains(&proved), "{proved}");
+}
