@@ -1,6 +1,7 @@
 //! `--cycles`: the shortest period that a design's earlier cycles allow.
 
 mod aiger;
+mod any_delays;
 mod audit;
 
 mod model;

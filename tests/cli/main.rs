@@ -5,6 +5,7 @@
 mod analyze;
 mod clock_limits;
 mod corpus;
+mod discover;
 mod doctor;
 mod evidence;
 mod facts;

@@ -12,6 +12,7 @@ mod after_power_up;
 mod against_opensta;
 mod against_recorded;
 mod against_simulation;
+mod any_delays;
 mod at_min_period;
 mod design;
 mod differences;

@@ -83,6 +83,15 @@ impl Trial<'_> {
         if is_refuted {
             self.replay();
         }
+        // The real delays are among those that the constraints allow only if STA is content with them.
+        if failure.is_some()
+            && self.call(truedelay::analyze, &claiming, &["--verdict-only"])?["slack"]["sta"].as_f64()
+                >= Some(0.0)
+        {
+            let any = self.call(truedelay::audit, &claiming, &["--any-delays"])?;
+            let is_proved = any["exceptions"].as_array().unwrap().last().unwrap()["verdict"] == "proved";
+            self.findings.extend(is_proved.then(|| "proved for any delays, but the victim fails".to_owned()));
+        }
         if is_proved {
             let claimed = self.call(truedelay::analyze, &claiming, &[])?;
             let [without, with] = [&plain, &claimed]

@@ -41,13 +41,13 @@ fn the_example_gets_each_verdict() {
     let any_state = exceptions(&folder, EXAMPLE);
     assert_eq!(
         verdicts(&any_state),
-        ["proved", "assumed", "open", "open", "open", "open", "assumed", "unneeded", "unused"]
+        ["proved", "proved", "open", "open", "open", "open", "assumed", "unneeded", "unused"]
     );
     assert_eq!(any_state[2]["trace"]["from_reset"], false);
     let reset = exceptions(&folder, &format!("{EXAMPLE} --reset rst_n=0"));
     assert_eq!(
         verdicts(&reset),
-        ["proved", "assumed", "proved", "refuted", "refuted", "refuted", "assumed", "unneeded", "unused"]
+        ["proved", "proved", "proved", "refuted", "refuted", "refuted", "assumed", "unneeded", "unused"]
     );
     assert_eq!([&reset[0]["line"], &reset[0]["starts"], &reset[0]["endpoints"]], [6, 8, 16]);
     assert_eq!(reset[0]["file"], "exceptions.sdc");
