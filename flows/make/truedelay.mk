@@ -17,6 +17,9 @@ TRUEDELAY_CORNERS ?= typical
 TRUEDELAY_FLAGS ?=
 TRUEDELAY_AUDIT_FLAGS ?=
 TRUEDELAY_SIGNOFF_FLAGS ?=
+# If set, multicycle paths are discovered after synthesis, and every later step reads them.
+TRUEDELAY_DISCOVER ?=
+TRUEDELAY_DISCOVER_FLAGS ?=
 TRUEDELAY_CYCLES ?=
 # What starts each corner's job, such as `srun`.
 TRUEDELAY_LAUNCHER ?=
@@ -52,11 +55,14 @@ truedelay_setting = $(if $(call truedelay_same,$(file <$(TRUEDELAY_DIR)/$1.setti
 truedelay_netlist := $(TRUEDELAY_DIR)/$(TRUEDELAY_TOP).netlist
 truedelay_libraries = $(addprefix --liberty ,$(TRUEDELAY_LIBERTY_$1))
 truedelay_spef = $(or $(TRUEDELAY_SPEF_$1),$(TRUEDELAY_SPEF))
-truedelay_synthesised = $(truedelay_netlist).json $(call truedelay_libraries,$1) \
+truedelay_plain = $(truedelay_netlist).json $(call truedelay_libraries,$1) \
 	$(addprefix --sdc ,$(TRUEDELAY_SDC)) $(addprefix --period ,$(TRUEDELAY_PERIOD))
+truedelay_discovered = $(if $(TRUEDELAY_DISCOVER),$(call truedelay_need,TRUEDELAY_SDC) $(call truedelay_need,TRUEDELAY_RTL) \
+	--sdc $(TRUEDELAY_DIR)/multicycle.sdc)
+truedelay_synthesised = $(call truedelay_plain,$1) $(truedelay_discovered)
 truedelay_routed = $(TRUEDELAY_ROUTED) --top=$(TRUEDELAY_TOP) $(call truedelay_libraries,$1) \
 	$(or $(addprefix --sdc ,$(TRUEDELAY_ROUTED_SDC)),--period $(TRUEDELAY_PERIOD)) \
-	$(addprefix --spef ,$(call truedelay_spef,$1))
+	$(truedelay_discovered) $(addprefix --spef ,$(call truedelay_spef,$1))
 truedelay_flags = $(addprefix --cycles ,$(TRUEDELAY_CYCLES)) $(TRUEDELAY_FLAGS)
 # The files among those inputs, and what the last run read, which adds the files that the SDC sources.
 truedelay_files = $(filter-out --% $(TRUEDELAY_PERIOD),$1)
@@ -106,14 +112,29 @@ truedelay-routed:
 	$(call truedelay_need,TRUEDELAY_ROUTED)
 endif
 
+# The multicycle paths of the synthesised netlist, at the first corner.
+.PHONY: truedelay-discover
+ifneq ($(TRUEDELAY_RTL),)
+truedelay_searched = $(call truedelay_plain,$(firstword $(TRUEDELAY_CORNERS)))
+truedelay-discover: $(TRUEDELAY_DIR)/multicycle.sdc
+$(TRUEDELAY_DIR)/multicycle.sdc: $(call truedelay_files,$(truedelay_searched)) $(call truedelay_sourced,multicycle) \
+		$(call truedelay_setting,multicycle,$(truedelay_searched) $(TRUEDELAY_DISCOVER_FLAGS))
+	$(TRUEDELAY_LAUNCHER) $(TRUEDELAY) discover $(call truedelay_words,$(truedelay_searched)) $(TRUEDELAY_DISCOVER_FLAGS) \
+		--write-sdc $(call truedelay_output,sdc) --report $(call truedelay_output,rpt) --json $(call truedelay_output,json)
+else
+truedelay-discover:
+	$(call truedelay_need,TRUEDELAY_RTL)
+endif
+
 # The audit of the SDC's exceptions, at the first corner. It takes the routed netlist if there is one.
 truedelay_audited = $(call $(if $(TRUEDELAY_ROUTED),truedelay_routed,truedelay_synthesised),$(firstword $(TRUEDELAY_CORNERS)))
+truedelay_audit_flags = $(if $(TRUEDELAY_DISCOVER),$(filter-out $(TRUEDELAY_AUDIT_FLAGS),--any-delays)) $(TRUEDELAY_AUDIT_FLAGS)
 .PHONY: truedelay-audit
 truedelay-audit: $(TRUEDELAY_DIR)/audit.passed
 $(TRUEDELAY_DIR)/audit.passed: $(call truedelay_files,$(truedelay_audited)) $(call truedelay_sourced,audit) \
-		$(call truedelay_setting,audit,$(truedelay_audited) $(TRUEDELAY_AUDIT_FLAGS))
+		$(call truedelay_setting,audit,$(truedelay_audited) $(truedelay_audit_flags))
 	@rm -f $(call truedelay_output,passed) $(call truedelay_output,rpt)
-	$(TRUEDELAY_LAUNCHER) $(TRUEDELAY) audit $(call truedelay_words,$(truedelay_audited)) $(TRUEDELAY_AUDIT_FLAGS) \
+	$(TRUEDELAY_LAUNCHER) $(TRUEDELAY) audit $(call truedelay_words,$(truedelay_audited)) $(truedelay_audit_flags) \
 		--fail-on-violation --report $(call truedelay_output,rpt) --json $(call truedelay_output,json) || \
 		{ status=$$?; grep -sHE ': (refuted|open)$$' $(call truedelay_output,rpt); exit $$status; }
 	@touch $(call truedelay_output,passed)
@@ -124,7 +145,7 @@ ifneq ($(TRUEDELAY_ROUTED),)
 truedelay_comma := ,
 truedelay_corner_files = $(strip $(TRUEDELAY_LIBERTY_$1) $(call truedelay_spef,$1))
 truedelay_signed = $(TRUEDELAY_ROUTED) --top=$(TRUEDELAY_TOP) \
-	$(or $(addprefix --sdc ,$(TRUEDELAY_ROUTED_SDC)),--period $(TRUEDELAY_PERIOD)) \
+	$(or $(addprefix --sdc ,$(TRUEDELAY_ROUTED_SDC)),--period $(TRUEDELAY_PERIOD)) $(truedelay_discovered) \
 	$(foreach corner,$(TRUEDELAY_CORNERS),--corner=$(corner)=$(subst $() ,$(truedelay_comma),$(call truedelay_corner_files,$(corner))))
 truedelay_signoff_flags = $(addprefix --cycles ,$(TRUEDELAY_CYCLES)) $(TRUEDELAY_SIGNOFF_FLAGS)
 truedelay-signoff: $(TRUEDELAY_DIR)/signoff.met

@@ -6,6 +6,7 @@ TRUEDELAY ?= truedelay
 TRUEDELAY_FLAGS ?=
 TRUEDELAY_AUDIT_FLAGS ?=
 TRUEDELAY_SIGNOFF_FLAGS ?=
+TRUEDELAY_DISCOVER_FLAGS ?=
 TRUEDELAY_CYCLES ?=
 TRUEDELAY_LAUNCHER ?=
 truedelay_home := $(dir $(lastword $(MAKEFILE_LIST)))
@@ -53,7 +54,7 @@ truedelay_options_6 = --spef $(truedelay_spef) --write-signoff-sdc $(RESULTS_DIR
 # This file is written again when a setting has changed, so that no earlier pass stands for the new one.
 truedelay_settings = $(REPORTS_DIR)/truedelay.settings
 truedelay_setting_text = $(strip corners: $(CORNERS) flags: $(truedelay_flags) audit: $(TRUEDELAY_AUDIT_FLAGS) \
-	signoff: $(TRUEDELAY_SIGNOFF_FLAGS))
+	signoff: $(TRUEDELAY_SIGNOFF_FLAGS) discover: $(TRUEDELAY_DISCOVER_FLAGS))
 ifneq ($(shell cat $(truedelay_settings) 2> /dev/null),$(truedelay_setting_text))
 .PHONY: $(truedelay_settings)
 endif
@@ -85,16 +86,34 @@ endef
 $(eval $(call truedelay_stage,1,synth))
 $(eval $(call truedelay_stage,6,finish))
 
-# The audit of the SDC's exceptions, on the synthesised netlist at the first corner.
-.PHONY: truedelay_audit
-truedelay_audit: $(REPORTS_DIR)/1_truedelay_audit.done
-$(REPORTS_DIR)/1_truedelay_audit.done: $(truedelay_inputs_1) $(call truedelay_libraries,$(firstword $(CORNERS))) \
-		$(truedelay_settings)
-	@rm -f $@ $(@:.done=.rpt)
-	status=0; $(call truedelay_command,audit,1,$(firstword $(CORNERS))) $(TRUEDELAY_AUDIT_FLAGS) \
-		--report $(@:.done=.rpt) --json $(@:.done=.json) || status=$$?; \
-	grep -sHE ': (refuted|open)$$' $(@:.done=.rpt) || true; exit $$status
+# The multicycle paths of the synthesised netlist. They go to the end of the SDC that the floorplan reads, in
+# place of any from an earlier run.
+truedelay_mark = \# The rest of this file is from truedelay discover.
+.PHONY: truedelay_discover
+truedelay_discover: $(REPORTS_DIR)/1_truedelay_discover.done
+$(REPORTS_DIR)/1_truedelay_discover.done: $(truedelay_inputs_1) $(RESULTS_DIR)/1_synth.sdc \
+		$(call truedelay_libraries,$(firstword $(CORNERS))) $(truedelay_settings)
+	@rm -f $@ && sed -i '/^$(truedelay_mark)/,$$d' $(RESULTS_DIR)/1_synth.sdc
+	$(call truedelay_command,discover,1,$(firstword $(CORNERS))) $(TRUEDELAY_DISCOVER_FLAGS) \
+		--write-sdc $(RESULTS_DIR)/1_truedelay_multicycle.sdc --report $(@:.done=.rpt) --json $(@:.done=.json)
+	printf '\n%s\n' '$(truedelay_mark)' | cat - $(RESULTS_DIR)/1_truedelay_multicycle.sdc >> $(RESULTS_DIR)/1_synth.sdc
 	@touch $@
+
+# $(call truedelay_audit,stage,options) audits the SDC's exceptions at the first corner.
+define truedelay_audit
+$$(REPORTS_DIR)/$1_truedelay_audit.done: $$(truedelay_inputs_$1) $$(call truedelay_libraries,$$(firstword $$(CORNERS))) \
+		$$(truedelay_settings)
+	@rm -f $$@ $$(@:.done=.rpt)
+	status=0; $$(call truedelay_command,audit,$1,$$(firstword $$(CORNERS))) $$(filter-out $$(TRUEDELAY_AUDIT_FLAGS),$2) \
+		$$(TRUEDELAY_AUDIT_FLAGS) --report $$(@:.done=.rpt) --json $$(@:.done=.json) || status=$$$$?; \
+	grep -sHE ': (refuted|open)$$$$' $$(@:.done=.rpt) || true; exit $$$$status
+	@touch $$@
+endef
+.PHONY: truedelay_audit truedelay_audit_final
+truedelay_audit: $(REPORTS_DIR)/1_truedelay_audit.done
+truedelay_audit_final: $(REPORTS_DIR)/6_truedelay_audit.done
+$(eval $(call truedelay_audit,1,))
+$(eval $(call truedelay_audit,6,--any-delays --fail-on-violation))
 
 # Setup and hold of the final netlist, at every corner in one run. It fails unless all is met.
 truedelay_comma := ,

@@ -8,10 +8,12 @@
 #
 #     truedelay_signoff PREFIX OPTION...
 #
-# does the same with `truedelay signoff`.
+# does the same with `truedelay signoff`, and truedelay_discover with `truedelay discover`.
 
 proc truedelay {prefix args} {truedelay_run analyze $prefix {*}$args}
 proc truedelay_signoff {prefix args} {truedelay_run signoff $prefix {*}$args}
+
+proc truedelay_discover {prefix args} {truedelay_run discover $prefix {*}$args}
 
 proc truedelay_run {command prefix args} {
     # The two writers would each make up their own names for unnamed cells.
@@ -20,7 +22,7 @@ proc truedelay_run {command prefix args} {
     yosys write_verilog -noattr -noexpr $prefix.v
 
     set program [expr {[info exists ::env(TRUEDELAY)] ? $::env(TRUEDELAY) : "truedelay"}]
-    set constrained [regexp {(^| )\{?--(sdc|period)\M} $args]
+    set constrained [expr {$command ne "discover" && [regexp {(^| )\{?--(sdc|period)\M} $args]}]
     if {$constrained && "--fail-on-violation" ni $args} {lappend args --fail-on-violation}
     if {[info exists ::env(TRUEDELAY_CYCLES)] && $::env(TRUEDELAY_CYCLES) ne ""} {
         lappend args --cycles $::env(TRUEDELAY_CYCLES)

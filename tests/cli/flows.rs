@@ -40,3 +40,6 @@ fn two_cycles(period: f64) -> String {
     let clock = project_text("examples/routed.sdc").replace("-period 1.1", &format!("-period {period}"));
     format!("{clock}set_multicycle_path 2 -from [all_registers] -to [all_registers]\n")
 }
+
+/// A clock that `slow_enable` meets only with its multicycle path.
+const FAST_CLOCK: &str = "create_clock -name clk -period 0.8 clk\n";

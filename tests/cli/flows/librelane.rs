@@ -145,3 +145,22 @@ fn a_run_that_is_unfinished_or_of_another_version_is_refused() {
         folder.shell("truedelay signoff --librelane runs/copy").refused(&["runs/copy", cause]);
     }
 }
+
+#[test]
+fn discovered_paths_reach_later_steps_by_the_line_that_the_manual_gives() {
+    let folder = design();
+    folder.synthesize("slow_enable", "cells.lib").write("netlist.v", folder.read("slow_enable.gates.v"));
+    let manual = project_text("docs/librelane.md");
+    let lines = manual.split("```tcl\n").nth(1).unwrap().split("```").next().unwrap();
+    folder.write("pnr.sdc", format!("{}{lines}", super::FAST_CLOCK));
+    let config = json!({
+        "STEP": "Truedelay.Discover Truedelay.Analyze Truedelay.Audit", "DESIGN_NAME": "slow_enable", "PNR_SDC_FILE": "dir::pnr.sdc",
+        "TRUEDELAY_CORNERS": ["nom_tt"], "TRUEDELAY_AUDIT_ARGS": ["--any-delays"], "TRUEDELAY_FAIL_ON_VIOLATION": true,
+    });
+    let metrics = metrics(&folder, config);
+    assert!(
+        metrics["truedelay__multicycle__count"] == 1.0 && number(&metrics["truedelay__sta__setup__ws"]) > 0.0,
+        "{metrics}"
+    );
+    assert!(number(&folder.signoff("--librelane runs/run")["corners"][0]["sta_setup_slack"]) > 0.0);
+}

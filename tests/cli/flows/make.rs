@@ -129,3 +129,19 @@ fn the_signoff_target_takes_every_corner_in_one_run() {
     assert_eq!(parsed(&folder, "build/truedelay/signoff.json")["corners"][0]["analysis"]["delays"], "spef");
     assert_eq!([make("-q").status, make("-q -W routed.spef").status], [Some(0), Some(1)]);
 }
+
+#[test]
+fn discovered_paths_are_read_by_later_steps_and_audited() {
+    let folder = Folder::new();
+    let settings = "TRUEDELAY_TOP = slow_enable\nTRUEDELAY_RTL = slow_enable.v\nTRUEDELAY_SDC = top.sdc\nTRUEDELAY_LIBERTY_typical = cells.lib";
+    folder
+        .write("Makefile", format!("{settings}\ninclude {}\n", project("flows/make/truedelay.mk").display()))
+        .write("top.sdc", super::FAST_CLOCK);
+    assert_eq!(folder.shell("make truedelay").status, Some(2));
+    folder.shell("make truedelay truedelay-audit TRUEDELAY_DISCOVER=1").ok();
+    let audit = parsed(&folder, "build/truedelay/audit.json");
+    assert!(audit["any_delays"] == true && audit["exceptions"][0]["verdict"] == "proved", "{audit}");
+    folder.shell("make -q truedelay truedelay-audit TRUEDELAY_DISCOVER=1").ok();
+    let routed = folder.shell("make -n truedelay-routed truedelay-signoff TRUEDELAY_DISCOVER=1 TRUEDELAY_ROUTED=routed.v TRUEDELAY_SPEF=routed.spef");
+    assert_eq!(routed.ok().stdout.matches("--sdc build/truedelay/multicycle.sdc").count(), 2);
+}

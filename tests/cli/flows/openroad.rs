@@ -131,3 +131,22 @@ fn the_signoff_target_fails_unless_every_corner_is_met() {
     assert!(run.status == Some(2) && run.stdout.contains("Timing is VIOLATED at slow."), "{}", run.stdout);
     assert_eq!(parsed(&folder, "reports/6_truedelay_signoff.json")["corners"][1]["verdict"], "met");
 }
+
+#[test]
+fn discovered_paths_go_to_the_floorplan_once_and_are_audited_on_the_final_netlist() {
+    let folder = results();
+    folder
+        .synthesize("slow_enable", "cells.lib")
+        .write("results/1_2_yosys.sdc", super::FAST_CLOCK)
+        .write("results/1_synth.sdc", super::FAST_CLOCK);
+    folder.shell("cp slow_enable.gates.v results/1_2_yosys.v; cp slow_enable.gates.v results/6_final.v").ok();
+    for flags in ["", "TRUEDELAY_DISCOVER_FLAGS=--cycles=2"] {
+        make(&folder, &format!("truedelay_discover DESIGN_NAME=slow_enable {flags}")).ok();
+        assert_eq!(folder.read("results/1_synth.sdc").matches("2 -setup").count(), 1);
+    }
+    for (multiplier, status) in [("2 -setup", 0), ("3 -setup", 2)] {
+        folder
+            .write("results/6_final.sdc", folder.read("results/1_synth.sdc").replace("2 -setup", multiplier));
+        assert_eq!(make(&folder, "truedelay_audit_final DESIGN_NAME=slow_enable").status, Some(status));
+    }
+}

@@ -46,6 +46,8 @@ fn yosys_tcl_command() {
     };
     let signed = call("truedelay_signoff", &format!("--corner only=cells.lib --period {MET}")).ok();
     assert!(signed.stdout.contains("Timing is MET: setup, hold"), "{}", signed.stdout);
+    let found = call("truedelay_discover", "--liberty cells.lib --period 1 --write-sdc found.sdc").ok();
+    assert!(found.stdout.contains("Min period after") && folder.path("found.sdc").exists());
     let run = |options: &str| call("truedelay", options);
     assert!(run(&format!("--liberty cells.lib --period {MET}")).ok().stdout.contains("Timing is MET"));
     assert_same_names(&folder, "my $net");
