@@ -30,6 +30,7 @@ MODELS = (
     Model("`--cycles 3`", ("--cycles", "3"), "#17695b"),
     Model("`--reset rst_n=0`", ("--reset", "rst_n=0"), "#3b5bdb"),
 )
+DISCOVER = Model("`discover`", (), "#b42318")
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,19 @@ def gain_of(library: Path, chip: Path, model: Model) -> Gain | None:
     return Gain(100 * (1 - upper / result["sta"]), (bounds["lower"] or 0) + 1 >= upper)
 
 
+def discovered(library: Path, chip: Path) -> Gain:
+    """The gain in STA by multicycle paths. It is exact if the search came to its end."""
+    limits = ["--time-limit", str(5 * SECONDS), "--threads", "1", "--json", "-", "--quiet"]
+    command = [TRUEDELAY, "discover", str(chip), "--liberty", str(library), *limits]
+    result = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
+    periods = [
+        (clock["shortest_period_after"], clock["shortest_period_before"])
+        for clock in result["clocks"]
+    ]
+    share = max((after / before for after, before in periods if before > 0), default=1)
+    return Gain(100 * (1 - share), result["solver"]["stopped_by"] is None)
+
+
 def gains(corpus: Path) -> dict[Model, list[Gain]]:
     """A chip that has no figure in one model keeps that of the model before."""
     library = corpus / "lib/sky130hd_tt.lib.gz"
@@ -67,11 +81,11 @@ def gains(corpus: Path) -> dict[Model, list[Gain]]:
             if gain is None and not found:
                 break
             found.append(gain or Gain(found[-1].percent, exact=False))
-        return found
+        return [*found, discovered(library, chip)] if found else []
 
     with ThreadPoolExecutor(2) as pool:
         chips = [row for row in pool.map(of_chip, sorted(corpus.glob("tapeout/*.v.gz"))) if row]
-    return {model: [chip[at] for chip in chips] for at, model in enumerate(MODELS)}
+    return {model: [chip[at] for chip in chips] for at, model in enumerate((*MODELS, DISCOVER))}
 
 
 def table(found: dict[Model, list[Gain]]) -> str:

@@ -9,7 +9,7 @@ struct Example {
 }
 
 fn examples(page: &str) -> Vec<Example> {
-    let text = project_text(page).replace("\\\n", "");
+    let text = project_text(page).replace("\\\n      ", "");
     let mut examples: Vec<Example> = Vec::new();
     for block in text.split("```console\n").skip(1) {
         for line in block.lines().take_while(|&line| line != "```").filter(|&line| line != "...") {
@@ -37,7 +37,9 @@ impl Example {
 
 #[test]
 fn each_line_that_a_page_shows_is_printed() {
-    for example in ["README.md", "docs/signoff.md"].into_iter().flat_map(examples) {
+    for example in
+        ["README.md", "docs/signoff.md", "docs/audit.md", "docs/discover.md"].into_iter().flat_map(examples)
+    {
         let command = format!("cd '{}' && {}", project("").display(), example.command);
         // The README has OpenSTA 3.1's figures, and 2.0.17 calculates wires in another way.
         let other_figures = command.contains(".spef") && opensta_is_old();
