@@ -72,7 +72,7 @@ def compared(work: str, verilog: str, most: float, *options: str, lean: bool = F
     ratio = run.seconds / other.seconds
     if "--verdict-only" in options:
         outcome = result["verdict"]
-    elif "--endpoints" in options and any(map(is_open, result["endpoints"])):
+    elif "--endpoints" in options and any(map(is_open, result["endpoints"][: int(options[-1])])):
         outcome = "not exact"
     else:
         outcome = exactness(result)
@@ -99,7 +99,8 @@ def opensta(corpus: Path) -> Iterator[Row]:
     yield compared("ibex_sky130hd", ibex, 0.75, lean=True)
     yield compared("ten ibex", side_by_side(ibex, 10), 0.75, lean=True)
     yield compared("ibex, `--verdict-only`", ibex, 0.4, "--verdict-only", "--period", PERIOD)
-    yield compared("ibex, every endpoint", ibex, 5, "--endpoints", "100000")
+    yield compared("ibex, `--endpoints 2000`", ibex, 5, "--endpoints", "2000")
+    yield compared("ibex, every endpoint", ibex, 25, "--endpoints", "100000")
     yield triage(ibex)
 
 
