@@ -147,6 +147,6 @@ fn discovered_paths_go_to_the_floorplan_once_and_are_audited_on_the_final_netlis
     for (multiplier, status) in [("2 -setup", 0), ("3 -setup", 2)] {
         folder
             .write("results/6_final.sdc", folder.read("results/1_synth.sdc").replace("2 -setup", multiplier));
-        assert_eq!(make(&folder, "truedelay_audit_final DESIGN_NAME=slow_enable").status, Some(status));
+        assert_eq!(make(&folder, "-B truedelay_audit_final DESIGN_NAME=slow_enable").status, Some(status));
     }
 }
