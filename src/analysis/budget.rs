@@ -47,18 +47,18 @@ pub fn model_share(request: &Request, model: Model) -> f64 {
 /// The part of a stage's time in which easy endpoints share solvers. The rest is for the hard ones.
 pub const SWEEP: f64 = 0.875;
 
-/// Outside a sign-off, the failing endpoints get this many times as long as the run has taken, or the least.
-const FAILURES_FACTOR: u32 = 10;
-const FAILURES_LEAST: Duration = Duration::from_secs(10);
+/// Outside a sign-off, the work that follows a verdict gets this many times as long as the run has taken, or the least.
+const FOLLOW_UP_FACTOR: u32 = 10;
+const FOLLOW_UP_LEAST: Duration = Duration::from_secs(10);
 
-/// When the work on the failing endpoints ends. It leaves time for the outputs that search again.
-pub fn failures_end(request: &Request) -> Option<Instant> {
+/// When the work that follows a verdict ends: on failing endpoints, or on larger multipliers. It leaves time for the outputs that search again.
+pub fn follow_up_end(request: &Request) -> Option<Instant> {
     let Extras { obligation, false_paths, is_corner, .. } = request.extras;
     let end = part_of(
         request.deadline(LAST_SEARCH),
         if obligation.is_some() || false_paths.is_some() { 0.3 } else { 1.0 },
     );
-    let enough = Instant::now() + (request.started.elapsed() * FAILURES_FACTOR).max(FAILURES_LEAST);
+    let enough = Instant::now() + (request.started.elapsed() * FOLLOW_UP_FACTOR).max(FOLLOW_UP_LEAST);
     end.map(|end| if is_corner { end } else { end.min(enough) })
 }
 

@@ -118,7 +118,7 @@ impl Solved<'_> {
         if !self.has_failures_to_sort() || self.stop().is_set() {
             return Ok(());
         }
-        let end = budget::failures_end(request);
+        let end = budget::follow_up_end(request);
         let share = if self.history.is_some() { 0.5 } else { 1.0 };
         schedule::decide_each(
             &mut self.bounds,

@@ -29,7 +29,7 @@ fn write_clock(folder: &Folder, picoseconds: f64) {
 #[track_caller]
 fn assert_proved(folder: &Folder, design: &str) {
     let run = folder.shell(&format!(
-        "truedelay audit {design} --sdc clock.sdc --sdc found.sdc --any-delays --fail-on-violation --json -"
+        "truedelay audit {design} --sdc clock.sdc --sdc found.sdc --any-delays --cycles 3 --fail-on-violation --json -"
     ));
     let audit: Value = serde_json::from_str(&run.ok().stdout).unwrap();
     let exceptions = audit["exceptions"].as_array().unwrap();

@@ -6,7 +6,7 @@ use super::coverage::{Coverage, Governed};
 use super::result::{AuditVerdict, Audited, Count};
 use super::trial::{Judgement, Trials};
 use super::{Terms, notes};
-use crate::analysis::budget::{LAST_SEARCH, part_of};
+use crate::analysis::budget::{LAST_SEARCH, follow_up_end, part_of};
 use crate::analysis::request::Request;
 use crate::base::error::Result;
 use crate::base::pair::Pair;
@@ -53,8 +53,13 @@ impl Hearing<'_> {
             waiting = cut_short;
         }
         if self.terms.any_delays && !self.has_doubts {
+            let end = follow_up_end(self.request);
             for (done, &at) in applied.iter().enumerate() {
-                self.add_safe_cycles(commands[at], &mut verdicts[at], self.share(applied.len() - done))?;
+                self.add_safe_cycles(
+                    commands[at],
+                    &mut verdicts[at],
+                    part_of(end, 1.0 / (applied.len() - done) as f64),
+                )?;
             }
         }
         self.join_hold_multipliers(commands, &mut verdicts);
