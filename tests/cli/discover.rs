@@ -121,6 +121,18 @@ fn a_command_is_not_widened_to_a_bit_on_another_clock() {
 }
 
 #[test]
+fn a_path_through_a_declared_reset_gets_no_multiplier() {
+    let folder = Folder::new();
+    let chain: String = (0..20).map(|at| format!("BUF b{at} (.A(n{at}), .Y(n{}));", at + 1)).collect();
+    let netlist = format!(
+        "module top (input clk, r, output y); DFF sync (.CLK(clk), .D(r), .Q(n0)); {chain}
+           INV turn (.A(y), .Y(t)); AND2 clear (.A(t), .B(n20), .Y(d)); DFF q (.CLK(clk), .D(d), .Q(y)); endmodule"
+    );
+    let found = discover(folder.write("top.v", netlist), "top.v --liberty cells.lib --reset n2=0");
+    assert_eq!(found["multicycles"], json!([]));
+}
+
+#[test]
 fn a_register_with_no_lasting_name_is_pointed_out() {
     let folder = synthesized();
     folder.shell(r"sed -i 's/\\a\[0\] /_999_/g' slow_enable.gates.v").ok();

@@ -43,16 +43,32 @@ impl Paths {
 }
 
 /// The flip-flops that only one clock edge reaches. An exception from any other would cross clocks.
+/// Those that drive a declared reset are left out, since the model cuts that net from them and would not see their paths.
 pub fn starts(timer: &Timer, sta: &Sta) -> FxHashMap<InstanceId, ClockEdge> {
+    let before_resets = nets_before_resets(timer);
     let mut edges: FxHashMap<InstanceId, Option<ClockEdge>> = FxHashMap::default();
     for start in &sta.arrivals.starts {
         let Terminal::Pin(pin) = start.terminal else { continue };
         let instance = timer.design.pins[pin].instance;
         let own = start.clock.filter(|_| start.is_register() && is_flip_flop(timer, instance));
+        let own = own.filter(|_| !before_resets.contains(&start.net));
         let known = edges.entry(instance).or_insert(own);
         *known = own.filter(|_| *known == own);
     }
     edges.into_iter().filter_map(|(instance, edge)| Some((instance, edge?))).collect()
+}
+
+fn nets_before_resets(timer: &Timer) -> FxHashSet<NetId> {
+    let mut waiting = Vec::from_iter(timer.constraints.resets.keys().copied());
+    let mut reached = FxHashSet::default();
+    while let Some(net) = waiting.pop() {
+        if reached.insert(net) {
+            waiting.extend(
+                timer.graph.arcs_into(net, Role::Through).map(|(_, arc)| timer.design.pins[arc.from].net),
+            );
+        }
+    }
+    reached
 }
 
 fn is_flip_flop(timer: &Timer, instance: InstanceId) -> bool {
