@@ -162,3 +162,8 @@ else
 truedelay-signoff:
 	$(call truedelay_need,TRUEDELAY_ROUTED)
 endif
+
+# Those paths were proved on the synthesised netlist, so nothing routed is met until they are audited on it too.
+ifneq ($(and $(TRUEDELAY_DISCOVER),$(TRUEDELAY_ROUTED)),)
+$(TRUEDELAY_DIR)/signoff.met $(TRUEDELAY_CORNERS:%=$(TRUEDELAY_DIR)/routed/%.met): $(TRUEDELAY_DIR)/audit.passed
+endif

@@ -142,6 +142,10 @@ fn discovered_paths_are_read_by_later_steps_and_audited() {
     let audit = parsed(&folder, "build/truedelay/audit.json");
     assert!(audit["any_delays"] == true && audit["exceptions"][0]["verdict"] == "proved", "{audit}");
     folder.shell("make -q truedelay truedelay-audit TRUEDELAY_DISCOVER=1").ok();
-    let routed = folder.shell("make -n truedelay-routed truedelay-signoff TRUEDELAY_DISCOVER=1 TRUEDELAY_ROUTED=routed.v TRUEDELAY_SPEF=routed.spef");
+    let signing = folder.shell(
+        "make -n truedelay-signoff TRUEDELAY_DISCOVER=1 TRUEDELAY_ROUTED=routed.v TRUEDELAY_SPEF=routed.spef",
+    );
+    assert!(signing.ok().stdout.contains("truedelay audit routed.v"));
+    let routed = folder.shell("make -n -o build/truedelay/audit.passed truedelay-routed truedelay-signoff TRUEDELAY_DISCOVER=1 TRUEDELAY_ROUTED=routed.v TRUEDELAY_SPEF=routed.spef");
     assert_eq!(routed.ok().stdout.matches("--sdc build/truedelay/multicycle.sdc").count(), 2);
 }
