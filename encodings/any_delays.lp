@@ -13,6 +13,7 @@
 #defined forces/3.      % forces(G, Control, Value): G has Value if some input is at Control, and else the other
 #defined parity/3.      % parity(G, Inputs, Value): G has Value if an odd number of its inputs are 1
 #defined term/3.        % term(G, Number, I): those inputs, from 1
+#defined assumed/1.     % assumed(S): only runs count in which S is 1 in every cycle
 
 % A path may have more cycles to one endpoint than to another, so each endpoint has its own view of a signal.
 
@@ -29,6 +30,7 @@ viewed(N, W) :- viewed(N, V), waits(V, W, _).
 read(N, I) :- viewed(N, V), control(V, _), waits(V, _, I).
 read(N, I) :- viewed(N, V), control(V, _), side(V, I).
 read(N, I) :- read(N, G), wire(G, I).
+read(0..K, S) :- assumed(S), cycles(K).
 
 recent(N, V, M, Q) :- viewed(N, V), flight(V, Q, Extra), register(Q, _, _), cycles(K), M = N..K, M < N + Extra.
 read(M, Q) :- recent(_, _, M, Q).
@@ -53,6 +55,8 @@ odd(N, G, Number, Before ^ Own) :-
     read(N, G), term(G, Number, I), Before = 0..1, Own = 0..1,
     not odd(N, G, Number - 1, 1 - Before), not is(N, I, 1 - Own).
 is(N, G, 1 - (Odd ^ Value)) :- read(N, G), parity(G, Inputs, Value), Odd = 0..1, not odd(N, G, Inputs, 1 - Odd).
+
+:- assumed(S), is(_, S, 0).
 
 % ---- Registers. One whose own check fails has any value and launches, as all do in the first cycle.
 

@@ -1,5 +1,6 @@
 //! One run of `analyze`: from a timed design to the result that every report is written from.
 
+pub mod assumed;
 pub mod audit;
 mod bounds;
 mod budget;
@@ -219,7 +220,7 @@ impl Solved<'_> {
             obligation: extras.obligation.map(|margin| self.obligation(margin, &mut warnings)).transpose()?,
             coverage: self.timer.sdf_coverage,
             assumptions: review::assumptions(self.timer, self.sta, self.request),
-            warnings: warnings.messages,
+            assumed: self.request.assumed.clone(), warnings: warnings.messages,
             solver: self.solver_summary(),
         })
     }

@@ -18,6 +18,7 @@ pub struct Request {
     /// If earlier cycles count.
     pub lookback: Option<Lookback>,
     pub resets: Vec<Declared>,
+pub assumed: Vec<super::assumed::Assumed>,
     /// Whether the search ends as soon as met or violated is proved.
     pub verdict_only: bool,
     /// Bounds that are this close count as exact.

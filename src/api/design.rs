@@ -84,7 +84,7 @@ impl Design {
     /// Judges each false and multicycle path of the constraints. Errors are as for [`Design::analyze`].
     pub fn audit(&self, options: &Options) -> Result<Audit, Error> {
         let job = self.job(options)?;
-        Ok(Audit::of(&job.audit(options.any_delays, |_| Ok(options.request(&job)))?))
+        Ok(Audit::of(&job.audit(options.any_delays, options.until_used, |_| Ok(options.request(&job)))?))
     }
 
     fn job(&self, options: &Options) -> Result<Job, Error> {

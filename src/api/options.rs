@@ -23,7 +23,7 @@ pub struct Options {
     resets: Vec<Declared>,
     reset_cycles: Option<u16>,
     cross_check: bool,
-    pub(super) any_delays: bool,
+    pub(super) any_delays: bool, pub(super) until_used: bool, assume: Vec<std::path::PathBuf>,
     time_limit: Option<Duration>,
     memory_limit: Option<u64>,
     threads: Option<usize>,
@@ -77,7 +77,13 @@ impl Options {
         Options { any_delays, ..self }
     }
 
-    /// Returns the bounds that are reached after this long.
+    /// Has an audit count a failed capture only if its value is used. It needs a reset.
+pub fn until_used(self, until_used: bool) -> Options { Options { until_used, ..self } }
+
+/// Adds a Verilog module with `assume` statements. Only the runs that satisfy them count.
+pub fn assume(mut self, file: impl Into<std::path::PathBuf>) -> Options { self.assume.push(file.into()); self }
+
+/// Returns the bounds that are reached after this long.
     pub fn time_limit(self, limit: Duration) -> Options {
         Options { time_limit: Some(limit.min(LONGEST_LIMIT)), ..self }
     }
@@ -118,8 +124,7 @@ impl Options {
             threads: self.threads,
         };
         let cycles = self.cycles.map(usize::from);
-        Ok(Job {
-            sources,
+        Ok(Job { sources: Sources { assume: self.assume.clone(), ..sources },
             limits,
             cross_check: self.cross_check,
             cycles,

@@ -61,7 +61,9 @@ impl Bit {
         if self.0 & 1 == 1 { !variable } else { variable }
     }
 
-    fn variable(self) -> Variable {
+    pub fn is_complement(self) -> bool { self.0 & 1 == 1 }
+
+pub fn variable(self) -> Variable {
         Variable(self.0 / 2)
     }
 }
@@ -157,7 +159,7 @@ impl Aig {
     /// The same property with just its cone of influence, in AIGER's order. It keeps every input.
     /// Latches with one next value become one.
     pub fn pruned(&self) -> Aig {
-        let is_needed = self.cone();
+        let is_needed = self.cone(vec![self.bad]);
         let mut pruned = Aig::default();
         let inputs: Vec<Bit> = (0..self.inputs).map(|_| pruned.input()).collect();
         let mut renamed = vec![Bit::FALSE; self.nodes.len()];
@@ -179,9 +181,30 @@ impl Aig {
         Aig { bad: self.bad.of(&renamed), ..pruned }
     }
 
-    fn cone(&self) -> Vec<bool> {
-        let mut is_needed = vec![false; self.nodes.len()];
-        let mut waiting = vec![self.bad];
+    /// The inputs that some bits depend on, in any cycle.
+pub fn inputs_before(&self, bits: Vec<Bit>) -> Vec<usize> {
+    let needed = self.nodes.iter().zip(self.cone(bits)).filter(|&(_, is_needed)| is_needed);
+    needed.filter_map(|(node, _)| if let Node::Input(at) = *node { Some(at) } else { None }).collect()
+}
+
+/// A bit that is 0 only if `bit` is 0 whatever the `unknown` inputs are in this cycle, by three-valued logic.
+pub fn possibly(&mut self, bit: Bit, is_unknown: impl Fn(usize) -> bool) -> Bit {
+    let mut may_be: Vec<[Bit; 2]> = Vec::new();
+    let of = |may_be: &[[Bit; 2]], bit: Bit| may_be[usize::from(bit.variable())][bit.0 as usize & 1];
+    for variable in ids::<Variable>(usize::from(bit.variable()) + 1) {
+        may_be.push(match self.nodes[variable] {
+            Node::Input(at) if is_unknown(at) => [Bit::TRUE; 2],
+            Node::And([a, b]) => {
+                [self.and(of(&may_be, a), of(&may_be, b)), self.or(of(&may_be, !a), of(&may_be, !b))]
+            }
+            _ => [Bit(2 * variable.0), !Bit(2 * variable.0)],
+        });
+    }
+    of(&may_be, bit)
+}
+
+/// Which variables some bits depend on, in any cycle.
+pub fn cone(&self, mut waiting: Vec<Bit>) -> Vec<bool> { let mut is_needed = vec![false; self.nodes.len()];
         while let Some(bit) = waiting.pop() {
             if !std::mem::replace(&mut is_needed[bit.variable()], true) {
                 match self.nodes[bit.variable()] {

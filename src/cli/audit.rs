@@ -11,7 +11,7 @@ use crate::report;
 pub fn run(options: &AuditOptions) -> Result<u8> {
     let job = request::job(&options.inputs, &options.sequential, &options.limits, options.cross_check);
     let files = output_files(options)?;
-    let audit = job.audit(options.any_delays, |loaded| {
+    let audit = job.audit(options.any_delays, options.until_used, |loaded| {
         files.spare_sourced(loaded)?;
         Ok(job.limits.request(signals::on_interrupt()))
     })?;

@@ -16,7 +16,7 @@ pub fn job(inputs: &Inputs, sequential: &Sequential, limits: &Limits, cross_chec
         threads: limits.threads.map(usize::from),
     };
     Job {
-        sources: inputs.sources(),
+        sources: Sources { assume: sequential.assume.clone(), ..inputs.sources() },
         limits,
         cross_check,
         cycles: sequential.cycles.map(usize::from),
@@ -44,7 +44,7 @@ impl Inputs {
             spef: self.spef.clone(),
             period: self.period,
             delays: self.delays.map(Into::into),
-            black_box: self.black_box.clone(),
+            black_box: self.black_box.clone(), assume: Vec::new(),
         }
     }
 }

@@ -5,6 +5,7 @@ pub mod expression;
 pub mod facts;
 pub mod liberty;
 pub mod modules;
+pub mod monitor;
 pub mod netlist;
 pub mod opensta;
 pub mod sdc;

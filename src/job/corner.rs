@@ -105,7 +105,7 @@ impl CornerJob {
         if looks_back && report.has_waivers {
             let time = job.limits.time.map(|limit| limit.saturating_sub(job.limits.started.elapsed()));
             job.limits = Limits { started: Instant::now(), time, ..job.limits };
-            match job.audit(false, |_| Ok(job.limits.request(interrupt()))) {
+            match job.audit(false, false, |_| Ok(job.limits.request(interrupt()))) {
                 Ok(audit) => corner.add_audit(&audit),
                 Err(error) => corner.doubt(format!("the exceptions were not audited ({error})")),
             }

@@ -69,7 +69,7 @@ impl Limits {
             settings,
             signoff: Model::Floating,
             lookback: None,
-            resets: Vec::new(),
+            resets: Vec::new(), assumed: Vec::new(),
             verdict_only: false,
             tolerance: Time::ZERO,
             started: self.started,

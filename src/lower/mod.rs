@@ -11,3 +11,4 @@ pub mod sequential;
 #[cfg(test)]
 mod tests;
 pub mod trust;
+pub mod watch;

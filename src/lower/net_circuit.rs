@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::watch::{self, Watch};
 use rustc_hash::FxHashMap;
 
 use super::doubt::Reading;
@@ -36,6 +37,7 @@ pub struct NetSignals {
     pub stimuli: Vec<Stimulus>,
     /// The gates at which paths start, pass a cell or end, if they are asked for.
     pub marks: Option<FxHashMap<Signal, Mark>>,
+pub watch: Watch,
 }
 
 /// What a gate stands for on a path.
@@ -150,12 +152,15 @@ pub fn pin_delays(timer: &Timer, input: PinId, output: PinId) -> EdgeDelays {
 impl NetCircuit {
     /// The circuit has one output for each check, in order.
     pub fn build(timer: &Timer, sta: &Sta, launch: &LaunchGroup, checks: &[CheckId]) -> NetCircuit {
-        let trusts = Trusts::of(timer, sta, launch, checks.iter().map(|&id| net_of(timer, sta, id)));
+        let trusts = Trusts::of(timer, sta, launch, checks.iter().map(|&id| net_of(timer, sta, id)).chain(watch::watched_nets(timer, launch)));
         let mut lowered = NetCircuit::of_nets(timer, sta, launch, &trusts, Prelude::default(), |_| false);
         for &check in checks {
             lowered.add_output(timer, sta, check);
         }
-        lowered.circuit.buses = lowered.buses(timer.design).into();
+        let NetCircuit { circuit, nets } = &mut lowered;
+nets.watch = Watch::add(timer, launch, circuit, |net| nets.signals[net].filter(|_| nets.is_trusted[net]));
+nets.watch.guard_outputs(circuit);
+lowered.circuit.buses = lowered.buses(timer.design).into();
         lowered
     }
 
@@ -177,7 +182,7 @@ impl NetCircuit {
                 signals,
                 is_trusted,
                 stimuli: Vec::new(),
-                marks: is_marked.then(FxHashMap::default),
+                marks: is_marked.then(FxHashMap::default), watch: Watch::default(),
             },
         };
         let mut builder = Builder { timer, sta, launch, trusts, lowered, stored, waits };

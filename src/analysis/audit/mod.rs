@@ -6,8 +6,9 @@ mod hearing;
 mod multiplier;
 mod notes;
 pub mod result;
-mod sorting;
+pub(super) mod sorting;
 mod trial;
+mod until_used;
 
 use std::time::{Duration, Instant};
 
@@ -34,6 +35,8 @@ const MOST_CYCLES: usize = 64;
 
 /// What a proof for any delays assumes, beside what any proof over cycles does.
 pub const ANY_DELAYS: &str = "Every path will meet its constraint, and every hold check that is not waived will be met. A reset that nothing times takes no more cycles than it does now. The logic is not synthesised again.";
+const UNTIL_USED: &str = "A register whose capture fails settles on some value before the next edge. Only output ports, latches, macros, untracked registers, clock gates and asynchronous pins use a value.";
+
 /// How long after the time limit the verdicts that need no search are still given.
 const GRACE: Duration = Duration::from_secs(1);
 
@@ -42,6 +45,8 @@ const GRACE: Duration = Duration::from_secs(1);
 pub struct Terms {
     pub lookback: Lookback,
     pub any_delays: bool,
+/// Whether a failed capture counts only if its value is used. That needs a reset.
+pub until_used: bool,
     /// Whether the user has said how deep history is.
     pub is_depth_given: bool,
 }
@@ -101,11 +106,15 @@ pub fn audit(
     let has_doubts = !warnings.doubts.is_empty();
     let mut hearing = Hearing { timer, request, terms, governed, trials, stop, has_doubts };
     let exceptions = hearing.judge_all(&commands)?;
-    let trials = hearing.trials;
+    let proved = Vec::from_iter(commands.iter().zip(&exceptions).filter(|(_, it)| it.verdict == result::AuditVerdict::Proved).map(|it| *it.0));
+let covered = hearing.covered_registers(&proved);
+let trials = hearing.trials;
+super::assumed::warn_of_frozen(timer, &trials.single, request, lookback, covered.into_iter(), &mut warnings)?;
     let mut assumptions =
         review::assumptions(timer, trials.sta(), &Request { lookback: Some(lookback), ..request.clone() });
     assumptions.extend(terms.any_delays.then(|| ANY_DELAYS.to_owned()));
-    Ok(Audit {
+    assumptions.extend(terms.until_used.then(|| UNTIL_USED.to_owned()));
+Ok(Audit { until_used: terms.until_used, assumed: request.assumed.clone(),
         design: timer.design.name.clone(),
         cells: timer.design.instances.len(),
         provenance,

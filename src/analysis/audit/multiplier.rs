@@ -3,6 +3,7 @@
 use std::time::Instant;
 
 use super::Terms;
+use super::until_used::is_never_used;
 use super::result::SafeCycles;
 use crate::analysis::budget::part_of;
 use crate::analysis::history::safety::Safety;
@@ -27,15 +28,15 @@ pub struct Multipliers<'a> {
 }
 
 impl Multipliers<'_> {
-    /// `is_proved` says whether the exception is, as it stands.
-    pub fn largest(&self, is_proved: bool) -> Result<SafeCycles> {
+    /// `is_proved` says whether the exception is, as it stands, and `is_open` whether a limit has left that undecided.
+    pub fn largest(&self, is_proved: bool, is_open: bool) -> Result<SafeCycles> {
         let (mut safe, mut unsafe_from) = match self.allowances.allowed(self.exception) {
             Some(Allowed::ForEver) if is_proved => return Ok(SafeCycles::Any),
             Some(Allowed::Cycles(cycles)) if is_proved => (cycles, u32::MAX),
             Some(Allowed::Cycles(cycles)) => (1, cycles),
             _ => (1, u32::MAX),
         };
-        let mut is_undecided = false;
+        let mut is_undecided = is_open && unsafe_from < u32::MAX;
         let mut stride = 1;
         while safe + 1 < unsafe_from {
             let cycles = (safe + stride).min(safe + (unsafe_from - safe) / 2);
@@ -67,7 +68,8 @@ impl Multipliers<'_> {
                 marked.for_any_delays(tails, Some(Grant::Exception(self.exception)), marked.machine.period);
             match Safety::of(&any.machine, lookback, self.settings, deadline)? {
                 Safety::Proved => {}
-                other => return Ok(other),
+_ if self.terms.until_used && is_never_used(&any.machine, &any.flow, lookback, self.settings, deadline)? => {}
+other => return Ok(other),
             }
         }
         Ok(Safety::Proved)

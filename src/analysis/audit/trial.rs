@@ -10,6 +10,8 @@ use super::coverage::{Coverage, InnerEnd};
 use super::multiplier::Multipliers;
 use super::result::{AuditVerdict, SafeCycles};
 use super::sorting::Sorted;
+use super::until_used::{self, Fate};
+use crate::lower::sequential::{Flow, Wanted};
 use crate::analysis::budget::{Stage, part_of};
 use crate::analysis::history::resets;
 use crate::analysis::history::trace::Tracer;
@@ -27,14 +29,12 @@ use crate::lower::sequential::{Asks, NetMachine, Target};
 use crate::solve::{Settings, limit_reached};
 use crate::timing::allowances::{Allowances, Grant, Tails};
 use crate::timing::checks::CheckId;
-use crate::timing::followed::PathGraph;
 use crate::timing::single_cycle::SingleCycle;
 use crate::timing::{Sta, Timer};
 
 /// STA with every path inside the design timed in one cycle.
 pub struct Trials<'a> {
-    timer: &'a Timer<'a>,
-    single: SingleCycle,
+    timer: &'a Timer<'a>, pub single: SingleCycle,
     groups: Vec<(LaunchGroup, Vec<CheckId>)>,
     /// The checks at each endpoint, each with its group.
     checks: FxHashMap<Terminal, Vec<(CheckId, usize)>>,
@@ -64,7 +64,19 @@ pub struct Judgement {
     pub may_race: bool,
     /// Whether some are open only because the model gives both edges of a path the longer of their times.
     pub has_edges: bool,
+/// Whether some are proved only because their values are never used.
+pub rests_on_use: bool,
+/// Whether some are open because their taint is used, although their values change nothing.
+pub has_harmless_taint: bool,
 }
+
+/// A machine with an output for each target.
+#[derive(Clone, Copy)] struct Case<'a> { machine: &'a Machine, flow: &'a Flow,
+/// The nets as an output sees them in a run that it fails.
+nets: &'a dyn Fn(&Run, usize) -> NetSignals, targets: &'a [Target], }
+
+/// With `--until-used`, the share of a question's time for whether its captures fail at all.
+const BEFORE_FOLLOWING: f64 = 0.3;
 
 /// The questions for each group of checks.
 type Questions = BTreeMap<usize, BTreeMap<CheckId, Target>>;
@@ -91,7 +103,10 @@ impl Judgement {
         self.is_cut_short && self.verdicts.values().min() == Some(&AuditVerdict::Open)
     }
 
-    fn note(&mut self, endpoint: Terminal, verdict: AuditVerdict) {
+    /// Keeps the trace that is certain, from reset, and shortest.
+fn offer(&mut self, trace: CycleTrace, is_certain: bool) { let rank = |is_certain: bool, trace: &CycleTrace| (!is_certain, trace.reset.is_none(), trace.cycles()); if self.trace.as_ref().is_none_or(|known| rank(is_certain, &trace) < rank(self.is_trace_certain, known)) { (self.trace, self.is_trace_certain) = (Some(trace), is_certain); } }
+
+fn note(&mut self, endpoint: Terminal, verdict: AuditVerdict) {
         let known = self.verdicts.entry(endpoint).or_insert(verdict);
         *known = verdict.min(*known);
     }
@@ -129,7 +144,7 @@ impl<'a> Trials<'a> {
         let machine = self.groups.iter().max_by_key(|(_, checks)| checks.len()).map(|(launch, checks)| {
             let targets: Vec<Target> =
                 checks.iter().map(|&id| Target::of(self.timer, self.sta(), id)).collect();
-            NetMachine::build(self.timer, &self.single, launch, &targets, &PathGraph::default()).machine
+            NetMachine::build(self.timer, &self.single, launch, Wanted { targets: &targets, ..Wanted::default() }).machine
         });
         resets::review(machine.iter(), warnings);
     }
@@ -155,8 +170,8 @@ impl<'a> Trials<'a> {
                 hold.verdicts.iter().filter(|&(_, &verdict)| verdict != AuditVerdict::Proved)
             {
                 judgement.note(endpoint, AuditVerdict::Assumed);
-                judgement.may_race = true;
-            }
+                judgement.may_race = true; }
+judgement.rests_on_use |= hold.rests_on_use;
         }
         Ok(judgement)
     }
@@ -165,8 +180,7 @@ impl<'a> Trials<'a> {
     pub fn safe_cycles(
         &self,
         coverage: &Coverage,
-        is_proved: bool,
-        deadline: Option<Instant>,
+        is_proved: bool, is_cut_short: bool, deadline: Option<Instant>,
     ) -> Result<Option<SafeCycles>> {
         let mut unasked = Judgement::default();
         let questions = self.settling_questions(coverage, &mut unasked);
@@ -177,16 +191,11 @@ impl<'a> Trials<'a> {
             return Ok(None);
         };
         let marked = |(group, targets): (usize, BTreeMap<CheckId, Target>)| {
-            NetMachine::build_marked(
-                self.timer,
-                &self.single,
-                &self.groups[group].0,
-                &Vec::from_iter(targets.into_values()),
-            )
+            self.machine(group, &Vec::from_iter(targets.into_values()), coverage)
         };
         let machines = questions.into_iter().map(marked).collect();
         Multipliers { exception, machines, allowances, terms: self.terms, settings: self.settings, deadline }
-            .largest(is_proved)
+            .largest(is_proved, is_cut_short)
             .map(Some)
     }
 
@@ -276,7 +285,9 @@ impl<'a> Trials<'a> {
         self.checks.get(&end.terminal).into_iter().flatten().copied().filter(is_same).collect()
     }
 
-    fn endpoint(&self, target: &Target) -> Terminal {
+    fn machine(&self, group: usize, targets: &[Target], coverage: &Coverage) -> NetMachine { let is_marked = self.allowances.is_some(); let paths = Some(&coverage.paths).filter(|_| !is_marked); let wanted = Wanted { targets, paths, is_marked, follows_captures: self.terms.until_used, nets: &[] }; NetMachine::build(self.timer, &self.single, &self.groups[group].0, wanted) }
+
+fn endpoint(&self, target: &Target) -> Terminal {
         self.sta().endpoints[self.sta().checks[target.check].endpoint].terminal
     }
 
@@ -301,85 +312,83 @@ impl<'a> Trials<'a> {
                 self.halt = Some(halt);
                 continue;
             }
-            let launch = &self.groups[group].0;
-            if let Some(allowances) = &self.allowances {
-                let marked = NetMachine::build_marked(self.timer, &self.single, launch, &targets);
-                let any = marked.for_any_delays(
-                    Tails::new(allowances, None, None),
-                    on_trial,
-                    marked.machine.period,
-                );
-                self.try_machine(
-                    &any.machine,
-                    |run, output| any.nets_for(&marked.nets, run, output),
-                    &targets,
-                    deadline,
-                    judgement,
-                )?;
-            } else {
-                let NetMachine { machine, nets, .. } =
-                    NetMachine::build(self.timer, &self.single, launch, &targets, &coverage.paths);
-                self.try_machine(&machine, |_, _| nets, &targets, deadline, judgement)?;
-            }
+            let real = self.machine(group, &targets, coverage);
+let any = self.allowances.as_ref().map(|it| real.for_any_delays(Tails::new(it, None, None), on_trial, real.machine.period));
+let nets = |run: &Run, output: usize| any.as_ref().map_or_else(|| real.nets.clone(), |any| any.nets_for(&real.nets, run, output));
+let (machine, flow) = any.as_ref().map_or((&real.machine, &real.flow), |any| (&any.machine, &any.flow));
+self.try_case(&Case { machine, flow, nets: &nets, targets: &targets }, deadline, judgement)?;
         }
         Ok(())
     }
 
-    /// History proves what it can. What fails there, or is undecided, goes on to the reset model.
-    fn try_machine(
-        &mut self,
-        machine: &Machine,
-        nets: impl FnOnce(&Run, usize) -> NetSignals,
-        targets: &[Target],
-        deadline: Option<Instant>,
-        judgement: &mut Judgement,
-    ) -> Result<()> {
+    /// History proves what it can. What fails there, or is undecided, goes on to the reset model, and may then be
+    /// followed until it is used.
+    fn try_case(&mut self, case: &Case, deadline: Option<Instant>, judgement: &mut Judgement) -> Result<()> {
+        let Case { machine, flow, targets, .. } = *case;
+        let is_followed = |&at: &usize| flow.captures.get(at).is_some_and(|registers| !registers.is_empty());
+        let end = part_of(deadline, if self.terms.until_used { BEFORE_FOLLOWING } else { 1.0 });
         let mut open: Vec<usize> = (0..targets.len()).collect();
         let mut sorted = Sorted::default();
         let mut shown = None;
         for stage in Stage::all(self.terms.lookback) {
-            sorted = Sorted::of(machine, open, stage, self.settings, stage.end(deadline))?;
-            self.halt = sorted.halt.or(self.halt);
+            sorted = Sorted::of(machine, open, stage, self.settings, stage.end(end))?;
             open = [&sorted.failing[..], &sorted.undecided].concat();
             shown = sorted.run.take().map(|(run, output)| (run, output, stage.past.reset())).or(shown);
         }
-        judgement.has_unreal_trace |=
-            self.terms.lookback.reset.is_some() && sorted.certain.len() < sorted.failing.len();
-        for target in targets {
-            judgement.note(self.endpoint(target), AuditVerdict::Proved);
+        let followed = Vec::from_iter(open.extract_if(.., |at| is_followed(at)));
+        for outputs in [&mut sorted.failing, &mut sorted.certain, &mut sorted.undecided] {
+            outputs.retain(|at| !is_followed(at));
         }
-        for &at in &open {
-            judgement.note(self.endpoint(&targets[at]), AuditVerdict::Open);
-        }
-        for &at in &sorted.certain {
-            judgement.note(self.endpoint(&targets[at]), AuditVerdict::Refuted);
-        }
+        self.halt = sorted.halt.filter(|_| !sorted.undecided.is_empty()).or(self.halt);
+        judgement.has_unreal_trace |= self.terms.lookback.reset.is_some() && sorted.certain.len() < sorted.failing.len();
         judgement.is_cut_short |= !sorted.undecided.is_empty();
-
-        let Some((run, output, reset)) = shown.filter(|(_, output, _)| open.contains(output)) else {
-            return Ok(());
-        };
-        let check = targets[output].check;
-        let trace = Tracer {
-            timer: self.timer,
-            sta: self.sta(),
-            machine,
-            nets: &nets(&run, output),
-            run: &run,
-            check,
-            output,
+        for (at, target) in targets.iter().enumerate() {
+            judgement.note(self.endpoint(target), match open.contains(&at) {
+                true if sorted.certain.contains(&at) => AuditVerdict::Refuted,
+                true => AuditVerdict::Open,
+                false => AuditVerdict::Proved,
+            });
         }
-        .trace(reset);
-        let is_certain = sorted.certain.contains(&output);
-        let rank =
-            |is_certain: bool, trace: &CycleTrace| (!is_certain, trace.reset.is_none(), trace.cycles());
-        if judgement
-            .trace
-            .as_ref()
-            .is_none_or(|known| rank(is_certain, &trace) < rank(judgement.is_trace_certain, known))
-        {
-            (judgement.trace, judgement.is_trace_certain) = (Some(trace), is_certain);
+        let is_unproved = !followed.is_empty() && !self.follow(case, &followed, deadline, judgement)?;
+        let is_shown = |output: &usize| open.contains(output) || (is_unproved && judgement.trace.is_none() && followed.contains(output));
+        if let Some((run, output, reset)) = shown.filter(|(_, output, _)| is_shown(output)) {
+            let trace = self.tracer(case, machine, &(case.nets)(&run, output), &run, output).trace(reset);
+            judgement.offer(trace, sorted.certain.contains(&output));
         }
         Ok(())
+    }
+
+    /// Says whether the values that some outputs capture are proved never to be used.
+    fn follow(&mut self, case: &Case, outputs: &[usize], deadline: Option<Instant>, judgement: &mut Judgement) -> Result<bool> {
+        let reset = self.terms.lookback.reset.expect("--until-used needs a reset");
+        match until_used::follow(case.machine, case.flow, outputs, reset, self.settings, deadline)? {
+            Fate::NeverUsed => {
+                judgement.rests_on_use = true;
+                return Ok(true);
+            }
+            Fate::Used { machine, run, course, is_certain } => {
+                let failed = Run { goal: run.goal, cycles: run.cycles[..=course.captured].to_vec() };
+                let nets = (case.nets)(&failed, course.output);
+                let tracer = self.tracer(case, &machine, &nets, &failed, course.output);
+                judgement.offer(tracer.trace_to_use(reset, &run, &course, case.flow.uses[course.place]), is_certain);
+                judgement.has_unreal_trace |= !is_certain;
+                if is_certain {
+                    judgement.note(self.endpoint(&case.targets[course.output]), AuditVerdict::Refuted);
+                }
+            }
+            Fate::OnlyTainted => judgement.has_harmless_taint = true,
+            Fate::Undecided => {
+                judgement.is_cut_short = true;
+                self.halt = limit_reached(self.settings, deadline).or(self.halt);
+            }
+        }
+        for &output in outputs {
+            judgement.note(self.endpoint(&case.targets[output]), AuditVerdict::Open);
+        }
+        Ok(false)
+    }
+
+    fn tracer<'t>(&'t self, case: &Case, machine: &'t Machine, nets: &'t NetSignals, run: &'t Run, output: usize) -> Tracer<'t> {
+        Tracer { timer: self.timer, sta: self.sta(), machine, nets, run, check: case.targets[output].check, output }
     }
 }

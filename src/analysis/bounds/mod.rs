@@ -200,7 +200,8 @@ impl<'a> CheckBounds<'a> {
         if !self.groups[group].launch.witnesses() {
             return Ok(());
         }
-        let timed = Timed::on(&self.lowered(group).circuit, witness);
+        let lowered = self.lowered(group);
+let timed = Timed::on(&lowered.circuit, lowered.nets.watch.allowed(&lowered.circuit, witness));
         self.record_timed(&self.groups[group].checks.clone(), timed)
     }
 

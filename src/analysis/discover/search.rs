@@ -58,7 +58,7 @@ impl Group {
         }
         let group = |(launch, members): (usize, BTreeMap<usize, Target>)| {
             let (ends, targets): (Vec<usize>, Vec<Target>) = members.into_iter().unzip();
-            Group { marked: NetMachine::build_marked(timer, single, &launches[launch].0, &targets), ends }
+            Group { marked: NetMachine::build(timer, single, &launches[launch].0, crate::lower::sequential::Wanted { targets: &targets, is_marked: true, ..Default::default() }), ends }
         };
         members.into_iter().map(group).collect()
     }
@@ -214,12 +214,5 @@ impl<'a> Search<'a> {
 fn random_run(machine: &Machine, lookback: Lookback, seed: usize) -> Run {
     let mut rng = Rng::with_seed(seed as u64);
     let last = lookback.reset.map_or(lookback.cycles, |length| length + rng.usize(..CYCLES_AFTER_RESET));
-    let vector = |cycle: usize| {
-        let mut vector: Vector = (0..machine.circuit.sources).map(|_| rng.bool()).collect();
-        for (reset, length) in machine.resets.iter().zip(lookback.reset.iter().cycle()) {
-            vector[machine.position(reset.source)] = reset.level == (cycle < *length);
-        }
-        vector
-    };
-    machine.run(&Vec::from_iter((0..=last).map(vector)), Time::TICK)
+    machine.random_run(lookback.reset, last + 1, Time::TICK, &mut rng)
 }

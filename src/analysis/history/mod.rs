@@ -1,5 +1,6 @@
 //! Bounds on each check in the history and reset models, below the floating ones.
 
+mod enable;
 mod failures;
 pub mod plan;
 mod reason;
@@ -139,7 +140,7 @@ impl History {
             for &check in &group.checks {
                 domain_of[check] = Some(domains.len());
             }
-            let NetMachine { machine, nets, flip_flops } = plan.machine(timer, &group);
+            let NetMachine { machine, nets, flip_flops, .. } = plan.machine(timer, &group);
             domains.push(Domain { checks: group.checks, machine, nets, flip_flops });
         }
         History {

@@ -110,7 +110,7 @@ impl Plan {
     }
 
     pub fn machine(&self, timer: &Timer, group: &Group) -> NetMachine {
-        NetMachine::build(timer, &self.single, &group.launch, &group.targets, &self.paths)
+        NetMachine::build(timer, &self.single, &group.launch, crate::lower::sequential::Wanted { targets: &group.targets, paths: Some(&self.paths), ..Default::default() })
     }
 
     pub fn floor(&self, check: CheckId) -> Time {

@@ -19,16 +19,19 @@ impl Machine {
     /// For each output, whether it fails in the run's last cycle whatever the added freedom does.
     pub fn certain_failures(&self, run: &Run) -> Vec<bool> {
         let mut before: Option<(&Cycle, Vec<Certain>)> = None;
-        for cycle in &run.cycles {
+        let mut is_allowed = true;
+for cycle in &run.cycles {
             let sources = self.certain_sources(cycle, before.as_ref(), run.goal);
-            before = Some((cycle, self.certain_signals(&sources)));
+            let signals = self.certain_signals(&sources);
+is_allowed &= self.conditions.assumed.iter().all(|&assumed| signals[assumed].value == Some(true));
+before = Some((cycle, signals));
         }
         let (_, last) = before.expect("a run has a cycle");
         let outputs = self.circuit().outputs.iter();
         outputs
             .map(|output| {
                 let Certain { value, settles } = last[output.signal];
-                value.is_some_and(|value| output.lateness(value, settles) >= run.goal)
+                is_allowed && value.is_some_and(|value| output.lateness(value, settles) >= run.goal)
             })
             .collect()
     }
@@ -54,7 +57,8 @@ impl Machine {
             let is_decided = is_held || holders.all(|is_asserted| is_asserted.is_some());
             let Some((earlier, signals)) = before else {
                 // A flip-flop powers up with any value. The register that remembers a reset has none yet.
-                sources[own] = if is_decided && register.is_flip_flop { launched(own) } else { NOTHING };
+                let is_real = register.is_flip_flop || self.conditions.first.iter().any(|it| it.source == register.source);
+sources[own] = if is_decided && is_real { launched(own) } else { NOTHING };
                 continue;
             };
             let (old, next) = (signals[register.source], signals[register.next]);

@@ -5,11 +5,14 @@
 //! signal is late. What may change at any time is an input that arrives far too late.
 
 mod certainty;
+mod conditions;
 mod lateness;
 mod obligation;
 mod run;
 mod ternary;
+pub mod usage;
 
+pub use conditions::{Conditions, First};
 pub use lateness::Thresholds;
 pub use obligation::{Obligation, Observed};
 pub use run::{Cycle, Run};
@@ -38,6 +41,7 @@ pub struct Machine {
     pub horizon: Time,
     /// Only in a machine for any delays: for each signal, the first that has its value.
     pub plain_values: Option<Vec<Signal>>,
+pub conditions: Conditions,
 }
 
 /// A source, and the level at which it is asserted.
@@ -89,7 +93,7 @@ impl Machine {
             resets: Vec::new(),
             period: horizon,
             horizon,
-            plain_values: None,
+            plain_values: None, conditions: Conditions::default(),
         }
     }
 

@@ -1,5 +1,7 @@
 //! Runs a machine by the model's rules. It shares no code with the solvers that it checks.
 
+use fastrand::Rng;
+
 use super::{Asserted, Machine};
 use crate::base::time::Time;
 use crate::circuit::Vector;
@@ -22,6 +24,8 @@ pub struct Cycle {
     /// The worst lateness of a check, and that check's position among the outputs.
     pub lateness: Time,
     pub critical: usize,
+/// Whether the machine's conditions have held so far. If not, no check counts as late.
+pub counts: bool,
 }
 
 impl Run {
@@ -47,15 +51,49 @@ impl Machine {
         let mut cycles: Vec<Cycle> = Vec::with_capacity(choices.len());
         let mut waves = Vec::new();
         for choice in choices {
-            let mut cycle = self.clock(cycles.last().map(|before| (before, &waves[..])), choice);
-            waves = self.waves(&cycle, goal);
-            let lateness = |at: usize| waves[self.registers[at].next].late.min(self.registers[at].cap);
-            cycle.fails = (0..self.registers.len()).map(|at| lateness(at) >= goal).collect();
-            (cycle.lateness, cycle.critical) = evaluate::worst(self.circuit(), &waves);
-            cycles.push(cycle);
-        }
-        Run { goal, cycles }
+            let cycle;
+(cycle, waves) = self.step(cycles.last().map(|before| (before, &waves[..])), choice, goal);
+cycles.push(cycle);
+}
+Run { goal, cycles }
+}
+
+/// So many cycles with random choices, after a `reset` of some length or from any state. Each cycle has some tries
+/// to keep the conditions.
+pub fn random_run(&self, reset: Option<usize>, count: usize, goal: Time, rng: &mut Rng) -> Run {
+    const TRIES: usize = 16;
+    let mut cycles: Vec<Cycle> = Vec::with_capacity(count);
+    let mut waves = Vec::new();
+    for number in 0..count {
+        let before = cycles.last().map(|before| (before, &waves[..]));
+        let mut tries = if before.is_none_or(|(cycle, _)| cycle.counts) { TRIES } else { 1 };
+        let (cycle, next) = loop {
+            let mut choice: Vector = (0..self.circuit.sources).map(|_| rng.bool()).collect();
+            if let Some(length) = reset {
+                for reset in &self.resets {
+                    choice[self.position(reset.source)] = reset.level == (number < length);
+                }
+                if number == 0 { self.power_up(&mut choice); }
+            }
+            let step = self.step(before, &choice, goal);
+            tries -= 1;
+            if step.0.counts || tries == 0 { break step; }
+        };
+        waves = next;
+        cycles.push(cycle);
     }
+    Run { goal, cycles }
+}
+
+fn step(&self, before: Option<(&Cycle, &[Wave])>, choice: &Vector, goal: Time) -> (Cycle, Vec<Wave>) {
+    let mut cycle = self.clock(before, choice);
+    let waves = self.waves(&cycle, goal);
+    let lateness = |at: usize| waves[self.registers[at].next].late.min(self.registers[at].cap);
+    cycle.fails = (0..self.registers.len()).map(|at| lateness(at) >= goal).collect();
+    cycle.counts &= self.conditions.all().all(|condition| waves[condition].second);
+    if cycle.counts { (cycle.lateness, cycle.critical) = evaluate::worst(self.circuit(), &waves); }
+    (cycle, waves)
+}
 
     /// The values and ages after a clock edge.
     fn clock(&self, before: Option<(&Cycle, &[Wave])>, choice: &Vector) -> Cycle {
@@ -72,13 +110,13 @@ impl Machine {
             let unchanged = on_time.filter(|(cycle, _)| cycle.vector[own] == vector[own]);
             ages.push(unchanged.map_or(0, |(cycle, _)| cycle.ages[at] + 1));
         }
-        Cycle { vector, ages, fails: Vec::new(), lateness: Time::NEVER, critical: 0 }
+        Cycle { vector, ages, fails: Vec::new(), lateness: Time::NEVER, critical: 0, counts: before.is_none_or(|(cycle, _)| cycle.counts) }
     }
 
     /// The outputs that fail in a run's last cycle, by their positions.
     pub fn failing(&self, run: &Run) -> Vec<usize> {
         let waves = self.waves(run.last(), run.goal);
-        let outputs = self.circuit().outputs.iter().enumerate();
+        let outputs = self.circuit().outputs.iter().enumerate().filter(|_| run.last().counts);
         outputs
             .filter(|(_, output)| {
                 output.lateness(waves[output.signal].second, waves[output.signal].late) >= run.goal

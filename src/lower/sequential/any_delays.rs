@@ -21,6 +21,7 @@ pub struct AnyDelays {
     pub machine: Machine,
     /// With every path in one cycle.
     pub nets: NetSignals,
+pub flow: super::Flow,
     /// Each signal that stands for a net in the machine with real delays, with one of its views.
     views: Vec<(Signal, Signal)>,
     /// Where the paths on trial from each register begin.
@@ -75,7 +76,7 @@ struct Builder<'a> {
 }
 
 impl NetMachine {
-    /// This machine must be [marked](NetMachine::build_marked). An output of the result fails only by a path that is
+    /// This machine must be [marked](super::Wanted::is_marked). An output of the result fails only by a path that is
     /// `on_trial`, if any are. A reset that nothing times keeps its real delay, at a clock of `period`.
     pub fn for_any_delays(&self, tails: Tails, on_trial: Option<Grant>, period: Time) -> AnyDelays {
         let mut builder = Builder::new(self, tails, on_trial, period);
@@ -85,7 +86,7 @@ impl NetMachine {
         for output in &self.machine.circuit.outputs {
             builder.add_output(output);
         }
-        builder.finish(&self.nets)
+        builder.finish(&self.nets, &self.flow)
     }
 }
 
@@ -331,11 +332,12 @@ impl<'a> Builder<'a> {
         self.machine.loads.push(None);
     }
 
-    fn finish(mut self, real_nets: &NetSignals) -> AnyDelays {
+    fn finish(mut self, real_nets: &NetSignals, flow: &super::Flow) -> AnyDelays {
         self.machine.resets = self.real.resets.iter().map(|&reset| self.asserted(reset)).collect();
         let Builder { mut machine, plain, .. } = self;
         machine.inputs = self.real.inputs.iter().map(|&input| plain[input]).chain([self.restless]).collect();
-        let latest = machine.circuit.longest_paths();
+        machine.conditions = self.real.conditions.renamed(|signal| plain[signal]);
+let latest = machine.circuit.longest_paths();
         for register in &mut machine.registers {
             let can_fail = register.is_flip_flop && latest[register.next].max() > Time::ZERO;
             register.cap = if can_fail { Time::TICK } else { Time::NEVER };
@@ -353,13 +355,11 @@ impl<'a> Builder<'a> {
                 .iter()
                 .map(|it| Stimulus { source: plain[it.source], ..*it })
                 .collect(),
-            marks: None,
+            marks: None, watch: real_nets.watch.renamed(|signal| plain[signal]),
         };
         let views = self.seen.into_iter().filter(|((real, _), view)| is_changed_from(view, plain[*real]));
         AnyDelays {
-            machine,
-            nets,
-            views: views.map(|((real, _), view)| (real, view.signal)).collect(),
+            machine, nets, flow: flow.renamed(|signal| plain[signal]), views: views.map(|((real, _), view)| (real, view.signal)).collect(),
             starts: self.starts,
         }
     }

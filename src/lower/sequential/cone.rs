@@ -18,11 +18,11 @@ pub struct Cone {
 }
 
 impl Cone {
-    /// All that reaches `ends`, through logic and through the flip-flops that `launch` clocks.
-    pub fn of(timer: &Timer, sta: &Sta, launch: &LaunchGroup, ends: &[Terminal]) -> Cone {
+    /// All that reaches `ends` and `nets`, through logic and through the flip-flops that `launch` clocks.
+    pub fn of(timer: &Timer, sta: &Sta, launch: &LaunchGroup, ends: &[Terminal], nets: Vec<NetId>) -> Cone {
         let design = timer.design;
         let mut walk =
-            Walk { timer, clocks: ClockPaths::new(timer, sta), waiting: Vec::new(), resets: Vec::new() };
+            Walk { timer, clocks: ClockPaths::new(timer, sta), waiting: nets, resets: Vec::new() };
         for &end in ends {
             walk.waiting.push(design.net(end));
             if let Terminal::Pin(pin) = end {

@@ -9,7 +9,9 @@ use rustc_hash::FxHashMap;
 use super::checks::OwnChecks;
 use super::clears::{Clears, Echo};
 use super::cone::Cone;
+use super::flow::{self, Flow};
 use super::{NetMachine, Target, Unmet};
+use crate::lower::watch;
 use crate::base::pair::Pair;
 use crate::base::time::Time;
 use crate::circuit::machine::{Asserted, Machine, Register};
@@ -66,40 +68,32 @@ pub struct Raced {
     pub on_time: Option<Signal>,
 }
 
+/// What a machine is to have.
+#[derive(Clone, Copy, Default)]
+pub struct Wanted<'a> {
+    /// It has one output for each, in order.
+    pub targets: &'a [Target],
+    /// For the targets that ask about some paths.
+    pub paths: Option<&'a PathGraph>,
+    /// [Marks](Mark), for [`NetMachine::for_any_delays`].
+    pub is_marked: bool,
+    /// More nets than the targets need.
+    pub nets: &'a [NetId],
+    /// All that the targets' registers pass their values on to.
+    pub follows_captures: bool,
+}
+
 impl NetMachine {
-    /// The machine has one output for each target, in order. `launch` must have a clock.
-    pub fn build(
-        timer: &Timer,
-        single: &SingleCycle,
-        launch: &LaunchGroup,
-        targets: &[Target],
-        paths: &PathGraph,
-    ) -> NetMachine {
-        NetMachine::map(timer, single, launch, targets, paths, false)
-    }
-
-    /// The same with [marks](Mark), for [`NetMachine::for_any_delays`].
-    pub fn build_marked(
-        timer: &Timer,
-        single: &SingleCycle,
-        launch: &LaunchGroup,
-        targets: &[Target],
-    ) -> NetMachine {
-        NetMachine::map(timer, single, launch, targets, &PathGraph::default(), true)
-    }
-
-    fn map(
-        timer: &Timer,
-        single: &SingleCycle,
-        launch: &LaunchGroup,
-        targets: &[Target],
-        paths: &PathGraph,
-        is_marked: bool,
-    ) -> NetMachine {
+    /// `launch` must have a clock.
+    pub fn build(timer: &Timer, single: &SingleCycle, launch: &LaunchGroup, wanted: Wanted) -> NetMachine {
+        let Wanted { targets, is_marked, .. } = wanted;
         let sta = &single.sta;
         let ends: Vec<Terminal> =
             targets.iter().map(|target| sta.endpoints[sta.checks[target.check].endpoint].terminal).collect();
-        let cone = Cone::of(timer, sta, launch, &ends);
+        let loads = wanted.follows_captures.then(|| flow::Loads::of(timer));
+let followed = loads.iter().flat_map(|loads| flow::nets_after(timer, sta, launch, loads, &ends));
+let nets = followed.chain(wanted.nets.iter().copied()).chain(watch::watched_nets(timer, launch)).collect();
+let cone = Cone::of(timer, sta, launch, &ends, nets);
         let clears = Clears::of(timer, sta, launch, &cone);
         let loading = LaunchGroup { resets: clears.roots(), ..launch.clone() };
         let mut mapper = Mapper::new(timer, single, launch, &loading, &cone, &clears, is_marked);
@@ -108,11 +102,12 @@ impl NetMachine {
         }
         mapper.track(&cone.nets);
         let nodes: Vec<usize> = targets.iter().flat_map(Target::nodes).copied().collect();
-        let by_paths = mapper.follow(paths, &nodes);
+        let by_paths = mapper.follow(wanted.paths.unwrap_or(&PathGraph::default()), &nodes);
         for target in targets {
             mapper.add_output(target, &by_paths);
         }
-        mapper.finish()
+        let flow = loads.map(|loads| mapper.flow(&loads, &ends)).unwrap_or_default();
+mapper.finish(launch, flow)
     }
 }
 
@@ -309,18 +304,14 @@ impl<'a> Mapper<'a> {
                     cover.pins.iter().map(|&(index, _)| (pin(self, index), Pair::default())).collect();
                 self.circuit().cover(&cover, &pins)
             }
-            Some(Reduced::Constant(value)) => {
-                let any = self.circuit().source(Op::Steady);
-                let one = self.circuit().settled(any);
-                self.machine.instant(Kind::unary(!value), &[one])
-            }
-            None => self.unknown,
+            Some(Reduced::Constant(value)) => self.circuit().constant(value),
+None => self.unknown,
         }
     }
 
     /// Lifts the cap of each register that a signal reaches which STA does not time, and lists the declared
     /// resets and the inputs.
-    fn finish(mut self) -> NetMachine {
+    fn finish(mut self, launch: &LaunchGroup, flow: Flow) -> NetMachine {
         let circuit = self.machine.circuit();
         let mut is_reached = vec![false; circuit.gates.len()];
         for &signal in self.untimed.iter().chain([&self.unknown, &self.asynchronous]) {
@@ -343,6 +334,7 @@ impl<'a> Mapper<'a> {
             |net: NetId| resets::is_port(self.timer, net) || (resets.len() == 1 && resets.contains_key(&net));
         let inputs = self.nets.stimuli.iter().filter(|stimulus| is_input(stimulus.net));
         self.machine.inputs.extend(inputs.map(|stimulus| stimulus.source));
-        NetMachine { machine: self.machine, nets: self.nets, flip_flops: self.flip_flops }
+        self.add_monitors(launch);
+NetMachine { machine: self.machine, nets: self.nets, flip_flops: self.flip_flops, flow }
     }
 }

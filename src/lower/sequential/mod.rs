@@ -5,6 +5,7 @@ mod any_delays;
 mod checks;
 mod clears;
 mod cone;
+mod flow;
 mod latch_gate;
 mod mapping;
 mod paths;
@@ -12,8 +13,11 @@ mod premises;
 mod races;
 mod registers;
 mod targets;
+mod watching;
 
 pub use any_delays::AnyDelays;
+pub use flow::Flow;
+pub use mapping::Wanted;
 pub use premises::Unmet;
 pub use targets::{Asks, Target};
 
@@ -27,4 +31,6 @@ pub struct NetMachine {
     pub nets: NetSignals,
     /// An output of each flip-flop that the checks depend on, and whether it is tracked.
     pub flip_flops: Vec<(PinId, Result<(), Unmet>)>,
+/// Empty unless it is [wanted](Wanted::follows_captures).
+pub flow: Flow,
 }

@@ -20,7 +20,8 @@ impl Audit {
         };
         let counts: Vec<String> = AuditVerdict::ALL.into_iter().filter_map(count).collect();
         let delays = if self.any_delays { "for any delays, " } else { "" };
-        let model = format!("{delays}{}", lookback_phrase(self.lookback, &self.resets));
+        let used = if self.until_used { "until used, " } else { "" };
+let model = format!("{delays}{used}{}", lookback_phrase(self.lookback, &self.resets));
         let ignored = self
             .exceptions
             .iter()

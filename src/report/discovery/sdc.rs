@@ -28,7 +28,7 @@ pub fn write(found: &Discovery) -> String {
     text += "#\n# They are proved together. The proof assumes:\n";
     text.extend(found.assumptions.iter().map(|assumption| comment(vec![format!("- {assumption}")])));
     text += "#\n";
-    text += &comment(vec!["Check them again on the final netlist, with `truedelay audit --any-delays` and the same --cycles and --reset.".to_owned()]);
+    text += &comment(vec!["Check them again on the final netlist, with `truedelay audit --any-delays` and the same --cycles, --reset and --assume.".to_owned()]);
     text += &format!("\n{PROCEDURES}");
     text.extend(found.multicycles.iter().map(commands));
     text

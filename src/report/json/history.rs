@@ -46,8 +46,11 @@ pub struct Trace<'a> {
     period: Time,
     settles: Time,
     required: Time,
-    signals: Vec<Signal<'a>>,
-}
+    signals: Vec<Signal<'a>>, failing_cycle: usize, used: Option<Used<'a>>, suggested_assumption: Option<String>, }
+
+#[derive(Serialize)] struct Used<'a> { at: &'a str, value: u8, way: Vec<Holder<'a>>, }
+
+#[derive(Serialize)] struct Holder<'a> { name: &'a str, cycle: usize, }
 
 /// Its values and marks have one digit for each cycle.
 #[derive(Serialize)]
@@ -96,7 +99,7 @@ impl<'a> From<&'a CycleTrace> for Trace<'a> {
     fn from(trace: &'a CycleTrace) -> Self {
         Trace {
             endpoint: &trace.endpoint.name,
-            cycles: trace.cycles(),
+            cycles: trace.cycles(), failing_cycle: trace.failure, used: trace.usage.as_ref().map(|usage| Used { at: &usage.place.name, value: usage.value.into(), way: usage.way.iter().map(|(name, cycle)| Holder { name, cycle: *cycle }).collect() }), suggested_assumption: trace.enable.as_ref().map(result::Enable::monitor),
             from_reset: trace.reset.is_some(),
             period: trace.period,
             settles: trace.settles,

@@ -35,7 +35,7 @@ fn module(number: usize, name: &str, trace: &CycleTrace, units: &Provenance) -> 
     let [exact, floating] = [Timing::Transport, Timing::Floating].map(|timing| timed_gates(logic, timing));
     let end = logic.endpoint;
     let lag = exact.lags[end];
-    let last_edge = Time(trace.period.0 * (trace.cycles() - 1) as i64);
+    let last_edge = Time(trace.period.0 * trace.failure as i64);
     format!(
         "
 module trace{number};
@@ -68,7 +68,7 @@ endmodule
 ",
         slots = exact.levels[end] + 2,
         period = trace.period.0,
-        cycles = trace.cycles(),
+        cycles = trace.failure + 1,
         last_edge = last_edge.0,
         deadline = (last_edge + trace.required + lag).0.max(0),
         settle = (logic.circuit.depth() + lag + trace.period + Time(trace.required.0.abs())).0,

@@ -29,7 +29,7 @@ impl Instance {
         let latest = machine.circuit.longest_paths();
         let checks = machine.circuit.outputs.iter().filter(|output| output.cap > Time::ZERO);
         let checks: Vec<Signal> = checks.map(|output| output.signal).collect();
-        let matters = machine.influence(checks.clone(), cycles + 1);
+        let matters = machine.influence(checks.iter().copied().chain(machine.conditions.all()).collect(), cycles + 1);
         let size = matters.iter().filter(|&&matters| matters).count() * (cycles + 1);
         if size > MOST_GROUNDED {
             return None;
@@ -40,7 +40,8 @@ impl Instance {
         for check in checks {
             facts.add(format_args!("check({})", check.0));
         }
-        facts.add_registers();
+        for condition in machine.conditions.all() { facts.add(format_args!("assumed({})", values[condition].0)); }
+facts.add_registers();
         let is_read = machine
             .circuit
             .reaching(machine.circuit.signals().filter(|&it| matters[it]).map(|it| values[it]));

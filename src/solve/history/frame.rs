@@ -21,6 +21,8 @@ pub struct Rails {
     checks: usize,
     /// For each check whose flip-flop has an enable, the rail on which it loads.
     pub loads: Vec<Option<Rail>>,
+/// The rails that must hold in every cycle.
+pub conditions: Vec<Rail>,
     /// By position in a vector.
     sources: Vec<Node>,
     /// By node: the register that it is.
@@ -39,7 +41,8 @@ impl Rails {
             push(&mut circuit.outputs, Output { signal, value: true, offset: Time::ZERO, cap: Time::NEVER })
         };
         let loads: Vec<Option<usize>> = machine.loads.iter().map(|loads| loads.map(&mut enable)).collect();
-        let mut network = Network::of(&circuit, Side::Floating);
+        let conditions: Vec<usize> = machine.conditions.all().map(enable).collect();
+let mut network = Network::of(&circuit, Side::Floating);
         if !machine.registers.is_empty() {
             network.earliest.fill(Time::NEVER);
         }
@@ -54,7 +57,8 @@ impl Rails {
             registers[sources[machine.position(register.source)]] = Some(at);
         }
         let loads = loads.into_iter().map(|at| Some(network.outputs[at?].rail)).collect();
-        Rails { network: Arc::new(network), checks, loads, sources, registers }
+        let conditions = conditions.into_iter().map(|at| network.outputs[at].rail).collect();
+Rails { network: Arc::new(network), checks, loads, conditions, sources, registers }
     }
 
     /// The rail on which a source is 1.

@@ -89,16 +89,8 @@ impl<'a> ResetProver<'a> {
     /// Random inputs after a reset, up to the cycle with the latest check.
     pub fn simulate(&self, goal: Time) -> Vec<Vector> {
         let circuit = self.machine.circuit();
-        let mut rng = Rng::with_seed(0);
-        let mut vector = |cycle: usize| {
-            let mut vector: Vector = (0..circuit.sources).map(|_| rng.bool()).collect();
-            for reset in &self.machine.resets {
-                vector[self.machine.position(reset.source)] = reset.level == (cycle < self.length);
-            }
-            vector
-        };
         let count = self.length + (SIMULATED_GATES / circuit.gates.len()).clamp(1, SIMULATED_CYCLES);
-        let run = self.machine.run(&(0..count).map(&mut vector).collect::<Vec<_>>(), goal);
+        let run = self.machine.random_run(Some(self.length), count, goal, &mut Rng::with_seed(0));
         let latest = (self.length..count).rev().max_by_key(|&cycle| run.cycles[cycle].lateness);
         run.vectors()[..=latest.unwrap_or(self.length)].to_vec()
     }

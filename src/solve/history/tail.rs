@@ -36,7 +36,8 @@ impl<'a> Tail<'a> {
                 prover.pin(age, position, vector[position]);
             }
         }
-        Ok(Tail { machine, head: head.to_vec(), prover })
+        for (position, value) in machine.initial_values().filter(|_| head.is_empty()) { prover.pin(tail.len() - 1, position, value); }
+Ok(Tail { machine, head: head.to_vec(), prover })
     }
 
     /// A whole run that is `goal` late, if one is found.

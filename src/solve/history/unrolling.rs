@@ -32,7 +32,9 @@ pub struct Unrolling<'a> {
     pub pinned: Vec<FxHashMap<usize, bool>>,
     /// An assumption under which no earlier check fails.
     pub all_on_time: Literal,
-    query: Option<Query>,
+    /// How many of the frames have the machine's conditions.
+conditioned: usize,
+query: Option<Query>,
 }
 
 /// A register in one cycle.
@@ -74,7 +76,7 @@ impl<'a> Unrolling<'a> {
             links: Vec::new(),
             pinned: vec![FxHashMap::default()],
             all_on_time,
-            query: None,
+            conditioned: 0, query: None,
         })
     }
 
@@ -171,6 +173,8 @@ impl<'a> Unrolling<'a> {
 
     /// Joins each register that a cycle reads to its next value in the cycle before.
     pub fn link(&mut self) {
+for frame in &mut self.frames[self.conditioned..] { for &condition in &self.rails.conditions { let holds = frame.value(self.machine, condition, &mut self.clauses); self.clauses.add([holds]); } }
+self.conditioned = self.frames.len();
         for age in 0..self.depth() {
             while let Some(&register) = self.frames[age].registers.get(self.links[age].len()) {
                 let link = self.join(age, register);
