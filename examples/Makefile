@@ -2,10 +2,10 @@
 
 LIBERTY = illustrative.lib
 
-all: carry_skip.json shared_datapath.json counter.json slow_enable.json exceptions.json
+all: carry_skip.json shared_datapath.json counter.json slow_enable.json exceptions.json paced.json read_when_ready.json
 
 # Registers are named after their nets where a report or an exception names them.
-slow_enable.json exceptions.json: NAME_REGISTERS = rename -wire -suffix _reg t:$$_*DFF*;
+slow_enable.json exceptions.json paced.json read_when_ready.json: NAME_REGISTERS = rename -wire -suffix _reg t:$$_*DFF*;
 
 # Without the source attributes and the indentation, a netlist is about a hundred lines.
 %.json: %.v $(LIBERTY)

@@ -2,11 +2,13 @@
 
 mod aiger;
 mod any_delays;
+mod assume;
 mod audit;
 
 mod model;
 mod premises;
 mod reset;
+mod until_used;
 
 use serde_json::Value;
 

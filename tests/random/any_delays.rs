@@ -1,7 +1,10 @@
 //! `audit --any-delays` and `discover` against a search of all reachable states, and against simulation.
 
+mod assumed;
 mod machine;
+mod monitor;
 mod reference;
+mod until_used;
 
 use std::fs;
 use std::path::Path;

@@ -1,0 +1,5 @@
+create_clock -name clk -period 1 [get_ports clk]
+set_input_delay 0 -clock clk [get_ports {rst_n start x*}]
+
+set_multicycle_path 2 -setup -to [get_cells product*]
+set_multicycle_path 1 -hold -to [get_cells product*]
