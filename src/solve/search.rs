@@ -28,6 +28,10 @@ const CONFIGURATIONS: [Configuration; 4] =
 /// The least that a goal may cost: about half a second. One that would close the gap gets more.
 const FIRST_BUDGET: u64 = 200_000_000;
 const CLOSING_FACTOR: u64 = 10;
+/// Bounds are near if they are within one part in this many of the delay. Each goal between them then costs about as
+/// much as the last, so the prover goes for that one and resumes it.
+const NEAR: i64 = 32;
+
 /// Most designs are settled by this much work, before a helper would have caught up.
 const HEAD_START: u64 = 100_000_000;
 /// What is simulated before the solver is asked for a verdict.
@@ -85,6 +89,8 @@ struct Worker<'a> {
     enumeration: &'a OnceLock<Option<Enumeration>>,
     local: LocalSearch<'a>,
     gallop: Gallop,
+    /// The prover's work from which it may go for the closing goal again, once some goal has been too hard.
+    closes_from: Option<u64>,
 }
 
 impl<'a> Worker<'a> {
@@ -112,6 +118,8 @@ impl<'a> Worker<'a> {
             slices: None,
             branching: None,
             enumeration,
+            closes_from: None,
+
             local: LocalSearch::new(bounds, &networks.late, scale, number as u64),
             gallop: Gallop::new(if problem.is_decision { scale.top - scale.least } else { Time::ZERO }),
         })
@@ -165,19 +173,33 @@ impl<'a> Worker<'a> {
             self.simulate(steps)?;
             let Some(gap) = self.bounds.gap() else { return Ok(()) };
             self.decide(self.scale.above(gap.beaten), steps / SIMULATION_SHARE)?;
+
             steps += steps / 2;
         }
+    }
+
+    fn targets(&self, goal: Time) -> Vec<Target> {
+        let outputs = self.networks.late.outputs.iter().zip(&self.bounds.problem.circuit.outputs);
+        outputs.filter(|(_, output)| output.cap >= goal).map(|(&term, _)| Target::of(term, goal)).collect()
     }
 
     /// Tries to lower the upper bound by one stride, for at most `most` steps. Strides grow while
     /// proofs are cheap. Says whether the goal was decided.
     fn descend(&mut self, Gap { beaten, upper }: Gap, most: u64) -> Result<bool> {
-        let goal = self.scale.above(self.gallop.goal(upper - Time::TICK, beaten)).min(upper);
         let before = self.prover.work;
+        let closes = upper - beaten <= Time(self.scale.depth.0 / NEAR)
+            && self.closes_from.is_some_and(|work| work <= before);
+        let goal = self
+            .scale
+            .above(if closes { beaten } else { self.gallop.goal(upper - Time::TICK, beaten) })
+            .min(upper);
         let would_close = goal == self.scale.above(beaten);
         let budget = (FIRST_BUDGET * if would_close { CLOSING_FACTOR } else { 1 }).max(before / 2).min(most);
         let is_decided = self.decide(goal, budget)?;
-        if !is_decided {
+        if !is_decided && closes {
+            self.closes_from = Some(self.prover.work + (self.prover.work - before));
+        } else if !is_decided {
+            self.closes_from.get_or_insert(0);
             self.gallop.back_off(goal, upper);
         } else if self.prover.work - before <= budget / 2 {
             let Scale { step, depth, least, top } = self.scale;
@@ -226,11 +248,7 @@ impl<'a> Worker<'a> {
     /// Asks whether any output can be `goal` late, and records the proof or the witness. Says whether there is one.
     fn decide(&mut self, goal: Time, budget: u64) -> Result<bool> {
         let bounds = self.bounds;
-        let outputs = self.networks.late.outputs.iter().zip(&bounds.problem.circuit.outputs);
-        let targets: Vec<Target> = outputs
-            .filter(|(_, output)| output.cap >= goal)
-            .map(|(&term, _)| Target::of(term, goal))
-            .collect();
+        let targets = self.targets(goal);
         let decision = self.prover.decide(&targets, budget, |_, answer| {
             bounds.offer(answer)?;
             self.local.polish(answer)?;

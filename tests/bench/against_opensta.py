@@ -38,7 +38,7 @@ DESIGNS = {
     "designs/aes_sky130hd": 0.5,
     "arithmetic/div8": 5,
     "arithmetic/skip32": 10,
-    "arithmetic/mul16": 50,
+    "arithmetic/mul16": 15,
 }
 
 
@@ -99,6 +99,7 @@ def opensta(corpus: Path) -> Iterator[Row]:
     yield compared("ibex_sky130hd", ibex, 0.75, lean=True)
     yield compared("ten ibex", side_by_side(ibex, 10), 0.75, lean=True)
     yield compared("ibex, `--verdict-only`", ibex, 0.4, "--verdict-only", "--period", PERIOD)
+    yield compared("ibex, `--cycles 3`", ibex, 1.5, "--cycles", "3", "--period", PERIOD)
     yield compared("ibex, `--endpoints 2000`", ibex, 5, "--endpoints", "2000")
     yield compared("ibex, every endpoint", ibex, 25, "--endpoints", "100000")
     yield triage(ibex)
