@@ -16,6 +16,7 @@ pub fn floating_share(request: &Request) -> f64 {
     match (request.lookback, request.extras.obligation) {
         (None, None) => 1.0,
         (None, Some(_)) => 0.5,
+        (Some(_), _) if request.settings.threads > 1 => 0.1,
         (Some(_), _) => 0.3,
     }
 }
@@ -79,10 +80,16 @@ impl Stage {
         match reset {
             Some(length) => vec![
                 Stage { past: Past::Cycles(cycles), is_final: false, share: 0.3 },
-                last(Past::Reset(length)),
+                last(Past::Reset { length, cycles }),
             ],
             None => vec![last(Past::Cycles(cycles))],
         }
+    }
+
+    /// The search from reset goes on with history where that is hard, so a figure gives it less time alone.
+    pub fn for_figure(lookback: Lookback) -> Vec<Stage> {
+        let shorter = |stage: Stage| if stage.is_final { stage } else { Stage { share: 0.05, ..stage } };
+        Stage::all(lookback).into_iter().map(shorter).collect()
     }
 
     /// When it ends if it begins now, and all stages have until `deadline`.

@@ -76,13 +76,16 @@ pub fn analyze(
     review::review_untimed(timer, &sta, &mut warnings);
 
     let goals = Goals::of(&sta);
-    let bounds = schedule::solve(timer, &sta, &goals, &request.within(budget::floating_share(request)))?;
+    let mut bounds = schedule::solve(timer, &sta, &goals, &request.within(budget::floating_share(request)))?;
     let deadline = request.deadline(budget::history_share(request));
     let disputes = cross_check::disputes(cross_check.as_ref(), opensta);
     let history = request
         .lookback
-        .map(|lookback| History::solve(timer, &bounds, &goals, request, &disputes, lookback, deadline));
-    let history = history.transpose()?;
+        .map(|lookback| History::plan(timer, &bounds, request, &disputes, lookback, deadline));
+    let mut history = history.transpose()?;
+    if let Some(history) = &mut history {
+        history.solve_beside(&mut bounds, &goals, request, deadline)?;
+    }
     if let Some(history) = history.as_ref().filter(|history| history.lookback.reset.is_some()) {
         history::resets::review(history.machines(), &mut warnings);
     }
@@ -220,7 +223,8 @@ impl Solved<'_> {
             obligation: extras.obligation.map(|margin| self.obligation(margin, &mut warnings)).transpose()?,
             coverage: self.timer.sdf_coverage,
             assumptions: review::assumptions(self.timer, self.sta, self.request),
-            assumed: self.request.assumed.clone(), warnings: warnings.messages,
+            assumed: self.request.assumed.clone(),
+            warnings: warnings.messages,
             solver: self.solver_summary(),
         })
     }

@@ -18,7 +18,7 @@ pub struct Request {
     /// If earlier cycles count.
     pub lookback: Option<Lookback>,
     pub resets: Vec<Declared>,
-pub assumed: Vec<super::assumed::Assumed>,
+    pub assumed: Vec<super::assumed::Assumed>,
     /// Whether the search ends as soon as met or violated is proved.
     pub verdict_only: bool,
     /// Bounds that are this close count as exact.
@@ -38,8 +38,10 @@ pub trait Watcher: Send + Sync {
 }
 
 /// The bounds on the worst lateness of the checks that are being searched.
+#[derive(Clone, Copy)]
 pub struct Update {
-    pub model: Model,
+    /// The figure's name.
+    pub model: &'static str,
     pub lower: Time,
     pub upper: Time,
     /// Without constraints, a lateness is a delay.

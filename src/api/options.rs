@@ -23,7 +23,9 @@ pub struct Options {
     resets: Vec<Declared>,
     reset_cycles: Option<u16>,
     cross_check: bool,
-    pub(super) any_delays: bool, pub(super) until_used: bool, assume: Vec<std::path::PathBuf>,
+    pub(super) any_delays: bool,
+    pub(super) until_used: bool,
+    assume: Vec<std::path::PathBuf>,
     time_limit: Option<Duration>,
     memory_limit: Option<u64>,
     threads: Option<usize>,
@@ -78,12 +80,17 @@ impl Options {
     }
 
     /// Has an audit count a failed capture only if its value is used. It needs a reset.
-pub fn until_used(self, until_used: bool) -> Options { Options { until_used, ..self } }
+    pub fn until_used(self, until_used: bool) -> Options {
+        Options { until_used, ..self }
+    }
 
-/// Adds a Verilog module with `assume` statements. Only the runs that satisfy them count.
-pub fn assume(mut self, file: impl Into<std::path::PathBuf>) -> Options { self.assume.push(file.into()); self }
+    /// Adds a Verilog module with `assume` statements. Only the runs that satisfy them count.
+    pub fn assume(mut self, file: impl Into<std::path::PathBuf>) -> Options {
+        self.assume.push(file.into());
+        self
+    }
 
-/// Returns the bounds that are reached after this long.
+    /// Returns the bounds that are reached after this long.
     pub fn time_limit(self, limit: Duration) -> Options {
         Options { time_limit: Some(limit.min(LONGEST_LIMIT)), ..self }
     }
@@ -103,7 +110,7 @@ pub fn assume(mut self, file: impl Into<std::path::PathBuf>) -> Options { self.a
         Options { cancel: cancel.clone(), ..self }
     }
 
-    /// Calls `callback` up to five times a second while the floating and transition figures are searched,
+    /// Calls `callback` up to five times a second while the design's figures are searched,
     /// from any of the search's threads.
     pub fn on_progress(self, callback: impl Fn(Progress) + Send + Sync + 'static) -> Options {
         Options { callback: Some(Arc::new(Callback(Box::new(callback)))), ..self }
@@ -124,7 +131,8 @@ pub fn assume(mut self, file: impl Into<std::path::PathBuf>) -> Options { self.a
             threads: self.threads,
         };
         let cycles = self.cycles.map(usize::from);
-        Ok(Job { sources: Sources { assume: self.assume.clone(), ..sources },
+        Ok(Job {
+            sources: Sources { assume: self.assume.clone(), ..sources },
             limits,
             cross_check: self.cross_check,
             cycles,

@@ -61,9 +61,11 @@ impl Bit {
         if self.0 & 1 == 1 { !variable } else { variable }
     }
 
-    pub fn is_complement(self) -> bool { self.0 & 1 == 1 }
+    pub fn is_complement(self) -> bool {
+        self.0 & 1 == 1
+    }
 
-pub fn variable(self) -> Variable {
+    pub fn variable(self) -> Variable {
         Variable(self.0 / 2)
     }
 }
@@ -138,6 +140,27 @@ impl Aig {
         self.select(a, !b, b)
     }
 
+    /// Adds the gates of a bit that reads no latch to a circuit, which has a signal for each input. They take no time.
+    pub fn add_to(&self, circuit: &mut super::Circuit, inputs: &[super::Signal], bit: Bit) -> super::Signal {
+        use super::{INSTANT, Kind, Signal};
+        let mut signals: Vec<Option<Signal>> = Vec::new();
+        let of = |circuit: &mut super::Circuit, signals: &[Option<Signal>], bit: Bit| {
+            let signal = signals[usize::from(bit.variable())].expect("it is in the cone, and no constant");
+            circuit.gate(Kind::unary(bit.is_complement()), &[signal], INSTANT)
+        };
+        for (&node, is_needed) in self.nodes.iter().zip(self.cone(vec![bit])) {
+            signals.push(match node {
+                Node::Input(at) => Some(inputs[at]),
+                Node::And(both) if is_needed => {
+                    let both = both.map(|input| of(circuit, &signals, input));
+                    Some(circuit.gate(Kind::And, &both, INSTANT))
+                }
+                _ => None,
+            });
+        }
+        of(circuit, &signals, bit)
+    }
+
     /// Calls `visit` with the value of each variable in each cycle, given the inputs' values.
     pub fn simulate(&self, inputs: &[Vec<bool>], mut visit: impl FnMut(&[bool])) {
         let mut state = vec![false; self.latches.len()];
@@ -182,29 +205,30 @@ impl Aig {
     }
 
     /// The inputs that some bits depend on, in any cycle.
-pub fn inputs_before(&self, bits: Vec<Bit>) -> Vec<usize> {
-    let needed = self.nodes.iter().zip(self.cone(bits)).filter(|&(_, is_needed)| is_needed);
-    needed.filter_map(|(node, _)| if let Node::Input(at) = *node { Some(at) } else { None }).collect()
-}
-
-/// A bit that is 0 only if `bit` is 0 whatever the `unknown` inputs are in this cycle, by three-valued logic.
-pub fn possibly(&mut self, bit: Bit, is_unknown: impl Fn(usize) -> bool) -> Bit {
-    let mut may_be: Vec<[Bit; 2]> = Vec::new();
-    let of = |may_be: &[[Bit; 2]], bit: Bit| may_be[usize::from(bit.variable())][bit.0 as usize & 1];
-    for variable in ids::<Variable>(usize::from(bit.variable()) + 1) {
-        may_be.push(match self.nodes[variable] {
-            Node::Input(at) if is_unknown(at) => [Bit::TRUE; 2],
-            Node::And([a, b]) => {
-                [self.and(of(&may_be, a), of(&may_be, b)), self.or(of(&may_be, !a), of(&may_be, !b))]
-            }
-            _ => [Bit(2 * variable.0), !Bit(2 * variable.0)],
-        });
+    pub fn inputs_before(&self, bits: Vec<Bit>) -> Vec<usize> {
+        let needed = self.nodes.iter().zip(self.cone(bits)).filter(|&(_, is_needed)| is_needed);
+        needed.filter_map(|(node, _)| if let Node::Input(at) = *node { Some(at) } else { None }).collect()
     }
-    of(&may_be, bit)
-}
 
-/// Which variables some bits depend on, in any cycle.
-pub fn cone(&self, mut waiting: Vec<Bit>) -> Vec<bool> { let mut is_needed = vec![false; self.nodes.len()];
+    /// A bit that is 0 only if `bit` is 0 whatever the `unknown` inputs are in this cycle, by three-valued logic.
+    pub fn possibly(&mut self, bit: Bit, is_unknown: impl Fn(usize) -> bool) -> Bit {
+        let mut may_be: Vec<[Bit; 2]> = Vec::new();
+        let of = |may_be: &[[Bit; 2]], bit: Bit| may_be[usize::from(bit.variable())][bit.0 as usize & 1];
+        for variable in ids::<Variable>(usize::from(bit.variable()) + 1) {
+            may_be.push(match self.nodes[variable] {
+                Node::Input(at) if is_unknown(at) => [Bit::TRUE; 2],
+                Node::And([a, b]) => {
+                    [self.and(of(&may_be, a), of(&may_be, b)), self.or(of(&may_be, !a), of(&may_be, !b))]
+                }
+                _ => [Bit(2 * variable.0), !Bit(2 * variable.0)],
+            });
+        }
+        of(&may_be, bit)
+    }
+
+    /// Which variables some bits depend on, in any cycle.
+    pub fn cone(&self, mut waiting: Vec<Bit>) -> Vec<bool> {
+        let mut is_needed = vec![false; self.nodes.len()];
         while let Some(bit) = waiting.pop() {
             if !std::mem::replace(&mut is_needed[bit.variable()], true) {
                 match self.nodes[bit.variable()] {

@@ -148,9 +148,9 @@ pub struct AuditOptions {
     /// Judge each exception for every delay that the constraints allow, and find its largest safe multiplier
     #[arg(long, help_heading = "Solving")]
     pub any_delays: bool,
-/// Count a failed capture only if its value is used
-#[arg(long, requires = "reset", help_heading = "Solving")]
-pub until_used: bool,
+    /// Count a failed capture only if its value is used
+    #[arg(long, requires = "reset", help_heading = "Solving")]
+    pub until_used: bool,
     /// Also run OpenSTA, without the exceptions. It can show the hold side of a false path
     #[arg(long, requires = "liberty", help_heading = "Solving")]
     pub cross_check: bool,
@@ -174,9 +174,9 @@ pub struct Sequential {
     #[arg(long, value_name = "N", default_value_t = DEFAULT_RESET_CYCLES, requires = "reset")]
     #[arg(value_parser = clap::value_parser!(u16).range(1..=MOST_CYCLES))]
     pub reset_cycles: u16,
-/// A Verilog module with assume(...) statements; repeatable. Only the runs that satisfy them count. Needs Yosys
-#[arg(long, value_name = "FILE")]
-pub assume: Vec<PathBuf>,
+    /// A Verilog module with assume(...) statements; repeatable. Only the runs that satisfy them count. Needs Yosys
+    #[arg(long, value_name = "FILE")]
+    pub assume: Vec<PathBuf>,
 }
 
 #[derive(Debug, Args)]

@@ -29,11 +29,7 @@ impl Watcher for ProgressLine {
             (false, None) => format!("delay at most {upper:.1}"),
         };
         let seconds = self.started.elapsed().as_secs();
-        _ = write!(
-            io::stderr(),
-            "\r\x1b[K{} {bounds}, {seconds} s (Ctrl-C reports these bounds)",
-            model.name()
-        );
+        _ = write!(io::stderr(), "\r\x1b[K{} {bounds}, {seconds} s (Ctrl-C reports these bounds)", model);
     }
 
     fn search_ended(&self) {

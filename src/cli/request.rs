@@ -44,7 +44,8 @@ impl Inputs {
             spef: self.spef.clone(),
             period: self.period,
             delays: self.delays.map(Into::into),
-            black_box: self.black_box.clone(), assume: Vec::new(),
+            black_box: self.black_box.clone(),
+            assume: Vec::new(),
         }
     }
 }

@@ -25,7 +25,7 @@ pub fn run(options: &SignoffOptions) -> Result<u8> {
         &options.inputs,
     )?;
     files.spare(job.sources.assume.iter())?;
-let started = job.limits.started;
+    let started = job.limits.started;
     let runner = Runner::new(options.launcher.clone().map(|words| words.0).unwrap_or_default(), job.limits)?;
     let shared = CornerJob {
         name: "default".to_owned(),

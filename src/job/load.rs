@@ -41,8 +41,8 @@ pub struct Loaded {
     pub library_unit: Option<f64>,
     pub fingerprints: Vec<Fingerprint>,
     /// The files of `--assume`.
-pub assumptions: Vec<Source>,
-/// OpenSTA's slacks, if it has run.
+    pub assumptions: Vec<Source>,
+    /// OpenSTA's slacks, if it has run.
     pub opensta: Option<Slacks>,
 }
 
@@ -76,10 +76,12 @@ pub fn load(inputs: &Sources, loading: &Loading, warnings: &mut Warnings) -> Res
         opensta.insert(OpenSta::start(loading.allowance.memory)?).read_libraries(&libraries.sources())?;
     }
 
-    let sdf = read_all(&inputs.sdf, "SDF", &mut fingerprints)?.pop(); fingerprints.extend(spef_fingerprints);
-let assumptions = read_all(&inputs.assume, "Assumptions", &mut fingerprints)?;
+    let sdf = read_all(&inputs.sdf, "SDF", &mut fingerprints)?.pop();
+    fingerprints.extend(spef_fingerprints);
+    let assumptions = read_all(&inputs.assume, "Assumptions", &mut fingerprints)?;
     let annotation = sdf.as_ref().map(|source| sdf::read(source, &design, warnings)).transpose()?;
-    let mut loaded = Loaded { design, annotation, delays, library_unit, fingerprints, assumptions, opensta: None };
+    let mut loaded =
+        Loaded { design, annotation, delays, library_unit, fingerprints, assumptions, opensta: None };
     if let Some(opensta) = opensta {
         let design = &loaded.design;
         let clocks = match &clocking {

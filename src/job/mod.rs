@@ -11,18 +11,18 @@ pub use limits::{DEFAULT_MEMORY, Limits};
 pub use sources::{Delays, GivenTime, Sources};
 
 use crate::analysis;
+use crate::analysis::assumed;
 use crate::analysis::audit::result::Audit;
 use crate::analysis::discover::{Aim, result::Discovery};
 use crate::analysis::history::resets;
-use crate::analysis::assumed;
-use crate::formats::monitor;
-use crate::timing::Timer;
 use crate::analysis::request::{Declared, Lookback, Request};
 use crate::analysis::result::Report;
 use crate::base::error::{Error, Result, Warnings};
 use crate::base::time::Time;
+use crate::formats::monitor;
 use crate::formats::opensta::Waivers;
 use crate::timing::Clocking;
+use crate::timing::Timer;
 use load::Loaded;
 
 /// The clock that `discover` starts from if it is given none.
@@ -80,14 +80,23 @@ impl Job {
         }
         let lookback = looks_back.then(|| self.lookback(CYCLES_BEFORE_RESET));
         let request = Request { lookback, ..request(&loaded)? };
-let request = self.declare(&loaded, &mut timer, request, lookback.unwrap_or_default(), &mut warnings)?;
+        let request =
+            self.declare(&loaded, &mut timer, request, lookback.unwrap_or_default(), &mut warnings)?;
         analysis::analyze(&timer, &request, loaded.opensta.as_ref(), loaded.provenance(), warnings)
     }
 
     /// `request` is as for [`Job::analyze`].
-    pub fn audit(&self, any_delays: bool, until_used: bool, request: impl FnOnce(&Loaded) -> Result<Request>) -> Result<Audit> {
+    pub fn audit(
+        &self,
+        any_delays: bool,
+        until_used: bool,
+        request: impl FnOnce(&Loaded) -> Result<Request>,
+    ) -> Result<Audit> {
         if self.sources.sdc.is_empty() {
-            return Err(Error::new("audit has no exceptions to judge; give --sdc")); } else if until_used && self.resets.is_empty() { return Err(Error::new("--until-used follows values from reset; give --reset")); }
+            return Err(Error::new("audit has no exceptions to judge; give --sdc"));
+        } else if until_used && self.resets.is_empty() {
+            return Err(Error::new("--until-used follows values from reset; give --reset"));
+        }
         let mut warnings = Warnings::default();
         let (loaded, clocking) = load::load(
             &self.sources,
@@ -96,8 +105,13 @@ let request = self.declare(&loaded, &mut timer, request, lookback.unwrap_or_defa
         )?;
         let mut timer = loaded.timer(clocking, &mut warnings)?;
         let lookback = self.lookback(analysis::audit::default_cycles(&timer, any_delays));
-        let terms = analysis::audit::Terms { lookback, any_delays, until_used, is_depth_given: self.cycles.is_some() };
-let request = self.declare(&loaded, &mut timer, request(&loaded)?, lookback, &mut warnings)?;
+        let terms = analysis::audit::Terms {
+            lookback,
+            any_delays,
+            until_used,
+            is_depth_given: self.cycles.is_some(),
+        };
+        let request = self.declare(&loaded, &mut timer, request(&loaded)?, lookback, &mut warnings)?;
         analysis::audit::audit(
             &timer,
             &request,
@@ -130,7 +144,7 @@ let request = self.declare(&loaded, &mut timer, request(&loaded)?, lookback, &mu
         let lookback = self.lookback(analysis::audit::FEWEST_CYCLES_FOR_ANY_DELAYS);
         let aim =
             Aim { lookback, most_cycles: most_cycles.unwrap_or(lookback.cycles as u32 + 1), has_periods };
-let request = self.declare(&loaded, &mut timer, request(&loaded)?, lookback, &mut warnings)?;
+        let request = self.declare(&loaded, &mut timer, request(&loaded)?, lookback, &mut warnings)?;
         analysis::discover::discover(
             &timer,
             &request,
@@ -142,9 +156,30 @@ let request = self.declare(&loaded, &mut timer, request(&loaded)?, lookback, &mu
     }
 
     /// Gives the resets and the assumptions to the timer and to the request.
-fn declare(&self, loaded: &Loaded, timer: &mut Timer, request: Request, lookback: Lookback, warnings: &mut Warnings) -> Result<Request> { resets::declare(timer, &self.resets)?; let mut monitors = Vec::new(); for source in &loaded.assumptions { monitors.extend(monitor::read(source, &loaded.design, self.loading(Waivers::Applied).allowance, warnings)?); } assumed::declare(timer, monitors)?; let assumed = assumed::review(timer, &request, lookback, warnings)?; Ok(Request { resets: self.resets.clone(), assumed, ..request }) }
+    fn declare(
+        &self,
+        loaded: &Loaded,
+        timer: &mut Timer,
+        request: Request,
+        lookback: Lookback,
+        warnings: &mut Warnings,
+    ) -> Result<Request> {
+        resets::declare(timer, &self.resets)?;
+        let mut monitors = Vec::new();
+        for source in &loaded.assumptions {
+            monitors.extend(monitor::read(
+                source,
+                &loaded.design,
+                self.loading(Waivers::Applied).allowance,
+                warnings,
+            )?);
+        }
+        assumed::declare(timer, monitors)?;
+        let assumed = assumed::review(timer, &request, lookback, warnings)?;
+        Ok(Request { resets: self.resets.clone(), assumed, ..request })
+    }
 
-fn loading(&self, waivers: Waivers) -> load::Loading {
+    fn loading(&self, waivers: Waivers) -> load::Loading {
         self.limits.loading(self.cross_check || !self.sources.spef.is_empty(), waivers)
     }
 

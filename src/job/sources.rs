@@ -21,8 +21,8 @@ pub struct Sources {
     /// By default the library's, or else a facts file's own, or else unit delays.
     pub delays: Option<Delays>,
     pub black_box: Vec<String>,
-/// Verilog monitors.
-pub assume: Vec<PathBuf>,
+    /// Verilog monitors.
+    pub assume: Vec<PathBuf>,
 }
 
 /// Where delays come from.

@@ -27,9 +27,13 @@ impl Circuit {
     }
 
     /// A signal that has had one value for all time.
-pub fn constant(&mut self, value: bool) -> Signal { let any = self.source(Op::Steady); let one = self.settled(any); self.gate(Kind::unary(!value), &[one], INSTANT) }
+    pub fn constant(&mut self, value: bool) -> Signal {
+        let any = self.source(Op::Steady);
+        let one = self.settled(any);
+        self.gate(Kind::unary(!value), &[one], INSTANT)
+    }
 
-/// A signal that settles when this one does, at whichever value a vector picks.
+    /// A signal that settles when this one does, at whichever value a vector picks.
     pub fn either_way(&mut self, signal: Signal) -> Signal {
         let flipped = self.source(Op::Steady);
         self.gate(Kind::Xor, &[signal, flipped], INSTANT)

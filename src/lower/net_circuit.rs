@@ -37,7 +37,7 @@ pub struct NetSignals {
     pub stimuli: Vec<Stimulus>,
     /// The gates at which paths start, pass a cell or end, if they are asked for.
     pub marks: Option<FxHashMap<Signal, Mark>>,
-pub watch: Watch,
+    pub watch: Watch,
 }
 
 /// What a gate stands for on a path.
@@ -152,15 +152,21 @@ pub fn pin_delays(timer: &Timer, input: PinId, output: PinId) -> EdgeDelays {
 impl NetCircuit {
     /// The circuit has one output for each check, in order.
     pub fn build(timer: &Timer, sta: &Sta, launch: &LaunchGroup, checks: &[CheckId]) -> NetCircuit {
-        let trusts = Trusts::of(timer, sta, launch, checks.iter().map(|&id| net_of(timer, sta, id)).chain(watch::watched_nets(timer, launch)));
+        let trusts = Trusts::of(
+            timer,
+            sta,
+            launch,
+            checks.iter().map(|&id| net_of(timer, sta, id)).chain(watch::watched_nets(timer, launch)),
+        );
         let mut lowered = NetCircuit::of_nets(timer, sta, launch, &trusts, Prelude::default(), |_| false);
         for &check in checks {
             lowered.add_output(timer, sta, check);
         }
         let NetCircuit { circuit, nets } = &mut lowered;
-nets.watch = Watch::add(timer, launch, circuit, |net| nets.signals[net].filter(|_| nets.is_trusted[net]));
-nets.watch.guard_outputs(circuit);
-lowered.circuit.buses = lowered.buses(timer.design).into();
+        nets.watch =
+            Watch::add(timer, launch, circuit, |net| nets.signals[net].filter(|_| nets.is_trusted[net]));
+        nets.watch.guard_outputs(circuit);
+        lowered.circuit.buses = lowered.buses(timer.design).into();
         lowered
     }
 
@@ -182,7 +188,8 @@ lowered.circuit.buses = lowered.buses(timer.design).into();
                 signals,
                 is_trusted,
                 stimuli: Vec::new(),
-                marks: is_marked.then(FxHashMap::default), watch: Watch::default(),
+                marks: is_marked.then(FxHashMap::default),
+                watch: Watch::default(),
             },
         };
         let mut builder = Builder { timer, sta, launch, trusts, lowered, stored, waits };

@@ -50,17 +50,31 @@ pub struct Reading {
 
 /// The nets that the monitors of a launch group read.
 pub fn watched_nets<'a>(timer: &'a Timer, launch: &'a LaunchGroup) -> impl Iterator<Item = NetId> + 'a {
-    timer.constraints.monitors.iter().filter(|monitor| monitor.counts_cycles_of(&launch.edges)).flat_map(Monitor::nets)
+    timer
+        .constraints
+        .monitors
+        .iter()
+        .filter(|monitor| monitor.counts_cycles_of(&launch.edges))
+        .flat_map(Monitor::nets)
 }
 
 impl Watch {
     /// `trusted` has the signal of each of the [`watched_nets`] that is trusted.
-    pub fn add(timer: &Timer, launch: &LaunchGroup, circuit: &mut Circuit, trusted: impl Fn(NetId) -> Option<Signal>) -> Watch {
+    pub fn add(
+        timer: &Timer,
+        launch: &LaunchGroup,
+        circuit: &mut Circuit,
+        trusted: impl Fn(NetId) -> Option<Signal>,
+    ) -> Watch {
         let mut watch = Watch::default();
         for net in watched_nets(timer, launch) {
             watch.readings.entry(net).or_insert_with(|| {
-                let signal = timer.graph.constants.net(net).map(|value| circuit.constant(value)).or(trusted(net));
-                Reading { signal: signal.unwrap_or_else(|| circuit.source(Op::Input)), is_trusted: signal.is_some() }
+                let signal =
+                    timer.graph.constants.net(net).map(|value| circuit.constant(value)).or(trusted(net));
+                Reading {
+                    signal: signal.unwrap_or_else(|| circuit.source(Op::Input)),
+                    is_trusted: signal.is_some(),
+                }
             });
         }
         let mut first_number = 0;
@@ -75,7 +89,8 @@ impl Watch {
 
     fn add_monitor(&mut self, monitor: &Monitor, first_number: usize, circuit: &mut Circuit) {
         let logic = &monitor.logic;
-        let is_needed = logic.cone(monitor.assumptions.iter().flat_map(|it| [it.holds, it.may_hold]).collect());
+        let is_needed =
+            logic.cone(monitor.assumptions.iter().flat_map(|it| [it.holds, it.may_hold]).collect());
         let mut signals: Vec<Option<Signal>> = Vec::with_capacity(logic.nodes.len());
         let of = |circuit: &mut Circuit, signals: &[Option<Signal>], bit: Bit| {
             let signal = signals[usize::from(bit.variable())].expect("it is needed");
@@ -85,10 +100,12 @@ impl Watch {
             signals.push(is_needed.then(|| match node {
                 Node::False => circuit.constant(false),
                 Node::Latch(_) => circuit.source(Op::Input),
-                Node::Input(at) => monitor.inputs[at].map(|net| self.readings[&net].signal).unwrap_or_else(|| {
-                    self.free.push(circuit.source(Op::Input));
-                    self.free[self.free.len() - 1]
-                }),
+                Node::Input(at) => {
+                    monitor.inputs[at].map(|net| self.readings[&net].signal).unwrap_or_else(|| {
+                        self.free.push(circuit.source(Op::Input));
+                        self.free[self.free.len() - 1]
+                    })
+                }
                 Node::And(inputs) => {
                     let inputs = inputs.map(|input| of(circuit, &signals, input));
                     circuit.gate(Kind::And, &inputs, INSTANT)
@@ -98,11 +115,17 @@ impl Watch {
         for (latch, register) in logic.latches.iter().zip(&monitor.registers) {
             if let Some(source) = signals[usize::from(latch.output.variable())] {
                 let next = of(circuit, &signals, latch.next);
-                self.registers.push(WatchRegister { name: register.name.clone(), source, next, initial: register.initial });
+                self.registers.push(WatchRegister {
+                    name: register.name.clone(),
+                    source,
+                    next,
+                    initial: register.initial,
+                });
             }
         }
         for (number, assumption) in (first_number..).zip(&monitor.assumptions) {
-            let [holds, may_hold] = [assumption.holds, assumption.may_hold].map(|bit| of(circuit, &signals, bit));
+            let [holds, may_hold] =
+                [assumption.holds, assumption.may_hold].map(|bit| of(circuit, &signals, bit));
             self.conditions.push(Condition { number, holds, may_hold });
         }
     }
@@ -129,7 +152,9 @@ impl Watch {
             return;
         }
         let early = Pair::both(-(circuit.depth() + circuit.depth() + Time::UNIT));
-        let guards = Pair::from_fn(|value: bool| circuit.gate(Kind::controlled_by(false, !value), &self.holding(), early));
+        let guards = Pair::from_fn(|value: bool| {
+            circuit.gate(Kind::controlled_by(false, !value), &self.holding(), early)
+        });
         for at in 0..circuit.outputs.len() {
             let output = circuit.outputs[at];
             let kind = Kind::controlled_by(!output.value, false);
@@ -143,25 +168,32 @@ impl Watch {
         if self.conditions.is_empty() {
             return witness;
         }
-        let is_read = circuit.reaching(self.holding().into_iter().chain(self.registers.iter().map(|it| it.next)));
-        let read = Vec::from_iter(circuit.signals().filter(|&it| is_read[it]).filter_map(|it| circuit.gates[it].op.position()));
+        let is_read =
+            circuit.reaching(self.holding().into_iter().chain(self.registers.iter().map(|it| it.next)));
+        let read = Vec::from_iter(
+            circuit.signals().filter(|&it| is_read[it]).filter_map(|it| circuit.gates[it].op.position()),
+        );
         let mut rng = fastrand::Rng::with_seed(0);
         let candidate = |number: usize| {
             let mut first = witness.first.clone();
             for &at in read.iter().filter(|_| number > 0) {
-                first[at] = witness.second[at] != (number < TRIES && rng.usize(..read.len().max(2)) < 2 - number % 2);
+                first[at] =
+                    witness.second[at] != (number < TRIES && rng.usize(..read.len().max(2)) < 2 - number % 2);
             }
             first
         };
-        let first = (0..=TRIES).map(candidate).find(|first| self.allows(circuit, first, witness.second.clone()));
+        let first =
+            (0..=TRIES).map(candidate).find(|first| self.allows(circuit, first, witness.second.clone()));
         Witness { first: first.unwrap_or_else(|| witness.second.clone()), second: witness.second }
     }
 
     fn allows(&self, circuit: &Circuit, first: &Vector, mut second: Vector) -> bool {
-        let holds = |waves: &[evaluate::Wave]| self.conditions.iter().all(|it| waves[usize::from(it.holds)].second);
+        let holds =
+            |waves: &[evaluate::Wave]| self.conditions.iter().all(|it| waves[usize::from(it.holds)].second);
         let before = evaluate::floating_from(circuit, first, |_| Time::ZERO);
         for register in &self.registers {
-            second[circuit.gates[register.source].op.position().expect("it is a source")] = before[register.next].second;
+            second[circuit.gates[register.source].op.position().expect("it is a source")] =
+                before[register.next].second;
         }
         holds(&before) && holds(&evaluate::floating_from(circuit, &second, |_| Time::ZERO))
     }

@@ -21,7 +21,11 @@ const MOST_NAMED: usize = 4;
 impl CycleTrace {
     /// Where it starts, and how it ends.
     pub(super) fn sentences(&self, units: &Provenance) -> Vec<String> {
+        let lead = self.lead.as_ref().map_or(0, |lead| lead.cycles);
         let start = match self.reset {
+            Some(length) if lead > 0 => format!(
+                "From any state the reset is held for {length} cycles. Cycle 0 here comes {lead} cycles after the first of those; --json has the inputs up to it."
+            ),
             Some(length) => format!(
                 "From any state the reset is held for {length} cycles, and released in cycle {length}."
             ),
@@ -32,16 +36,34 @@ impl CycleTrace {
             "At a period of {} {unit}, {} settles {} {unit} after the edge that starts cycle {}, and is needed by {} {unit}.",
             units.time(self.period),
             self.endpoint,
-            units.time(self.settles), self.failure,
+            units.time(self.settles),
+            self.failure,
             units.time(self.required)
         );
         let mut samples = self.signals.iter().flat_map(|signal| &signal.samples);
         let legend = samples
             .any(|sample| sample.is_arbitrary)
             .then_some(" A * marks a register whose own check has failed, so that it has any value.");
-        [format!("{start} {end}{}", legend.unwrap_or_default())].into_iter().chain(self.course()).chain(self.usage.as_ref().map(|usage| self.use_sentence(usage))).chain(self.enable.as_ref().map(suggestion)).collect() }
+        [format!("{start} {end}{}", legend.unwrap_or_default())]
+            .into_iter()
+            .chain(self.course())
+            .chain(self.usage.as_ref().map(|usage| self.use_sentence(usage)))
+            .chain(self.enable.as_ref().map(suggestion))
+            .collect()
+    }
 
-fn use_sentence(&self, usage: &Usage) -> String { let way = Vec::from_iter(usage.way.iter().map(|(name, cycle)| format!("`{name}` from cycle {cycle}"))); format!("The wrong value is in {}. In cycle {}, {} is {} where a right capture would make it {}.", way.join(", then in "), self.cycles() - 1, usage.place, u8::from(usage.value), u8::from(!usage.value)) }
+    fn use_sentence(&self, usage: &Usage) -> String {
+        let way =
+            Vec::from_iter(usage.way.iter().map(|(name, cycle)| format!("`{name}` from cycle {cycle}")));
+        format!(
+            "The wrong value is in {}. In cycle {}, {} is {} where a right capture would make it {}.",
+            way.join(", then in "),
+            self.cycles() - 1,
+            usage.place,
+            u8::from(usage.value),
+            u8::from(!usage.value)
+        )
+    }
 
     /// Where the late path starts, what it passes, and what lets it through.
     fn course(&self) -> Option<String> {
@@ -92,7 +114,13 @@ fn use_sentence(&self, usage: &Usage) -> String { let way = Vec::from_iter(usage
             ["Signal", "Kind"].into_iter().chain(numbers.iter().map(String::as_str)).collect();
         let mut table = Table::new(&headings);
         let mut runs = Vec::new();
-        for kind in [SignalKind::Input, SignalKind::Register, SignalKind::Untracked, SignalKind::Monitor, SignalKind::Use] {
+        for kind in [
+            SignalKind::Input,
+            SignalKind::Register,
+            SignalKind::Untracked,
+            SignalKind::Monitor,
+            SignalKind::Use,
+        ] {
             let signals = self.signals.iter().filter(|signal| signal.kind == kind);
             runs.extend(buses::runs(signals.map(|signal| (signal.name.as_str(), signal)), WIDEST_ROW));
         }
@@ -107,13 +135,34 @@ fn use_sentence(&self, usage: &Usage) -> String { let way = Vec::from_iter(usage
     }
 }
 
-fn suggestion(enable: &Enable) -> String { let [first, second] = enable.cycles; format!("It needs the input `{}` at {} in cycles {first} and {second}. If that happens at most once in {} cycles, say so with --assume: {}", enable.port, u8::from(enable.level), enable.spacing, enable.monitor()) }
+fn suggestion(enable: &Enable) -> String {
+    let [first, second] = enable.cycles;
+    format!(
+        "It needs the input `{}` at {} in cycles {first} and {second}. If that happens at most once in {} cycles, say so with --assume: {}",
+        enable.port,
+        u8::from(enable.level),
+        enable.spacing,
+        enable.monitor()
+    )
+}
 
 impl Enable {
-/// A module for `--assume` that keeps the input's active cycles apart.
-pub(super) fn monitor(&self) -> String { let [clock, port] = [&self.clock, &self.port].map(|name| identifier(name)); let active = if self.level { port.clone() } else { format!("!{port}") }; format!("module spacing (input {clock}, input {port}); reg [{}:0] seen = 0; always @({} {clock}) begin seen <= {{seen, {active}}}; assume (!({active} && seen)); end endmodule", self.spacing - 2, if self.rises { "posedge" } else { "negedge" }) } }
+    /// A module for `--assume` that keeps the input's active cycles apart.
+    pub(super) fn monitor(&self) -> String {
+        let [clock, port] = [&self.clock, &self.port].map(|name| identifier(name));
+        let active = if self.level { port.clone() } else { format!("!{port}") };
+        format!(
+            "module spacing (input {clock}, input {port}); reg [{}:0] seen = 0; always @({} {clock}) begin seen <= {{seen, {active}}}; assume (!({active} && seen)); end endmodule",
+            self.spacing - 2,
+            if self.rises { "posedge" } else { "negedge" }
+        )
+    }
+}
 
-fn identifier(name: &str) -> String { let is_plain = name.chars().all(|it| it.is_ascii_alphanumeric() || it == '_'); if is_plain { name.to_owned() } else { format!("\\{name} ") } }
+fn identifier(name: &str) -> String {
+    let is_plain = name.chars().all(|it| it.is_ascii_alphanumeric() || it == '_');
+    if is_plain { name.to_owned() } else { format!("\\{name} ") }
+}
 
 /// In hexadecimal.
 fn value(run: &[&TracedSignal], cycle: usize) -> String {

@@ -175,8 +175,11 @@ impl Report {
             None if self.solver.may_round => {
                 "The bounds include the rounding to a time grid; lower --resolution to tighten them."
             }
-            None if !self.assumed.is_empty() => { "The transition bounds may stay apart, since that search does not bind the first vector by the assumptions." }
-None => { "The bounds stay apart: an endpoint settles later than one start's own limit, but no vector shows that start's path to be the cause."
+            None if !self.assumed.is_empty() => {
+                "The transition bounds may stay apart, since that search does not bind the first vector by the assumptions."
+            }
+            None => {
+                "The bounds stay apart: an endpoint settles later than one start's own limit, but no vector shows that start's path to be the cause."
             }
         })
     }

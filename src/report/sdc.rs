@@ -116,8 +116,12 @@ fn header(report: &Report, purpose: &str) -> String {
     lines.push(String::new());
     lines.extend(wrapped([purpose.to_owned()], ""));
     lines.push(String::new());
-    if !report.assumed.is_empty() { lines.push("It rests on --assume:".to_owned()); lines.extend(wrapped(report.assumed.iter().map(|it| it.sentence()), "- ")); lines.push(String::new()); }
-lines.extend(report.input_lines());
+    if !report.assumed.is_empty() {
+        lines.push("It rests on --assume:".to_owned());
+        lines.extend(wrapped(report.assumed.iter().map(|it| it.sentence()), "- "));
+        lines.push(String::new());
+    }
+    lines.extend(report.input_lines());
     comment(lines)
 }
 

@@ -11,13 +11,14 @@ from pathlib import Path
 import gain
 from against_opensta import opensta, routed, signoff
 from alone import advanced, arithmetic, scaling
+from late import late
 from measure import HEADINGS, WORK, Row
 
 Part = Callable[[Path], Iterator[Row]]
 
 USUAL: list[Part] = [opensta, routed, signoff, arithmetic]
 # These take minutes more, and run only when they are named.
-FURTHER: list[Part] = [scaling, advanced]
+FURTHER: list[Part] = [late, scaling, advanced]
 # This part has a table of its own.
 GAIN = "gain"
 

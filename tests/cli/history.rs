@@ -5,6 +5,7 @@ mod any_delays;
 mod assume;
 mod audit;
 
+mod long_counter;
 mod model;
 mod premises;
 mod reset;

@@ -37,8 +37,9 @@ impl Example {
 
 #[test]
 fn each_line_that_a_page_shows_is_printed() {
-    for example in
-        ["README.md", "docs/signoff.md", "docs/audit.md", "docs/discover.md", "docs/assume.md"].into_iter().flat_map(examples)
+    for example in ["README.md", "docs/signoff.md", "docs/audit.md", "docs/discover.md", "docs/assume.md"]
+        .into_iter()
+        .flat_map(examples)
     {
         let command = format!("cd '{}' && {}", project("").display(), example.command);
         // The README has OpenSTA 3.1's figures, and 2.0.17 calculates wires in another way.

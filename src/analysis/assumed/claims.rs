@@ -15,9 +15,13 @@ const MOST_VALUES: usize = 8;
 pub fn judge(prober: &Prober, probes: &[Probe], assumed: &mut [Assumed]) -> Result<()> {
     let all = prober.timer.constraints.monitors.iter().flat_map(|monitor| &monitor.assumptions);
     let subjects = Vec::from_iter(all.map(|assumption| assumption.subject));
-    for (number, assumed) in assumed.iter_mut().enumerate().filter(|&(at, _)| subjects[at] != Subject::Inputs) {
+    for (number, assumed) in assumed.iter_mut().enumerate().filter(|&(at, _)| subjects[at] != Subject::Inputs)
+    {
         for probe in probes {
-            let Some(condition) = probe.condition(number).filter(|_| assumed.status == Status::Assumed) else { continue };
+            let Some(condition) = probe.condition(number).filter(|_| assumed.status == Status::Assumed)
+            else {
+                continue;
+            };
             let is_design = subjects[number] == Subject::Design;
             let mut machine = under_inputs(probe, &subjects, is_design);
             machine.flag(condition.holds, false);
@@ -30,8 +34,11 @@ pub fn judge(prober: &Prober, probes: &[Probe], assumed: &mut [Assumed]) -> Resu
                     machine.flag(condition.may_hold, false);
                     safety = prober.ask(&machine, probe.lookback)?;
                 }
-                if let Safety::Fails(run) = safety && machine.certain_failures(&run)[0] {
-                    (assumed.status, assumed.note) = (Status::Refuted, Some(breach(prober, probe, &machine, &run, number)));
+                if let Safety::Fails(run) = safety
+                    && machine.certain_failures(&run)[0]
+                {
+                    (assumed.status, assumed.note) =
+                        (Status::Refuted, Some(breach(prober, probe, &machine, &run, number)));
                 }
             }
         }
@@ -62,9 +69,17 @@ fn breach(prober: &Prober, probe: &Probe, machine: &Machine, run: &Run, number: 
     let mut all = monitors.flat_map(|monitor| monitor.assumptions.iter().map(move |it| (monitor, it.holds)));
     let (monitor, holds) = all.nth(number).expect("it is listed");
     let (waves, names) = (machine.waves(run.last(), run.goal), Registers::new(prober.timer));
-    let value = |net| format!("`{}` is {}", names.net_name(net), u8::from(waves[probe.nets.watch.readings[&net].signal].second));
+    let value = |net| {
+        format!(
+            "`{}` is {}",
+            names.net_name(net),
+            u8::from(waves[probe.nets.watch.readings[&net].signal].second)
+        )
+    };
     let mut values = Vec::from_iter(monitor.nets_of(vec![holds]).map(value));
     values.sort();
-    let cycle = run.cycles.len() - 1 - probe.lookback.reset.unwrap_or(0);
+    let cycle = run.lead.as_ref().map_or(0, |lead| lead.cycles) + run.cycles.len()
+        - 1
+        - probe.lookback.reset.unwrap_or(0);
     format!("in cycle {cycle} after the reset's release, {}", some_of(&values, MOST_VALUES))
 }

@@ -45,7 +45,11 @@ impl Prober<'_> {
     /// One for each set of signals that some checks trust. Each has `nets` too.
     pub fn probes(&self, nets: &[NetId]) -> Vec<Probe> {
         let groups = LaunchGroup::groups(self.timer, &self.single.sta).into_iter();
-        let launches = BTreeSet::from_iter(groups.map(|(it, _)| LaunchGroup { edges: it.edges, resets: it.resets, ..LaunchGroup::default() }));
+        let launches = BTreeSet::from_iter(groups.map(|(it, _)| LaunchGroup {
+            edges: it.edges,
+            resets: it.resets,
+            ..LaunchGroup::default()
+        }));
         let probes = launches.iter().map(|launch| self.probe(launch, nets));
         probes.filter(|probe| !probe.nets.watch.conditions.is_empty()).collect()
     }
@@ -58,8 +62,17 @@ impl Prober<'_> {
             machine.conditions.assumed = nets.watch.holding();
             return Probe { machine, nets, lookback: Lookback::default() };
         }
-        let marked = NetMachine::build(self.timer, self.single, launch, Wanted { nets, is_marked: true, ..Wanted::default() });
-        let any = marked.for_any_delays(Tails::new(&Allowances::default(), None, None), None, marked.machine.period);
+        let marked = NetMachine::build(
+            self.timer,
+            self.single,
+            launch,
+            Wanted { nets, is_marked: true, ..Wanted::default() },
+        );
+        let any = marked.for_any_delays(
+            Tails::new(&Allowances::default(), None, None),
+            None,
+            marked.machine.period,
+        );
         Probe { machine: any.machine, nets: any.nets, lookback: self.lookback }
     }
 

@@ -28,8 +28,10 @@ pub fn review(prober: &Prober, probe: &Probe, assumed: &[Assumed], warnings: &mu
     let conditions = &probe.nets.watch.conditions;
     let all = probe.nets.watch.holding();
     let places = Vec::from_iter(conditions.iter().map(|it| assumed[it.number].place()));
-    if random_run(&probe.machine, probe.lookback, FEW_CYCLES).last().counts { return Ok(()); }
-match goes_on(prober, probe, &all, 0)? {
+    if random_run(&probe.machine, probe.lookback, FEW_CYCLES).last().counts {
+        return Ok(());
+    }
+    match goes_on(prober, probe, &all, 0)? {
         Some(true) => {}
         Some(false) => {
             let mut count = 1;
@@ -38,8 +40,11 @@ match goes_on(prober, probe, &all, 0)? {
             }
             let Assumed { file, line, .. } = &assumed[conditions[count - 1].number];
             let others = if count > 1 { " together with those before it" } else { "" };
-            let cycles = if probe.lookback.reset.is_some() { ", through the reset and past its release" } else { "" };
-            let message = format!("no run satisfies this assumption{others}{cycles}, so anything would be proved; correct it");
+            let cycles =
+                if probe.lookback.reset.is_some() { ", through the reset and past its release" } else { "" };
+            let message = format!(
+                "no run satisfies this assumption{others}{cycles}, so anything would be proved; correct it"
+            );
             return Err(Error::at_line(file, *line, message));
         }
         None => warnings.doubt("no run was found in time that satisfies the assumptions", &places),
@@ -51,7 +56,10 @@ match goes_on(prober, probe, &all, 0)? {
 }
 
 /// It goes on for so many cycles after the first that is checked. Most questions need no more.
-fn random_run(machine: &Machine, lookback: Lookback, more: usize) -> Run { let count = lookback.reset.unwrap_or(lookback.cycles) + 1 + more; machine.random_run(lookback.reset, count, Time::TICK, &mut fastrand::Rng::with_seed(0)) }
+fn random_run(machine: &Machine, lookback: Lookback, more: usize) -> Run {
+    let count = lookback.reset.unwrap_or(lookback.cycles) + 1 + more;
+    machine.random_run(lookback.reset, count, Time::TICK, &mut fastrand::Rng::with_seed(0))
+}
 
 /// Whether some run keeps `assumed` for so many cycles after the first that is checked. `None` at a limit.
 fn goes_on(prober: &Prober, probe: &Probe, assumed: &[Signal], more: usize) -> Result<Option<bool>> {
@@ -69,24 +77,41 @@ fn goes_on(prober: &Prober, probe: &Probe, assumed: &[Signal], more: usize) -> R
 }
 
 /// Warns of the registers at the `covered` pins that can change, but never do under the assumptions.
-pub fn warn_of_frozen(timer: &Timer, single: &SingleCycle, request: &Request, lookback: Lookback, covered: impl Iterator<Item = Terminal>, warnings: &mut Warnings) -> Result<()> {
+pub fn warn_of_frozen(
+    timer: &Timer,
+    single: &SingleCycle,
+    request: &Request,
+    lookback: Lookback,
+    covered: impl Iterator<Item = Terminal>,
+    warnings: &mut Warnings,
+) -> Result<()> {
     if timer.constraints.monitors.is_empty() {
         return Ok(());
     }
     let design = timer.design;
-    let register = |point: Terminal| if let Terminal::Pin(pin) = point { Some(design.pins[pin].instance) } else { None };
-let pins = BTreeSet::from_iter(covered.filter_map(register)).into_iter().flat_map(|register| design.pins_of(register));
-    let nets = Vec::from_iter(pins.filter(|&pin| design.drives(Terminal::Pin(pin))).map(|pin| design.pins[pin].net));
+    let register =
+        |point: Terminal| if let Terminal::Pin(pin) = point { Some(design.pins[pin].instance) } else { None };
+    let pins = BTreeSet::from_iter(covered.filter_map(register))
+        .into_iter()
+        .flat_map(|register| design.pins_of(register));
+    let nets =
+        Vec::from_iter(pins.filter(|&pin| design.drives(Terminal::Pin(pin))).map(|pin| design.pins[pin].net));
     let deadline = request.deadline(1.0).into_iter().chain([Instant::now() + LONGEST_FOR_FROZEN]).min();
     let prober = Prober { timer, single, lookback, settings: &request.settings, deadline };
     let names = Registers::new(timer);
     let mut frozen = BTreeSet::new();
     for Probe { mut machine, nets: own, lookback } in prober.probes(&nets) {
         let asked = own.stimuli.iter().filter(|stimulus| nets.contains(&stimulus.net));
-        let flagged: Vec<NetId> = asked.filter_map(|it| flag_change(&mut machine, it.source).map(|_| it.net)).collect();
+        let flagged: Vec<NetId> =
+            asked.filter_map(|it| flag_change(&mut machine, it.source).map(|_| it.net)).collect();
         let still = never_fail(&prober, &machine, lookback, (0..flagged.len()).collect())?.proved;
         machine.conditions.assumed.clear();
-        frozen.extend(never_fail(&prober, &machine, lookback, still)?.failing.into_iter().map(|at| names.net_name(flagged[at])));
+        frozen.extend(
+            never_fail(&prober, &machine, lookback, still)?
+                .failing
+                .into_iter()
+                .map(|at| names.net_name(flagged[at])),
+        );
     }
     if !frozen.is_empty() {
         let frozen = some_of(&Vec::from_iter(frozen), 8);
@@ -109,14 +134,19 @@ struct Outcome {
 
 fn never_fail(prober: &Prober, machine: &Machine, lookback: Lookback, asked: Vec<usize>) -> Result<Outcome> {
     let run = random_run(machine, lookback, 4 * FEW_CYCLES);
-let checked = run.cycles.into_iter().skip(lookback.reset.unwrap_or(lookback.cycles));
-let seen = BTreeSet::from_iter(checked.flat_map(|cycle| machine.failing(&Run { goal: run.goal, cycles: vec![cycle] })));
-let (seen, asked): (Vec<usize>, Vec<usize>) = asked.into_iter().partition(|at| seen.contains(at));
-let (mut open, mut failing) = (asked.clone(), Vec::new());
+    let checked = run.cycles.into_iter().skip(lookback.reset.unwrap_or(lookback.cycles));
+    let seen = BTreeSet::from_iter(
+        checked.flat_map(|cycle| machine.failing(&Run { goal: run.goal, cycles: vec![cycle], lead: None })),
+    );
+    let (seen, asked): (Vec<usize>, Vec<usize>) = asked.into_iter().partition(|at| seen.contains(at));
+    let (mut open, mut failing) = (asked.clone(), Vec::new());
     for stage in Stage::all(lookback) {
         let sorted = Sorted::of(machine, open, stage, prober.settings, stage.end(prober.deadline))?;
         open = [&sorted.failing[..], &sorted.undecided].concat();
         failing = sorted.failing;
     }
-    Ok(Outcome { proved: asked.into_iter().filter(|at| !open.contains(at)).collect(), failing: [seen, failing].concat() })
+    Ok(Outcome {
+        proved: asked.into_iter().filter(|at| !open.contains(at)).collect(),
+        failing: [seen, failing].concat(),
+    })
 }

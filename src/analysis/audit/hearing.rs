@@ -10,8 +10,8 @@ use crate::analysis::budget::{LAST_SEARCH, follow_up_end, part_of};
 use crate::analysis::request::Request;
 use crate::base::error::Result;
 use crate::base::pair::Pair;
-use crate::design::constraints::Effect;
 use crate::base::stop::Stop;
+use crate::design::constraints::Effect;
 use crate::design::constraints::{Exception, ExceptionCommand, ExceptionId, Fate};
 use crate::solve::limit_reached;
 use crate::timing::Timer;
@@ -58,7 +58,9 @@ impl Hearing<'_> {
             for (done, &at) in applied.iter().enumerate() {
                 self.add_safe_cycles(
                     commands[at],
-                    &mut verdicts[at], waiting.contains(&at), part_of(end, 1.0 / (applied.len() - done) as f64),
+                    &mut verdicts[at],
+                    waiting.contains(&at),
+                    part_of(end, 1.0 / (applied.len() - done) as f64),
                 )?;
             }
         }
@@ -70,9 +72,17 @@ impl Hearing<'_> {
     }
 
     /// The pins at which the paths of some commands start and end, if there are assumptions.
-pub fn covered_registers(&mut self, commands: &[&ExceptionCommand]) -> Vec<crate::design::Terminal> { let commands = commands.iter().filter(|_| !self.timer.constraints.monitors.is_empty()); let commands = Vec::from_iter(commands); commands.into_iter().map(|command| self.coverage(command)).flat_map(|it| it.starts.into_iter().chain(it.endpoints)).collect() }
+    pub fn covered_registers(&mut self, commands: &[&ExceptionCommand]) -> Vec<crate::design::Terminal> {
+        let commands = commands.iter().filter(|_| !self.timer.constraints.monitors.is_empty());
+        let commands = Vec::from_iter(commands);
+        commands
+            .into_iter()
+            .map(|command| self.coverage(command))
+            .flat_map(|it| it.starts.into_iter().chain(it.endpoints))
+            .collect()
+    }
 
-fn share(&self, among: usize) -> Option<Instant> {
+    fn share(&self, among: usize) -> Option<Instant> {
         part_of(self.request.deadline(LAST_SEARCH), 1.0 / among as f64)
     }
 
@@ -100,20 +110,31 @@ fn share(&self, among: usize) -> Option<Instant> {
         if self.terms.any_delays && self.timer.constraints.exceptions.iter().any(is_for_one_edge) {
             judgement.doubt_traces();
         }
-        if let Effect::Multicycle { cycles, .. } = command.effect && let Some(enable) = judgement.trace.as_mut().and_then(|trace| trace.enable.as_mut()) { enable.spacing = enable.spacing.max(cycles.max(0) as usize); }
-let notes = notes::of(self.timer, command, &coverage, &judgement, self.terms.lookback); let wants_time = judgement.wants_time();
+        if let Effect::Multicycle { cycles, .. } = command.effect
+            && let Some(enable) = judgement.trace.as_mut().and_then(|trace| trace.enable.as_mut())
+        {
+            enable.spacing = enable.spacing.max(cycles.max(0) as usize);
+        }
+        let notes = notes::of(self.timer, command, &coverage, &judgement, self.terms.lookback);
+        let wants_time = judgement.wants_time();
         Ok((audited(command, &coverage, judgement, notes), wants_time))
     }
 
     fn add_safe_cycles(
         &mut self,
         command: &ExceptionCommand,
-        audited: &mut Audited, is_cut_short: bool, deadline: Option<Instant>,
+        audited: &mut Audited,
+        is_cut_short: bool,
+        deadline: Option<Instant>,
     ) -> Result<()> {
         if !self.stop.is_set() {
             let coverage = self.coverage(command);
-            audited.safe_cycles =
-                self.trials.safe_cycles(&coverage, audited.verdict >= AuditVerdict::Assumed, is_cut_short, deadline)?;
+            audited.safe_cycles = self.trials.safe_cycles(
+                &coverage,
+                audited.verdict >= AuditVerdict::Assumed,
+                is_cut_short,
+                deadline,
+            )?;
             audited.notes.extend(audited.safe_cycles.map(notes::of_multiplier));
         }
         Ok(())
@@ -190,7 +211,8 @@ fn audited(
         endpoints: coverage.endpoints.len(),
         counts,
         notes,
-        rests_on_use: judgement.rests_on_use, trace: judgement.trace,
+        rests_on_use: judgement.rests_on_use,
+        trace: judgement.trace,
         safe_cycles: None,
         part_of: None,
         is_ignored: !command.rtl_patterns.is_empty(),

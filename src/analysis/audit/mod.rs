@@ -45,8 +45,8 @@ const GRACE: Duration = Duration::from_secs(1);
 pub struct Terms {
     pub lookback: Lookback,
     pub any_delays: bool,
-/// Whether a failed capture counts only if its value is used. That needs a reset.
-pub until_used: bool,
+    /// Whether a failed capture counts only if its value is used. That needs a reset.
+    pub until_used: bool,
     /// Whether the user has said how deep history is.
     pub is_depth_given: bool,
 }
@@ -106,15 +106,30 @@ pub fn audit(
     let has_doubts = !warnings.doubts.is_empty();
     let mut hearing = Hearing { timer, request, terms, governed, trials, stop, has_doubts };
     let exceptions = hearing.judge_all(&commands)?;
-    let proved = Vec::from_iter(commands.iter().zip(&exceptions).filter(|(_, it)| it.verdict == result::AuditVerdict::Proved).map(|it| *it.0));
-let covered = hearing.covered_registers(&proved);
-let trials = hearing.trials;
-super::assumed::warn_of_frozen(timer, &trials.single, request, lookback, covered.into_iter(), &mut warnings)?;
+    let proved = Vec::from_iter(
+        commands
+            .iter()
+            .zip(&exceptions)
+            .filter(|(_, it)| it.verdict == result::AuditVerdict::Proved)
+            .map(|it| *it.0),
+    );
+    let covered = hearing.covered_registers(&proved);
+    let trials = hearing.trials;
+    super::assumed::warn_of_frozen(
+        timer,
+        &trials.single,
+        request,
+        lookback,
+        covered.into_iter(),
+        &mut warnings,
+    )?;
     let mut assumptions =
         review::assumptions(timer, trials.sta(), &Request { lookback: Some(lookback), ..request.clone() });
     assumptions.extend(terms.any_delays.then(|| ANY_DELAYS.to_owned()));
     assumptions.extend(terms.until_used.then(|| UNTIL_USED.to_owned()));
-Ok(Audit { until_used: terms.until_used, assumed: request.assumed.clone(),
+    Ok(Audit {
+        until_used: terms.until_used,
+        assumed: request.assumed.clone(),
         design: timer.design.name.clone(),
         cells: timer.design.instances.len(),
         provenance,

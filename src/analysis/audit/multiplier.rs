@@ -3,8 +3,8 @@
 use std::time::Instant;
 
 use super::Terms;
-use super::until_used::is_never_used;
 use super::result::SafeCycles;
+use super::until_used::is_never_used;
 use crate::analysis::budget::part_of;
 use crate::analysis::history::safety::Safety;
 use crate::base::error::Result;
@@ -68,8 +68,9 @@ impl Multipliers<'_> {
                 marked.for_any_delays(tails, Some(Grant::Exception(self.exception)), marked.machine.period);
             match Safety::of(&any.machine, lookback, self.settings, deadline)? {
                 Safety::Proved => {}
-_ if self.terms.until_used && is_never_used(&any.machine, &any.flow, lookback, self.settings, deadline)? => {}
-other => return Ok(other),
+                _ if self.terms.until_used
+                    && is_never_used(&any.machine, &any.flow, lookback, self.settings, deadline)? => {}
+                other => return Ok(other),
             }
         }
         Ok(Safety::Proved)

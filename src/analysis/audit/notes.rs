@@ -33,7 +33,8 @@ pub fn of(
         return vec!["No path joins its points, or other exceptions override it everywhere.".to_owned()];
     }
     let notes = [
-        too_broad(coverage, judgement), unused_captures(judgement),
+        too_broad(coverage, judgement),
+        unused_captures(judgement),
         missing_hold(timer, exception),
         may_race(judgement),
         why_open(judgement, lookback),
@@ -49,7 +50,10 @@ fn too_broad(coverage: &Coverage, judgement: &Judgement) -> Option<String> {
     })
 }
 
-fn unused_captures(judgement: &Judgement) -> Option<String> { let note = "Some of its captures are not shown to be in time. They are proved only by --until-used: no value of theirs is ever used."; judgement.rests_on_use.then(|| note.to_owned()) }
+fn unused_captures(judgement: &Judgement) -> Option<String> {
+    let note = "Some of its captures are not shown to be in time. They are proved only by --until-used: no value of theirs is ever used.";
+    judgement.rests_on_use.then(|| note.to_owned())
+}
 
 fn may_race(judgement: &Judgement) -> Option<String> {
     let note = "Its setup side is proved. But it waives hold too, and a start may change at an edge at which its end captures; add -setup, or let OpenSTA check hold with --cross-check.";
@@ -129,8 +133,10 @@ fn why_open(judgement: &Judgement, lookback: Lookback) -> Option<String> {
         _ if judgement.has_edges => {
             "A trace from reset fails if both edges of each path may take as long as either. Some exception is for one edge, so it may not be real."
         }
-        _ if judgement.has_harmless_taint => { "A failed capture can unsettle a place of use, but no trace shows a wrong value there. It may glitch." }
-_ if judgement.has_unreal_trace => {
+        _ if judgement.has_harmless_taint => {
+            "A failed capture can unsettle a place of use, but no trace shows a wrong value there. It may glitch."
+        }
+        _ if judgement.has_unreal_trace => {
             "A trace from reset fails, but it rests on a register, a clock pulse or a signal that the model leaves free, so it may not be real. `analyze --reset` says why each register is not tracked."
         }
         (false, None) => {

@@ -11,12 +11,12 @@ pub struct Audit {
     pub provenance: Provenance,
     pub lookback: Lookback,
     pub any_delays: bool,
-pub until_used: bool,
+    pub until_used: bool,
     pub resets: Vec<Declared>,
     /// One for each command, in the files' order.
     pub exceptions: Vec<Audited>,
     pub assumptions: Vec<String>,
-pub assumed: Vec<crate::analysis::assumed::Assumed>,
+    pub assumed: Vec<crate::analysis::assumed::Assumed>,
     pub cross_check: Option<CrossCheck>,
     /// Why nothing can be proved from these inputs, as phrases.
     pub open_causes: Vec<String>,
@@ -79,8 +79,8 @@ pub struct Audited {
     /// The shortest that shows a covered check to fail.
     pub trace: Option<CycleTrace>,
     /// Whether some of its captures can fail, and are proved only because their values are never used.
-pub rests_on_use: bool,
-/// Only for any delays.
+    pub rests_on_use: bool,
+    /// Only for any delays.
     pub safe_cycles: Option<SafeCycles>,
     /// For a hold multiplier: the position of the setup command that it belongs to, whose verdict it has.
     pub part_of: Option<usize>,

@@ -11,7 +11,6 @@ use super::multiplier::Multipliers;
 use super::result::{AuditVerdict, SafeCycles};
 use super::sorting::Sorted;
 use super::until_used::{self, Fate};
-use crate::lower::sequential::{Flow, Wanted};
 use crate::analysis::budget::{Stage, part_of};
 use crate::analysis::history::resets;
 use crate::analysis::history::trace::Tracer;
@@ -26,6 +25,7 @@ use crate::lower::launch::LaunchGroup;
 use crate::lower::net_circuit;
 use crate::lower::net_circuit::NetSignals;
 use crate::lower::sequential::{Asks, NetMachine, Target};
+use crate::lower::sequential::{Flow, Wanted};
 use crate::solve::{Settings, limit_reached};
 use crate::timing::allowances::{Allowances, Grant, Tails};
 use crate::timing::checks::CheckId;
@@ -34,7 +34,8 @@ use crate::timing::{Sta, Timer};
 
 /// STA with every path inside the design timed in one cycle.
 pub struct Trials<'a> {
-    timer: &'a Timer<'a>, pub single: SingleCycle,
+    timer: &'a Timer<'a>,
+    pub single: SingleCycle,
     groups: Vec<(LaunchGroup, Vec<CheckId>)>,
     /// The checks at each endpoint, each with its group.
     checks: FxHashMap<Terminal, Vec<(CheckId, usize)>>,
@@ -64,16 +65,21 @@ pub struct Judgement {
     pub may_race: bool,
     /// Whether some are open only because the model gives both edges of a path the longer of their times.
     pub has_edges: bool,
-/// Whether some are proved only because their values are never used.
-pub rests_on_use: bool,
-/// Whether some are open because their taint is used, although their values change nothing.
-pub has_harmless_taint: bool,
+    /// Whether some are proved only because their values are never used.
+    pub rests_on_use: bool,
+    /// Whether some are open because their taint is used, although their values change nothing.
+    pub has_harmless_taint: bool,
 }
 
 /// A machine with an output for each target.
-#[derive(Clone, Copy)] struct Case<'a> { machine: &'a Machine, flow: &'a Flow,
-/// The nets as an output sees them in a run that it fails.
-nets: &'a dyn Fn(&Run, usize) -> NetSignals, targets: &'a [Target], }
+#[derive(Clone, Copy)]
+struct Case<'a> {
+    machine: &'a Machine,
+    flow: &'a Flow,
+    /// The nets as an output sees them in a run that it fails.
+    nets: &'a dyn Fn(&Run, usize) -> NetSignals,
+    targets: &'a [Target],
+}
 
 /// With `--until-used`, the share of a question's time for whether its captures fail at all.
 const BEFORE_FOLLOWING: f64 = 0.3;
@@ -104,9 +110,19 @@ impl Judgement {
     }
 
     /// Keeps the trace that is certain, from reset, and shortest.
-fn offer(&mut self, trace: CycleTrace, is_certain: bool) { let rank = |is_certain: bool, trace: &CycleTrace| (!is_certain, trace.reset.is_none(), trace.cycles()); if self.trace.as_ref().is_none_or(|known| rank(is_certain, &trace) < rank(self.is_trace_certain, known)) { (self.trace, self.is_trace_certain) = (Some(trace), is_certain); } }
+    fn offer(&mut self, trace: CycleTrace, is_certain: bool) {
+        let rank =
+            |is_certain: bool, trace: &CycleTrace| (!is_certain, trace.reset.is_none(), trace.cycles());
+        if self
+            .trace
+            .as_ref()
+            .is_none_or(|known| rank(is_certain, &trace) < rank(self.is_trace_certain, known))
+        {
+            (self.trace, self.is_trace_certain) = (Some(trace), is_certain);
+        }
+    }
 
-fn note(&mut self, endpoint: Terminal, verdict: AuditVerdict) {
+    fn note(&mut self, endpoint: Terminal, verdict: AuditVerdict) {
         let known = self.verdicts.entry(endpoint).or_insert(verdict);
         *known = verdict.min(*known);
     }
@@ -144,7 +160,13 @@ impl<'a> Trials<'a> {
         let machine = self.groups.iter().max_by_key(|(_, checks)| checks.len()).map(|(launch, checks)| {
             let targets: Vec<Target> =
                 checks.iter().map(|&id| Target::of(self.timer, self.sta(), id)).collect();
-            NetMachine::build(self.timer, &self.single, launch, Wanted { targets: &targets, ..Wanted::default() }).machine
+            NetMachine::build(
+                self.timer,
+                &self.single,
+                launch,
+                Wanted { targets: &targets, ..Wanted::default() },
+            )
+            .machine
         });
         resets::review(machine.iter(), warnings);
     }
@@ -170,8 +192,9 @@ impl<'a> Trials<'a> {
                 hold.verdicts.iter().filter(|&(_, &verdict)| verdict != AuditVerdict::Proved)
             {
                 judgement.note(endpoint, AuditVerdict::Assumed);
-                judgement.may_race = true; }
-judgement.rests_on_use |= hold.rests_on_use;
+                judgement.may_race = true;
+            }
+            judgement.rests_on_use |= hold.rests_on_use;
         }
         Ok(judgement)
     }
@@ -180,7 +203,9 @@ judgement.rests_on_use |= hold.rests_on_use;
     pub fn safe_cycles(
         &self,
         coverage: &Coverage,
-        is_proved: bool, is_cut_short: bool, deadline: Option<Instant>,
+        is_proved: bool,
+        is_cut_short: bool,
+        deadline: Option<Instant>,
     ) -> Result<Option<SafeCycles>> {
         let mut unasked = Judgement::default();
         let questions = self.settling_questions(coverage, &mut unasked);
@@ -285,9 +310,14 @@ judgement.rests_on_use |= hold.rests_on_use;
         self.checks.get(&end.terminal).into_iter().flatten().copied().filter(is_same).collect()
     }
 
-    fn machine(&self, group: usize, targets: &[Target], coverage: &Coverage) -> NetMachine { let is_marked = self.allowances.is_some(); let paths = Some(&coverage.paths).filter(|_| !is_marked); let wanted = Wanted { targets, paths, is_marked, follows_captures: self.terms.until_used, nets: &[] }; NetMachine::build(self.timer, &self.single, &self.groups[group].0, wanted) }
+    fn machine(&self, group: usize, targets: &[Target], coverage: &Coverage) -> NetMachine {
+        let is_marked = self.allowances.is_some();
+        let paths = Some(&coverage.paths).filter(|_| !is_marked);
+        let wanted = Wanted { targets, paths, is_marked, follows_captures: self.terms.until_used, nets: &[] };
+        NetMachine::build(self.timer, &self.single, &self.groups[group].0, wanted)
+    }
 
-fn endpoint(&self, target: &Target) -> Terminal {
+    fn endpoint(&self, target: &Target) -> Terminal {
         self.sta().endpoints[self.sta().checks[target.check].endpoint].terminal
     }
 
@@ -313,10 +343,16 @@ fn endpoint(&self, target: &Target) -> Terminal {
                 continue;
             }
             let real = self.machine(group, &targets, coverage);
-let any = self.allowances.as_ref().map(|it| real.for_any_delays(Tails::new(it, None, None), on_trial, real.machine.period));
-let nets = |run: &Run, output: usize| any.as_ref().map_or_else(|| real.nets.clone(), |any| any.nets_for(&real.nets, run, output));
-let (machine, flow) = any.as_ref().map_or((&real.machine, &real.flow), |any| (&any.machine, &any.flow));
-self.try_case(&Case { machine, flow, nets: &nets, targets: &targets }, deadline, judgement)?;
+            let any = self
+                .allowances
+                .as_ref()
+                .map(|it| real.for_any_delays(Tails::new(it, None, None), on_trial, real.machine.period));
+            let nets = |run: &Run, output: usize| {
+                any.as_ref().map_or_else(|| real.nets.clone(), |any| any.nets_for(&real.nets, run, output))
+            };
+            let (machine, flow) =
+                any.as_ref().map_or((&real.machine, &real.flow), |any| (&any.machine, &any.flow));
+            self.try_case(&Case { machine, flow, nets: &nets, targets: &targets }, deadline, judgement)?;
         }
         Ok(())
     }
@@ -340,17 +376,23 @@ self.try_case(&Case { machine, flow, nets: &nets, targets: &targets }, deadline,
             outputs.retain(|at| !is_followed(at));
         }
         self.halt = sorted.halt.filter(|_| !sorted.undecided.is_empty()).or(self.halt);
-        judgement.has_unreal_trace |= self.terms.lookback.reset.is_some() && sorted.certain.len() < sorted.failing.len();
+        judgement.has_unreal_trace |=
+            self.terms.lookback.reset.is_some() && sorted.certain.len() < sorted.failing.len();
         judgement.is_cut_short |= !sorted.undecided.is_empty();
         for (at, target) in targets.iter().enumerate() {
-            judgement.note(self.endpoint(target), match open.contains(&at) {
-                true if sorted.certain.contains(&at) => AuditVerdict::Refuted,
-                true => AuditVerdict::Open,
-                false => AuditVerdict::Proved,
-            });
+            judgement.note(
+                self.endpoint(target),
+                match open.contains(&at) {
+                    true if sorted.certain.contains(&at) => AuditVerdict::Refuted,
+                    true => AuditVerdict::Open,
+                    false => AuditVerdict::Proved,
+                },
+            );
         }
         let is_unproved = !followed.is_empty() && !self.follow(case, &followed, deadline, judgement)?;
-        let is_shown = |output: &usize| open.contains(output) || (is_unproved && judgement.trace.is_none() && followed.contains(output));
+        let is_shown = |output: &usize| {
+            open.contains(output) || (is_unproved && judgement.trace.is_none() && followed.contains(output))
+        };
         if let Some((run, output, reset)) = shown.filter(|(_, output, _)| is_shown(output)) {
             let trace = self.tracer(case, machine, &(case.nets)(&run, output), &run, output).trace(reset);
             judgement.offer(trace, sorted.certain.contains(&output));
@@ -359,7 +401,13 @@ self.try_case(&Case { machine, flow, nets: &nets, targets: &targets }, deadline,
     }
 
     /// Says whether the values that some outputs capture are proved never to be used.
-    fn follow(&mut self, case: &Case, outputs: &[usize], deadline: Option<Instant>, judgement: &mut Judgement) -> Result<bool> {
+    fn follow(
+        &mut self,
+        case: &Case,
+        outputs: &[usize],
+        deadline: Option<Instant>,
+        judgement: &mut Judgement,
+    ) -> Result<bool> {
         let reset = self.terms.lookback.reset.expect("--until-used needs a reset");
         match until_used::follow(case.machine, case.flow, outputs, reset, self.settings, deadline)? {
             Fate::NeverUsed => {
@@ -367,10 +415,13 @@ self.try_case(&Case { machine, flow, nets: &nets, targets: &targets }, deadline,
                 return Ok(true);
             }
             Fate::Used { machine, run, course, is_certain } => {
-                let failed = Run { goal: run.goal, cycles: run.cycles[..=course.captured].to_vec() };
+                let failed = Run { cycles: run.cycles[..=course.captured].to_vec(), ..run.clone() };
                 let nets = (case.nets)(&failed, course.output);
                 let tracer = self.tracer(case, &machine, &nets, &failed, course.output);
-                judgement.offer(tracer.trace_to_use(reset, &run, &course, case.flow.uses[course.place]), is_certain);
+                judgement.offer(
+                    tracer.trace_to_use(reset, &run, &course, case.flow.uses[course.place]),
+                    is_certain,
+                );
                 judgement.has_unreal_trace |= !is_certain;
                 if is_certain {
                     judgement.note(self.endpoint(&case.targets[course.output]), AuditVerdict::Refuted);
@@ -388,7 +439,22 @@ self.try_case(&Case { machine, flow, nets: &nets, targets: &targets }, deadline,
         Ok(false)
     }
 
-    fn tracer<'t>(&'t self, case: &Case, machine: &'t Machine, nets: &'t NetSignals, run: &'t Run, output: usize) -> Tracer<'t> {
-        Tracer { timer: self.timer, sta: self.sta(), machine, nets, run, check: case.targets[output].check, output }
+    fn tracer<'t>(
+        &'t self,
+        case: &Case,
+        machine: &'t Machine,
+        nets: &'t NetSignals,
+        run: &'t Run,
+        output: usize,
+    ) -> Tracer<'t> {
+        Tracer {
+            timer: self.timer,
+            sta: self.sta(),
+            machine,
+            nets,
+            run,
+            check: case.targets[output].check,
+            output,
+        }
     }
 }

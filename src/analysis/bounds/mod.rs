@@ -1,7 +1,7 @@
 //! What is known of every check in both models: a proved bound, and the best witness.
 
 pub mod goals;
-mod progress;
+pub mod progress;
 pub mod schedule;
 mod sweep;
 mod tighten;
@@ -201,7 +201,7 @@ impl<'a> CheckBounds<'a> {
             return Ok(());
         }
         let lowered = self.lowered(group);
-let timed = Timed::on(&lowered.circuit, lowered.nets.watch.allowed(&lowered.circuit, witness));
+        let timed = Timed::on(&lowered.circuit, lowered.nets.watch.allowed(&lowered.circuit, witness));
         self.record_timed(&self.groups[group].checks.clone(), timed)
     }
 

@@ -5,7 +5,6 @@ use std::time::{Duration, Instant};
 
 use crate::analysis::request::{Request, Update, Watcher};
 use crate::analysis::result::Bounds;
-use crate::circuit::Model;
 
 pub struct Progress {
     watcher: Option<Arc<dyn Watcher>>,
@@ -20,7 +19,7 @@ impl Progress {
         Progress { watcher: request.watcher.clone(), constrained, last_told: request.started }
     }
 
-    pub fn show(&mut self, model: Model, Bounds { lower, upper }: Bounds) {
+    pub fn show(&mut self, model: &'static str, Bounds { lower, upper }: Bounds) {
         if let Some(watcher) = self.watcher.as_ref().filter(|_| self.last_told.elapsed() >= Self::EVERY) {
             self.last_told = Instant::now();
             watcher.update(Update { model, lower, upper, constrained: self.constrained });

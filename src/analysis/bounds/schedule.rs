@@ -60,6 +60,14 @@ pub fn solve<'a>(
     Ok(bounds)
 }
 
+/// Goes on with the floating bounds of each clock, or of the verdict, until `end`.
+pub fn go_on(bounds: &mut CheckBounds, goals: &Goals, request: &Request, end: Option<Instant>) -> Result<()> {
+    let stage = Stage { end, ..stages(goals, request).swap_remove(0) };
+    let mut progress = Progress::new(request, true);
+    let halted = stage.round(&stage.goals, stage.goals.len() > 1, bounds, &mut progress)?;
+    stage.round(&halted, false, bounds, &mut progress).map(drop)
+}
+
 /// Decides each of some endpoints, in the sign-off model. A limit leaves some open, and the design's own figures as
 /// they are.
 pub fn decide_each(

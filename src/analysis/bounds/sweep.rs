@@ -162,8 +162,12 @@ impl Batch<'_> {
         for second in best_vectors(sweep) {
             let witness =
                 Witness { first: second.iter().map(|value| !value).collect(), second: second.clone() };
-            let witness = { let bounds = lock(shared); let lowered = bounds.lowered(self.group); lowered.nets.watch.allowed(&lowered.circuit, witness) };
-let timed = Timed::on(&sweep.circuit, witness);
+            let witness = {
+                let bounds = lock(shared);
+                let lowered = bounds.lowered(self.group);
+                lowered.nets.watch.allowed(&lowered.circuit, witness)
+            };
+            let timed = Timed::on(&sweep.circuit, witness);
             lock(shared).record_timed(&checks, timed)?;
         }
         let mut bounds = lock(shared);

@@ -87,7 +87,7 @@ impl Tightening<'_, '_> {
         let show = &|at: usize, bounds: Bounds| {
             let (progress, all) = &mut *shown.lock().unwrap_or_else(PoisonError::into_inner);
             all[at] = bounds;
-            progress.show(model, all.iter().copied().fold(Bounds::NEVER, Bounds::max));
+            progress.show(model.name(), all.iter().copied().fold(Bounds::NEVER, Bounds::max));
         };
         thread::scope(|scope| {
             let start = |(at, problem)| {

@@ -98,8 +98,11 @@ pub fn discover(
     );
     warnings.list("these registers have only a name that a tool made up, so their commands hold only while the flow keeps it", &Vec::from_iter(made_up));
     let after = timer.run_sta(&exceptions)?;
-let points = exceptions.iter().flat_map(|it| it.from.iter().chain(&it.to)).flat_map(|it| it.terminals.iter().copied());
-super::assumed::warn_of_frozen(timer, &finder.single, request, aim.lookback, points, &mut warnings)?;
+    let points = exceptions
+        .iter()
+        .flat_map(|it| it.from.iter().chain(&it.to))
+        .flat_map(|it| it.terminals.iter().copied());
+    super::assumed::warn_of_frozen(timer, &finder.single, request, aim.lookback, points, &mut warnings)?;
     let mut assumptions = review::assumptions(
         timer,
         &finder.single.sta,
@@ -113,7 +116,9 @@ super::assumed::warn_of_frozen(timer, &finder.single, request, aim.lookback, poi
         lookback: aim.lookback,
         resets: request.resets.clone(),
         clocks: ids(count).filter_map(|clock| gain(timer, clock, aim, [&finder.before, &after])).collect(),
-        multicycles, assumptions, assumed: request.assumed.clone(),
+        multicycles,
+        assumptions,
+        assumed: request.assumed.clone(),
         open_causes: warnings.doubts,
         warnings: warnings.messages,
         halt: finder.halt,

@@ -14,7 +14,6 @@ use crate::analysis::request::Lookback;
 use crate::base::error::Result;
 use crate::base::stop::Halt;
 use crate::base::time::Time;
-use crate::circuit::Vector;
 use crate::circuit::machine::{Machine, Run};
 use crate::design::Terminal;
 use crate::lower::launch::LaunchGroup;
@@ -58,7 +57,19 @@ impl Group {
         }
         let group = |(launch, members): (usize, BTreeMap<usize, Target>)| {
             let (ends, targets): (Vec<usize>, Vec<Target>) = members.into_iter().unzip();
-            Group { marked: NetMachine::build(timer, single, &launches[launch].0, crate::lower::sequential::Wanted { targets: &targets, is_marked: true, ..Default::default() }), ends }
+            Group {
+                marked: NetMachine::build(
+                    timer,
+                    single,
+                    &launches[launch].0,
+                    crate::lower::sequential::Wanted {
+                        targets: &targets,
+                        is_marked: true,
+                        ..Default::default()
+                    },
+                ),
+                ends,
+            }
         };
         members.into_iter().map(group).collect()
     }

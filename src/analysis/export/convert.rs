@@ -61,7 +61,16 @@ fn machine(timer: &Timer, sta: &Sta) -> Result<NetMachine> {
     }
     targets.sort_by_key(|&(check, _)| check);
     let targets: Vec<_> = targets.into_iter().map(|(_, target)| target.clone()).collect();
-    Ok(NetMachine::build(timer, &plan.single, &launch, crate::lower::sequential::Wanted { targets: &targets, paths: Some(&plan.paths), ..Default::default() }))
+    Ok(NetMachine::build(
+        timer,
+        &plan.single,
+        &launch,
+        crate::lower::sequential::Wanted {
+            targets: &targets,
+            paths: Some(&plan.paths),
+            ..Default::default()
+        },
+    ))
 }
 
 /// A net keeps its name, as a string, and the source behind each of `starts` has it too. Any other

@@ -19,13 +19,22 @@ impl Tracer<'_> {
         let clock = design.terminal_name(*timer.constraints.clocks[edge.clock].sources.first()?);
         let stimulus = |net: NetId| self.nets.stimuli.iter().find(|stimulus| stimulus.net == net);
         let start = self.machine.position(stimulus(start)?.source);
-        let is_free = |&net: &NetId| is_port(timer, net) && self.nets.is_trusted[net] && !timer.constraints.resets.contains_key(&net);
+        let is_free = |&net: &NetId| {
+            is_port(timer, net) && self.nets.is_trusted[net] && !timer.constraints.resets.contains_key(&net)
+        };
         let mut inputs = Vec::from_iter(inputs.filter(is_free));
         inputs.sort_by_cached_key(|&net| bus_bit(&design.net_name(net)).is_some());
         inputs.into_iter().take(MOST_INPUTS).find_map(|net| {
             let (level, cycles) = self.twice_needed(stimulus(net)?, start)?;
             let spacing = cycles[1] - cycles[0] + 1;
-            Some(Enable { port: design.net_name(net), level, cycles, spacing, clock: clock.clone(), rises: edge.edge.value() })
+            Some(Enable {
+                port: design.net_name(net),
+                level,
+                cycles,
+                spacing,
+                clock: clock.clone(),
+                rises: edge.edge.value(),
+            })
         })
     }
 
@@ -43,9 +52,13 @@ impl Tracer<'_> {
             Some(run).filter(|run| wave.late + output.offset < run.goal)
         };
         let keeps_start = |run: &Run| run.last().vector[start] == self.run.last().vector[start];
-        let later = (0..vectors.len()).rev().find(|&cycle| without(cycle).is_some_and(|run| keeps_start(&run)))?;
+        let later =
+            (0..vectors.len()).rev().find(|&cycle| without(cycle).is_some_and(|run| keeps_start(&run)))?;
         let level = vectors[later][position];
-        let earlier = (0..later).rev().filter(|&cycle| vectors[cycle][position] == level).find(|&cycle| without(cycle).is_some_and(|run| !keeps_start(&run)))?;
+        let earlier = (0..later)
+            .rev()
+            .filter(|&cycle| vectors[cycle][position] == level)
+            .find(|&cycle| without(cycle).is_some_and(|run| !keeps_start(&run)))?;
         Some((level != input.inverted, [first + earlier, first + later]))
     }
 }

@@ -12,8 +12,8 @@ use crate::analysis::request::Request;
 use crate::base::error::Result;
 use crate::base::index::ids;
 use crate::base::time::Time;
+use crate::circuit::Model;
 use crate::circuit::machine::Run;
-use crate::circuit::{Model, Vector};
 use crate::solve::history::{self, Past, Question};
 use crate::solve::limit_reached;
 use crate::timing::checks::CheckId;
@@ -42,7 +42,7 @@ impl History {
         for domain in 0..count {
             let deadline = part_of(deadline, 1.0 / (count - domain) as f64);
             if let Some(known) = self.witness().filter(|witness| witness.domain == domain) {
-                self.record_failures(domain, &known.run.vectors());
+                self.record_failures(domain, &known.run.choices());
             }
             for stage in Stage::all(self.lookback).into_iter().filter(|stage| stage.past != Past::Cycles(0)) {
                 self.sort(domain, endpoints, request, stage, stage.end(deadline))?;
@@ -88,7 +88,7 @@ impl History {
                 break;
             };
             if stage.is_final {
-                self.record_failures(domain, &run.vectors());
+                self.record_failures(domain, &run.choices());
             }
             passed_over.extend(machine.failing(&run).into_iter().map(|at| self.domains[domain].checks[at]));
         }
@@ -96,16 +96,16 @@ impl History {
     }
 
     /// Raises the lower bound of each check that these choices fail, at the real period or at a longer one.
-    fn record_failures(&mut self, domain: usize, choices: &[Vector]) {
+    fn record_failures(&mut self, domain: usize, choices: &crate::circuit::machine::Choices) {
         let Domain { checks, .. } = &self.domains[domain];
         let machine = self.aimed_at(domain, checks);
-        let first = machine.run(choices, Time::TICK);
+        let first = machine.replay(choices, Time::TICK);
         let worst = first.last().lateness.max(Time::TICK);
         let goals = (1..=PERIODS_TRIED)
             .rev()
             .map(|step| Time(worst.0 * step / PERIODS_TRIED))
             .filter(|&goal| goal > Time::TICK);
-        for run in goals.map(|goal| machine.run(choices, goal)).chain([first]) {
+        for run in goals.map(|goal| machine.replay(choices, goal)).chain([first]) {
             self.record_run(domain, &machine.failing(&run), run);
         }
     }

@@ -7,6 +7,7 @@ mod reason;
 mod report;
 pub mod resets;
 pub mod safety;
+mod together;
 pub mod trace;
 mod untracked;
 
@@ -75,11 +76,10 @@ struct Witness {
 }
 
 impl History {
-    /// Solves each clock, and then the endpoints that were asked for, until `deadline`.
-    pub fn solve(
+    /// The machines, with the floating bounds so far. Nothing is searched yet.
+    pub fn plan(
         timer: &Timer,
         floating: &CheckBounds,
-        goals: &Goals,
         request: &Request,
         disputes: &Disputes,
         lookback: Lookback,
@@ -90,8 +90,11 @@ impl History {
             Some(Err(_)) if stop.is_set() => None,
             plan => plan.transpose()?,
         };
-        let mut history =
-            History::new(timer, plan, floating, lookback, || limit_reached(&request.settings, deadline));
+        Ok(History::new(timer, plan, floating, lookback, || limit_reached(&request.settings, deadline)))
+    }
+
+    /// Solves each clock, and then the endpoints that were asked for, until `deadline`.
+    pub fn solve(&mut self, goals: &Goals, request: &Request, deadline: Option<Instant>) -> Result<()> {
         let clocks = goals.by_clock.iter().map(|group| &group.checks[..]).collect();
         let solved = request.extras.solved_endpoints.unwrap_or(0);
         let stages: [Vec<&[CheckId]>; 2] = match request.verdict_only {
@@ -100,10 +103,10 @@ impl History {
         };
         for stage in stages {
             for (done, goal) in stage.iter().enumerate() {
-                history.tighten(goal, request, part_of(deadline, 1.0 / (stage.len() - done) as f64))?;
+                self.tighten(goal, request, part_of(deadline, 1.0 / (stage.len() - done) as f64))?;
             }
         }
-        Ok(history)
+        Ok(())
     }
 
     fn new(
@@ -179,7 +182,9 @@ impl History {
         parts.sort_by_cached_key(|(_, checks)| Reverse(self.of(checks).upper));
         for (domain, checks) in parts {
             // With no earlier cycle, the history model is the floating one.
-            for stage in Stage::all(self.lookback).into_iter().filter(|stage| stage.past != Past::Cycles(0)) {
+            for stage in
+                Stage::for_figure(self.lookback).into_iter().filter(|stage| stage.past != Past::Cycles(0))
+            {
                 self.search(domain, &checks, goal, request, stage, deadline)?;
             }
         }
@@ -217,7 +222,16 @@ impl History {
             machine.registers.len(),
             stage.past
         );
-        let finding = history::bound(question, stage.past, None)?;
+        let others = self
+            .of(&Vec::from_iter(goal.iter().copied().filter(|check| checks.binary_search(check).is_err())));
+        let mut progress = super::bounds::progress::Progress::new(request, true);
+        let mut show = |own: Bounds| {
+            progress.show(
+                "history",
+                others.max(Bounds { lower: if stage.is_final { own.lower } else { Time::NEVER }, ..own }),
+            )
+        };
+        let finding = history::bound_watched(question, stage.past, None, &mut show)?;
         log::info!("history: {}", finding.proof);
         self.record(domain, checks, finding, stage.is_final);
         Ok(())

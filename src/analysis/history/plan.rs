@@ -110,7 +110,16 @@ impl Plan {
     }
 
     pub fn machine(&self, timer: &Timer, group: &Group) -> NetMachine {
-        NetMachine::build(timer, &self.single, &group.launch, crate::lower::sequential::Wanted { targets: &group.targets, paths: Some(&self.paths), ..Default::default() })
+        NetMachine::build(
+            timer,
+            &self.single,
+            &group.launch,
+            crate::lower::sequential::Wanted {
+                targets: &group.targets,
+                paths: Some(&self.paths),
+                ..Default::default()
+            },
+        )
     }
 
     pub fn floor(&self, check: CheckId) -> Time {

@@ -1,9 +1,9 @@
 //! A run of some cycles as the reports show it: in the designer's names, and with the logic that
 //! replays it.
 
-use crate::circuit::machine::usage::Course;
-use crate::base::time::Time;
 use crate::analysis::result::Usage;
+use crate::base::time::Time;
+use crate::circuit::machine::usage::Course;
 use rustc_hash::FxHashMap;
 
 use crate::analysis::paths;
@@ -36,13 +36,50 @@ pub struct Tracer<'a> {
 
 impl Tracer<'_> {
     /// `reset` is the length of the reset that the run starts with.
-    pub fn trace(&self, reset: Option<usize>) -> CycleTrace { self.trace_of(reset, self.run, None) }
+    pub fn trace(&self, reset: Option<usize>) -> CycleTrace {
+        self.trace_of(reset, self.run, None)
+    }
 
-/// The trace of a `whole` run, which goes on from this one until the captured value is used at a place.
-pub fn trace_to_use(&self, reset: usize, whole: &Run, course: &Course, (place, signal): (Terminal, Signal)) -> CycleTrace { let mut trace = self.trace_of(Some(reset), whole, Some(signal)); let names = Registers::new(self.timer); let net = |source: Signal| self.nets.stimuli.iter().find(|it| it.source == source).map(|it| it.net); let way = Vec::from_iter(course.registers.iter().filter_map(|&(source, cycle)| Some((names.net_name(net(source)?), cycle)))); for signal in trace.signals.iter_mut().filter(|it| way.iter().any(|(name, _)| *name == it.name)) { signal.part = signal.part.min(Part::Way); }
-let shown = TracedNet { net: self.timer.design.net(place), kind: SignalKind::Use, part: Part::Way, signal, inverted: false, register: None }; let mut used = self.signals(&[shown], whole, &|net| names.net_name(net)).remove(0); used.name = self.timer.design.terminal_name(place); trace.usage = Some(Usage { way, place: names.describe(place), value: used.samples[whole.cycles.len() - 1].value }); trace.signals.push(used); trace }
+    /// The trace of a `whole` run, which goes on from this one until the captured value is used at a place.
+    pub fn trace_to_use(
+        &self,
+        reset: usize,
+        whole: &Run,
+        course: &Course,
+        (place, signal): (Terminal, Signal),
+    ) -> CycleTrace {
+        let mut trace = self.trace_of(Some(reset), whole, Some(signal));
+        let names = Registers::new(self.timer);
+        let net = |source: Signal| self.nets.stimuli.iter().find(|it| it.source == source).map(|it| it.net);
+        let way = Vec::from_iter(
+            course
+                .registers
+                .iter()
+                .filter_map(|&(source, cycle)| Some((names.net_name(net(source)?), cycle))),
+        );
+        for signal in trace.signals.iter_mut().filter(|it| way.iter().any(|(name, _)| *name == it.name)) {
+            signal.part = signal.part.min(Part::Way);
+        }
+        let shown = TracedNet {
+            net: self.timer.design.net(place),
+            kind: SignalKind::Use,
+            part: Part::Way,
+            signal,
+            inverted: false,
+            register: None,
+        };
+        let mut used = self.signals(&[shown], whole, &|net| names.net_name(net)).remove(0);
+        used.name = self.timer.design.terminal_name(place);
+        trace.usage = Some(Usage {
+            way,
+            place: names.describe(place),
+            value: used.samples[whole.cycles.len() - 1].value,
+        });
+        trace.signals.push(used);
+        trace
+    }
 
-fn trace_of(&self, reset: Option<usize>, whole: &Run, used: Option<Signal>) -> CycleTrace {
+    fn trace_of(&self, reset: Option<usize>, whole: &Run, used: Option<Signal>) -> CycleTrace {
         let check = &self.sta.checks[self.check];
         let end =
             self.nets.signals[net_circuit::net_of(self.timer, self.sta, self.check)].expect("it is timed");
@@ -53,34 +90,94 @@ fn trace_of(&self, reset: Option<usize>, whole: &Run, used: Option<Signal>) -> C
         let name = |net: NetId| registers.net_name(net);
         let mut shown = self.shown_nets(&matters, &waves, end);
         self.mark_enables(&mut shown, &name);
-let start = shown.iter().find(|it| it.part == Part::Start && it.kind == SignalKind::Register);
-let enable = start.and_then(|start| self.enable(start.net, shown.iter().map(|it| it.net)));
-self.add_readings(&mut shown);
-let mut signals = self.signals(&shown, whole, &name);
-signals.extend(self.monitor_registers(whole));
+        let start = shown.iter().find(|it| it.part == Part::Start && it.kind == SignalKind::Register);
+        let enable = start.and_then(|start| self.enable(start.net, shown.iter().map(|it| it.net)));
+        self.add_readings(&mut shown);
+        let mut signals = self.signals(&shown, whole, &name);
+        signals.extend(self.monitor_registers(whole));
         CycleTrace {
             endpoint: registers.describe(self.sta.endpoints[check.endpoint].terminal),
             period,
             reset,
             settles: waves[end].late,
             required: period - self.machine.period - self.machine.circuit().outputs[self.output].offset,
-            signals, failure: self.run.cycles.len() - 1, usage: None, enable,
+            signals,
+            failure: self.run.cycles.len() - 1,
+            lead: self.run.lead.as_deref().map(|lead| self.lead(lead)),
+            usage: None,
+            enable,
             logic: self.logic(&matters, end, &name),
         }
     }
 
     /// Which signals can reach the check, the assumptions or a use, within so many cycles.
-fn influence(&self, used: Option<Signal>, cycles: usize) -> Vec<bool> {
+    fn influence(&self, used: Option<Signal>, cycles: usize) -> Vec<bool> {
         let machine = self.machine;
         let mut ends = vec![machine.circuit().outputs[self.output].signal];
         ends.extend(machine.resets.iter().map(|reset| reset.source));
         ends.extend(machine.conditions.assumed.iter().copied().chain(used));
-machine.influence(ends, cycles) }
+        machine.influence(ends, cycles)
+    }
 
-/// A port is shown as the monitors see it, so that the trace satisfies them.
-fn add_readings(&self, shown: &mut Vec<TracedNet>) { for (&net, reading) in &self.nets.watch.readings { let is_port = crate::lower::resets::is_port(self.timer, net); match shown.iter_mut().find(|it| it.net == net && it.kind != SignalKind::Path) { Some(known) if is_port && !reading.is_trusted => (known.signal, known.inverted) = (reading.signal, false), Some(_) => {} None => shown.push(TracedNet { net, kind: if is_port { SignalKind::Input } else { SignalKind::Monitor }, part: Part::Earlier, signal: reading.signal, inverted: false, register: None }), } } }
+    fn lead(&self, lead: &crate::circuit::machine::Lead) -> crate::analysis::result::TracedLead {
+        let (registers, inputs) = (self.register_numbers(), lead.inputs());
+        let mut traced = crate::analysis::result::TracedLead {
+            cycles: lead.cycles,
+            first_state: Vec::new(),
+            inputs: Vec::new(),
+        };
+        for stimulus in &self.nets.stimuli {
+            let (name, position) =
+                (self.timer.design.net_name(stimulus.net), self.machine.position(stimulus.source));
+            if registers.contains_key(&stimulus.source) {
+                traced.first_state.push((name, lead.first[position] != stimulus.inverted));
+            } else if let Some(at) = lead.positions.iter().position(|&other| other == position) {
+                traced
+                    .inputs
+                    .push((name, inputs[at].iter().map(|&value| value != stimulus.inverted).collect()));
+            }
+        }
+        traced
+    }
 
-fn monitor_registers(&self, run: &Run) -> impl Iterator<Item = TracedSignal> { self.nets.watch.registers.iter().map(move |register| { let position = self.machine.position(register.source); let sample = |cycle: &Cycle| Sample { value: cycle.vector[position], settles: Time::ZERO, is_arbitrary: false }; TracedSignal { net: register.name.clone(), name: register.name.clone(), kind: SignalKind::Monitor, part: Part::Earlier, samples: run.cycles.iter().map(sample).collect() } }) }
+    /// A port is shown as the monitors see it, so that the trace satisfies them.
+    fn add_readings(&self, shown: &mut Vec<TracedNet>) {
+        for (&net, reading) in &self.nets.watch.readings {
+            let is_port = crate::lower::resets::is_port(self.timer, net);
+            match shown.iter_mut().find(|it| it.net == net && it.kind != SignalKind::Path) {
+                Some(known) if is_port && !reading.is_trusted => {
+                    (known.signal, known.inverted) = (reading.signal, false)
+                }
+                Some(_) => {}
+                None => shown.push(TracedNet {
+                    net,
+                    kind: if is_port { SignalKind::Input } else { SignalKind::Monitor },
+                    part: Part::Earlier,
+                    signal: reading.signal,
+                    inverted: false,
+                    register: None,
+                }),
+            }
+        }
+    }
+
+    fn monitor_registers(&self, run: &Run) -> impl Iterator<Item = TracedSignal> {
+        self.nets.watch.registers.iter().map(move |register| {
+            let position = self.machine.position(register.source);
+            let sample = |cycle: &Cycle| Sample {
+                value: cycle.vector[position],
+                settles: Time::ZERO,
+                is_arbitrary: false,
+            };
+            TracedSignal {
+                net: register.name.clone(),
+                name: register.name.clone(),
+                kind: SignalKind::Monitor,
+                part: Part::Earlier,
+                samples: run.cycles.iter().map(sample).collect(),
+            }
+        })
+    }
 
     /// The inputs and small registers that let the late path through: with one of them at its other value, the
     /// check would not fail.
@@ -174,12 +271,15 @@ fn monitor_registers(&self, run: &Run) -> impl Iterator<Item = TracedSignal> { s
             samples: Vec::new(),
         };
         let mut signals: Vec<TracedSignal> = shown.iter().map(signal).collect();
-        for (number, cycle) in run.cycles.iter().enumerate() { let waves = self.machine.waves(cycle, self.run.goal);
+        for (number, cycle) in run.cycles.iter().enumerate() {
+            let waves = self.machine.waves(cycle, self.run.goal);
             for (signal, shown) in signals.iter_mut().zip(shown) {
                 signal.samples.push(Sample {
                     value: waves[shown.signal].second != shown.inverted,
                     settles: waves[shown.signal].late,
-                    is_arbitrary: shown.register.is_some_and(|register| number > 0 && run.cycles[number - 1].fails[register]),
+                    is_arbitrary: shown
+                        .register
+                        .is_some_and(|register| number > 0 && run.cycles[number - 1].fails[register]),
                 });
             }
         }
@@ -204,7 +304,7 @@ fn monitor_registers(&self, run: &Run) -> impl Iterator<Item = TracedSignal> { s
             steps.push(SourceStep {
                 value: cycle.vector[position],
                 is_given: number == 0 || next.is_none() || is_forced,
-                launches: register.is_none_or(|at| cycle.ages[at] == 0),
+                launches: number == 0 || register.is_none_or(|at| cycle.ages[at] == 0),
             });
         }
         Some(TracedSource { signal, next, steps })

@@ -13,7 +13,10 @@ pub use evidence::{Assignment, Evidence, Replay, Waveform};
 pub use figures::{Figure, Figures};
 pub use fixes::{Example, Fixes, OpenStaChecks, Problem, ShownBy};
 pub use paths::{ClockPoint, CriticalPaths, NamedPin, Path, Reason, Row};
-pub use trace::{CycleTrace, Enable, Usage, Part, Sample, SignalKind, SourceStep, TracedLogic, TracedSignal, TracedSource};
+pub use trace::{
+    CycleTrace, Enable, Part, Sample, SignalKind, SourceStep, TracedLead, TracedLogic, TracedSignal,
+    TracedSource, Usage,
+};
 
 use super::request::{Declared, Lookback};
 use crate::base::stop::Halt;
@@ -67,8 +70,8 @@ pub struct Report {
     /// Of the SDF or the SPEF.
     pub coverage: Option<Coverage>,
     pub assumptions: Vec<String>,
-/// Those of `--assume`, which are among the others too.
-pub assumed: Vec<super::assumed::Assumed>,
+    /// Those of `--assume`, which are among the others too.
+    pub assumed: Vec<super::assumed::Assumed>,
     pub warnings: Vec<String>,
     pub solver: SolverSummary,
 }

@@ -19,24 +19,42 @@ pub struct CycleTrace {
     /// The inputs and registers that it depends on, and then the nets of the late path.
     pub signals: Vec<TracedSignal>,
     pub logic: TracedLogic,
-/// The cycle in which the check fails. It is the last, unless the trace goes on to a use.
-pub failure: usize,
-pub usage: Option<Usage>,
-pub enable: Option<Enable>, }
+    /// The cycle in which the check fails. It is the last, unless the trace goes on to a use.
+    pub failure: usize,
+    pub lead: Option<TracedLead>,
+    pub usage: Option<Usage>,
+    pub enable: Option<Enable>,
+}
+
+/// The cycles of a long trace from reset that come before those which it shows.
+pub struct TracedLead {
+    pub cycles: usize,
+    /// Each register's net, with its value in the first cycle.
+    pub first_state: Vec<(String, bool)>,
+    /// Each other net that the registers read, with its value in each cycle.
+    pub inputs: Vec<(String, Vec<bool>)>,
+}
 
 /// How the captured value goes on, until it is used in the last cycle.
 pub struct Usage {
-/// Each register that has it, and from which cycle.
-pub way: Vec<(String, usize)>, pub place: NamedPin,
-/// The wrong value there.
-pub value: bool, }
+    /// Each register that has it, and from which cycle.
+    pub way: Vec<(String, usize)>,
+    pub place: NamedPin,
+    /// The wrong value there.
+    pub value: bool,
+}
 
 /// An input that has to be active in two cycles: for the path's start to load, and for its end to.
-pub struct Enable { pub port: String, pub level: bool, pub cycles: [usize; 2],
-/// The least distance in cycles that would rule the trace out.
-pub spacing: usize,
-/// The clock's port, and whether it is its rising edge that counts.
-pub clock: String, pub rises: bool, }
+pub struct Enable {
+    pub port: String,
+    pub level: bool,
+    pub cycles: [usize; 2],
+    /// The least distance in cycles that would rule the trace out.
+    pub spacing: usize,
+    /// The clock's port, and whether it is its rising edge that counts.
+    pub clock: String,
+    pub rises: bool,
+}
 
 /// What a signal is to a trace.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -46,10 +64,12 @@ pub enum SignalKind {
     Register,
     /// A stored bit that is not tracked, and so has any value in each cycle.
     Untracked,
-/// A monitor's register, or a net inside the design that it reads.
-Monitor,
-/// Where a captured value is used.
-Use, Path, }
+    /// A monitor's register, or a net inside the design that it reads.
+    Monitor,
+    /// Where a captured value is used.
+    Use,
+    Path,
+}
 
 /// How much a signal has to do with the failure, from the most.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -57,8 +77,8 @@ pub enum Part {
     /// It launches the late path.
     Start,
     /// It carries the captured value to its use.
-Way,
-/// At its other value, the late path would not get through.
+    Way,
+    /// At its other value, the late path would not get through.
     Enable,
     /// The endpoint reads it in the last cycle.
     Read,
@@ -118,7 +138,9 @@ impl SignalKind {
             SignalKind::Input => "input",
             SignalKind::Register => "register",
             SignalKind::Untracked => "untracked",
-            SignalKind::Monitor => "monitor", SignalKind::Use => "use", SignalKind::Path => "path",
+            SignalKind::Monitor => "monitor",
+            SignalKind::Use => "use",
+            SignalKind::Path => "path",
         }
     }
 }

@@ -127,7 +127,12 @@ pub fn assumptions(timer: &Timer, sta: &Sta, request: &Request) -> Vec<String> {
         ),
     ];
     let general = all.into_iter().filter(|(applies, _)| *applies).map(|(_, text)| text.to_owned());
-    lookback.map(|lookback| past(lookback, &request.resets)).into_iter().chain(request.assumed.iter().map(|it| it.sentence())).chain(general).collect()
+    lookback
+        .map(|lookback| past(lookback, &request.resets))
+        .into_iter()
+        .chain(request.assumed.iter().map(|it| it.sentence()))
+        .chain(general)
+        .collect()
 }
 
 /// The one thing that the history or the reset model asks of the user.

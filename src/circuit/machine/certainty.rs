@@ -19,12 +19,12 @@ impl Machine {
     /// For each output, whether it fails in the run's last cycle whatever the added freedom does.
     pub fn certain_failures(&self, run: &Run) -> Vec<bool> {
         let mut before: Option<(&Cycle, Vec<Certain>)> = None;
-        let mut is_allowed = true;
-for cycle in &run.cycles {
-            let sources = self.certain_sources(cycle, before.as_ref(), run.goal);
+        let mut is_allowed = run.lead.as_ref().is_none_or(|lead| lead.is_certain);
+        for cycle in &run.cycles {
+            let sources = self.certain_sources(cycle, before.as_ref(), run);
             let signals = self.certain_signals(&sources);
-is_allowed &= self.conditions.assumed.iter().all(|&assumed| signals[assumed].value == Some(true));
-before = Some((cycle, signals));
+            is_allowed &= self.conditions.assumed.iter().all(|&assumed| signals[assumed].value == Some(true));
+            before = Some((cycle, signals));
         }
         let (_, last) = before.expect("a run has a cycle");
         let outputs = self.circuit().outputs.iter();
@@ -41,8 +41,9 @@ before = Some((cycle, signals));
         &self,
         cycle: &Cycle,
         before: Option<&(&Cycle, Vec<Certain>)>,
-        goal: Time,
+        run: &Run,
     ) -> Vec<Certain> {
+        let goal = run.goal;
         let mut sources = vec![NOTHING; cycle.vector.len()];
         let launched = |position: usize| Certain { value: Some(cycle.vector[position]), settles: Time::ZERO };
         for position in self.inputs.iter().map(|&input| self.position(input)) {
@@ -57,8 +58,13 @@ before = Some((cycle, signals));
             let is_decided = is_held || holders.all(|is_asserted| is_asserted.is_some());
             let Some((earlier, signals)) = before else {
                 // A flip-flop powers up with any value. The register that remembers a reset has none yet.
-                let is_real = register.is_flip_flop || self.conditions.first.iter().any(|it| it.source == register.source);
-sources[own] = if is_decided && is_real { launched(own) } else { NOTHING };
+                let is_real = register.is_flip_flop
+                    || self.conditions.first.iter().any(|it| it.source == register.source);
+                sources[own] = match run.lead {
+                    Some(_) => Certain { settles: Time::NEVER, ..launched(own) },
+                    None if is_decided && is_real => launched(own),
+                    None => NOTHING,
+                };
                 continue;
             };
             let (old, next) = (signals[register.source], signals[register.next]);

@@ -52,14 +52,19 @@ impl Machine {
 
     /// The first signal that has this one's value.
     pub fn plain(&self, signal: Signal) -> Signal {
-        self.plain_values.as_ref().and_then(|values| values.get(usize::from(signal))).copied().unwrap_or(signal)
+        self.plain_values
+            .as_ref()
+            .and_then(|values| values.get(usize::from(signal)))
+            .copied()
+            .unwrap_or(signal)
     }
 
     /// Adds an output that fails by a tick just when `signal` has `value`, and returns its position.
     pub fn flag(&mut self, signal: Signal, value: bool) -> usize {
         let source = self.circuit.source(Op::Input);
         self.inputs.push(source);
-        let late = self.circuit.gate(Kind::Buff, &[source], Pair::both(self.period + Time(self.period.0 / 2)));
+        let late =
+            self.circuit.gate(Kind::Buff, &[source], Pair::both(self.period + Time(self.period.0 / 2)));
         let complement = self.instant(Kind::Inv, &[late]);
         let inputs = [self.instant(Kind::Or, &[late, complement]), self.early(signal, value)];
         let signal = self.instant(Kind::And, &inputs);

@@ -7,6 +7,7 @@
 mod certainty;
 mod conditions;
 mod lateness;
+mod lead;
 mod obligation;
 mod run;
 mod ternary;
@@ -14,8 +15,9 @@ pub mod usage;
 
 pub use conditions::{Conditions, First};
 pub use lateness::Thresholds;
+pub use lead::{Lead, Stimuli};
 pub use obligation::{Obligation, Observed};
-pub use run::{Cycle, Run};
+pub use run::{Choices, Cycle, Run};
 
 use super::{Circuit, Kind, Signal};
 use crate::base::pair::Pair;
@@ -41,7 +43,7 @@ pub struct Machine {
     pub horizon: Time,
     /// Only in a machine for any delays: for each signal, the first that has its value.
     pub plain_values: Option<Vec<Signal>>,
-pub conditions: Conditions,
+    pub conditions: Conditions,
 }
 
 /// A source, and the level at which it is asserted.
@@ -93,7 +95,8 @@ impl Machine {
             resets: Vec::new(),
             period: horizon,
             horizon,
-            plain_values: None, conditions: Conditions::default(),
+            plain_values: None,
+            conditions: Conditions::default(),
         }
     }
 
@@ -107,6 +110,13 @@ impl Machine {
         for (at, output) in machine.circuit.outputs.iter_mut().enumerate() {
             output.cap = output.cap.min(cap(at));
         }
+        machine
+    }
+
+    /// The same machine, in which each register that can be `goal` late has any value in each cycle.
+    pub fn without_failing(&self, goal: Time) -> Machine {
+        let mut machine = self.clone();
+        machine.registers.retain(|register| register.cap < goal);
         machine
     }
 

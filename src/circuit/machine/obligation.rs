@@ -26,9 +26,9 @@ pub struct Observed {
     /// For each register, whether its own check fails.
     pub fails: Vec<Bit>,
     /// Whether any check does.
-pub bad: Bit,
-/// Whether the machine's conditions hold.
-counts: Bit,
+    pub bad: Bit,
+    /// Whether the machine's conditions hold.
+    counts: Bit,
 }
 
 /// What a register carries into the next cycle. With all of it 0, it has any value and launches.
@@ -62,7 +62,9 @@ impl<'a> Obligation<'a> {
         for _ in 0..=depth {
             let vector = (0..self.machine.circuit().sources).map(|_| aig.input()).collect();
             let observed = self.cycle(aig, vector, &mut state);
-(bad, counts) = (observed.bad, aig.and(counts, observed.counts)); } aig.and(bad, counts)
+            (bad, counts) = (observed.bad, aig.and(counts, observed.counts));
+        }
+        aig.and(bad, counts)
     }
 
     /// The reset model: the resets are held for `length` cycles from any state. Then each is released
@@ -83,17 +85,20 @@ impl<'a> Obligation<'a> {
             vector[own] = is_released.being(!reset.level);
         }
         let has_begun = aig.latch();
-aig.connect(has_begun, Bit::TRUE);
-for (own, value) in self.machine.initial_values() { vector[own] = aig.select(has_begun, vector[own], Bit::TRUE.being(value)); }
-let latches = self.state(|| aig.latch());
+        aig.connect(has_begun, Bit::TRUE);
+        for (own, value) in self.machine.initial_values() {
+            vector[own] = aig.select(has_begun, vector[own], Bit::TRUE.being(value));
+        }
+        let latches = self.state(|| aig.latch());
         let mut state = latches.clone();
         let observed = self.cycle(aig, vector, &mut state);
         for (latch, next) in latches.iter().flat_map(Carried::bits).zip(state.iter().flat_map(Carried::bits))
         {
             aig.connect(latch, next);
         }
-        let is_broken = if observed.counts == Bit::TRUE { Bit::FALSE } else { once(aig, Bit::TRUE, !observed.counts) };
-Observed { bad: aig.all([released, !is_broken, observed.bad]), ..observed }
+        let is_broken =
+            if observed.counts == Bit::TRUE { Bit::FALSE } else { once(aig, Bit::TRUE, !observed.counts) };
+        Observed { bad: aig.all([released, !is_broken, observed.bad]), ..observed }
     }
 
     fn state(&self, mut bit: impl FnMut() -> Bit) -> Vec<Carried> {
@@ -132,7 +137,7 @@ Observed { bad: aig.all([released, !is_broken, observed.bad]), ..observed }
         }
         let bad = aig.any(checks(machine, self.goal).map(|late| self.comparisons.bit(&bits, late)));
         let counts = aig.all(machine.conditions.all().map(|condition| bits.values[condition]));
-Observed { vector, fails: state.iter().map(|carried| !carried.on_time).collect(), bad, counts }
+        Observed { vector, fails: state.iter().map(|carried| !carried.on_time).collect(), bad, counts }
     }
 
     /// Gives a register its value after the edge, and notes whether it launches.

@@ -1,5 +1,8 @@
 //! Runs a machine by the model's rules. It shares no code with the solvers that it checks.
 
+use std::sync::Arc;
+
+use super::Lead;
 use fastrand::Rng;
 
 use super::{Asserted, Machine};
@@ -12,7 +15,24 @@ use crate::circuit::evaluate::{self, Wave};
 pub struct Run {
     pub goal: Time,
     pub cycles: Vec<Cycle>,
+    pub lead: Option<Arc<Lead>>,
 }
+
+/// What a run is made from: a vector for each cycle, perhaps after a lead.
+#[derive(Clone)]
+pub struct Choices {
+    pub lead: Option<Arc<Lead>>,
+    pub vectors: Vec<Vector>,
+}
+
+impl From<Vec<Vector>> for Choices {
+    fn from(vectors: Vec<Vector>) -> Choices {
+        Choices { lead: None, vectors }
+    }
+}
+
+/// After a lead, a register counts as having launched this long ago. That can only make the run look faster.
+const LONG_AGO: u32 = 1 << 12;
 
 /// One cycle of a run.
 #[derive(Clone, Debug)]
@@ -24,8 +44,8 @@ pub struct Cycle {
     /// The worst lateness of a check, and that check's position among the outputs.
     pub lateness: Time,
     pub critical: usize,
-/// Whether the machine's conditions have held so far. If not, no check counts as late.
-pub counts: bool,
+    /// Whether the machine's conditions have held so far. If not, no check counts as late.
+    pub counts: bool,
 }
 
 impl Run {
@@ -38,6 +58,10 @@ impl Run {
         self.last().lateness >= self.goal
     }
 
+    pub fn choices(&self) -> Choices {
+        Choices { lead: self.lead.clone(), vectors: self.vectors() }
+    }
+
     /// The values of every source in each cycle.
     pub fn vectors(&self) -> Vec<Vector> {
         self.cycles.iter().map(|cycle| cycle.vector.clone()).collect()
@@ -48,52 +72,75 @@ impl Machine {
     /// Runs one cycle for each of `choices`. A register takes its value from there only where the
     /// model leaves it free.
     pub fn run(&self, choices: &[Vector], goal: Time) -> Run {
+        self.run_after(None, choices, goal)
+    }
+
+    pub fn replay(&self, choices: &Choices, goal: Time) -> Run {
+        self.run_after(choices.lead.clone(), &choices.vectors, goal)
+    }
+
+    fn run_after(&self, lead: Option<Arc<Lead>>, choices: &[Vector], goal: Time) -> Run {
         let mut cycles: Vec<Cycle> = Vec::with_capacity(choices.len());
         let mut waves = Vec::new();
         for choice in choices {
-            let cycle;
-(cycle, waves) = self.step(cycles.last().map(|before| (before, &waves[..])), choice, goal);
-cycles.push(cycle);
-}
-Run { goal, cycles }
-}
-
-/// So many cycles with random choices, after a `reset` of some length or from any state. Each cycle has some tries
-/// to keep the conditions.
-pub fn random_run(&self, reset: Option<usize>, count: usize, goal: Time, rng: &mut Rng) -> Run {
-    const TRIES: usize = 16;
-    let mut cycles: Vec<Cycle> = Vec::with_capacity(count);
-    let mut waves = Vec::new();
-    for number in 0..count {
-        let before = cycles.last().map(|before| (before, &waves[..]));
-        let mut tries = if before.is_none_or(|(cycle, _)| cycle.counts) { TRIES } else { 1 };
-        let (cycle, next) = loop {
-            let mut choice: Vector = (0..self.circuit.sources).map(|_| rng.bool()).collect();
-            if let Some(length) = reset {
-                for reset in &self.resets {
-                    choice[self.position(reset.source)] = reset.level == (number < length);
-                }
-                if number == 0 { self.power_up(&mut choice); }
+            let mut cycle = self.clock(cycles.last().map(|before| (before, &waves[..])), choice);
+            if lead.is_some() && cycles.is_empty() {
+                cycle.ages.fill(LONG_AGO);
             }
-            let step = self.step(before, &choice, goal);
-            tries -= 1;
-            if step.0.counts || tries == 0 { break step; }
-        };
-        waves = next;
-        cycles.push(cycle);
+            (cycle, waves) = self.time(cycle, goal);
+            cycles.push(cycle);
+        }
+        Run { goal, cycles, lead }
     }
-    Run { goal, cycles }
-}
 
-fn step(&self, before: Option<(&Cycle, &[Wave])>, choice: &Vector, goal: Time) -> (Cycle, Vec<Wave>) {
-    let mut cycle = self.clock(before, choice);
-    let waves = self.waves(&cycle, goal);
-    let lateness = |at: usize| waves[self.registers[at].next].late.min(self.registers[at].cap);
-    cycle.fails = (0..self.registers.len()).map(|at| lateness(at) >= goal).collect();
-    cycle.counts &= self.conditions.all().all(|condition| waves[condition].second);
-    if cycle.counts { (cycle.lateness, cycle.critical) = evaluate::worst(self.circuit(), &waves); }
-    (cycle, waves)
-}
+    /// So many cycles with random choices, after a `reset` of some length or from any state. Each cycle has some tries
+    /// to keep the conditions.
+    pub fn random_run(&self, reset: Option<usize>, count: usize, goal: Time, rng: &mut Rng) -> Run {
+        const TRIES: usize = 16;
+        let mut cycles: Vec<Cycle> = Vec::with_capacity(count);
+        let mut waves = Vec::new();
+        for number in 0..count {
+            let before = cycles.last().map(|before| (before, &waves[..]));
+            let mut tries = if before.is_none_or(|(cycle, _)| cycle.counts) { TRIES } else { 1 };
+            let (cycle, next) = loop {
+                let mut choice: Vector = (0..self.circuit.sources).map(|_| rng.bool()).collect();
+                if let Some(length) = reset {
+                    for reset in &self.resets {
+                        choice[self.position(reset.source)] = reset.level == (number < length);
+                    }
+                    if number == 0 {
+                        self.power_up(&mut choice);
+                    }
+                }
+                let step = self.time(self.clock(before, &choice), goal);
+                tries -= 1;
+                if step.0.counts || tries == 0 {
+                    break step;
+                }
+            };
+            waves = next;
+            cycles.push(cycle);
+        }
+        Run { goal, cycles, lead: None }
+    }
+
+    /// The worst lateness in one cycle, in which the registers have these ages.
+    pub fn lateness(&self, vector: Vector, ages: Vec<u32>, goal: Time) -> Time {
+        let cycle =
+            Cycle { vector, ages, fails: Vec::new(), lateness: Time::NEVER, critical: 0, counts: true };
+        evaluate::worst(self.circuit(), &self.waves(&cycle, goal)).0
+    }
+
+    fn time(&self, mut cycle: Cycle, goal: Time) -> (Cycle, Vec<Wave>) {
+        let waves = self.waves(&cycle, goal);
+        let lateness = |at: usize| waves[self.registers[at].next].late.min(self.registers[at].cap);
+        cycle.fails = (0..self.registers.len()).map(|at| lateness(at) >= goal).collect();
+        cycle.counts &= self.conditions.all().all(|condition| waves[condition].second);
+        if cycle.counts {
+            (cycle.lateness, cycle.critical) = evaluate::worst(self.circuit(), &waves);
+        }
+        (cycle, waves)
+    }
 
     /// The values and ages after a clock edge.
     fn clock(&self, before: Option<(&Cycle, &[Wave])>, choice: &Vector) -> Cycle {
@@ -110,7 +157,14 @@ fn step(&self, before: Option<(&Cycle, &[Wave])>, choice: &Vector, goal: Time) -
             let unchanged = on_time.filter(|(cycle, _)| cycle.vector[own] == vector[own]);
             ages.push(unchanged.map_or(0, |(cycle, _)| cycle.ages[at] + 1));
         }
-        Cycle { vector, ages, fails: Vec::new(), lateness: Time::NEVER, critical: 0, counts: before.is_none_or(|(cycle, _)| cycle.counts) }
+        Cycle {
+            vector,
+            ages,
+            fails: Vec::new(),
+            lateness: Time::NEVER,
+            critical: 0,
+            counts: before.is_none_or(|(cycle, _)| cycle.counts),
+        }
     }
 
     /// The outputs that fail in a run's last cycle, by their positions.
@@ -147,12 +201,12 @@ fn step(&self, before: Option<(&Cycle, &[Wave])>, choice: &Vector, goal: Time) -
 
     /// The run of these choices with the highest goal at which its last cycle still fails, among those
     /// above `least`. A longer period is what such a run rules out.
-    pub fn longest_failure(&self, choices: &[Vector], least: Time) -> Option<Run> {
-        let mut best = Some(self.run(choices, least + Time::TICK)).filter(Run::fails)?;
+    pub fn longest_failure(&self, choices: &Choices, least: Time) -> Option<Run> {
+        let mut best = Some(self.replay(choices, least + Time::TICK)).filter(Run::fails)?;
         let mut highest = best.last().lateness;
         let mut goal = highest;
         while best.goal < highest {
-            let run = self.run(choices, goal);
+            let run = self.replay(choices, goal);
             if run.fails() {
                 best = run;
             } else {

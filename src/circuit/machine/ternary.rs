@@ -24,6 +24,39 @@ impl Machine {
         }
     }
 
+    /// For each cycle up to the release of resets that are held for `length`, the sources' values that are certain.
+    /// The last has those before any reset has acted on them.
+    pub fn through_reset(&self, length: usize) -> Vec<Vec<Option<bool>>> {
+        let mut vectors = vec![vec![None; self.circuit().sources]];
+        for cycle in 0..length {
+            let vector = &mut vectors[cycle];
+            for reset in &self.resets {
+                vector[self.position(reset.source)] = Some(reset.level);
+            }
+            for register in &self.registers {
+                let own = self.position(register.source);
+                let asserted = Vec::from_iter(
+                    register
+                        .held_by
+                        .iter()
+                        .map(|reset| vector[self.position(reset.source)].map(|value| value == reset.level)),
+                );
+                if asserted.contains(&Some(true)) {
+                    vector[own] = Some(register.held_value);
+                } else if asserted.contains(&None) {
+                    vector[own] = vector[own].filter(|&value| value == register.held_value);
+                }
+            }
+            let values = self.ternary(vector);
+            let mut next = vec![None; vector.len()];
+            for register in &self.registers {
+                next[self.position(register.source)] = values[register.next];
+            }
+            vectors.push(next);
+        }
+        vectors
+    }
+
     /// Each signal's value, where the known sources decide it.
     fn ternary(&self, vector: &[Option<bool>]) -> Vec<Option<bool>> {
         let circuit = self.circuit();

@@ -79,7 +79,9 @@ impl Following<'_> {
             carriers.push((carrier, register));
         }
         for (signal, kind, inputs) in self.gates() {
-            let Some(is_touched) = machine.any(inputs.iter().filter_map(|&input| vague[input])) else { continue };
+            let Some(is_touched) = machine.any(inputs.iter().filter_map(|&input| vague[input])) else {
+                continue;
+            };
             let mut needs = vec![is_touched];
             for (&input, control) in inputs.iter().zip(kind.controlling().iter().cycle()) {
                 let lets_pass = machine.instant(Kind::unary(*control), &[input]);
@@ -89,7 +91,9 @@ impl Following<'_> {
             vague[signal] = Some(is_vague);
             tainted[signal] = match inputs.iter().all(|&input| tainted[input] == vague[input]) {
                 true => Some(is_vague),
-                false => machine.any(inputs.iter().filter_map(|&input| tainted[input])).map(|any| machine.instant(Kind::And, &[any, is_vague])),
+                false => machine
+                    .any(inputs.iter().filter_map(|&input| tainted[input]))
+                    .map(|any| machine.instant(Kind::And, &[any, is_vague])),
             };
         }
         let never = machine.instant(Kind::Inv, &[always]);
@@ -111,7 +115,8 @@ impl Following<'_> {
         let mut stored = Vec::new();
         for register in self.reached_registers(&is_reached) {
             let own = machine.circuit.source(Op::Input);
-            let ways = [[counts, own], [not_yet, register.source]].map(|both| machine.instant(Kind::And, &both));
+            let ways =
+                [[counts, own], [not_yet, register.source]].map(|both| machine.instant(Kind::And, &both));
             twins[register.source] = machine.any(ways);
             stored.push((own, register));
         }
@@ -121,20 +126,34 @@ impl Following<'_> {
         }
         for (own, register) in stored {
             let next = self.machine.plain(register.next);
-            machine.registers.push(Register { source: own, next: twins[next].unwrap_or(next), cap: Time::NEVER, is_flip_flop: false, ..register.clone() });
+            machine.registers.push(Register {
+                source: own,
+                next: twins[next].unwrap_or(next),
+                cap: Time::NEVER,
+                is_flip_flop: false,
+                ..register.clone()
+            });
         }
         let uses = Vec::from_iter(self.uses.iter().map(|&place| self.machine.plain(place)));
         let matters = self.machine.influence(uses.clone(), usize::MAX);
         for register in self.machine.registers.iter().filter(|it| it.cap > Time::ZERO && matters[it.source]) {
             let right = machine.circuit.source(Op::Input);
-            machine.registers.push(Register { source: right, next: self.machine.plain(register.next), cap: Time::NEVER, is_flip_flop: false, ..register.clone() });
+            machine.registers.push(Register {
+                source: right,
+                next: self.machine.plain(register.next),
+                cap: Time::NEVER,
+                is_flip_flop: false,
+                ..register.clone()
+            });
             let is_right = machine.instant(Kind::Xnor, &[right, register.source]);
             let own = seeds.iter().filter(|seed| seed.register == register.source).map(|seed| seed.signal);
             let chosen = machine.any(own.chain([not_yet, is_right]));
             machine.conditions.chosen.extend(chosen);
         }
-        let differences = Vec::from_iter(uses.iter().filter_map(|&it| Some(machine.instant(Kind::Xor, &[it, twins[it]?]))));
-        let differs = machine.any(differences).unwrap_or_else(|| machine.instant(Kind::And, &[counts, not_yet]));
+        let differences =
+            Vec::from_iter(uses.iter().filter_map(|&it| Some(machine.instant(Kind::Xor, &[it, twins[it]?]))));
+        let differs =
+            machine.any(differences).unwrap_or_else(|| machine.instant(Kind::And, &[counts, not_yet]));
         machine.flag(differs, true);
         Comparison { machine, twins, seeds, uses }
     }
@@ -143,14 +162,22 @@ impl Following<'_> {
     fn seeded(&self) -> Seeded {
         let mut machine = Machine { plain_values: None, ..self.machine.with_caps(|_| Time::NEVER) };
         let counts = machine.after(self.reset + 1);
-        let registers: FxHashMap<Signal, &Register> = self.machine.registers.iter().map(|it| (it.source, it)).collect();
+        let registers: FxHashMap<Signal, &Register> =
+            self.machine.registers.iter().map(|it| (it.source, it)).collect();
         let mut seeds = Vec::new();
         for &(output, register) in &self.captures {
             let check = self.machine.circuit.outputs[output];
-            let ways = [machine.instant(Kind::Inv, &[check.signal]), check.signal, machine.early(check.signal, !check.value)];
+            let ways = [
+                machine.instant(Kind::Inv, &[check.signal]),
+                check.signal,
+                machine.early(check.signal, !check.value),
+            ];
             let next = machine.circuit.gate(Kind::Nor, &ways, Pair::both(check.offset));
             let source = machine.circuit.source(Op::Input);
-            machine.add_beside(registers[&register], Register { cap: check.cap, ..Register::auxiliary(source, next) });
+            machine.add_beside(
+                registers[&register],
+                Register { cap: check.cap, ..Register::auxiliary(source, next) },
+            );
             seeds.push(Seed { output, register, signal: machine.instant(Kind::And, &[source, counts]) });
         }
         Seeded { machine, counts, seeds, is_reached: self.reached() }

@@ -75,8 +75,8 @@ pub struct Constraints {
     pub unmatched: Vec<Unmatched>,
     /// The nets that `--reset` declares, each with its active value. STA ignores them.
     pub resets: FxHashMap<NetId, bool>,
-/// From `--assume`.
-pub monitors: std::sync::Arc<[super::monitor::Monitor]>,
+    /// From `--assume`.
+    pub monitors: std::sync::Arc<[super::monitor::Monitor]>,
     /// The picoseconds in a bare time in SDC that is read after these files. `None` without SDC or units.
     pub time_unit: Option<f64>,
 }

@@ -68,13 +68,34 @@ impl<'a> Reader<'a> {
         let (mut names, mut initial) = (FxHashMap::default(), FxHashMap::default());
         // The names that Yosys made up sort first, so a written one replaces them.
         for (name, wire) in &module.netnames {
-            names.extend(wire.bits.iter().zip(0..).map(|(&bit, position)| (bit, Named { name, wire, position })));
+            names.extend(
+                wire.bits.iter().zip(0..).map(|(&bit, position)| (bit, Named { name, wire, position })),
+            );
             let digits = wire.bits.iter().zip(wire.attributes.init.chars().rev());
             initial.extend(digits.filter_map(|(&bit, digit)| Some((bit, digit.to_digit(2)? == 1))));
         }
-        let monitor = Monitor { file: source.name.clone(), logic: Aig::default(), inputs: Vec::new(), registers: Vec::new(), clock: None, assumptions: Vec::new() };
-        let bits = FxHashMap::from_iter([(Connection::Constant('0'), Bit::FALSE), (Connection::Constant('1'), Bit::TRUE)]);
-        Reader { source, monitor, names, initial, inputs: FxHashMap::default(), drivers: FxHashMap::default(), bits, unconnected: Vec::new() }
+        let monitor = Monitor {
+            file: source.name.clone(),
+            logic: Aig::default(),
+            inputs: Vec::new(),
+            registers: Vec::new(),
+            clock: None,
+            assumptions: Vec::new(),
+        };
+        let bits = FxHashMap::from_iter([
+            (Connection::Constant('0'), Bit::FALSE),
+            (Connection::Constant('1'), Bit::TRUE),
+        ]);
+        Reader {
+            source,
+            monitor,
+            names,
+            initial,
+            inputs: FxHashMap::default(),
+            drivers: FxHashMap::default(),
+            bits,
+            unconnected: Vec::new(),
+        }
     }
 
     fn refusal(&self, line: usize, message: impl std::fmt::Display) -> Error {
@@ -84,7 +105,10 @@ impl<'a> Reader<'a> {
     fn about(&self, net: Connection, message: &str) -> Error {
         let named = self.names.get(&net);
         let name = named.map_or_else(String::new, |named| named.text());
-        self.refusal(named.map_or(1, |named| named.wire.attributes.line()), format_args!("{} {message}", excerpt(&name)))
+        self.refusal(
+            named.map_or(1, |named| named.wire.attributes.line()),
+            format_args!("{} {message}", excerpt(&name)),
+        )
     }
 
     fn bind_inputs(&mut self, module: &'a Module, design: &Design) -> Result<()> {
@@ -96,12 +120,17 @@ impl<'a> Reader<'a> {
             }
             found
         };
-        let inputs = module.netnames.iter().filter(|(name, _)| module.ports.get(*name).is_some_and(|port| port.direction != "output"));
+        let inputs = module
+            .netnames
+            .iter()
+            .filter(|(name, _)| module.ports.get(*name).is_some_and(|port| port.direction != "output"));
         for (name, wire) in inputs {
             let width = find(name).len();
             let cause = match width {
                 0 => "is no port or net of the design; give its name as the netlist has it".to_owned(),
-                _ if width > wire.bits.len() => format!("has {width} bits in the design; declare it with the same range"),
+                _ if width > wire.bits.len() => {
+                    format!("has {width} bits in the design; declare it with the same range")
+                }
                 _ => {
                     for (position, &bit) in wire.bits.iter().enumerate() {
                         let named = Named { name, wire, position };
@@ -110,7 +139,9 @@ impl<'a> Reader<'a> {
                     continue;
                 }
             };
-            return Err(self.refusal(wire.attributes.line(), format_args!("the input {} {cause}", excerpt(name))));
+            return Err(
+                self.refusal(wire.attributes.line(), format_args!("the input {} {cause}", excerpt(name)))
+            );
         }
         Ok(())
     }
@@ -118,14 +149,19 @@ impl<'a> Reader<'a> {
     fn design_net(&self, (named, net): (Named, Option<NetId>)) -> Result<NetId> {
         net.ok_or_else(|| {
             let name = excerpt(&named.text());
-            self.refusal(named.wire.attributes.line(), format_args!("the design has no {name}; declare the input with the design's range"))
+            self.refusal(
+                named.wire.attributes.line(),
+                format_args!("the design has no {name}; declare the input with the design's range"),
+            )
         })
     }
 
     fn note_driver(&mut self, cell: &'a Cell) -> Result<()> {
         for &output in ["Y", "Q"].into_iter().filter_map(|name| cell.connections.get(name)).flatten() {
             if self.drivers.insert(output, cell).is_some() || self.inputs.contains_key(&output) {
-                return Err(self.about(output, "has two drivers; assign it in one place, and never assign an input"));
+                return Err(
+                    self.about(output, "has two drivers; assign it in one place, and never assign an input")
+                );
             }
         }
         match cell.kind.as_str() {
@@ -138,7 +174,9 @@ impl<'a> Reader<'a> {
     fn note_clock(&mut self, cell: &Cell, edge: Edge) -> Result<()> {
         let line = cell.attributes.line();
         let Some(&input) = self.inputs.get(&pin(cell, "C")) else {
-            return Err(self.refusal(line, "this clock is not an input of the module; use the design's clock itself"));
+            return Err(
+                self.refusal(line, "this clock is not an input of the module; use the design's clock itself")
+            );
         };
         let own = MonitorClock { net: self.design_net(input)?, edge, line, declared: None };
         let first = *self.monitor.clock.get_or_insert(own);
@@ -146,14 +184,25 @@ impl<'a> Reader<'a> {
             return Ok(());
         }
         let other = first.line.min(line);
-        Err(self.refusal(first.line.max(line), format_args!("this is a second clock or edge, beside that of line {other}; give each its own module")))
+        Err(self.refusal(
+            first.line.max(line),
+            format_args!(
+                "this is a second clock or edge, beside that of line {other}; give each its own module"
+            ),
+        ))
     }
 
     fn add_assumption(&mut self, cell: &Cell) -> Result<()> {
         let (condition, applies) = (self.bit(pin(cell, "A"))?, self.bit(pin(cell, "EN"))?);
         let holds = self.monitor.logic.or(condition, !applies);
         let (line, text) = statement(self.source, cell);
-        self.monitor.assumptions.push(Assumption { line, text, holds, may_hold: holds, subject: Subject::Inputs });
+        self.monitor.assumptions.push(Assumption {
+            line,
+            text,
+            holds,
+            may_hold: holds,
+            subject: Subject::Inputs,
+        });
         Ok(())
     }
 
@@ -166,9 +215,22 @@ impl<'a> Reader<'a> {
                 waiting.pop();
                 continue;
             }
-            let gate = self.drivers.get(&net).copied().filter(|cell| ["$_AND_", "$_NOT_", "$_BUF_"].contains(&cell.kind.as_str()));
-            let inputs = Vec::from_iter(gate.iter().flat_map(|cell| ["A", "B"].map(|name| cell.connections.get(name))).flatten().flatten().copied());
-            if let Some(&missing) = inputs.iter().find(|input| matches!(input, Connection::Net(_)) && !self.bits.contains_key(input)) {
+            let gate = self
+                .drivers
+                .get(&net)
+                .copied()
+                .filter(|cell| ["$_AND_", "$_NOT_", "$_BUF_"].contains(&cell.kind.as_str()));
+            let inputs = Vec::from_iter(
+                gate.iter()
+                    .flat_map(|cell| ["A", "B"].map(|name| cell.connections.get(name)))
+                    .flatten()
+                    .flatten()
+                    .copied(),
+            );
+            if let Some(&missing) = inputs
+                .iter()
+                .find(|input| matches!(input, Connection::Net(_)) && !self.bits.contains_key(input))
+            {
                 open.insert(net);
                 if open.contains(&missing) {
                     return Err(self.about(missing, "depends on itself; put a register in the loop"));
@@ -176,7 +238,9 @@ impl<'a> Reader<'a> {
                 waiting.push(missing);
                 continue;
             }
-            let inputs = Vec::from_iter(inputs.iter().map(|input| self.bits.get(input).copied().unwrap_or_else(|| self.input(None))));
+            let inputs = Vec::from_iter(
+                inputs.iter().map(|input| self.bits.get(input).copied().unwrap_or_else(|| self.input(None))),
+            );
             let bit = match gate {
                 Some(cell) => self.monitor.logic.all(inputs).being(cell.kind != "$_NOT_"),
                 None => self.start(net)?,
@@ -207,12 +271,15 @@ impl<'a> Reader<'a> {
             Some(("$initstate", _)) => (Connection::Constant('0'), Some(true)),
             Some(("$_DFF_P_" | "$_DFF_N_", cell)) => (pin(cell, "D"), self.initial.get(&net).copied()),
             Some((kind, cell)) => {
-                let message = format!("a monitor may have gates and flip-flops, but this makes a latch or the like ({kind}); clock it");
+                let message = format!(
+                    "a monitor may have gates and flip-flops, but this makes a latch or the like ({kind}); clock it"
+                );
                 return Err(self.refusal(cell.attributes.line(), message));
             }
         };
         let written = self.names.get(&net).filter(|named| !named.name.starts_with('$'));
-        let name = written.map_or_else(|| format!("$past{}", self.monitor.registers.len()), |named| named.text());
+        let name =
+            written.map_or_else(|| format!("$past{}", self.monitor.registers.len()), |named| named.text());
         self.monitor.registers.push(MonitorRegister { name, initial });
         let latch = self.monitor.logic.latch();
         self.unconnected.push((latch, next));
@@ -224,10 +291,14 @@ impl<'a> Reader<'a> {
 fn statement(source: &Source, cell: &Cell) -> (usize, String) {
     let (first, last) = cell.attributes.lines();
     let offset = |line: usize| source.text.split_inclusive('\n').take(line - 1).map(str::len).sum::<usize>();
-    let end = cell.attributes.end().map_or(offset(last + 1), |(line, column)| offset(line.max(1)) + column - 1);
+    let end =
+        cell.attributes.end().map_or(offset(last + 1), |(line, column)| offset(line.max(1)) + column - 1);
     let keywords = source.text.match_indices("assume").chain(source.text.match_indices("restrict"));
-    let is_statement = |&(at, word): &(usize, &str)| source.text[at + word.len()..].trim_start().starts_with(['(', 'p']);
-    let Some(start) = keywords.filter(is_statement).map(|(at, _)| at).filter(|at| (offset(first)..end).contains(at)).max() else {
+    let is_statement =
+        |&(at, word): &(usize, &str)| source.text[at + word.len()..].trim_start().starts_with(['(', 'p']);
+    let Some(start) =
+        keywords.filter(is_statement).map(|(at, _)| at).filter(|at| (offset(first)..end).contains(at)).max()
+    else {
         return (last, source.text.lines().nth(last - 1).unwrap_or_default().trim().to_owned());
     };
     let text = source.text[start..].split(';').next().unwrap_or_default();

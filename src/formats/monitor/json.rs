@@ -60,7 +60,10 @@ impl Netlist {
     pub fn tops(&self) -> impl Iterator<Item = &String> {
         let is_used = |name: &String| {
             let mut cells = self.modules.values().flat_map(|module| module.cells.values());
-            cells.any(|cell| cell.kind == *name || (cell.kind.starts_with("$paramod") && cell.kind.split('\\').nth(1) == Some(name)))
+            cells.any(|cell| {
+                cell.kind == *name
+                    || (cell.kind.starts_with("$paramod") && cell.kind.split('\\').nth(1) == Some(name))
+            })
         };
         self.modules.keys().filter(move |name| !is_used(name))
     }
@@ -70,7 +73,11 @@ impl Wire {
     /// The name of the bit at a position, by the declared range.
     pub fn bit_name(&self, name: &str, position: usize) -> String {
         let from_lowest = if self.upto == 0 { position } else { self.bits.len() - 1 - position };
-        if self.bits.len() == 1 && self.offset == 0 { name.to_owned() } else { format!("{name}[{}]", self.offset + from_lowest as i64) }
+        if self.bits.len() == 1 && self.offset == 0 {
+            name.to_owned()
+        } else {
+            format!("{name}[{}]", self.offset + from_lowest as i64)
+        }
     }
 }
 
@@ -93,7 +100,9 @@ impl Attributes {
 
 /// The lines of a place such as `:5.3-6.20` or `:5`.
 pub fn lines(place: &str) -> Option<(usize, usize)> {
-    let number = |text: &str| text.split(|it: char| !it.is_ascii_digit()).next()?.parse().ok().filter(|&line| line > 0);
+    let number = |text: &str| {
+        text.split(|it: char| !it.is_ascii_digit()).next()?.parse().ok().filter(|&line| line > 0)
+    };
     let place = place.strip_prefix(':')?.split_whitespace().next()?;
     let first = number(place)?;
     Some((first, place.split_once('-').and_then(|(_, last)| number(last)).unwrap_or(first)))

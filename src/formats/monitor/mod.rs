@@ -24,7 +24,12 @@ const TO_GATES: &str =
     "flatten; memory_collect; memory_map; async2sync; chformal -assume -early; dffunmap; techmap; aigmap";
 
 /// One monitor for each module that no other instantiates.
-pub fn read(source: &Source, design: &Design, allowance: Allowance, warnings: &mut Warnings) -> Result<Vec<Monitor>> {
+pub fn read(
+    source: &Source,
+    design: &Design,
+    allowance: Allowance,
+    warnings: &mut Warnings,
+) -> Result<Vec<Monitor>> {
     macros::check(slice::from_ref(source))?;
     let [written, gates] = compile(source, allowance, warnings)?;
     let mut monitors = Vec::new();
@@ -59,11 +64,13 @@ fn compile(source: &Source, allowance: Allowance, warnings: &mut Warnings) -> Re
         return Err(refusal(source, &output.log, &output.status.to_string()));
     }
     let remarks = output.log.lines().filter(|line| line.contains("Warning"));
-    let remarks = Vec::from_iter(remarks.map(|line| line.replace(COPY, &source.name).replace("Warning: ", "")));
+    let remarks =
+        Vec::from_iter(remarks.map(|line| line.replace(COPY, &source.name).replace("Warning: ", "")));
     warnings.list("Yosys read the assumptions, and warned", &remarks);
     let parse = |name: &str| {
         let text = fs::read(folder.path().join(name)).map_err(scratch)?;
-        serde_json::from_slice(&text).map_err(|cause| fail(format!("Yosys wrote what cannot be read: {cause}")))
+        serde_json::from_slice(&text)
+            .map_err(|cause| fail(format!("Yosys wrote what cannot be read: {cause}")))
     };
     Ok([parse(WRITTEN)?, parse(GATES)?])
 }

@@ -21,7 +21,7 @@ pub struct AnyDelays {
     pub machine: Machine,
     /// With every path in one cycle.
     pub nets: NetSignals,
-pub flow: super::Flow,
+    pub flow: super::Flow,
     /// Each signal that stands for a net in the machine with real delays, with one of its views.
     views: Vec<(Signal, Signal)>,
     /// Where the paths on trial from each register begin.
@@ -337,7 +337,7 @@ impl<'a> Builder<'a> {
         let Builder { mut machine, plain, .. } = self;
         machine.inputs = self.real.inputs.iter().map(|&input| plain[input]).chain([self.restless]).collect();
         machine.conditions = self.real.conditions.renamed(|signal| plain[signal]);
-let latest = machine.circuit.longest_paths();
+        let latest = machine.circuit.longest_paths();
         for register in &mut machine.registers {
             let can_fail = register.is_flip_flop && latest[register.next].max() > Time::ZERO;
             register.cap = if can_fail { Time::TICK } else { Time::NEVER };
@@ -355,11 +355,15 @@ let latest = machine.circuit.longest_paths();
                 .iter()
                 .map(|it| Stimulus { source: plain[it.source], ..*it })
                 .collect(),
-            marks: None, watch: real_nets.watch.renamed(|signal| plain[signal]),
+            marks: None,
+            watch: real_nets.watch.renamed(|signal| plain[signal]),
         };
         let views = self.seen.into_iter().filter(|((real, _), view)| is_changed_from(view, plain[*real]));
         AnyDelays {
-            machine, nets, flow: flow.renamed(|signal| plain[signal]), views: views.map(|((real, _), view)| (real, view.signal)).collect(),
+            machine,
+            nets,
+            flow: flow.renamed(|signal| plain[signal]),
+            views: views.map(|((real, _), view)| (real, view.signal)).collect(),
             starts: self.starts,
         }
     }

@@ -21,8 +21,7 @@ impl Cone {
     /// All that reaches `ends` and `nets`, through logic and through the flip-flops that `launch` clocks.
     pub fn of(timer: &Timer, sta: &Sta, launch: &LaunchGroup, ends: &[Terminal], nets: Vec<NetId>) -> Cone {
         let design = timer.design;
-        let mut walk =
-            Walk { timer, clocks: ClockPaths::new(timer, sta), waiting: nets, resets: Vec::new() };
+        let mut walk = Walk { timer, clocks: ClockPaths::new(timer, sta), waiting: nets, resets: Vec::new() };
         for &end in ends {
             walk.waiting.push(design.net(end));
             if let Terminal::Pin(pin) = end {

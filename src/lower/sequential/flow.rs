@@ -43,7 +43,9 @@ impl Loads {
     /// The outputs of an instance that anything reads.
     fn outputs<'a>(&'a self, timer: &'a Timer, instance: InstanceId) -> impl Iterator<Item = PinId> + 'a {
         let design = timer.design;
-        design.pins_of(instance).filter(|&pin| design.drives(Terminal::Pin(pin)) && !self.on(design.pins[pin].net).is_empty())
+        design
+            .pins_of(instance)
+            .filter(|&pin| design.drives(Terminal::Pin(pin)) && !self.on(design.pins[pin].net).is_empty())
     }
 }
 
@@ -59,7 +61,13 @@ impl Flow {
 }
 
 /// Every net that `launch` times and that a value at `ends` might reach.
-pub fn nets_after(timer: &Timer, sta: &Sta, launch: &LaunchGroup, loads: &Loads, ends: &[Terminal]) -> Vec<NetId> {
+pub fn nets_after(
+    timer: &Timer,
+    sta: &Sta,
+    launch: &LaunchGroup,
+    loads: &Loads,
+    ends: &[Terminal],
+) -> Vec<NetId> {
     let design = timer.design;
     let mut seen = FxHashSet::default();
     let mut waiting = ends.to_vec();
@@ -88,8 +96,10 @@ impl Mapper<'_> {
         }
         let mut seen = FxHashSet::default();
         while let Some(net) = waiting.pop() {
-            if !seen.insert(net) { continue; }
-for &load in loads.on(net) {
+            if !seen.insert(net) {
+                continue;
+            }
+            for &load in loads.on(net) {
                 match self.passes_to(load, loads, &tracked) {
                     Some(nets) => waiting.extend(nets),
                     None => flow.uses.push((load, self.loaded[net])),
@@ -100,7 +110,12 @@ for &load in loads.on(net) {
     }
 
     /// The nets to which the machine follows what a load reads. `None` if the load uses it.
-    fn passes_to(&mut self, load: Terminal, loads: &Loads, tracked: &FxHashSet<Signal>) -> Option<Vec<NetId>> {
+    fn passes_to(
+        &mut self,
+        load: Terminal,
+        loads: &Loads,
+        tracked: &FxHashSet<Signal>,
+    ) -> Option<Vec<NetId>> {
         let (timer, design) = (self.timer, self.timer.design);
         let Terminal::Pin(pin) = load else { return None };
         let (instance, index) = (design.pins[pin].instance, design.pin_index(pin));
@@ -114,10 +129,15 @@ for &load in loads.on(net) {
             if cell.is_guessed || is_checked || !all_outputs.all(is_logic) {
                 return None;
             }
-            for output in outputs.filter(|&output| timer.graph.constants.net(design.pins[output].net).is_none()) {
+            for output in
+                outputs.filter(|&output| timer.graph.constants.net(design.pins[output].net).is_none())
+            {
                 let net = design.pins[output].net;
                 if timer.graph.constants.cover(design, output)?.pins.iter().any(|&(read, _)| read == index) {
-                    timer.graph.arc_between(design, pin, output).filter(|_| self.loaded_logic(net) == Some(output))?;
+                    timer
+                        .graph
+                        .arc_between(design, pin, output)
+                        .filter(|_| self.loaded_logic(net) == Some(output))?;
                     nets.push(net);
                 }
             }
@@ -127,7 +147,9 @@ for &load in loads.on(net) {
                 return None;
             }
             nets.extend(outputs.map(|output| design.pins[output].net));
-            nets.iter().all(|net| self.stimuli.get(net).is_some_and(|it| tracked.contains(&it.source))).then_some(())?;
+            nets.iter()
+                .all(|net| self.stimuli.get(net).is_some_and(|it| tracked.contains(&it.source)))
+                .then_some(())?;
         }
         let is_read = !cell.storage.is_empty() || !self.is_unknown(self.read(pin));
         Some(nets).filter(|nets| is_read && nets.iter().all(|&net| !self.is_unknown(self.loaded[net])))

@@ -11,7 +11,6 @@ use super::clears::{Clears, Echo};
 use super::cone::Cone;
 use super::flow::{self, Flow};
 use super::{NetMachine, Target, Unmet};
-use crate::lower::watch;
 use crate::base::pair::Pair;
 use crate::base::time::Time;
 use crate::circuit::machine::{Asserted, Machine, Register};
@@ -23,6 +22,7 @@ use crate::lower::launch::LaunchGroup;
 use crate::lower::net_circuit::{self, Mark, NetCircuit, NetSignals, Prelude, Stimulus};
 use crate::lower::resets::{self, Level};
 use crate::lower::trust::{Trust, Trusts};
+use crate::lower::watch;
 use crate::timing::followed::PathGraph;
 use crate::timing::single_cycle::SingleCycle;
 use crate::timing::{Sta, Timer};
@@ -91,9 +91,10 @@ impl NetMachine {
         let ends: Vec<Terminal> =
             targets.iter().map(|target| sta.endpoints[sta.checks[target.check].endpoint].terminal).collect();
         let loads = wanted.follows_captures.then(|| flow::Loads::of(timer));
-let followed = loads.iter().flat_map(|loads| flow::nets_after(timer, sta, launch, loads, &ends));
-let nets = followed.chain(wanted.nets.iter().copied()).chain(watch::watched_nets(timer, launch)).collect();
-let cone = Cone::of(timer, sta, launch, &ends, nets);
+        let followed = loads.iter().flat_map(|loads| flow::nets_after(timer, sta, launch, loads, &ends));
+        let nets =
+            followed.chain(wanted.nets.iter().copied()).chain(watch::watched_nets(timer, launch)).collect();
+        let cone = Cone::of(timer, sta, launch, &ends, nets);
         let clears = Clears::of(timer, sta, launch, &cone);
         let loading = LaunchGroup { resets: clears.roots(), ..launch.clone() };
         let mut mapper = Mapper::new(timer, single, launch, &loading, &cone, &clears, is_marked);
@@ -107,7 +108,7 @@ let cone = Cone::of(timer, sta, launch, &ends, nets);
             mapper.add_output(target, &by_paths);
         }
         let flow = loads.map(|loads| mapper.flow(&loads, &ends)).unwrap_or_default();
-mapper.finish(launch, flow)
+        mapper.finish(launch, flow)
     }
 }
 
@@ -305,7 +306,7 @@ impl<'a> Mapper<'a> {
                 self.circuit().cover(&cover, &pins)
             }
             Some(Reduced::Constant(value)) => self.circuit().constant(value),
-None => self.unknown,
+            None => self.unknown,
         }
     }
 
@@ -335,6 +336,6 @@ None => self.unknown,
         let inputs = self.nets.stimuli.iter().filter(|stimulus| is_input(stimulus.net));
         self.machine.inputs.extend(inputs.map(|stimulus| stimulus.source));
         self.add_monitors(launch);
-NetMachine { machine: self.machine, nets: self.nets, flip_flops: self.flip_flops, flow }
+        NetMachine { machine: self.machine, nets: self.nets, flip_flops: self.flip_flops, flow }
     }
 }

@@ -31,6 +31,6 @@ pub struct NetMachine {
     pub nets: NetSignals,
     /// An output of each flip-flop that the checks depend on, and whether it is tracked.
     pub flip_flops: Vec<(PinId, Result<(), Unmet>)>,
-/// Empty unless it is [wanted](Wanted::follows_captures).
-pub flow: Flow,
+    /// Empty unless it is [wanted](Wanted::follows_captures).
+    pub flow: Flow,
 }

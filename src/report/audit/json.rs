@@ -13,7 +13,8 @@ struct Audit<'a> {
     schema: u32,
     design: &'a str,
     time_unit: &'static str,
-    any_delays: bool, until_used: bool,
+    any_delays: bool,
+    until_used: bool,
     cycles: usize,
     resets: Levels,
     reset_cycles: Option<usize>,
@@ -21,7 +22,8 @@ struct Audit<'a> {
     open_causes: &'a [String],
     cross_check: Option<CrossCheck<'a>>,
     warnings: &'a [String],
-    assumptions: &'a [String], assumed: &'a [crate::analysis::assumed::Assumed],
+    assumptions: &'a [String],
+    assumed: &'a [crate::analysis::assumed::Assumed],
     version: &'static str,
     cells: usize,
     delays: &'static str,
@@ -43,7 +45,8 @@ struct Exception<'a> {
     trace: Option<Trace<'a>>,
     safe_cycles: Option<u32>,
     part_of: Option<usize>,
-    ignored_by_flow: bool, rests_on_until_used: bool,
+    ignored_by_flow: bool,
+    rests_on_until_used: bool,
 }
 
 #[derive(Serialize)]
@@ -62,7 +65,8 @@ pub fn object(audit: &result::Audit) -> impl Serialize {
         schema: SCHEMA,
         design: &audit.design,
         time_unit: run::time_unit(&audit.provenance),
-        any_delays: audit.any_delays, until_used: audit.until_used,
+        any_delays: audit.any_delays,
+        until_used: audit.until_used,
         cycles: audit.lookback.cycles,
         resets: history::resets(&audit.resets),
         reset_cycles: audit.lookback.reset,
@@ -70,7 +74,8 @@ pub fn object(audit: &result::Audit) -> impl Serialize {
         open_causes: &audit.open_causes,
         cross_check: audit.cross_check.as_ref().map(CrossCheck::from),
         warnings: &audit.warnings,
-        assumptions: &audit.assumptions, assumed: &audit.assumed,
+        assumptions: &audit.assumptions,
+        assumed: &audit.assumed,
         version: VERSION,
         cells: audit.cells,
         delays: audit.provenance.delay_source,
@@ -98,7 +103,8 @@ impl<'a> From<&'a Audited> for Exception<'a> {
                 Some(result::SafeCycles::Any) | None => None,
             },
             part_of: exception.part_of,
-            rests_on_until_used: exception.rests_on_use, ignored_by_flow: exception.is_ignored,
+            rests_on_until_used: exception.rests_on_use,
+            ignored_by_flow: exception.is_ignored,
         }
     }
 }

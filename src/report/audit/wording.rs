@@ -21,7 +21,7 @@ impl Audit {
         let counts: Vec<String> = AuditVerdict::ALL.into_iter().filter_map(count).collect();
         let delays = if self.any_delays { "for any delays, " } else { "" };
         let used = if self.until_used { "until used, " } else { "" };
-let model = format!("{delays}{used}{}", lookback_phrase(self.lookback, &self.resets));
+        let model = format!("{delays}{used}{}", lookback_phrase(self.lookback, &self.resets));
         let ignored = self
             .exceptions
             .iter()

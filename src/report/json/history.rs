@@ -46,11 +46,39 @@ pub struct Trace<'a> {
     period: Time,
     settles: Time,
     required: Time,
-    signals: Vec<Signal<'a>>, failing_cycle: usize, used: Option<Used<'a>>, suggested_assumption: Option<String>, }
+    signals: Vec<Signal<'a>>,
+    lead: Option<Lead<'a>>,
+    failing_cycle: usize,
+    used: Option<Used<'a>>,
+    suggested_assumption: Option<String>,
+}
 
-#[derive(Serialize)] struct Used<'a> { at: &'a str, value: u8, way: Vec<Holder<'a>>, }
+#[derive(Serialize)]
+struct Lead<'a> {
+    cycles: usize,
+    first_state: Levels,
+    inputs: std::collections::BTreeMap<&'a str, String>,
+}
 
-#[derive(Serialize)] struct Holder<'a> { name: &'a str, cycle: usize, }
+/// Four cycles to a digit, with the first as its highest bit.
+fn hexadecimal(values: &[bool]) -> String {
+    let number =
+        |four: &[bool]| four.iter().zip([8, 4, 2, 1]).map(|(&value, weight)| weight * u32::from(value)).sum();
+    values.chunks(4).filter_map(|four| char::from_digit(number(four), 16)).collect()
+}
+
+#[derive(Serialize)]
+struct Used<'a> {
+    at: &'a str,
+    value: u8,
+    way: Vec<Holder<'a>>,
+}
+
+#[derive(Serialize)]
+struct Holder<'a> {
+    name: &'a str,
+    cycle: usize,
+}
 
 /// Its values and marks have one digit for each cycle.
 #[derive(Serialize)]
@@ -99,7 +127,23 @@ impl<'a> From<&'a CycleTrace> for Trace<'a> {
     fn from(trace: &'a CycleTrace) -> Self {
         Trace {
             endpoint: &trace.endpoint.name,
-            cycles: trace.cycles(), failing_cycle: trace.failure, used: trace.usage.as_ref().map(|usage| Used { at: &usage.place.name, value: usage.value.into(), way: usage.way.iter().map(|(name, cycle)| Holder { name, cycle: *cycle }).collect() }), suggested_assumption: trace.enable.as_ref().map(result::Enable::monitor),
+            cycles: trace.cycles(),
+            lead: trace.lead.as_ref().map(|lead| Lead {
+                cycles: lead.cycles,
+                first_state: lead.first_state.iter().map(|(name, value)| (name, *value)).collect(),
+                inputs: lead
+                    .inputs
+                    .iter()
+                    .map(|(name, values)| (name.as_str(), hexadecimal(values)))
+                    .collect(),
+            }),
+            failing_cycle: trace.failure,
+            used: trace.usage.as_ref().map(|usage| Used {
+                at: &usage.place.name,
+                value: usage.value.into(),
+                way: usage.way.iter().map(|(name, cycle)| Holder { name, cycle: *cycle }).collect(),
+            }),
+            suggested_assumption: trace.enable.as_ref().map(result::Enable::monitor),
             from_reset: trace.reset.is_some(),
             period: trace.period,
             settles: trace.settles,

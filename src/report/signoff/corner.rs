@@ -29,7 +29,8 @@ pub struct Corner {
     pub(super) histogram: Option<Histogram>,
     pub(super) sections: Vec<Section>,
     pub warnings: Vec<String>,
-    pub(super) assumptions: Vec<String>, pub(super) assumed: Vec<crate::analysis::assumed::Assumed>,
+    pub(super) assumptions: Vec<String>,
+    pub(super) assumed: Vec<crate::analysis::assumed::Assumed>,
     pub(super) inputs: Vec<String>,
     /// The files that it has read, which no output may replace.
     pub read: Vec<std::path::PathBuf>,
@@ -99,7 +100,8 @@ impl Corner {
             histogram: None,
             sections: Vec::new(),
             warnings: Vec::new(),
-            assumptions: Vec::new(), assumed: Vec::new(),
+            assumptions: Vec::new(),
+            assumed: Vec::new(),
             inputs: Vec::new(),
             read: Vec::new(),
         }
@@ -111,7 +113,8 @@ impl Corner {
             remarks: report.gaps.strict_causes.clone(),
             histogram: Histogram::of(report),
             warnings: report.warnings.clone(),
-            assumptions: report.assumption_lines(), assumed: report.assumed.clone(),
+            assumptions: report.assumption_lines(),
+            assumed: report.assumed.clone(),
             inputs: report.input_lines(),
             read: report.provenance.inputs.iter().map(|input| input.path.clone()).collect(),
             ..Corner::failed(name, String::new())

@@ -34,7 +34,8 @@ struct Json<'a> {
     strict: Option<Vec<String>>,
     corners: Vec<&'a Summary>,
     warnings: Vec<String>,
-    assumptions: Vec<String>, assumed: &'a [crate::analysis::assumed::Assumed],
+    assumptions: Vec<String>,
+    assumed: &'a [crate::analysis::assumed::Assumed],
     version: &'static str,
     seconds: f64,
 }
@@ -189,7 +190,18 @@ impl Signoff {
             corners: self.corners.iter().map(|corner| &corner.summary).collect(),
             warnings: self.all_warnings(),
             assumptions: self.gathered(|corner| &corner.assumptions),
-            assumed: self.corners.iter().map(|corner| &corner.assumed[..]).max_by_key(|all| (all.len(), all.iter().filter(|it| it.status != crate::analysis::assumed::Status::Proved).count())).unwrap_or_default(), version: VERSION,
+            assumed: self
+                .corners
+                .iter()
+                .map(|corner| &corner.assumed[..])
+                .max_by_key(|all| {
+                    (
+                        all.len(),
+                        all.iter().filter(|it| it.status != crate::analysis::assumed::Status::Proved).count(),
+                    )
+                })
+                .unwrap_or_default(),
+            version: VERSION,
             seconds: run::seconds(self.seconds),
         })
     }

@@ -29,7 +29,8 @@ impl Instance {
         let latest = machine.circuit.longest_paths();
         let checks = machine.circuit.outputs.iter().filter(|output| output.cap > Time::ZERO);
         let checks: Vec<Signal> = checks.map(|output| output.signal).collect();
-        let matters = machine.influence(checks.iter().copied().chain(machine.conditions.all()).collect(), cycles + 1);
+        let matters =
+            machine.influence(checks.iter().copied().chain(machine.conditions.all()).collect(), cycles + 1);
         let size = matters.iter().filter(|&&matters| matters).count() * (cycles + 1);
         if size > MOST_GROUNDED {
             return None;
@@ -40,8 +41,10 @@ impl Instance {
         for check in checks {
             facts.add(format_args!("check({})", check.0));
         }
-        for condition in machine.conditions.all() { facts.add(format_args!("assumed({})", values[condition].0)); }
-facts.add_registers();
+        for condition in machine.conditions.all() {
+            facts.add(format_args!("assumed({})", values[condition].0));
+        }
+        facts.add_registers();
         let is_read = machine
             .circuit
             .reaching(machine.circuit.signals().filter(|&it| matters[it]).map(|it| values[it]));
@@ -57,7 +60,7 @@ facts.add_registers();
     }
 
     pub fn decide(self, question: Question) -> Result<Finding> {
-        supervise(question, move |bracket| {
+        supervise(question, &mut |_| {}, move |bracket| {
             let Some(goal) = bracket.next_goal() else { return Ok(()) };
             let sources = bracket.machine().circuit.sources;
             let mut program = Program::new(&[])?;
@@ -71,7 +74,7 @@ facts.add_registers();
                 Ok(false)
             })?;
             match (vectors, refutation) {
-                (Some(vectors), _) => bracket.reach(&vectors),
+                (Some(vectors), _) => bracket.reach(&vectors.into()),
                 (None, Some(refutation)) => {
                     bracket.prove(Proof::refuted_above(goal - Time::TICK, refutation))
                 }

@@ -1,13 +1,14 @@
 //! The two bounds on a machine's lateness, and the galloping search that picks each goal between them.
 
 use std::sync::Mutex;
-use std::time::Instant;
+use std::time::{Duration, Instant};
+
+use crate::circuit::machine::Choices;
 
 use crate::base::bounds::{Bounds, Gallop};
 use crate::base::error::{Error, Result};
 use crate::base::stop::{Halt, Stop};
 use crate::base::time::Time;
-use crate::circuit::Vector;
 use crate::circuit::machine::{Machine, Run};
 use crate::solve::Proof;
 use crate::solve::bounds::Statistics;
@@ -52,6 +53,7 @@ pub enum Decision {
 }
 
 /// The state of a search.
+#[derive(Clone)]
 pub struct Bracket<'a> {
     question: Question<'a>,
     found: Finding,
@@ -59,6 +61,8 @@ pub struct Bracket<'a> {
     /// Whether the last goal was reached, and was the lowest that is open.
     is_climbing: bool,
     doublings: u32,
+    /// Whether its machine may be later than the bound that it is given.
+    is_relaxed: bool,
     /// Where each better bound is also put.
     published: Option<&'a Mutex<Finding>>,
 }
@@ -73,6 +77,7 @@ impl<'a> Bracket<'a> {
             gallop: Gallop::new(Time::ZERO),
             is_climbing: false,
             doublings: 0,
+            is_relaxed: false,
             published: None,
         }
     }
@@ -85,24 +90,54 @@ impl<'a> Bracket<'a> {
         self.question.machine
     }
 
-    /// A new search between these bounds.
-    pub fn what_is_open(&self) -> Bracket<'a> {
-        let mut open = Bracket::new(Question { floor: self.lower(), ..self.question });
-        open.found.proof = self.found.proof;
-        open
-    }
-
     /// Whether more is asked than if any check is later than the floor.
     pub fn wants_figure(&self) -> bool {
         !self.question.only_floor
     }
 
-    fn upper(&self) -> Time {
+    /// A search of a machine that has all of this one's runs, and more. Its proofs count here, and its runs do not.
+    pub fn relaxed(&self, machine: &'a Machine) -> Bracket<'a> {
+        let mut own = Bracket { is_relaxed: true, ..Bracket::new(Question { machine, ..self.question }) };
+        own.follow(self);
+        own
+    }
+
+    /// Takes over the bounds of the search that it was [relaxed](Bracket::relaxed) from.
+    pub fn follow(&mut self, other: &Bracket) {
+        self.question.floor = other.lower();
+        self.found.proof.tighten(other.found.proof);
+    }
+
+    pub fn take_proof(&mut self, relaxed: &mut Bracket) -> Result<()> {
+        self.count(std::mem::take(&mut relaxed.found.statistics));
+        self.found.proof.tighten(relaxed.found.proof);
+        self.check()
+    }
+
+    /// Does some work that is to end within a time, which is then no limit of the whole search.
+    pub fn within<T>(&mut self, time: Duration, work: impl FnOnce(&mut Self) -> T) -> T {
+        let deadline = self.question.deadline;
+        self.question.deadline = deadline.into_iter().chain([Instant::now() + time]).min();
+        let result = work(self);
+        self.question.deadline = deadline;
+        self.found.halt.take_if(|halt| *halt == Halt::Time);
+        result
+    }
+
+    pub fn run(&self) -> Option<&Run> {
+        self.found.run.as_ref()
+    }
+
+    pub fn conclude(&mut self, finding: Finding) {
+        self.found = finding;
+    }
+
+    pub fn upper(&self) -> Time {
         self.found.proof.upper()
     }
 
     /// The lateness that is reached, or that needs no look. No period is shorter than nothing.
-    fn lower(&self) -> Time {
+    pub fn lower(&self) -> Time {
         let reached = self.found.run.as_ref().map_or(Time::NEVER, |run| run.goal);
         reached.max(self.question.floor).max(-self.question.machine.period)
     }
@@ -130,10 +165,10 @@ impl<'a> Bracket<'a> {
 
     /// Raises the lower bound as far as these choices allow. The next goal is just above it, which may
     /// close the gap, unless that has just failed to: then it is halfway up.
-    pub fn reach(&mut self, choices: &[Vector]) -> Result<()> {
+    pub fn reach(&mut self, choices: &Choices) -> Result<()> {
         let machine = self.question.machine;
         let better = match self.question.only_floor {
-            true => Some(machine.run(choices, self.lower() + Time::TICK)).filter(Run::fails),
+            true => Some(machine.replay(choices, self.lower() + Time::TICK)).filter(Run::fails),
             false => machine.longest_failure(choices, self.lower()),
         };
         let Some(run) = better else { return Ok(()) };
@@ -203,7 +238,9 @@ impl<'a> Bracket<'a> {
     /// Publishes the bounds, unless they contradict each other.
     fn check(&self) -> Result<()> {
         let lower = self.found.run.as_ref().map_or(Time::NEVER, |run| run.goal);
-        Bounds { lower, upper: self.upper() }.check()?;
+        if !self.is_relaxed {
+            Bounds { lower, upper: self.upper() }.check()?;
+        }
         if let Some(shared) = self.published {
             *shared.lock().map_err(Error::internal)? = self.found.clone();
         }

@@ -21,8 +21,8 @@ pub struct Rails {
     checks: usize,
     /// For each check whose flip-flop has an enable, the rail on which it loads.
     pub loads: Vec<Option<Rail>>,
-/// The rails that must hold in every cycle.
-pub conditions: Vec<Rail>,
+    /// The rails that must hold in every cycle.
+    pub conditions: Vec<Rail>,
     /// By position in a vector.
     sources: Vec<Node>,
     /// By node: the register that it is.
@@ -42,7 +42,7 @@ impl Rails {
         };
         let loads: Vec<Option<usize>> = machine.loads.iter().map(|loads| loads.map(&mut enable)).collect();
         let conditions: Vec<usize> = machine.conditions.all().map(enable).collect();
-let mut network = Network::of(&circuit, Side::Floating);
+        let mut network = Network::of(&circuit, Side::Floating);
         if !machine.registers.is_empty() {
             network.earliest.fill(Time::NEVER);
         }
@@ -58,7 +58,7 @@ let mut network = Network::of(&circuit, Side::Floating);
         }
         let loads = loads.into_iter().map(|at| Some(network.outputs[at?].rail)).collect();
         let conditions = conditions.into_iter().map(|at| network.outputs[at].rail).collect();
-Rails { network: Arc::new(network), checks, loads, conditions, sources, registers }
+        Rails { network: Arc::new(network), checks, loads, conditions, sources, registers }
     }
 
     /// The rail on which a source is 1.

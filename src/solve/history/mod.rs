@@ -12,20 +12,26 @@ mod enables;
 mod explain;
 mod frame;
 mod invariant;
+mod learning;
 mod reset;
+mod schedule;
+mod simulation;
 mod supervise;
 mod tail;
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod tests_from_reset;
 mod unrolling;
 
 use super::Answer;
+use crate::base::bounds::Bounds;
 use bracket::{Bracket, Decision};
 pub use bracket::{Finding, Question};
 use cycles::CycleProver;
 pub use enables::{Changes, Event};
 pub use explain::{Need, impossible_needs};
-use reset::ResetProver;
+use schedule::{FromReset, Strengthened};
 use supervise::supervise;
 
 use crate::base::error::Result;
@@ -39,65 +45,49 @@ use crate::circuit::machine::{Machine, Obligation, Run};
 pub enum Past {
     /// There are this many, and they follow any state.
     Cycles(usize),
-    /// They follow a reset that is held for this many.
-    Reset(usize),
+    /// They follow a reset that is held for `length` cycles. A proof by history may look back on `cycles` of them.
+    Reset { length: usize, cycles: usize },
 }
 
 impl Past {
     /// The cycles for which the resets are held, if they are.
     pub fn reset(self) -> Option<usize> {
-        if let Past::Reset(length) = self { Some(length) } else { None }
+        if let Past::Reset { length, .. } = self { Some(length) } else { None }
+    }
+
+    fn cycles(self) -> usize {
+        let (Past::Cycles(cycles) | Past::Reset { cycles, .. }) = self;
+        cycles
     }
 }
 
 /// Bounds the lateness of a machine's checks. `hint` is a trace from reset that was late for other checks.
 pub fn bound(question: Question, past: Past, hint: Option<&Run>) -> Result<Finding> {
+    bound_watched(question, past, hint, &mut |_| {})
+}
+
+/// The same, and `watch` is told the bounds some times a second.
+pub fn bound_watched(
+    question: Question,
+    past: Past,
+    hint: Option<&Run>,
+    watch: &mut dyn FnMut(Bounds),
+) -> Result<Finding> {
+    let hint = hint.cloned();
     match past {
         Past::Cycles(cycles) => match any_delays::Instance::of(question.machine, cycles) {
             Some(instance) => instance.decide(question),
-            None => bound_history(question, cycles),
+            None => supervise(question, watch, move |bracket| schedule::from_any_state(bracket, cycles)),
         },
-        Past::Reset(length) => bound_reset(question, length, hint),
+        Past::Reset { .. } => supervise(question, watch, move |bracket| {
+            let strengthened = Strengthened::default();
+            // The search's bracket lives no longer than its machines.
+            let mut own = bracket.clone();
+            FromReset::new(own.machine(), past, &strengthened)?.search(&mut own, hint.as_ref())?;
+            bracket.conclude(own.finding());
+            Ok(())
+        }),
     }
-}
-
-/// Bounds the lateness `cycles` cycles after any state. Each depth bounds the next, so it looks one
-/// cycle further back only when a goal fails, or is too hard, at the depth that it has.
-fn bound_history(question: Question, cycles: usize) -> Result<Finding> {
-    supervise(question, move |bracket| {
-        let mut prover = CycleProver::new(bracket.machine())?;
-        prover.deepen_to(cycles.min(1));
-        while let Some(goal) = bracket.next_goal() {
-            match prover.decide(goal, bracket)? {
-                Decision::Safe(proof) => bracket.prove(proof)?,
-                _ if prover.depth() < cycles => prover.deepen_to(prover.depth() + 1),
-                Decision::Fails(run) => bracket.reach(&run.vectors())?,
-                Decision::Unknown => bracket.back_off(goal),
-            }
-        }
-        Ok(())
-    })
-}
-
-/// Bounds the lateness in every cycle after a reset of `length` cycles.
-fn bound_reset(question: Question, length: usize, hint: Option<&Run>) -> Result<Finding> {
-    let hint = hint.map(Run::vectors);
-    supervise(question, move |bracket| {
-        let mut prover = ResetProver::new(bracket.machine(), length)?;
-        if let Some(hint) = hint {
-            prover.climb(&hint, bracket)?;
-        } else if let Some(goal) = bracket.next_goal().filter(|_| bracket.wants_figure()) {
-            prover.climb(&prover.simulate(goal), bracket)?;
-        }
-        while let Some(goal) = bracket.next_goal() {
-            match prover.decide(goal, bracket)? {
-                Decision::Safe(proof) => bracket.prove(proof)?,
-                Decision::Fails(run) => prover.climb(&run.vectors(), bracket)?,
-                Decision::Unknown => bracket.back_off(goal),
-            }
-        }
-        Ok(())
-    })
 }
 
 /// Whether ABC gives a proof that holds, for two latches that always load one value and so never differ.
@@ -140,13 +130,15 @@ pub fn state_property(
         prover.deepen_to(prover.depth() + 1);
         decision = bracket.insist(|bracket| prover.decide(goal, bracket))?;
     }
-    let bad = match (&decision, reset) {
-        (Decision::Fails(_), Some(length)) => {
-            let mut prover = ResetProver::new(machine, length)?;
-            decision = bracket.insist(|bracket| prover.decide(goal, bracket))?;
-            Obligation::new(machine, &prover.thresholds(), goal).after_reset(aig, length).bad
-        }
-        _ => Obligation::new(machine, &prover.thresholds(), goal).after_any_state(aig, prover.depth()),
-    };
+    if let (Decision::Fails(_), Some(length)) = (&decision, reset) {
+        let strengthened = Strengthened::default();
+        let mut bracket = Bracket::new(question);
+        let mut search =
+            FromReset::new(machine, Past::Reset { length, cycles }, &strengthened)?.without_listing();
+        search.search(&mut bracket, None)?;
+        let is_refined = bracket.upper() < goal || bracket.run().is_some();
+        return Ok(Property { bad: search.property(machine, goal, aig), is_refined });
+    }
+    let bad = Obligation::new(machine, &prover.thresholds(), goal).after_any_state(aig, prover.depth());
     Ok(Property { bad, is_refined: !matches!(decision, Decision::Unknown) })
 }

@@ -15,14 +15,13 @@ use crate::base::stop::Halt;
 use crate::base::time::Time;
 use crate::circuit::Vector;
 use crate::circuit::aig::{Aig, Bit};
+use crate::circuit::machine::Choices;
 use crate::circuit::machine::{Machine, Obligation, Observed, Run, Thresholds};
 use crate::solve::bounds::Statistics;
 use crate::solve::clauses::Clauses;
 use crate::solve::proof::refine::Target;
 use crate::solve::{Answer, Proof};
 
-/// The seconds that each engine gets at first.
-const SECONDS: u64 = 2;
 /// The rungs across a window at first, and the spurious traces after which they are doubled.
 const FIRST_RUNGS: i64 = 1;
 const SPURIOUS_PER_DOUBLING: u64 = 8;
@@ -75,7 +74,7 @@ impl<'a> ResetProver<'a> {
     }
 
     /// Raises the lower bound by a trace, and then by the slowest that differs from it only at its end.
-    pub fn climb(&mut self, trace: &[Vector], bracket: &mut Bracket) -> Result<()> {
+    pub fn climb(&mut self, trace: &Choices, bracket: &mut Bracket) -> Result<()> {
         bracket.reach(trace)?;
         if bracket.next_goal().is_some()
             && let Some(slower) = Tail::of(self.machine, trace)?.climb(bracket)?
@@ -95,8 +94,23 @@ impl<'a> ResetProver<'a> {
         run.vectors()[..=latest.unwrap_or(self.length)].to_vec()
     }
 
+    /// Asks about one goal after another, until one is not decided within a time.
+    pub fn go_on(&mut self, bracket: &mut Bracket, each: std::time::Duration) -> Result<()> {
+        while let Some(goal) = bracket.next_goal() {
+            match self.decide(goal, bracket, each.as_secs().max(1))? {
+                Decision::Safe(proof) => bracket.prove(proof)?,
+                Decision::Fails(run) => self.climb(&run.choices(), bracket)?,
+                Decision::Unknown => {
+                    bracket.back_off(goal);
+                    break;
+                }
+            }
+        }
+        Ok(())
+    }
+
     /// Asks ABC about one goal, and refines while its traces are spurious.
-    pub fn decide(&mut self, goal: Time, bracket: &mut Bracket) -> Result<Decision> {
+    fn decide(&mut self, goal: Time, bracket: &mut Bracket, seconds: u64) -> Result<Decision> {
         while !bracket.is_halted() {
             let mut aig = Aig::default();
             let observed = self.state(goal, &mut aig);
@@ -106,7 +120,7 @@ impl<'a> ResetProver<'a> {
                 pruned.nodes.len(),
                 pruned.latches.len()
             );
-            let inputs = match self.ask(&pruned, bracket)? {
+            let inputs = match self.ask(&pruned, bracket, seconds)? {
                 Claim::Undecided => break,
                 Claim::OutOfMemory => {
                     bracket.halt(Halt::Memory);
@@ -121,7 +135,7 @@ impl<'a> ResetProver<'a> {
             if run.fails() {
                 return Ok(Decision::Fails(run));
             }
-            let mut tail = Tail::of(self.machine, &run.vectors())?;
+            let mut tail = Tail::of(self.machine, &run.choices())?;
             if let Some(run) = tail.reach(goal, bracket)? {
                 return Ok(Decision::Fails(run));
             }
@@ -135,12 +149,12 @@ impl<'a> ResetProver<'a> {
     }
 
     /// With two threads the engines race. With one, they take turns.
-    fn ask(&mut self, aig: &Aig, bracket: &mut Bracket) -> Result<Claim> {
+    fn ask(&mut self, aig: &Aig, bracket: &mut Bracket, seconds: u64) -> Result<Claim> {
         if aig.bad == Bit::FALSE {
             return Ok(Claim::Invariant(Vec::new()));
         }
         bracket.count(Statistics { queries: 1, ..Statistics::default() });
-        let limits = abc::Limits { seconds: SECONDS * bracket.patience(), memory: bracket.settings().memory };
+        let limits = abc::Limits { seconds, memory: bracket.settings().memory };
         if bracket.settings().threads > 1 {
             return abc::race(aig, limits, &bracket.stop());
         }

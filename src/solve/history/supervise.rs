@@ -16,6 +16,7 @@ const POLL: Duration = Duration::from_millis(150);
 /// Runs `search` on a bracket for the question. If it has to be left, what it has found so far stands.
 pub fn supervise(
     question: Question,
+    watch: &mut dyn FnMut(crate::base::bounds::Bounds),
     search: impl FnOnce(&mut Bracket) -> Result<()> + Send + 'static,
 ) -> Result<Finding> {
     let so_far = Arc::new(Mutex::new(Bracket::new(question).finding()));
@@ -37,7 +38,12 @@ pub fn supervise(
             Err(_) if halt.is_some() => {
                 return Ok(Finding { halt, ..so_far.lock().map_err(Error::internal)?.clone() });
             }
-            Err(_) => halt = limit_reached(question.settings, question.settings.end_of_run),
+            Err(_) => {
+                halt = limit_reached(question.settings, question.settings.end_of_run);
+                let found = so_far.lock().map_err(Error::internal)?;
+                let lower = found.run.as_ref().map_or(crate::base::time::Time::NEVER, |run| run.goal);
+                watch(crate::base::bounds::Bounds { lower, upper: found.proof.upper() });
+            }
         }
     }
 }

@@ -8,7 +8,7 @@ use super::bracket::{Bracket, Decision};
 use super::cycles::CycleProver;
 use crate::base::error::Result;
 use crate::base::time::Time;
-use crate::circuit::Vector;
+use crate::circuit::machine::Choices;
 use crate::circuit::machine::{Machine, Run, Thresholds};
 
 /// The most cycles that are searched again.
@@ -18,41 +18,44 @@ const LONGEST: usize = 24;
 pub struct Tail<'a> {
     machine: &'a Machine,
     /// The cycles that stay as they are.
-    head: Vec<Vector>,
+    head: Choices,
     prover: CycleProver<'a>,
 }
 
 impl<'a> Tail<'a> {
     /// `trace` is a run from reset. Its resets stay as they are, and so does the state after its head.
-    pub fn of(machine: &'a Machine, trace: &[Vector]) -> Result<Self> {
-        let (head, tail) = trace.split_at(trace.len().saturating_sub(LONGEST));
+    pub fn of(machine: &'a Machine, trace: &Choices) -> Result<Self> {
+        let (head, tail) = trace.vectors.split_at(trace.vectors.len().saturating_sub(LONGEST));
+        let is_whole = head.is_empty() && trace.lead.is_none();
         let mut prover = CycleProver::new(machine)?;
         prover.deepen_to(tail.len() - 1);
         for (age, vector) in tail.iter().rev().enumerate() {
-            let is_first = age + 1 == tail.len() && !head.is_empty();
+            let is_first = age + 1 == tail.len() && !is_whole;
             let registers = machine.registers.iter().filter(|_| is_first).map(|register| register.source);
             for source in machine.resets.iter().map(|reset| reset.source).chain(registers) {
                 let position = machine.position(source);
                 prover.pin(age, position, vector[position]);
             }
         }
-        for (position, value) in machine.initial_values().filter(|_| head.is_empty()) { prover.pin(tail.len() - 1, position, value); }
-Ok(Tail { machine, head: head.to_vec(), prover })
+        for (position, value) in machine.initial_values().filter(|_| is_whole) {
+            prover.pin(tail.len() - 1, position, value);
+        }
+        Ok(Tail { machine, head: Choices { lead: trace.lead.clone(), vectors: head.to_vec() }, prover })
     }
 
     /// A whole run that is `goal` late, if one is found.
     pub fn reach(&mut self, goal: Time, bracket: &mut Bracket) -> Result<Option<Run>> {
         let Decision::Fails(run) = self.prover.decide(goal, bracket)? else { return Ok(None) };
-        Ok(Some(self.machine.run(&self.whole(&run), goal)).filter(Run::fails))
+        Ok(Some(self.machine.replay(&self.whole(&run), goal)).filter(Run::fails))
     }
 
     /// The choices for the slowest whole run that is found above the bracket's lower bound.
-    pub fn climb(&mut self, bracket: &mut Bracket) -> Result<Option<Vec<Vector>>> {
-        let mut own = bracket.what_is_open();
+    pub fn climb(&mut self, bracket: &mut Bracket) -> Result<Option<Choices>> {
+        let mut own = bracket.relaxed(bracket.machine());
         while let Some(goal) = own.next_goal() {
             match self.prover.decide(goal, &mut own)? {
                 Decision::Safe(proof) => own.prove(proof)?,
-                Decision::Fails(run) => own.reach(&run.vectors())?,
+                Decision::Fails(run) => own.reach(&run.choices())?,
                 Decision::Unknown => break,
             }
         }
@@ -61,8 +64,11 @@ Ok(Tail { machine, head: head.to_vec(), prover })
         Ok(found.run.map(|run| self.whole(&run)))
     }
 
-    fn whole(&self, tail: &Run) -> Vec<Vector> {
-        [self.head.clone(), tail.vectors()].concat()
+    fn whole(&self, tail: &Run) -> Choices {
+        Choices {
+            lead: self.head.lead.clone(),
+            vectors: [self.head.vectors.clone(), tail.vectors()].concat(),
+        }
     }
 
     /// Those of the last cycle.

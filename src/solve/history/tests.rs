@@ -45,7 +45,7 @@ fn figure(machine: &Machine, cycles: usize) -> Time {
 
     let question =
         Question { machine, floor: Time::NEVER, only_floor: false, settings: &settings, deadline: None };
-    let finding = bound_history(question, cycles).unwrap();
+    let finding = bound(question, Past::Cycles(cycles), None).unwrap();
     assert_eq!(finding.run.map_or(Time::ZERO, |run| run.goal), finding.proof.upper().max(Time::ZERO));
     finding.proof.upper()
 }
@@ -172,7 +172,8 @@ fn the_encoding_for_any_delays_and_the_backend_agree() {
         let outcome = |finding: Finding| (finding.proof.upper() <= Time::ZERO, finding.run.is_some());
         let grounded = outcome(any_delays::Instance::of(&machine, cycles).unwrap().decide(question).unwrap());
         assert!(
-            grounded.0 != grounded.1 && grounded == outcome(bound_history(question, cycles).unwrap()),
+            grounded.0 != grounded.1
+                && grounded == outcome(bound(question, Past::Cycles(cycles), None).unwrap()),
             "seed {seed}"
         );
         proved += usize::from(grounded.0);

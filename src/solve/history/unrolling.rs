@@ -33,8 +33,8 @@ pub struct Unrolling<'a> {
     /// An assumption under which no earlier check fails.
     pub all_on_time: Literal,
     /// How many of the frames have the machine's conditions.
-conditioned: usize,
-query: Option<Query>,
+    conditioned: usize,
+    query: Option<Query>,
 }
 
 /// A register in one cycle.
@@ -76,7 +76,8 @@ impl<'a> Unrolling<'a> {
             links: Vec::new(),
             pinned: vec![FxHashMap::default()],
             all_on_time,
-            conditioned: 0, query: None,
+            conditioned: 0,
+            query: None,
         })
     }
 
@@ -173,8 +174,13 @@ impl<'a> Unrolling<'a> {
 
     /// Joins each register that a cycle reads to its next value in the cycle before.
     pub fn link(&mut self) {
-for frame in &mut self.frames[self.conditioned..] { for &condition in &self.rails.conditions { let holds = frame.value(self.machine, condition, &mut self.clauses); self.clauses.add([holds]); } }
-self.conditioned = self.frames.len();
+        for frame in &mut self.frames[self.conditioned..] {
+            for &condition in &self.rails.conditions {
+                let holds = frame.value(self.machine, condition, &mut self.clauses);
+                self.clauses.add([holds]);
+            }
+        }
+        self.conditioned = self.frames.len();
         for age in 0..self.depth() {
             while let Some(&register) = self.frames[age].registers.get(self.links[age].len()) {
                 let link = self.join(age, register);

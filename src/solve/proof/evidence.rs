@@ -27,6 +27,8 @@ pub enum Method {
     Cases,
     /// Simulation of every vector.
     Enumeration,
+    /// Simulation of every step between the states that follow a reset.
+    Listing,
 }
 
 impl Proof {
@@ -42,6 +44,10 @@ impl Proof {
     /// From clingo's answer that no state of an invariant leaves it, or is later than `upper`.
     pub(in crate::solve) fn by_invariant(upper: Time, _: Refutation) -> Proof {
         Proof { upper, method: Method::Invariant }
+    }
+
+    pub(in crate::solve) fn by_listing(upper: Time) -> Proof {
+        Proof { upper, method: Method::Listing }
     }
 
     /// For the engines beside this file, which work their bounds out themselves.

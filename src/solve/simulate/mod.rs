@@ -20,6 +20,9 @@ pub use ternary::Decided;
 
 pub const LANES: usize = 64;
 
+/// For each vector, whether a source has launched at the last edge, at one of the last two, and of the last three.
+pub type Recent = [u64; 3];
+
 /// One time for each vector.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
@@ -205,6 +208,19 @@ impl Simulator {
         scores(&self.outputs, &self.slots)
     }
 
+    /// As [`Simulator::run`], where a source took its value a `period` sooner for each of its words in `recent` that is 0.
+    pub fn run_aged(&mut self, bits: &[u64], recent: &[Recent], period: Time) -> Lanes {
+        let period = period.steps_down(self.unit).min(LONGEST / 2) as i32;
+        set_aged(&self.sources, bits, recent, period, &mut self.slots);
+        run(&[], &[], &self.steps, &mut self.slots);
+        scores(&self.outputs, &self.slots)
+    }
+
+    /// The most that rounding takes off a path of so many nodes.
+    pub fn rounding(&self, nodes: usize) -> Time {
+        if self.exact { Time::ZERO } else { Time(self.unit.0 * (nodes as i64 + 2)) }
+    }
+
     /// The scores of the last run for only some of the chosen outputs.
     pub fn scores(&self, outputs: Range<usize>) -> Lanes {
         scores(&self.outputs[outputs], &self.slots)
@@ -275,4 +291,17 @@ fn scores(outputs: &[End], slots: &[Lanes]) -> Lanes {
         }
     }
     Lanes(scores)
+}
+
+#[multiversion(targets("x86_64+avx512f+avx512bw+avx512dq+avx512vl", "x86_64+avx2", "x86_64+sse4.1"))]
+fn set_aged(sources: &[Source], bits: &[u64], recent: &[Recent], period: i32, slots: &mut [Lanes]) {
+    let source_rails = &mut slots.as_chunks_mut::<2>().0[1..];
+    for (((source, &bits), recent), rails) in sources.iter().zip(bits).zip(recent).zip(source_rails) {
+        for lane in 0..LANES {
+            let bit = |word: u64| ((word >> (lane & 32)) as u32 >> (lane & 31) & 1) as i32;
+            let time = source.time - period * (bit(!recent[0]) + bit(!recent[1]) + bit(!recent[2]));
+            rails[0].0[lane] = if bit(bits) == 1 { OFF } else { time };
+            rails[1].0[lane] = if bit(bits) == 1 { time } else { OFF };
+        }
+    }
 }

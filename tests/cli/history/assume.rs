@@ -10,7 +10,9 @@ fn audit(folder: &Folder, arguments: &str) -> Value {
     serde_json::from_str(&folder.shell(&format!("truedelay audit {arguments} --json -")).ok().stdout).unwrap()
 }
 
-fn verdict(audit: &Value) -> &str { audit["exceptions"][0]["verdict"].as_str().unwrap() }
+fn verdict(audit: &Value) -> &str {
+    audit["exceptions"][0]["verdict"].as_str().unwrap()
+}
 
 /// A monitor with these inputs beside the clock, whose statements start in line 2.
 fn monitor(folder: &Folder, inputs: &str, statements: &str) {
@@ -20,8 +22,18 @@ fn monitor(folder: &Folder, inputs: &str, statements: &str) {
 /// What Icarus prints when a trace's inputs drive `never_twice`.
 fn replayed(folder: &Folder, trace: &Value) -> String {
     let en = trace["signals"].as_array().unwrap().iter().find(|signal| signal["name"] == "en").unwrap();
-    let cycles: String = en["values"].as_str().unwrap().chars().map(|value| format!("en = {value}; #1 clk = 1; #1 clk = 0;")).collect();
-    folder.write("bench.v", format!("module bench; reg clk = 0, en; never_twice it (clk, en); initial begin {cycles} end endmodule"));
+    let cycles: String = en["values"]
+        .as_str()
+        .unwrap()
+        .chars()
+        .map(|value| format!("en = {value}; #1 clk = 1; #1 clk = 0;"))
+        .collect();
+    folder.write(
+        "bench.v",
+        format!(
+            "module bench; reg clk = 0, en; never_twice it (clk, en); initial begin {cycles} end endmodule"
+        ),
+    );
     folder.shell("iverilog -g2012 bench.v paced_assume.v && ./a.out").ok().stdout
 }
 
@@ -40,12 +52,18 @@ fn an_enable_from_a_port_is_proved_for_as_many_cycles_as_are_assumed() {
             assert_eq!((verdict(&result), &result["warnings"]), ("proved", &json!([])));
         }
     }
-    folder.write("paced.sdc", folder.read("paced.sdc").replace("2 -setup", "3 -setup").replace("1 -hold", "2 -hold"));
+    folder.write(
+        "paced.sdc",
+        folder.read("paced.sdc").replace("2 -setup", "3 -setup").replace("1 -hold", "2 -hold"),
+    );
     let result = audit(&folder, &format!("{any} --assume paced_assume.v"));
     let exception = &result["exceptions"][0];
     assert_eq!((&exception["verdict"], &exception["safe_cycles"]), (&json!("refuted"), &json!(2)));
     assert_eq!(replayed(&folder, &exception["trace"]), "");
-    assert_eq!(result["assumed"], json!([{"file": "paced_assume.v", "line": 7, "text": "assume (!(en && was_on))", "status": "assumed", "note": null}]));
+    assert_eq!(
+        result["assumed"],
+        json!([{"file": "paced_assume.v", "line": 7, "text": "assume (!(en && was_on))", "status": "assumed", "note": null}])
+    );
 }
 
 #[test]
@@ -61,7 +79,9 @@ fn every_command_takes_an_assumption_and_lists_it() {
         assert_eq!(result["verdict"], "met");
         let log = folder.shell("yosys-abc -c 'read claim.aig; dprove -j'").ok().stdout;
         assert!(log.contains("UNSATISFIABLE") || log.contains("Networks are equivalent"), "{log}");
-        ["credits.sdc", "false.sdc", "report.txt"].iter().for_each(|file| assert!(folder.read(file).contains(listed), "{file}"));
+        ["credits.sdc", "false.sdc", "report.txt"]
+            .iter()
+            .for_each(|file| assert!(folder.read(file).contains(listed), "{file}"));
     }
     let discover = |options: &str| {
         folder.shell(&format!("truedelay discover {inputs} --write-sdc found.sdc {options}")).ok();
@@ -71,7 +91,10 @@ fn every_command_takes_an_assumption_and_lists_it() {
     let found = discover("--assume paced_assume.v");
     assert!(found.contains("set_multicycle_path 2") && found.contains(listed), "{found}");
     let result = folder.signoff(&format!("{inputs} --cycles 2 --assume paced_assume.v"));
-    assert_eq!((number(&result["corners"][0]["setup_slack"]) > 0.0, &result["assumed"][0]["line"]), (true, &json!(7)));
+    assert_eq!(
+        (number(&result["corners"][0]["setup_slack"]) > 0.0, &result["assumed"][0]["line"]),
+        (true, &json!(7))
+    );
 }
 
 /// `x` reaches `y` through eight buffers, but only while both selects are 1.
@@ -79,7 +102,8 @@ fn two_selects() -> Folder {
     let folder = Folder::new();
     let chain: String = (0..8).map(|at| format!("BUF b{at} (.A(n{at}), .Y(n{}));", at + 1)).collect();
     let gates = "AND2 g0 (.A(x), .B(s[0]), .Y(n0)); AND2 g1 (.A(n8), .B(s[1]), .Y(y));";
-    folder.write("top.v", format!("module top (input x, input [1:0] s, output y); {chain} {gates} endmodule"));
+    folder
+        .write("top.v", format!("module top (input x, input [1:0] s, output y); {chain} {gates} endmodule"));
     folder
 }
 
@@ -95,7 +119,11 @@ fn a_mode_lowers_the_floating_delay_and_binds_both_vectors() {
     let result = run("$onehot(s)");
     assert_eq!(number(&result["floating"]["upper"]), 10.0);
     for vector in ["first", "second"] {
-        assert_ne!(result["witness"][vector]["s[0]"], result["witness"][vector]["s[1]"], "{}", result["witness"]);
+        assert_ne!(
+            result["witness"][vector]["s[0]"], result["witness"][vector]["s[1]"],
+            "{}",
+            result["witness"]
+        );
     }
 }
 
@@ -122,13 +150,20 @@ fn an_assumption_never_lets_an_untrusted_signal_hide_a_path() {
 fn an_empty_proof_is_refused_or_warned_of() {
     let folder = Folder::new();
     let options = format!("{PACED} --reset rst_n=0 --assume m.v");
-    for statements in ["always @* assume (en);\nalways @* assume (!en);", "always @* assume (en);\nalways @* assume (rst_n);"] {
+    for statements in [
+        "always @* assume (en);\nalways @* assume (!en);",
+        "always @* assume (en);\nalways @* assume (rst_n);",
+    ] {
         monitor(&folder, "input en, input rst_n", statements);
         folder.shell(&format!("truedelay audit {options}")).refused(&["m.v:3", "no run satisfies"]);
     }
     monitor(&folder, "input en", "always @* assume (en && !en);");
     folder.analyze(&format!("{PACED} --assume m.v")).refused(&["m.v:2", "no run satisfies"]);
-    monitor(&folder, "input en", "reg [3:0] n = 0; always @(posedge clk) begin n <= n + 1; assume (n < 12); end");
+    monitor(
+        &folder,
+        "input en",
+        "reg [3:0] n = 0; always @(posedge clk) begin n <= n + 1; assume (n < 12); end",
+    );
     assert!(warns(&audit(&folder, &options), "covers only short ones"));
     monitor(&folder, "input en", "always @* assume (!en);");
     let result = audit(&folder, &options);
@@ -139,7 +174,11 @@ fn an_empty_proof_is_refused_or_warned_of() {
 fn a_claim_about_the_design_is_proved_refuted_or_assumed() {
     let folder = Folder::new();
     let judge = |claim: &str, model: &str| {
-        monitor(&folder, "input rst_n, input start, input [2:0] busy", &format!("always @(posedge clk) if (rst_n) assume ({claim});"));
+        monitor(
+            &folder,
+            "input rst_n, input start, input [2:0] busy",
+            &format!("always @(posedge clk) if (rst_n) assume ({claim});"),
+        );
         folder.json(&format!("read_when_ready.json --liberty cells.lib --period 5 {model} --assume m.v"))
     };
     for (claim, model, status, verdict) in [
@@ -150,22 +189,37 @@ fn a_claim_about_the_design_is_proved_refuted_or_assumed() {
         ("!busy[2] && !(start && busy)", "--reset rst_n=0", "refuted", "open"),
     ] {
         let result = judge(claim, model);
-        assert_eq!((&result["assumed"][0]["status"], &result["verdict"]), (&json!(status), &json!(verdict)), "{claim}");
+        assert_eq!(
+            (&result["assumed"][0]["status"], &result["verdict"]),
+            (&json!(status), &json!(verdict)),
+            "{claim}"
+        );
     }
 }
 
 #[test]
 fn a_fault_in_a_monitor_is_refused_at_its_line() {
     let folder = Folder::new();
-    let refused = |parts: &[&str]| folder.shell(&format!("truedelay audit {PACED} --assume m.v")).refused(parts);
+    let refused =
+        |parts: &[&str]| folder.shell(&format!("truedelay audit {PACED} --assume m.v")).refused(parts);
     for (inputs, statements, line, cause) in [
         ("\ninput enable", "always @* assume (enable);", 2, "no port or net"),
         ("input [2:0] x", "always @* assume (x);", 1, "6 bits"),
         ("input [6:1] x", "always @* assume (x);", 1, "no `x[6]`"),
         ("input en", "\nalways @* assume (en &&);", 3, "syntax error"),
         ("input en", "always @* assume (ne);", 2, "ne"),
-        ("input en, input rst_n", "always @(posedge clk) assume (en);\nalways @(posedge rst_n) assume (en);", 3, "second clock"),
-        ("input en", "reg r; always @(posedge clk) r <= en;\nalways @(negedge clk) assume (r);", 3, "second clock"),
+        (
+            "input en, input rst_n",
+            "always @(posedge clk) assume (en);\nalways @(posedge rst_n) assume (en);",
+            3,
+            "second clock",
+        ),
+        (
+            "input en",
+            "reg r; always @(posedge clk) r <= en;\nalways @(negedge clk) assume (r);",
+            3,
+            "second clock",
+        ),
         ("input en, input rst_n", "always @(posedge rst_n) assume (en);", 2, "source of no clock"),
         ("input en", "always @* assume (en || clk);", 2, "reads the clock"),
         ("input en", "wire w;\nalways @* assume (w || en);", 2, "no driver"),

@@ -14,7 +14,9 @@ use crate::seeds::{Campaign, Share};
 fn replayed(trace: &Value, machine: &Machine, folder: &Path) -> String {
     let values = |name: &str| {
         let signal = trace["signals"].as_array().unwrap().iter().find(|signal| signal["name"] == name);
-        signal.map_or("0".repeat(trace["cycles"].as_u64().unwrap() as usize), |signal| signal["values"].as_str().unwrap().to_owned())
+        signal.map_or("0".repeat(trace["cycles"].as_u64().unwrap() as usize), |signal| {
+            signal["values"].as_str().unwrap().to_owned()
+        })
     };
     let mut bench = "module bench; reg clk = 0, n1; monitor it (clk, n1); initial begin #1;\n".to_owned();
     if trace["from_reset"] == false || machine.monitor.initial.is_none() {
@@ -23,7 +25,8 @@ fn replayed(trace: &Value, machine: &Machine, folder: &Path) -> String {
     bench.extend(values("n1").chars().map(|value| format!("n1 = {value}; #1 clk = 1; #1 clk = 0;\n")));
     fs::write(folder.join("bench.v"), bench + "$display(\"done\"); end endmodule\n").unwrap();
     let script = "iverilog -g2012 -o bench bench.v monitor.v && vvp bench";
-    String::from_utf8(Command::new("sh").args(["-c", script]).current_dir(folder).output().unwrap().stdout).unwrap()
+    String::from_utf8(Command::new("sh").args(["-c", script]).current_dir(folder).output().unwrap().stdout)
+        .unwrap()
 }
 
 #[test]
@@ -45,8 +48,11 @@ fn under_a_monitor_each_verdict_is_that_of_a_search_of_all_states() {
                     (false, false) => verdict != "refuted",
                 };
                 findings.extend((!is_right).then(|| format!("{verdict}, and the search says {fails}")));
-                let replay = exception["trace"].is_object().then(|| replayed(&exception["trace"], &machine, &folder));
-                findings.extend(replay.filter(|log| log.trim() != "done").map(|log| format!("Icarus says {log}")));
+                let replay =
+                    exception["trace"].is_object().then(|| replayed(&exception["trace"], &machine, &folder));
+                findings.extend(
+                    replay.filter(|log| log.trim() != "done").map(|log| format!("Icarus says {log}")),
+                );
             }
         }
         let alone = Machine { monitor: super::monitor::Monitor::NONE, ..machine }.failing();

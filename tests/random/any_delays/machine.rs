@@ -35,15 +35,21 @@ pub struct Machine {
     pub next: Vec<usize>,
     /// No two give one path different multipliers.
     pub exceptions: Vec<Exception>,
-pub outputs: Vec<usize>,
-/// Of the input.
-pub monitor: Monitor,
+    pub outputs: Vec<usize>,
+    /// Of the input.
+    pub monitor: Monitor,
 }
 
 impl Machine {
     pub fn random(seed: u64) -> Machine {
         let mut rng = Rng::with_seed(seed);
-        let mut machine = Machine { gates: Vec::new(), next: Vec::new(), exceptions: Vec::new(), outputs: REGISTERS.collect(), monitor: Monitor::NONE };
+        let mut machine = Machine {
+            gates: Vec::new(),
+            next: Vec::new(),
+            exceptions: Vec::new(),
+            outputs: REGISTERS.collect(),
+            monitor: Monitor::NONE,
+        };
         let [low, high] = [2, 3];
         let [not_low, not_high] = [low, high].map(|bit| machine.add(Gate::Not(bit)));
         let counts = match rng.u8(..4) {
@@ -84,15 +90,32 @@ impl Machine {
     }
 
     /// Its controller mostly follows the input.
-pub fn with_monitor(seed: u64) -> Machine { let mut rng = Rng::with_seed(!seed); let mut machine = Machine { monitor: Monitor::random(&mut rng), ..Machine::random(seed) }; if rng.u8(..4) > 0 { machine.next[0] = machine.add(Gate::And(INPUT, RESET)); } machine }
+    pub fn with_monitor(seed: u64) -> Machine {
+        let mut rng = Rng::with_seed(!seed);
+        let mut machine = Machine { monitor: Monitor::random(&mut rng), ..Machine::random(seed) };
+        if rng.u8(..4) > 0 {
+            machine.next[0] = machine.add(Gate::And(INPUT, RESET));
+        }
+        machine
+    }
 
-/// Two data registers are seen, each in some phase of the controller.
-pub fn with_gated_outputs(seed: u64) -> Machine { let mut rng = Rng::with_seed(!seed); let mut machine = Machine::random(seed); let mut output = |register: usize| { let [low, high] = [2, 3].map(|bit| if rng.bool() { bit } else { machine.add(Gate::Not(bit)) }); let phase = machine.add(Gate::And(low, high)); machine.add(Gate::And(phase, register)) }; machine.outputs = [5, 6].map(&mut output).into();
-// This one captures in every cycle.
-machine.next[6 - REGISTERS.start] = machine.add([Gate::And(4, 5), Gate::Xor(4, 7)][rng.usize(..2)]);
-machine.exceptions[0].through = None; machine }
+    /// Two data registers are seen, each in some phase of the controller.
+    pub fn with_gated_outputs(seed: u64) -> Machine {
+        let mut rng = Rng::with_seed(!seed);
+        let mut machine = Machine::random(seed);
+        let mut output = |register: usize| {
+            let [low, high] = [2, 3].map(|bit| if rng.bool() { bit } else { machine.add(Gate::Not(bit)) });
+            let phase = machine.add(Gate::And(low, high));
+            machine.add(Gate::And(phase, register))
+        };
+        machine.outputs = [5, 6].map(&mut output).into();
+        // This one captures in every cycle.
+        machine.next[6 - REGISTERS.start] = machine.add([Gate::And(4, 5), Gate::Xor(4, 7)][rng.usize(..2)]);
+        machine.exceptions[0].through = None;
+        machine
+    }
 
-fn add(&mut self, gate: Gate) -> usize {
+    fn add(&mut self, gate: Gate) -> usize {
         self.gates.push(gate);
         REGISTERS.end + self.gates.len() - 1
     }
@@ -114,7 +137,6 @@ fn add(&mut self, gate: Gate) -> usize {
         })
     }
 
-    
     pub fn verilog(&self) -> String {
         let outputs = Vec::from_iter(self.outputs.iter().map(|net| format!("n{net}"))).join(", ");
         let mut text = format!("module top (input clk, n0, n1, output {outputs});\n");

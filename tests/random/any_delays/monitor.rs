@@ -29,9 +29,12 @@ impl Monitor {
 
     pub fn verilog(&self) -> String {
         let initial = self.initial.map_or(String::new(), |state| format!(" = {state}"));
-        let mut text = format!("module monitor (input clk, input n1);\nreg [1:0] state{initial};\nalways @(posedge clk)\ncase ({{state, n1}})\n");
+        let mut text = format!(
+            "module monitor (input clk, input n1);\nreg [1:0] state{initial};\nalways @(posedge clk)\ncase ({{state, n1}})\n"
+        );
         for (case, next) in self.next.iter().flatten().enumerate() {
-            text += &next.map_or(format!("{case}: assume (0);\n"), |next| format!("{case}: state <= {next};\n"));
+            text +=
+                &next.map_or(format!("{case}: assume (0);\n"), |next| format!("{case}: state <= {next};\n"));
         }
         text + "endcase\nendmodule\n"
     }

@@ -13,7 +13,8 @@ pub const RESET_CYCLES: u8 = 4;
 struct State {
     cycle: u8,
     values: [bool; REGISTERS.end],
-    ages: [u8; REGISTERS.end], monitor: u8,
+    ages: [u8; REGISTERS.end],
+    monitor: u8,
 }
 
 /// A net's value, and a bit for each exception by which it is unsettled.
@@ -55,12 +56,17 @@ impl Machine {
                 .max()
                 .map_or(0, |cycles| cycles - 1)
         };
-        let first = |bits: u32, monitor: u8| State { monitor,
+        let first = |bits: u32, monitor: u8| State {
+            monitor,
             cycle: 0,
             values: std::array::from_fn(|net| net > INPUT && bits >> net & 1 == 1),
             ages: [0; REGISTERS.end],
         };
-        let mut waiting = Vec::from_iter(self.monitor.first_states().flat_map(|monitor| (0..1 << REGISTERS.end).map(move |bits| first(bits, monitor))));
+        let mut waiting = Vec::from_iter(
+            self.monitor
+                .first_states()
+                .flat_map(|monitor| (0..1 << REGISTERS.end).map(move |bits| first(bits, monitor))),
+        );
         let mut seen = HashSet::new();
         let mut blamed = 0;
         while let Some(state) = waiting.pop() {
@@ -68,8 +74,10 @@ impl Machine {
                 continue;
             }
             for input in [false, true] {
-                let Some(monitor) = self.monitor.next[usize::from(state.monitor)][usize::from(input)] else { continue };
-let mut after = vec![State { monitor, cycle: RESET_CYCLES.min(state.cycle + 1), ..state }];
+                let Some(monitor) = self.monitor.next[usize::from(state.monitor)][usize::from(input)] else {
+                    continue;
+                };
+                let mut after = vec![State { monitor, cycle: RESET_CYCLES.min(state.cycle + 1), ..state }];
                 for register in REGISTERS {
                     let (value, blame) = self.captured(state, input, register);
                     blamed |= if state.cycle == RESET_CYCLES { blame } else { 0 };
@@ -103,9 +111,41 @@ let mut after = vec![State { monitor, cycle: RESET_CYCLES.min(state.cycle + 1), 
     }
 
     /// Whether an output differs from that of a twin, when each capture that fails by an exception takes a random value.
-pub fn shows_at_an_output(&self, exception: usize, rng: &mut Rng) -> bool { let mut state = State { cycle: 0, values: std::array::from_fn(|_| rng.bool()), ages: [0; REGISTERS.end], monitor: 0 }; let mut twin = state; for _ in 0..40 { let input = rng.bool(); let shown = |mut state: State| { (state.values[RESET], state.values[INPUT]) = (state.cycle == RESET_CYCLES, input); Vec::from_iter(self.outputs.iter().map(|&net| self.level(&mut vec![net], &mut |path| (state.values[path[path.len() - 1]], 0)).0)) }; if shown(state) != shown(twin) { return true; } let (before, twin_before) = (state, twin); for register in REGISTERS { let (value, blame) = self.captured(before, input, register); let is_wrong = before.cycle == RESET_CYCLES && blame >> exception & 1 == 1; state.values[register] = if is_wrong { rng.bool() } else { value }; let launches = blame != 0 || value != before.values[register]; state.ages[register] = if launches { 0 } else { before.ages[register] + 1 }; twin.values[register] = self.captured(twin_before, input, register).0; } state.cycle = RESET_CYCLES.min(state.cycle + 1); twin.cycle = state.cycle; } false }
+    pub fn shows_at_an_output(&self, exception: usize, rng: &mut Rng) -> bool {
+        let mut state = State {
+            cycle: 0,
+            values: std::array::from_fn(|_| rng.bool()),
+            ages: [0; REGISTERS.end],
+            monitor: 0,
+        };
+        let mut twin = state;
+        for _ in 0..40 {
+            let input = rng.bool();
+            let shown = |mut state: State| {
+                (state.values[RESET], state.values[INPUT]) = (state.cycle == RESET_CYCLES, input);
+                Vec::from_iter(self.outputs.iter().map(|&net| {
+                    self.level(&mut vec![net], &mut |path| (state.values[path[path.len() - 1]], 0)).0
+                }))
+            };
+            if shown(state) != shown(twin) {
+                return true;
+            }
+            let (before, twin_before) = (state, twin);
+            for register in REGISTERS {
+                let (value, blame) = self.captured(before, input, register);
+                let is_wrong = before.cycle == RESET_CYCLES && blame >> exception & 1 == 1;
+                state.values[register] = if is_wrong { rng.bool() } else { value };
+                let launches = blame != 0 || value != before.values[register];
+                state.ages[register] = if launches { 0 } else { before.ages[register] + 1 };
+                twin.values[register] = self.captured(twin_before, input, register).0;
+            }
+            state.cycle = RESET_CYCLES.min(state.cycle + 1);
+            twin.cycle = state.cycle;
+        }
+        false
+    }
 
-/// Whether a register takes a wrong value after the reset, when each path is a wire with any delay that it is
+    /// Whether a register takes a wrong value after the reset, when each path is a wire with any delay that it is
     /// allowed. At an edge, each then brings its start's value of some cycles ago.
     pub fn misbehaves(&self, rng: &mut Rng) -> bool {
         let mut past: Vec<[bool; REGISTERS.end]> =

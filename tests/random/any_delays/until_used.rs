@@ -21,8 +21,12 @@ fn no_failed_capture_under_a_proved_exception_changes_an_output() {
             let mut rng = Rng::with_seed(seed);
             let shows = (0..POWER_UPS).any(|_| machine.shows_at_an_output(at, &mut rng));
             let verdict = exception["verdict"].as_str().unwrap();
-            let is_right = shows == (verdict == "refuted") && (exception["rests_on_until_used"] == true) == (fails && verdict == "proved");
-            findings.extend((!is_right).then(|| format!("exception {at} is {verdict}; it fails: {fails}; that shows: {shows}")));
+            let is_right = shows == (verdict == "refuted")
+                && (exception["rests_on_until_used"] == true) == (fails && verdict == "proved");
+            findings.extend(
+                (!is_right)
+                    .then(|| format!("exception {at} is {verdict}; it fails: {fails}; that shows: {shows}")),
+            );
         }
         shares[0].count(exceptions.iter().any(|it| it["rests_on_until_used"] == true));
         shares[1].count(exceptions.iter().any(|it| it["verdict"] == "refuted"));
