@@ -18,7 +18,7 @@ pub struct Request {
     /// If earlier cycles count.
     pub lookback: Option<Lookback>,
     pub resets: Vec<Declared>,
-    pub assumed: Vec<super::assumed::Assumed>,
+    pub assumed: Vec<Assumed>,
     /// Whether the search ends as soon as met or violated is proved.
     pub verdict_only: bool,
     /// Bounds that are this close count as exact.
@@ -112,3 +112,39 @@ impl Request {
         self.limit.map(|limit| self.started + limit.mul_f64(share))
     }
 }
+
+/// One `assume` statement, as the reports list it.
+#[derive(Clone, serde::Serialize, serde::Deserialize)]
+pub struct Assumed {
+    pub file: String,
+    pub line: usize,
+    pub text: String,
+    pub status: Status,
+    /// How a trace from reset breaks it.
+    pub note: Option<String>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Status {
+    Assumed,
+    Proved,
+    Refuted,
+}
+
+impl Assumed {
+    pub fn place(&self) -> String {
+        format!("{}:{}", self.file, self.line)
+    }
+
+    pub fn sentence(&self) -> String {
+        let status = match self.status {
+            Status::Assumed => "is assumed in every cycle",
+            Status::Proved => "is proved of the design",
+            Status::Refuted => "is refuted",
+        };
+        let note = self.note.as_ref().map_or(String::new(), |note| format!(": {note}"));
+        format!("`{}`, at {}, {status}{note}.", self.text, self.place())
+    }
+}
+

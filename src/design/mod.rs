@@ -6,7 +6,6 @@ pub mod constraints;
 pub mod hierarchy;
 pub mod logic;
 pub mod lookup;
-pub mod monitor;
 pub mod rtl;
 pub mod storage;
 mod table;

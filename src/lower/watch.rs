@@ -11,7 +11,7 @@ use crate::base::time::Time;
 use crate::circuit::aig::{Bit, Node};
 use crate::circuit::{Circuit, INSTANT, Kind, Op, Signal, Vector, Witness, evaluate};
 use crate::design::NetId;
-use crate::design::monitor::Monitor;
+use crate::design::constraints::monitor::Monitor;
 use crate::timing::Timer;
 
 /// The signals of the monitors in one circuit.

@@ -7,7 +7,7 @@ use crate::analysis::registers::Registers;
 use crate::base::error::{Result, some_of};
 use crate::circuit::Kind;
 use crate::circuit::machine::{Machine, Run};
-use crate::design::monitor::Subject;
+use crate::design::constraints::monitor::Subject;
 
 /// The most values that a note names.
 const MOST_VALUES: usize = 8;

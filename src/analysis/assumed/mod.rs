@@ -8,12 +8,12 @@ use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
 
 use super::budget::part_of;
-use super::request::{Lookback, Request};
+use super::request::{Assumed, Status, Lookback, Request};
 use crate::base::error::{Error, Result, Warnings};
 use crate::base::index::ids;
 use crate::base::stop::Stop;
 use crate::design::constraints::{ClockEdge, ClockId};
-use crate::design::monitor::{Assumption, Monitor, MonitorClock, Subject};
+use crate::design::constraints::monitor::{Assumption, Monitor, MonitorClock, Subject};
 use crate::design::{NetId, Terminal};
 use crate::lower::resets::is_port;
 use crate::timing::Timer;
@@ -25,41 +25,6 @@ pub use vacuity::warn_of_frozen;
 /// The share of the time limit that the review may take, and the most that it does.
 const SHARE: f64 = 0.25;
 const LONGEST: Duration = Duration::from_secs(60);
-
-/// One `assume` statement, as the reports list it.
-#[derive(Clone, serde::Serialize, serde::Deserialize)]
-pub struct Assumed {
-    pub file: String,
-    pub line: usize,
-    pub text: String,
-    pub status: Status,
-    /// How a trace from reset breaks it.
-    pub note: Option<String>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Status {
-    Assumed,
-    Proved,
-    Refuted,
-}
-
-impl Assumed {
-    fn place(&self) -> String {
-        format!("{}:{}", self.file, self.line)
-    }
-
-    pub fn sentence(&self) -> String {
-        let status = match self.status {
-            Status::Assumed => "is assumed in every cycle",
-            Status::Proved => "is proved of the design",
-            Status::Refuted => "is refuted",
-        };
-        let note = self.note.as_ref().map_or(String::new(), |note| format!(": {note}"));
-        format!("`{}`, at {}, {status}{note}.", self.text, self.place())
-    }
-}
 
 /// Adds the monitors to the timer's constraints, which must have the resets by now.
 pub fn declare(timer: &mut Timer, mut monitors: Vec<Monitor>) -> Result<()> {

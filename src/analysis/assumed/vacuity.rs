@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use super::Assumed;
 use super::probe::{Probe, Prober};
-use crate::analysis::audit::sorting::Sorted;
+use crate::analysis::history::sorting::Sorted;
 use crate::analysis::budget::Stage;
 use crate::analysis::history::safety::Safety;
 use crate::analysis::registers::Registers;

@@ -6,7 +6,6 @@ mod hearing;
 mod multiplier;
 mod notes;
 pub mod result;
-pub(super) mod sorting;
 mod trial;
 mod until_used;
 

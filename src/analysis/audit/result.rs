@@ -16,7 +16,7 @@ pub struct Audit {
     /// One for each command, in the files' order.
     pub exceptions: Vec<Audited>,
     pub assumptions: Vec<String>,
-    pub assumed: Vec<crate::analysis::assumed::Assumed>,
+    pub assumed: Vec<crate::analysis::request::Assumed>,
     pub cross_check: Option<CrossCheck>,
     /// Why nothing can be proved from these inputs, as phrases.
     pub open_causes: Vec<String>,

@@ -9,7 +9,7 @@ use super::Terms;
 use super::coverage::{Coverage, InnerEnd};
 use super::multiplier::Multipliers;
 use super::result::{AuditVerdict, SafeCycles};
-use super::sorting::Sorted;
+use crate::analysis::history::sorting::Sorted;
 use super::until_used::{self, Fate};
 use crate::analysis::budget::{Stage, part_of};
 use crate::analysis::history::resets;

@@ -16,7 +16,7 @@ pub struct Discovery {
     /// They are proved together.
     pub multicycles: Vec<Multicycle>,
     pub assumptions: Vec<String>,
-    pub assumed: Vec<crate::analysis::assumed::Assumed>,
+    pub assumed: Vec<crate::analysis::request::Assumed>,
     /// Why nothing can be proved from these inputs, as phrases.
     pub open_causes: Vec<String>,
     pub warnings: Vec<String>,

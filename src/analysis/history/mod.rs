@@ -7,6 +7,7 @@ mod reason;
 mod report;
 pub mod resets;
 pub mod safety;
+pub mod sorting;
 mod together;
 pub mod trace;
 mod untracked;

@@ -71,7 +71,7 @@ pub struct Report {
     pub coverage: Option<Coverage>,
     pub assumptions: Vec<String>,
     /// Those of `--assume`, which are among the others too.
-    pub assumed: Vec<super::assumed::Assumed>,
+    pub assumed: Vec<super::request::Assumed>,
     pub warnings: Vec<String>,
     pub solver: SolverSummary,
 }

@@ -3,6 +3,7 @@
 mod clocks;
 mod derates;
 mod exceptions;
+pub mod monitor;
 mod ports;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -76,7 +77,7 @@ pub struct Constraints {
     /// The nets that `--reset` declares, each with its active value. STA ignores them.
     pub resets: FxHashMap<NetId, bool>,
     /// From `--assume`.
-    pub monitors: std::sync::Arc<[super::monitor::Monitor]>,
+    pub monitors: std::sync::Arc<[monitor::Monitor]>,
     /// The picoseconds in a bare time in SDC that is read after these files. `None` without SDC or units.
     pub time_unit: Option<f64>,
 }

@@ -6,7 +6,7 @@ use super::json::{Cell, Connection, Module, Wire};
 use crate::base::error::{Error, Result, Warnings, excerpt};
 use crate::base::pair::Edge;
 use crate::circuit::aig::{Aig, Bit};
-use crate::design::monitor::{Assumption, Monitor, MonitorClock, MonitorRegister, Subject};
+use crate::design::constraints::monitor::{Assumption, Monitor, MonitorClock, MonitorRegister, Subject};
 use crate::design::{Design, NetId};
 use crate::formats::source::Source;
 

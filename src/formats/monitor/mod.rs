@@ -11,7 +11,7 @@ use crate::base::error::{Error, Result, Warnings};
 use crate::base::leftovers::WorkFolder;
 use crate::base::limits;
 use crate::design::Design;
-use crate::design::monitor::Monitor;
+use crate::design::constraints::monitor::Monitor;
 use crate::tools::{Allowance, YOSYS};
 
 /// Yosys works on a copy with a fixed name, so nothing of the user's is in its script.

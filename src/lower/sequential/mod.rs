@@ -13,6 +13,7 @@ mod premises;
 mod races;
 mod registers;
 mod targets;
+mod uses;
 mod watching;
 
 pub use any_delays::AnyDelays;

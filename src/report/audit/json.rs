@@ -23,7 +23,7 @@ struct Audit<'a> {
     cross_check: Option<CrossCheck<'a>>,
     warnings: &'a [String],
     assumptions: &'a [String],
-    assumed: &'a [crate::analysis::assumed::Assumed],
+    assumed: &'a [crate::analysis::request::Assumed],
     version: &'static str,
     cells: usize,
     delays: &'static str,

@@ -21,7 +21,7 @@ struct Discovery<'a> {
     open_causes: &'a [String],
     warnings: &'a [String],
     assumptions: &'a [String],
-    assumed: &'a [crate::analysis::assumed::Assumed],
+    assumed: &'a [crate::analysis::request::Assumed],
     version: &'static str,
     cells: usize,
     delays: &'static str,

@@ -8,7 +8,9 @@ use crate::report::layout::wrapped;
 const PROCEDURES: &str = "\
 # The registers that drive some nets, directly or through buffers. So cells may be renamed, resized and buffered.
 proc truedelay_registers {nets} {
-    get_fanin -flat -startpoints_only -only_cells -to [get_pins -of_objects [get_nets $nets]]
+    set found [get_nets $nets]
+    if {[llength $found] == 0} {error \"none of these nets is left: $nets\"}
+    get_fanin -flat -startpoints_only -only_cells -to [get_pins -of_objects $found]
 }
 
 proc truedelay_pins {pin registers} {

@@ -43,7 +43,7 @@ struct Analysis<'a> {
     spef: Option<Coverage>,
     warnings: &'a [String],
     assumptions: &'a [String],
-    assumed: &'a [crate::analysis::assumed::Assumed],
+    assumed: &'a [crate::analysis::request::Assumed],
     version: &'static str,
     cells: usize,
     delays: &'static str,

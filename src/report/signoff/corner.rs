@@ -30,7 +30,7 @@ pub struct Corner {
     pub(super) sections: Vec<Section>,
     pub warnings: Vec<String>,
     pub(super) assumptions: Vec<String>,
-    pub(super) assumed: Vec<crate::analysis::assumed::Assumed>,
+    pub(super) assumed: Vec<crate::analysis::request::Assumed>,
     pub(super) inputs: Vec<String>,
     /// The files that it has read, which no output may replace.
     pub read: Vec<std::path::PathBuf>,

@@ -35,7 +35,7 @@ struct Json<'a> {
     corners: Vec<&'a Summary>,
     warnings: Vec<String>,
     assumptions: Vec<String>,
-    assumed: &'a [crate::analysis::assumed::Assumed],
+    assumed: &'a [crate::analysis::request::Assumed],
     version: &'static str,
     seconds: f64,
 }
@@ -197,7 +197,7 @@ impl Signoff {
                 .max_by_key(|all| {
                     (
                         all.len(),
-                        all.iter().filter(|it| it.status != crate::analysis::assumed::Status::Proved).count(),
+                        all.iter().filter(|it| it.status != crate::analysis::request::Status::Proved).count(),
                     )
                 })
                 .unwrap_or_default(),

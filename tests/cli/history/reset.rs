@@ -95,7 +95,8 @@ fn an_abc_that_misbehaves_gives_an_error_or_the_safe_bound() {
         let result: serde_json::Value =
             serde_json::from_str(&with(script, "--time-limit 2").ok().stdout).unwrap();
         assert_eq!([&result["verdict"], &result["solver"]["stopped_by"]], ["open", "time"], "{script}");
-        assert_eq!(result["history"]["upper"], 6);
+        // History gives 6, and the listing of states 5 if it gets a turn.
+assert!([5.0, 6.0].contains(&number(&result["history"]["upper"])));
     }
 }
 

@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use super::NetId;
-use super::constraints::ClockEdge;
+use crate::design::NetId;
+use super::ClockEdge;
 use crate::base::pair::Edge;
 use crate::circuit::aig::{Aig, Bit};
 
