@@ -147,4 +147,3 @@ impl Assumed {
         format!("`{}`, at {}, {status}{note}.", self.text, self.place())
     }
 }
-

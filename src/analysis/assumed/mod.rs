@@ -8,12 +8,12 @@ use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
 
 use super::budget::part_of;
-use super::request::{Assumed, Status, Lookback, Request};
+use super::request::{Assumed, Lookback, Request, Status};
 use crate::base::error::{Error, Result, Warnings};
 use crate::base::index::ids;
 use crate::base::stop::Stop;
-use crate::design::constraints::{ClockEdge, ClockId};
 use crate::design::constraints::monitor::{Assumption, Monitor, MonitorClock, Subject};
+use crate::design::constraints::{ClockEdge, ClockId};
 use crate::design::{NetId, Terminal};
 use crate::lower::resets::is_port;
 use crate::timing::Timer;

@@ -5,9 +5,9 @@ use std::time::{Duration, Instant};
 
 use super::Assumed;
 use super::probe::{Probe, Prober};
-use crate::analysis::history::sorting::Sorted;
 use crate::analysis::budget::Stage;
 use crate::analysis::history::safety::Safety;
+use crate::analysis::history::sorting::Sorted;
 use crate::analysis::registers::Registers;
 use crate::analysis::request::{Lookback, Request};
 use crate::base::error::{Error, Result, Warnings, some_of};

@@ -2,10 +2,10 @@
 
 use std::fmt;
 
-use crate::design::NetId;
 use super::ClockEdge;
 use crate::base::pair::Edge;
 use crate::circuit::aig::{Aig, Bit};
+use crate::design::NetId;
 
 /// One top module of an `--assume` file.
 pub struct Monitor {

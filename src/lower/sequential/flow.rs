@@ -75,4 +75,3 @@ pub fn nets_after(
     }
     seen.into_iter().collect()
 }
-

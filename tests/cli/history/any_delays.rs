@@ -135,3 +135,13 @@ fn fan_in_and_fan_out_are_opensta_s() {
     folder.write("ours.sdc", "set_case_analysis 0 _33_/S; all_fanin -to _25_/D");
     folder.analyze("routed.v --liberty cells.lib --sdc ours.sdc").refused(&["-trace_arcs all"]);
 }
+
+#[test]
+fn a_path_through_a_reset_that_is_declared_inside_is_not_proved() {
+    let folder = Folder::new();
+    let cells = "DFF a (.CLK(clk), .D(x), .Q(qa)); INV i (.A(qa), .Y(inner)); AND2 g (.A(inner), .B(z), .Y(d)); DFF b (.CLK(clk), .D(d), .Q(y));";
+    folder.write("top.v", format!("module top (input clk, x, z, output y); {cells} endmodule"));
+    let found =
+        audit(&folder, "top.v", "set_multicycle_path 2 -from a -to b", "--any-delays --reset inner=0");
+    assert_eq!((&found[0]["verdict"], &found[0]["safe_cycles"]), (&json!("refuted"), &json!(1)));
+}

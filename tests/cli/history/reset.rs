@@ -96,7 +96,7 @@ fn an_abc_that_misbehaves_gives_an_error_or_the_safe_bound() {
             serde_json::from_str(&with(script, "--time-limit 2").ok().stdout).unwrap();
         assert_eq!([&result["verdict"], &result["solver"]["stopped_by"]], ["open", "time"], "{script}");
         // History gives 6, and the listing of states 5 if it gets a turn.
-assert!([5.0, 6.0].contains(&number(&result["history"]["upper"])));
+        assert!([5.0, 6.0].contains(&number(&result["history"]["upper"])));
     }
 }
 
