@@ -7,6 +7,7 @@ use std::{fs, io, slice};
 
 use super::source::Source;
 use super::verilog::macros;
+use super::verilog::through_yosys::HARMLESS;
 use crate::base::error::{Error, Result, Warnings};
 use crate::base::leftovers::WorkFolder;
 use crate::base::limits;
@@ -66,7 +67,11 @@ fn compile(source: &Source, allowance: Allowance, warnings: &mut Warnings) -> Re
     let remarks = output.log.lines().filter(|line| line.contains("Warning"));
     let remarks =
         Vec::from_iter(remarks.map(|line| line.replace(COPY, &source.name).replace("Warning: ", "")));
+    // Bits that Yosys has lost or made up could make an assumption say more than was written.
+    let (remarks, doubts): (Vec<String>, Vec<String>) =
+        remarks.into_iter().partition(|line| HARMLESS.iter().any(|words| line.contains(words)));
     warnings.list("Yosys read the assumptions, and warned", &remarks);
+    warnings.doubt("Yosys doubts the assumptions", &doubts);
     let parse = |name: &str| {
         let text = fs::read(folder.path().join(name)).map_err(scratch)?;
         serde_json::from_slice(&text)

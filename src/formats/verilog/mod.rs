@@ -8,7 +8,7 @@ mod lexer;
 pub mod macros;
 mod numbers;
 mod parser;
-mod through_yosys;
+pub mod through_yosys;
 
 use std::collections::hash_map::Entry;
 

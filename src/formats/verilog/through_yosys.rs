@@ -21,7 +21,7 @@ const JSON: &str = "netlist.json";
 const LOSSES: [&str; 3] = ["out of bounds", "Resizing cell port", "to undef"];
 
 /// Words of the warnings after which the netlist is still the one that was written.
-const HARMLESS: [&str; 5] = [
+pub const HARMLESS: [&str; 5] = [
     "limited support for tri-state logic",
     "Encountered `translate_off' comment",
     "with list of registers",

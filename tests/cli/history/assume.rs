@@ -232,3 +232,14 @@ fn a_fault_in_a_monitor_is_refused_at_its_line() {
     monitor(&folder, "input en", "always @* assert (en);");
     refused(&["m.v", "no assume"]);
 }
+
+#[test]
+fn a_monitor_that_yosys_doubts_proves_nothing() {
+    let folder = Folder::new();
+    monitor(&folder, "input en, input [5:0] x", "always @* assume (!en || (x[7] && x[0]));");
+    let result = audit(&folder, &format!("{PACED} --assume m.v"));
+    assert_eq!(
+        (verdict(&result), &result["open_causes"]),
+        ("open", &json!(["Yosys doubts the assumptions"]))
+    );
+}
